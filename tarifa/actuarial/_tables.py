@@ -1,0 +1,72 @@
+"""Mortality tables, ultimate or select."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from types import MappingProxyType
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._arrays import Floats, floats
+from ._errors import ActuarialError
+
+
+@dataclass(frozen=True, eq=False)
+class MortalityTable:
+    """Yearly death rates `qx` from `first_age` on. The table ends at its first rate of 1.
+
+    `select` maps an issue age to its rates in policy years 1, 2, ...; past those, and at issue
+    ages it does not list, the ultimate rates apply.
+    """
+
+    first_age: int
+    qx: Floats
+    select: Mapping[int, Sequence[float]] = field(default_factory=dict)
+    name: str = "the table"
+
+    def __post_init__(self) -> None:
+        ultimate = floats(self.qx)
+        select = {age: tuple(rates) for age, rates in self.select.items()}
+        rates = np.concatenate([ultimate, *select.values()])
+        if ultimate.size == 0 or not np.all((rates >= 0) & (rates <= 1)):
+            raise ActuarialError(f"{self.name} needs rates between 0 and 1 at every age")
+        certain = np.flatnonzero(ultimate == 1)
+        object.__setattr__(self, "qx", ultimate[: certain[0] + 1] if certain.size else ultimate)
+        object.__setattr__(self, "select", MappingProxyType(select))
+
+    @classmethod
+    def from_lx(cls, first_age: int, lx: ArrayLike, name: str = "the table") -> "MortalityTable":
+        """From the survivors at each age. Nobody outlives the last age with survivors."""
+        alive = np.trim_zeros(floats(lx), "b")
+        if not np.all(alive > 0):
+            raise ActuarialError(f"{name} needs survivors above 0 until its last age")
+        return cls(first_age, 1 - np.append(alive[1:], 0) / alive, name=name)
+
+    @property
+    def last_age(self) -> int:
+        return self.first_age + self.qx.size - 1
+
+    @property
+    def is_closed(self) -> bool:
+        """Whether the last rate is 1."""
+        return bool(self.qx[-1] == 1)
+
+    def closed(self) -> "MortalityTable":
+        """The same table with certain death at its last age, as lifelong cover needs."""
+        return replace(self, qx=np.append(self.qx[:-1], 1.0))
+
+    def rates(self, issue_ages: ArrayLike, years: int, multiplier: ArrayLike = 1.0) -> Floats:
+        """q by issue age and policy year; NaN where the table has no rate.
+
+        Past the end of a closed table the rate stays 1. The multiplier, one number or one for
+        each policy year, neither takes a rate above 1 nor moves a rate of 1.
+        """
+        ages = np.atleast_1d(np.asarray(issue_ages, dtype=np.int64))
+        position = ages[:, None] + np.arange(years) - self.first_age
+        padded = np.concatenate([[np.nan], self.qx, [1.0 if self.is_closed else np.nan]])
+        rates = padded[np.clip(position + 1, 0, padded.size - 1)]
+        for row, age in enumerate(ages.tolist()):
+            select = self.select.get(age, ())[: max(0, min(years, self.last_age - age + 1))]
+            span = rates[row, : len(select)]
+            span[:] = np.where(span == 1, 1, select)
+        return np.where(rates == 1, 1.0, np.minimum(rates * floats(multiplier), 1.0))
