@@ -1,0 +1,1 @@
+"""The quality gates: a Great Expectations suite for each input table, run inside DuckDB."""

@@ -43,6 +43,8 @@ class Reserves:
     """The value of the remaining benefits, at anniversaries 0 to n."""
     premium_annuity: Floats
     """The value of the remaining premium pattern, at anniversaries 0 to n."""
+    cover_annuity: Floats
+    """The value of 1 at the start of each remaining year of cover, at anniversaries 0 to n."""
 
 
 def reserves(
@@ -75,7 +77,8 @@ def reserves(
 
     terminal = single - _remaining_value(premiums, v * (1 - q))
     terminal[:, 0] = 0.0
-    return Reserves(premiums, terminal, single, annuity)
+    cover = _remaining_value(contract.in_cover.astype(np.float64), v * (1 - q))
+    return Reserves(premiums, terminal, single, annuity, cover)
 
 
 def fackler_residual(

@@ -1,0 +1,24 @@
+"""Every table and column, declared once. Readers, quality gates and comments derive from these."""
+
+from . import audit, inputs, results
+from .columns import Column, Table
+
+TABLES: tuple[Table, ...] = tuple(
+    value
+    for module in (inputs, results, audit)
+    for value in vars(module).values()
+    if isinstance(value, Table)
+)
+
+STAGES = (
+    "load",
+    "quality",
+    "studies",
+    "assumptions",
+    "pricing",
+    "reserves",
+    "adequacy",
+    "publish",
+)
+
+__all__ = ["STAGES", "TABLES", "Column", "Table", "audit", "inputs", "results"]

@@ -1,0 +1,1 @@
+"""The work of each stage: read the build, call the mathematics, write the build."""

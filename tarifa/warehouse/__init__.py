@@ -1,0 +1,1 @@
+"""The output folder: the private build file, and the warehouses published from it."""

@@ -1,0 +1,30 @@
+{# Always counted from the issue date, so that a 29 February issue returns to it in leap years. #}
+{% macro anniversary(issue_date, years) -%}
+    {{ add_months(issue_date, '12 * (' ~ years ~ ')') }}
+{%- endmacro %}
+
+{% macro completed_years(first, last) -%}
+    {%- set years = '(year(' ~ last ~ ') - year(' ~ first ~ '))' -%}
+    ({{ years }} - case when {{ anniversary(first, years) }} > {{ last }} then 1 else 0 end)
+{%- endmacro %}
+
+{% macro completed_months(first, last) -%}
+    {%- set months -%}
+        (12 * (year({{ last }}) - year({{ first }})) + month({{ last }}) - month({{ first }}))
+    {%- endset -%}
+    ({{ months }} - case when {{ add_months(first, months) }} > {{ last }} then 1 else 0 end)
+{%- endmacro %}
+
+{# The days that the span from first up to stop shares with another such span. #}
+{% macro shared_days(first, stop, other_first, other_stop) -%}
+    greatest(0, {{ days_between(
+        'greatest(' ~ first ~ ', ' ~ other_first ~ ')', 'least(' ~ stop ~ ', ' ~ other_stop ~ ')'
+    ) }})
+{%- endmacro %}
+
+{% macro age_at(birth_date, day, age_basis) -%}
+    {%- set counted_to -%}
+        {{ add_months(day, "case when " ~ age_basis ~ " = 'nearest' then 6 else 0 end") }}
+    {%- endset -%}
+    {{ completed_years(birth_date, counted_to) }}
+{%- endmacro %}

@@ -1,0 +1,65 @@
+{% set so_far = '(partition by policy_id order by sequence rows unbounded preceding)' %}
+
+with events as (
+    select
+        e.*,
+        -- One day's events: alterations, the end of a term, its renewal, the rest as filed, death.
+        row_number() over (
+            partition by e.policy_id
+            order by
+                e.event_date,
+                case
+                    when e.movement = 'issue' then 0
+                    when e.movement in ({{ alterations() }}) then 1
+                    when e.movement in ('maturity', 'expiry') then 2
+                    when e.movement = 'renewal' then 3
+                    when e.movement = 'death' then 5
+                    else 4
+                end,
+                e.line
+        ) as sequence,
+        min(case when e.movement = 'death' then e.event_date end)
+            over (partition by e.policy_id) as death_date,
+        case
+            when e.movement in ('issue', 'reinstatement', 'renewal') then 'active'
+            when e.movement not in ({{ alterations() }}) then e.movement
+        end as new_status
+    from {{ ref('policy_events') }} as e
+    inner join {{ ref('known_policies') }} as p on e.policy_id = p.policy_id
+    left join {{ source('raw', 'plans') }} as plans on p.plan = plans.plan
+    -- Cancelling a rider leaves its base policy in force.
+    where e.movement <> 'rider_cancelled' or p.has_base_policy or plans.coverage <> 'death'
+)
+
+select
+    policy_id,
+    sequence,
+    event_date,
+    movement,
+    {{ carried('new_status', so_far) }} as status,
+    {% for term in ['plan', 'issue_age', 'sex', 'smoker', 'frequency'] -%}
+    {{ carried(term, so_far) }} as {{ term }},
+    {% endfor -%}
+    -- A conversion's row does not touch what a reinstatement brings back.
+    {% for term, name in [('sum_assured', 'full_sum'), ('annual_premium', 'annual_premium')] -%}
+    {{ carried('case when movement not in (' ~ conversions() ~ ') then ' ~ term ~ ' end', so_far) }}
+        as {{ name }},
+    {% endfor -%}
+    -- The -1 stops the sum before a conversion from being carried past it.
+    nullif({{ carried(
+        'coalesce(sum_assured, case when movement in (' ~ conversions() ~ ') then -1 end)', so_far
+    ) }}, -1) as reduced_sum,
+    {{ carried('case when movement in (' ~ conversions() ~ ') then event_date end', so_far) }}
+        as converted_on,
+    {{ carried("case when movement = 'renewal' then event_date end", so_far) }} as renewed_on,
+    lead(event_date) over (partition by policy_id order by sequence) as next_date,
+    lead(movement) over (partition by policy_id order by sequence) as next_movement,
+    min(case when movement = 'reinstatement' then event_date end) over later as reinstated_on,
+    count(case when movement = 'not_taken' then 1 end) over later = 0 as is_taken
+from events
+-- A death reported late undoes what the office recorded in the meantime.
+where
+    death_date is null
+    or event_date < death_date
+    or (event_date = death_date and movement not in ({{ endings() }}, {{ conversions() }}))
+window later as (partition by policy_id order by sequence rows between 1 following and unbounded following)

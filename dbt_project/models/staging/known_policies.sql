@@ -1,0 +1,20 @@
+select
+    p.policy_id,
+    p.issue_date,
+    p.plan,
+    p.sex,
+    p.smoker,
+    p.sum_assured,
+    p.annual_premium,
+    p.paid_to,
+    p.status,
+    p.file,
+    p.line,
+    p.base_policy_id is not null as has_base_policy,
+    coalesce(p.issue_age, {{ age_at('p.birth_date', 'p.issue_date', 's.age_basis') }}) as issue_age,
+    coalesce(upper(p.currency), s.currency) as currency,
+    coalesce(p.frequency, 1) as frequency,
+    case when p.exit_date <= s.as_of then p.exit_date end as exit_date
+from {{ source('raw', 'policies') }} as p
+cross join {{ source('raw', 'settings') }} as s
+where p.issue_date <= s.as_of

@@ -1,0 +1,11 @@
+with years as (
+    select
+        {{ each_integer('year(window_start)', 'year(' ~ add_days('as_of', 1) ~ ') - 1') }} as year
+    from {{ source('raw', 'settings') }}
+)
+
+select
+    year,
+    make_date(cast(year as integer), 1, 1) as year_start,
+    make_date(cast(year as integer) + 1, 1, 1) as year_end
+from years

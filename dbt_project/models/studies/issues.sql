@@ -1,0 +1,10 @@
+{{ config(materialized='table') }}
+
+select
+    plan,
+    year,
+    count(*) as policies,
+    sum(sum_assured) as sum_assured
+from {{ ref('issued_policies') }}
+where sum_assured is not null
+group by plan, year

@@ -1,0 +1,33 @@
+models:
+  - name: exposure
+    description: Days exposed and decrements, for each span of a policy in each policy year.
+  - name: exposure_cells
+    description: Exposure summed once, at the finest grain that any study needs.
+  - name: issued_policies
+    description: Each policy that was taken, with its values at issue in the reporting currency.
+  - name: issues
+    description: New business by plan and year, which gives the average sum.
+  - name: expense_drivers
+    description: The volumes that divide each function's costs, by calendar year.
+  - name: expense_allocations
+    description: The spend of each cost centre that goes to each function of individual life.
+  - name: mortality
+    data_tests:
+      - grain:
+          name: mortality_grain
+          arguments: {columns: [plan, sex, smoker, issue_age, policy_year]}
+  - name: lapse
+    data_tests:
+      - grain:
+          name: lapse_grain
+          arguments: {columns: [plan, policy_year, complete_year]}
+  - name: unit_costs
+    data_tests:
+      - grain:
+          name: unit_costs_grain
+          arguments: {columns: [year, function, driver]}
+  - name: investment_yield
+    data_tests:
+      - grain:
+          name: investment_yield_grain
+          arguments: {columns: [year, asset_class]}

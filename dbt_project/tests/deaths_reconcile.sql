@@ -1,0 +1,16 @@
+{{ config(meta={
+    'description': 'The deaths in the study differ from those in the policy history.',
+    'dagster': {'ref': {'name': 'mortality'}}
+}) }}
+
+with counts as (
+    select
+        (select coalesce(sum(m.deaths), 0) from {{ ref('mortality') }} as m) as in_study,
+        count(*) as in_history
+    from {{ ref('policy_history') }} as h
+    cross join {{ source('raw', 'settings') }} as s
+    where h.ended_by = 'death' and h.covers_death and h.is_taken and h.valid_to >= s.window_start
+)
+
+select * from counts
+where in_study <> in_history

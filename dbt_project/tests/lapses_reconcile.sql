@@ -1,0 +1,21 @@
+{{ config(meta={
+    'description': 'The lapses in the study differ from those in the policy history.',
+    'dagster': {'ref': {'name': 'lapse'}}
+}) }}
+
+with counts as (
+    select
+        (select coalesce(sum(l.lapses), 0) from {{ ref('lapse') }} as l) as in_study,
+        count(*) as in_history
+    from {{ ref('policy_history') }} as h
+    cross join {{ source('raw', 'settings') }} as s
+    where
+        h.status = 'active'
+        and h.is_taken
+        and h.ended_by in ({{ withdrawals() }}, {{ conversions() }})
+        and h.valid_to > s.window_start
+        and h.valid_to > h.issue_date
+)
+
+select * from counts
+where in_study <> in_history

@@ -1,0 +1,68 @@
+"""Run rules as Great Expectations suites, in the database."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+# Great Expectations reads this as it is imported.
+os.environ["GX_ANALYTICS_ENABLED"] = "false"
+
+import great_expectations as gx
+from great_expectations.data_context.types import base as config
+from great_expectations.expectations import core
+
+from tarifa.schema import Table
+from tarifa.warehouse.sql import OFFLINE
+
+from .rules import Rule
+
+# Without the first three, every expectation fails on DuckDB with an index error. The file is
+# named outside the URL, where `?` and `%` would not be taken as they are.
+_ENGINE = {
+    "isolation_level": "AUTOCOMMIT",
+    "skip_autocommit_rollback": True,
+    "pool_reset_on_return": None,
+}
+
+
+def failed_rules(database: Path, suites: Mapping[Table, Sequence[Rule]]) -> dict[Table, list[Rule]]:
+    """The database must not be open elsewhere in this process."""
+    context = gx.get_context(
+        mode="ephemeral",
+        project_config=config.DataContextConfig(
+            store_backend_defaults=config.InMemoryStoreBackendDefaults(),
+            progress_bars=config.ProgressBarsConfig(globally=False),
+            analytics_enabled=False,
+        ),
+    )
+    connection = {"database": str(database), "read_only": True, "config": dict(OFFLINE)}
+    source = context.data_sources.add_sql(
+        name="build", connection_string="duckdb://", kwargs=_ENGINE | {"connect_args": connection}
+    )
+    try:
+        return {table: _validate(source, table, rules) for table, rules in suites.items()}
+    finally:
+        source.get_execution_engine().close()
+        source.get_engine().dispose()
+
+
+def _validate(source: Any, table: Table, rules: Sequence[Rule]) -> list[Rule]:
+    asset = source.add_table_asset(name=table.name, table_name=table.name, schema_name=table.schema)
+    batch = asset.add_batch_definition_whole_table("all").get_batch()
+    suite = gx.ExpectationSuite(name=table.name, expectations=[_expectation(r) for r in rules])
+    passed = {}
+    for result in batch.validate(suite, result_format="BOOLEAN_ONLY").results:
+        name = result.expectation_config.meta["rule"]
+        # A crash also comes back as a failed expectation, and must not be blamed on the data.
+        if result.exception_info.get("raised_exception", bool(result.exception_info)):
+            raise RuntimeError(f"Expectation {name} on {table} crashed: {result.exception_info}")
+        passed[name] = result.success
+    return [rule for rule in rules if not passed[rule.name]]
+
+
+def _expectation(rule: Rule) -> Any:
+    meta = {"rule": rule.name}
+    if rule.expectation:
+        return getattr(core, rule.expectation)(column=rule.column, meta=meta, **rule.arguments)
+    return core.UnexpectedRowsExpectation(unexpected_rows_query=rule.query("{batch}"), meta=meta)

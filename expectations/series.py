@@ -1,0 +1,120 @@
+"""Rules for the inputs that run by age or by period."""
+
+from tarifa.schema.inputs import EXPENSE_RULES, POLICIES, SETTINGS
+
+from .rules import Rule
+
+
+def _with_step(step: str, partition: str, rows: str = "checked") -> str:
+    """Adds `step`, the distance of a whole-number expression from its value in the row before."""
+    window = f"over (partition by {partition} order by {step})"
+    return f"(select *, {step} - lag({step}) {window} as step from {rows})"
+
+
+_ULTIMATE = "(select * from checked where policy_year is null)"
+_SELECT = "(select * from checked where policy_year is not null)"
+
+TABLE_RULES = (
+    Rule(
+        "gaps",
+        "no_age_is_missing",
+        "age",
+        "the age before this one is missing",
+        "step > 1",
+        source=_with_step("age", "mortality_table", _ULTIMATE),
+    ),
+    Rule(
+        "gaps",
+        "no_select_year_is_missing",
+        "policy_year",
+        "the policy year before this one is missing",
+        "coalesce(step, policy_year) > 1",
+        source=_with_step("policy_year", "mortality_table, age", _SELECT),
+    ),
+    Rule(
+        "gaps",
+        "select_rates_have_ultimate_ones",
+        "policy_year",
+        "the table has no ultimate rates, which leave policy_year empty",
+        f"mortality_table not in (select mortality_table from {_ULTIMATE})",
+    ),
+    Rule(
+        "ranges",
+        "nobody_outlives_certain_death",
+        "qx",
+        "an earlier age has a rate of 1",
+        "qx < 1 and worst = 1",
+        source="(select *, max(qx) over (partition by mortality_table order by age) as worst "
+        f"from {_ULTIMATE})",
+    ),
+)
+
+# A series' usual step is the lower median of its steps between months that have a value.
+_INDEX_STEPS = _with_step("(12 * year(date) + month(date))", "index_name")
+INDEX_RULES = (
+    Rule(
+        "gaps",
+        "no_period_is_missing",
+        "date",
+        "the period before this one is missing",
+        "step > usual",
+        source="(select *, quantile_disc(nullif(step, 0), 0.5) over (partition by index_name) "
+        f"as usual from {_INDEX_STEPS})",
+    ),
+    Rule(
+        "ranges",
+        "prices_are_positive",
+        "value",
+        "a price index or exchange rate must be above 0",
+        f"""value <= 0 and (index_name in ('udi', 'usd', (select price_index from {SETTINGS}))
+        or index_name in (select lower(currency) from {POLICIES}))""",
+    ),
+)
+
+_MONTHS = "(12 * year(period_end) + month(period_end))"
+TRIANGLE_RULES = (
+    Rule(
+        "gaps",
+        "no_origin_is_missing",
+        "origin",
+        "the origin period before this one is missing",
+        "step > round((period_end - period_start) / 30.4)",
+        source=_with_step(
+            _MONTHS,
+            "triangle",
+            "(select * from checked qualify development = min(development) "
+            "over (partition by triangle))",
+        ),
+    ),
+)
+
+EXPENSE_LEDGER_RULES = (
+    Rule(
+        "references",
+        "cost_center_is_allocated",
+        "cost_center",
+        "company.toml allocates other cost_centers but not this one",
+        f"exists (select 1 from {EXPENSE_RULES}) "
+        f"and cost_center not in (select cost_center from {EXPENSE_RULES})",
+    ),
+)
+
+INVESTMENT_RULES = (
+    Rule(
+        "ranges",
+        "income_is_within_the_assets",
+        "net_income",
+        "must be less than the opening and closing assets together",
+        "net_income >= opening_assets + closing_assets and net_income <> 0",
+    ),
+    Rule(
+        "keys",
+        "totals_stand_alone",
+        "asset_class",
+        "a total beside the year's classes would count them twice",
+        "coalesce(lower(asset_class), 'total') = 'total' and classes > 1",
+        source="(select *, count(*) over (partition by year) as classes from checked)",
+    ),
+)
+
+TARIFF_RULES = (Rule("ranges", "premium_is_positive", "premium", "must be above 0", "premium = 0"),)

@@ -1,0 +1,21 @@
+"""The suite of each input table."""
+
+from tarifa.schema import Table, inputs
+
+from . import book, series
+from .rules import Rule, declared_rules
+
+SUITES: dict[Table, tuple[Rule, ...]] = {
+    table: (*declared_rules(table), *rules)
+    for table, rules in [
+        (inputs.POLICIES, book.POLICY_RULES),
+        (inputs.MOVEMENTS, book.MOVEMENT_RULES),
+        (inputs.CLAIMS, book.CLAIM_RULES),
+        (inputs.TRIANGLES, series.TRIANGLE_RULES),
+        (inputs.EXPENSES, series.EXPENSE_LEDGER_RULES),
+        (inputs.INVESTMENTS, series.INVESTMENT_RULES),
+        (inputs.TARIFFS, (book.KNOWN_PLAN, *series.TARIFF_RULES)),
+        (inputs.MORTALITY_TABLES, series.TABLE_RULES),
+        (inputs.INDICES, series.INDEX_RULES),
+    ]
+}

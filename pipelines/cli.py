@@ -1,0 +1,113 @@
+"""The `tarifa` command. Each command imports only what it needs, to start quickly."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Callable, Sequence
+from datetime import date
+from pathlib import Path
+
+from tarifa import __version__
+from tarifa.errors import DataError
+from tarifa.readers import KINDS
+from tarifa.warehouse.folder import OutFolder
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Exit status: 0 done, 1 stopped by the data or settings, 2 wrong usage."""
+    options = _parser().parse_args(arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
+    try:
+        return _dispatch(options)
+    except BrokenPipeError:
+        # The reader, such as `head`, has all it wants. Python would complain again as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except (DataError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        if options.command == "run":
+            print("The published warehouse, if any, is as it was.", file=sys.stderr)
+        return 1
+
+
+def _dispatch(options: argparse.Namespace) -> int:
+    match options.command:
+        case "run":
+            from .run import run
+
+            run(options.company, OutFolder(options.out), options.as_of)
+        case "init":
+            from tarifa.example import init
+
+            init(options.dir, policies=options.policies, seed=options.seed, planted=options.planted)
+            print(f"Wrote a synthetic company to {options.dir}. Close it with `tarifa run`.")
+        case "read":
+            from .printing import read
+
+            read(options.file, options.kind)
+        case "sql":
+            from .printing import sql
+
+            sql(options.query, OutFolder(options.out), options.csv)
+        case "ui":
+            from .ui import serve
+
+            return serve(options.company, OutFolder(options.out), options.port)
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="tarifa", description="A life insurer's close.", allow_abbrev=False
+    )
+    parser.add_argument("--version", action="version", version=f"tarifa {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+
+    run = command("run", "Run one close and publish its warehouse.")
+    init = command("init", "Write the synthetic example company, as a template to edit.")
+    read = command("read", "Print a file as the pipeline understands it, as clean CSV.")
+    sql = command("sql", "Query the published warehouse.")
+    ui = command("ui", "Start the Dagster UI, on loopback.")
+    for closing in (run, ui):
+        closing.add_argument(
+            "company", nargs="?", type=Path, metavar="COMPANY", help="default: the example"
+        )
+    for using_out in (run, sql, ui):
+        using_out.add_argument(
+            "--out", type=Path, default="out", metavar="DIR", help="default: out"
+        )
+
+    run.add_argument("--as-of", type=_date, metavar="DATE", help="default: as_of in company.toml")
+    init.add_argument("dir", type=Path, metavar="DIR", help="a new or empty folder")
+    init.add_argument("--policies", type=_whole(1, 10**8), metavar="N", help="default: 50000")
+    init.add_argument("--seed", type=_whole(0, 2**63 - 1), metavar="S")
+    init.add_argument("--planted", type=Path, metavar="FILE", help="an edited planted.toml")
+    read.add_argument("file", type=Path, metavar="FILE")
+    read.add_argument("--as", dest="kind", required=True, choices=list(KINDS))
+    sql.add_argument("query", metavar="QUERY")
+    sql.add_argument("--csv", action="store_true", help="print CSV, at full precision")
+    ui.add_argument(
+        "--port", type=_whole(1, 65535), default=3000, metavar="N", help="default: 3000"
+    )
+    return parser
+
+
+def _date(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a date written as YYYY-MM-DD") from None
+
+
+def _whole(low: int, high: int) -> Callable[[str], int]:
+    def convert(text: str) -> int:
+        if not (text.isdecimal() and low <= int(text) <= high):
+            raise argparse.ArgumentTypeError(f"give a whole number from {low} to {high}")
+        return int(text)
+
+    return convert

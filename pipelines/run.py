@@ -1,0 +1,56 @@
+"""`tarifa run`: one close, through Dagster, in this process."""
+
+import logging
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from datetime import date
+from pathlib import Path
+
+from tarifa.example import example_in
+from tarifa.stages.load import read_settings
+from tarifa.stages.summary import summary
+from tarifa.warehouse.build import progress
+from tarifa.warehouse.folder import OutFolder
+from tarifa.warehouse.publishing import latest_close
+
+from .instance import dagster_home
+
+
+def run(folder: Path | None, out: OutFolder, as_of: date | None) -> None:
+    if folder is not None:
+        read_settings(folder, as_of)  # a wrong folder should leave no output folder behind
+    with out.locked():
+        folder = folder or example_in(out)
+        company, _ = read_settings(folder, as_of)
+        latest_close(out, company)  # refuses another company's folder now, not after the work
+        label = ", on synthetic data" if company.synthetic else ""
+        print(f"Closing {company.name} at {company.as_of}{label}", flush=True)
+        with _progress_only(out.work / "run.log"):
+            _execute(folder, out, as_of)
+        print(f"\n{summary(out, company)}")
+
+
+def _execute(folder: Path, out: OutFolder, as_of: date | None) -> None:
+    # Seconds to import, so not before the settings are known to be good.
+    import dagster as dg
+
+    from .definitions import JOB, definitions
+
+    job = definitions(folder, out, as_of).resolve_job_def(JOB)
+    with dg.DagsterInstance.from_config(str(dagster_home(out))) as instance:
+        job.execute_in_process(instance=instance)
+
+
+@contextmanager
+def _progress_only(log: Path) -> Iterator[None]:
+    """Show each stage as it ends, and send Dagster's and dbt's output to the log."""
+    handler = logging.StreamHandler(sys.stdout)
+    progress.addHandler(handler)
+    progress.setLevel(logging.INFO)
+    progress.propagate = False
+    try:
+        with log.open("w", encoding="utf-8") as file, redirect_stdout(file), redirect_stderr(file):
+            yield
+    finally:
+        progress.removeHandler(handler)

@@ -1,0 +1,21 @@
+"""Errors that the user can mend, and help with wording them."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class DataError(Exception):
+    """The data or settings stop the work. The message says what is wrong, where, and what to do."""
+
+
+def nearest(word: str, known: Iterable[str], cutoff: float = 0.5) -> str | None:
+    spellings = {name.lower(): name for name in known}
+    matches = get_close_matches(word.lower(), spellings, n=1, cutoff=cutoff)
+    return spellings[matches[0]] if matches else None
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The nearest right name, or else all of them."""
+    names = sorted(known)
+    match = nearest(word, names)
+    return f"did you mean '{match}'?" if match else f"choose from {', '.join(names)}"

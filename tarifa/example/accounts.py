@@ -1,0 +1,89 @@
+"""The expenses and investments that the drawn book would have had."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from tarifa.settings import Company
+
+from .book import NEVER, Days, Fates, Policies
+from .planted import Planted
+
+_COST_NOISE = 0.02
+_YIELD_NOISE = 0.003
+
+
+def expenses(
+    rng: np.random.Generator,
+    planted: Planted,
+    company: Company,
+    policies: Policies,
+    fates: Fates,
+    restatements: Mapping[int, float],
+) -> pa.Table:
+    rows = []
+    for year, restatement in restatements.items():
+        for center, volume in _volumes(policies, fates, year).items():
+            cost = getattr(planted.costs, center) * volume * rng.lognormal(0, _COST_NOISE)
+            # A share of premium is already in the year's money.
+            cost /= 1 if company.cost_centers[center].driver == "premium" else restatement
+            amount = round(cost / company.cost_centers[center].life_share, 2)
+            rows.append({"year": year, "cost_center": center, "amount": amount})
+    return pa.Table.from_pylist(rows)
+
+
+def investments(
+    rng: np.random.Generator, planted: Planted, policies: Policies, last_year: int
+) -> pa.Table:
+    """Assets are a rough multiple of the premiums sold so far. Only their yield is planted."""
+    premiums = policies.sum_assured * policies.rate
+
+    def assets(year: int) -> float:
+        return 5e7 + 1.5 * float(premiums[policies.issue_date < _new_year(year)].sum())
+
+    rows: list[dict[str, Any]] = []
+    for year in range(planted.first_year, last_year + 1):
+        for name, asset in planted.assets.items():
+            opening, closing = (round(asset.share * assets(y), 2) for y in (year, year + 1))
+            earned = asset.hardy_yield + rng.normal(0, _YIELD_NOISE)
+            rows.append(
+                {
+                    "year": year,
+                    "asset_class": name,
+                    "opening_assets": opening,
+                    "closing_assets": closing,
+                    "net_income": round(earned * (opening + closing) / (2 + earned), 2),
+                }
+            )
+    return pa.Table.from_pylist(rows)
+
+
+def _volumes(policies: Policies, fates: Fates, year: int) -> dict[str, float]:
+    start, end = _new_year(year), _new_year(year + 1)
+    taken = fates.not_taken == NEVER
+
+    def share_of_year(first: Days, stop: Days) -> Any:
+        days = np.minimum(stop, end) - np.maximum(first, start)
+        return taken * np.maximum(0, days / (end - start))
+
+    issued = taken & (policies.issue_date >= start) & (policies.issue_date < end)
+    in_force = share_of_year(policies.issue_date, fates.end)
+    in_force -= share_of_year(fates.suspended, fates.reinstated)
+    sums = (
+        in_force * policies.sum_assured
+        + share_of_year(fates.sum_change, fates.end) * (fates.last_sum - policies.sum_assured)
+        + share_of_year(fates.paid_up, fates.end) * (fates.paid_up_sum - fates.last_sum)
+    )
+    return {
+        "underwriting": float(issued.sum()),
+        "sales": float(issued @ (policies.sum_assured * policies.rate)),
+        "servicing": float(in_force.sum()),
+        "head_office": float(sums.sum()) / 1000,
+        "claims": float(((fates.death_reported >= start) & (fates.death_reported < end)).sum()),
+    }
+
+
+def _new_year(year: int) -> np.datetime64:
+    return np.datetime64(f"{year}-01-01")

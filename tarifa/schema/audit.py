@@ -1,0 +1,151 @@
+"""The record of how a close was made, and the headline figures of each."""
+
+from .columns import Column, Table
+from .inputs import AS_OF, SOURCE
+
+FORMAT_VERSION = 1
+
+_STAGE = Column("stage", "VARCHAR", "The stage of the close.")
+_TABLE = Column("table_name", "VARCHAR", "The table, with its schema.")
+_COMPANY = Column("company", "VARCHAR", "The company's name.")
+_SYNTHETIC = Column("synthetic", "BOOLEAN", "Whether the company's data is synthetic.")
+_SECONDS = Column("seconds", "DOUBLE", "Time spent.")
+_SKIP_REASON = Column("skip_reason", "VARCHAR", "Why it, or any part of it, was skipped.")
+_PROBLEM = (
+    *SOURCE,
+    Column("column_name", "VARCHAR", "The column at fault."),
+    Column("value", "VARCHAR", "The value found."),
+    Column("reason", "VARCHAR", "What is wrong with it."),
+)
+_FILE = (
+    SOURCE[0],
+    Column("kind", "VARCHAR", "What the file holds."),
+    Column("sha256", "VARCHAR", "The hash of its bytes."),
+    Column("rows", "BIGINT", "The rows read from it."),
+)
+
+RUN = Table(
+    "audit",
+    "run",
+    "publish",
+    "The close that this warehouse holds.",
+    ("as_of",),
+    (
+        AS_OF,
+        _COMPANY,
+        _SYNTHETIC,
+        Column("currency", "VARCHAR", "The reporting currency."),
+        Column("version", "VARCHAR", "The version of tarifa."),
+        Column("format_version", "INTEGER", "The version of the warehouse's layout."),
+        Column("settings", "VARCHAR", "Every setting as JSON, defaults included."),
+        Column("published_at", "TIMESTAMP", "In UTC."),
+    ),
+)
+
+INPUTS = Table(
+    "audit", "inputs", "quality", "Each file that passed the quality gates.", ("file",), _FILE
+)
+
+STAGES = Table(
+    "audit",
+    "stages",
+    "publish",
+    "What each stage did.",
+    ("position",),
+    (
+        Column("position", "INTEGER", "The stage's place in the close."),
+        _STAGE,
+        Column("status", "VARCHAR", "done, or skipped if none of it ran."),
+        _SECONDS,
+        _SKIP_REASON,
+    ),
+)
+
+CHECKS = Table(
+    "audit",
+    "checks",
+    "publish",
+    "The result of each check.",
+    ("table_name", "name"),
+    (
+        _TABLE,
+        Column("name", "VARCHAR", "The check's name."),
+        Column("tool", "VARCHAR", "great_expectations, dbt or tarifa."),
+        Column("description", "VARCHAR", "What a failing row would mean."),
+        Column("blocking", "BOOLEAN", "Whether a failure stops the close."),
+        Column("passed", "BOOLEAN", "Whether no row failed."),
+        Column("failing_rows", "BIGINT", "How many did."),
+    ),
+)
+
+WARNINGS = Table(
+    "audit",
+    "warnings",
+    "publish",
+    "What a reader of the figures should know.",
+    ("table_name", "message"),
+    (_TABLE, Column("message", "VARCHAR", "The warning.")),
+)
+
+REJECTED_ROWS = Table(
+    "audit",
+    "rejected_rows",
+    "publish",
+    "The rows that the quality gates refused. Any such row stops the close.",
+    (),
+    _PROBLEM,
+)
+
+CLOSES = Table(
+    "history",
+    "closes",
+    "publish",
+    "The headline figures of this close and of those before it.",
+    ("as_of",),
+    (
+        AS_OF,
+        _COMPANY,
+        _SYNTHETIC,
+        Column("policies_in_force", "BIGINT", "At the valuation date."),
+        Column("deaths", "BIGINT", "In the study window."),
+        Column("crude_mortality", "DOUBLE", "Deaths over exposure."),
+        Column("actual_to_expected", "DOUBLE", "By count, on the lives that have a table rate."),
+        Column("first_year_lapse", "DOUBLE", "Over complete years, net of reinstatements."),
+        Column("hardy_yield", "DOUBLE", "On all assets, in the latest year."),
+        Column("tariff_change", "DOUBLE", "The mean of new over current premium, less 1."),
+        Column("booked_reserve", "DOUBLE", "The total of the policy reserves."),
+        Column("expense_reserve", "DOUBLE", "The total of the expense reserves."),
+        Column("ibnr", "DOUBLE", "The total over all triangles."),
+        Column("sufficiency_factor", "DOUBLE", "The highest of the chosen factors."),
+        Column("rates_tested", "BIGINT", "Rates on sale that were profit-tested."),
+        Column("rates_inadequate", "BIGINT", "Those that miss their target."),
+    ),
+)
+
+FILES = Table("work", "files", "load", "Each file read.", ("file",), _FILE, published=False)
+
+UNREADABLE = Table(
+    "work",
+    "unreadable",
+    "load",
+    "Values that are not of their column's type.",
+    (),
+    (_TABLE, *_PROBLEM),
+    published=False,
+)
+
+STEPS = Table(
+    "work",
+    "steps",
+    "load",
+    "Each table built since the inputs were loaded.",
+    ("table_name",),
+    (
+        _TABLE,
+        _STAGE,
+        Column("position", "BIGINT", "The order in which they were built."),
+        _SECONDS,
+        _SKIP_REASON,
+    ),
+    published=False,
+)

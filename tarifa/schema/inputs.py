@@ -1,0 +1,261 @@
+"""The `raw` schema: the company's files and settings, typed but otherwise as given."""
+
+from dataclasses import replace
+
+from .columns import Column, Table
+
+EXITS = (
+    "death",
+    "lapse",
+    "surrender",
+    "cancelled",
+    "not_taken",
+    "maturity",
+    "expiry",
+    "paid_up",
+    "extended_term",
+    "rider_cancelled",
+)
+CHANGES = ("renewal", "reinstatement", "sum_change", "plan_change", "correction")
+
+SOURCE = (
+    Column("file", "VARCHAR", "The file that the row came from."),
+    Column("line", "BIGINT", "The row's line in that file."),
+)
+
+POLICY_ID = Column("policy_id", "VARCHAR", "The policy's identifier.", required=True)
+PLAN = Column("plan", "VARCHAR", "The plan's code.")
+AGE = Column("age", "INTEGER", "Age at issue.", minimum=0, maximum=130)
+ISSUE_AGE = replace(AGE, name="issue_age")
+SEX = Column("sex", "VARCHAR", "M (male) or F (female).", values=("M", "F"))
+SMOKER = Column("smoker", "VARCHAR", "yes or no.", values=("yes", "no"))
+YEAR = Column("year", "INTEGER", "Calendar year.", required=True, minimum=1900, maximum=2200)
+CURRENCY = Column("currency", "VARCHAR", "The policy's currency or unit, such as USD or UDI.")
+
+_POLICY_TERMS = (
+    PLAN,
+    ISSUE_AGE,
+    Column("birth_date", "DATE", "The insured's date of birth, used where there is no issue age."),
+    SEX,
+    SMOKER,
+    Column("sum_assured", "DOUBLE", "In the policy's currency.", minimum=0),
+    Column("annual_premium", "DOUBLE", "The tariff premium, in the policy's currency.", minimum=0),
+    Column(
+        "frequency",
+        "INTEGER",
+        "Premium payments a year; 1 if empty.",
+        values=(1, 2, 3, 4, 6, 12),
+        aliases=(
+            ("single", "1"),
+            ("annual", "1"),
+            ("yearly", "1"),
+            ("half_yearly", "2"),
+            ("semiannual", "2"),
+            ("quarterly", "4"),
+            ("monthly", "12"),
+        ),
+    ),
+)
+
+POLICIES = Table(
+    "raw",
+    "policies",
+    "load",
+    "Each policy, with its values at issue.",
+    ("policy_id",),
+    (
+        POLICY_ID,
+        Column("issue_date", "DATE", "The first day of cover.", required=True),
+        *_POLICY_TERMS,
+        CURRENCY,
+        Column("paid_to", "DATE", "The date to which premiums are paid now."),
+        Column("base_policy_id", "VARCHAR", "For a rider, the policy it is attached to."),
+        Column("status", "VARCHAR", "active, or how it ended.", values=("active", *EXITS)),
+        Column("exit_date", "DATE", "The date of the exit named by the status."),
+        *SOURCE,
+    ),
+)
+
+MOVEMENTS = Table(
+    "raw",
+    "movements",
+    "load",
+    "The ledger: what happened to each policy after issue, with the new value of what changed.",
+    (),
+    (
+        POLICY_ID,
+        Column("date", "DATE", "The day it took effect.", required=True),
+        Column("movement", "VARCHAR", "What happened.", required=True, values=EXITS + CHANGES),
+        Column("reported_date", "DATE", "The day the office learnt of it."),
+        *_POLICY_TERMS,
+        *SOURCE,
+    ),
+)
+
+CLAIMS = Table(
+    "raw",
+    "claims",
+    "load",
+    "Each claim or reversal.",
+    (),
+    (
+        replace(POLICY_ID, required=False),
+        Column("occurred", "DATE", "The day of the insured event.", required=True),
+        Column("reported", "DATE", "The day the office learnt of it.", required=True),
+        Column("amount", "DOUBLE", "In the reporting currency; negative if reversed.", True),
+        PLAN,
+        replace(AGE, description="Attained age at the claim."),
+        *SOURCE,
+    ),
+)
+
+TRIANGLE = Column("triangle", "VARCHAR", "The triangle's name.")
+ORIGIN = Column("origin", "VARCHAR", "The period in which the claims occurred.", required=True)
+TRIANGLES = Table(
+    "raw",
+    "triangles",
+    "load",
+    "The cells of each claims triangle, given or built from the claims.",
+    ("triangle", "origin", "development"),
+    (
+        TRIANGLE,
+        ORIGIN,
+        Column("development", "INTEGER", "The development period.", required=True, minimum=0),
+        Column("amount", "DOUBLE", "Cumulative claims; empty where unknown.", minimum=0),
+        Column("premium", "DOUBLE", "The origin's earned premium.", minimum=0),
+        Column("period_start", "DATE", "The first day of the cell's calendar period."),
+        Column("period_end", "DATE", "The last day of the cell's calendar period."),
+        *SOURCE,
+    ),
+)
+
+COST_CENTER = Column("cost_center", "VARCHAR", "The cost centre's name.", required=True)
+EXPENSES = Table(
+    "raw",
+    "expenses",
+    "load",
+    "Each cost centre's yearly spend.",
+    ("year", "cost_center"),
+    (
+        YEAR,
+        COST_CENTER,
+        Column("amount", "DECIMAL(18, 2)", "In that year's money.", required=True, minimum=0),
+        *SOURCE,
+    ),
+)
+
+INVESTED = (
+    Column("opening_assets", "DOUBLE", "A: assets at the start.", required=True, minimum=0),
+    Column("closing_assets", "DOUBLE", "B: assets at the end.", required=True, minimum=0),
+    Column("net_income", "DOUBLE", "I: the year's net investment income.", required=True),
+)
+INVESTMENTS = Table(
+    "raw",
+    "investments",
+    "load",
+    "Invested assets and their income.",
+    ("year", "asset_class"),
+    (YEAR, Column("asset_class", "VARCHAR", "The class of assets."), *INVESTED, *SOURCE),
+)
+
+TARIFFS = Table(
+    "raw",
+    "tariffs",
+    "load",
+    "The rates on sale.",
+    ("plan", "age", "sex", "smoker"),
+    (
+        replace(PLAN, required=True),
+        replace(AGE, required=True),
+        SEX,
+        SMOKER,
+        Column("premium", "DOUBLE", "Yearly, per thousand.", required=True, minimum=0),
+        *SOURCE,
+    ),
+)
+
+MORTALITY_TABLE = Column("mortality_table", "VARCHAR", "The mortality table's name.")
+MORTALITY_TABLES = Table(
+    "raw",
+    "mortality_tables",
+    "load",
+    "The bundled mortality tables and the company's own.",
+    ("mortality_table", "age", "policy_year"),
+    (
+        MORTALITY_TABLE,
+        replace(AGE, description="Attained age; issue age on a select rate.", required=True),
+        Column("policy_year", "INTEGER", "Empty on an ultimate rate.", minimum=1, maximum=130),
+        Column("qx", "DOUBLE", "The yearly death rate.", required=True, minimum=0, maximum=1),
+        *SOURCE,
+    ),
+)
+
+INDICES = Table(
+    "raw",
+    "indices",
+    "load",
+    "Price indices and exchange rates, bundled or the company's own.",
+    ("index_name", "date"),
+    (
+        Column("index_name", "VARCHAR", "The series, in lower case."),
+        Column("date", "DATE", "A monthly or quarterly value is dated on its last day.", True),
+        Column("value", "DOUBLE", "The series' value.", required=True),
+        *SOURCE,
+    ),
+)
+
+PLANS = Table(
+    "raw",
+    "plans",
+    "load",
+    "Each plan's technical basis, from company.toml.",
+    ("plan",),
+    (
+        PLAN,
+        Column("kind", "VARCHAR", "term, whole_life, endowment or pure_endowment."),
+        Column("coverage", "VARCHAR", "The risk covered: death, or a rider's."),
+        Column("term", "INTEGER", "Years of cover."),
+        Column("to_age", "INTEGER", "The age at which cover ends."),
+        Column("premium_term", "INTEGER", "Years of premiums; empty for the whole cover."),
+        MORTALITY_TABLE,
+        Column("interest", "DOUBLE", "The technical rate."),
+        Column("reserve_method", "VARCHAR", "Net level or a modified system."),
+        Column("valuation", "VARCHAR", "exact or mean."),
+        Column("administration_loading", "DOUBLE", "A share of the tariff premium."),
+        Column("expense_reserve", "VARCHAR", "prospective or unearned."),
+    ),
+)
+
+FUNCTION = Column("function", "VARCHAR", "first_year, renewal or claims.")
+DRIVER = Column("driver", "VARCHAR", "policies, thousands (of sum assured), premium or deaths.")
+EXPENSE_RULES = Table(
+    "raw",
+    "expense_rules",
+    "load",
+    "The share of each cost centre's spend that goes to each function, from company.toml.",
+    ("cost_center", "function"),
+    (COST_CENTER, FUNCTION, DRIVER, Column("share", "DOUBLE", "A share of the whole spend.")),
+    published=False,
+)
+
+AS_OF = Column("as_of", "DATE", "The valuation date.")
+SETTINGS = Table(
+    "raw",
+    "settings",
+    "load",
+    "The settings that SQL needs, in one row. Later stages never reopen the company's folder.",
+    ("as_of",),
+    (
+        AS_OF,
+        Column("window_start", "DATE", "The first day of the studies' window."),
+        Column("currency", "VARCHAR", "The reporting currency."),
+        Column("age_basis", "VARCHAR", "last or nearest birthday."),
+        Column("expected_table", "VARCHAR", "The table behind expected deaths."),
+        Column("price_index", "VARCHAR", "The series that measures inflation."),
+        Column("grace_days", "INTEGER", "Days an unpaid policy may go unflagged."),
+        Column("max_unvalued", "INTEGER", "Policies that may be left unvalued."),
+        Column("values_policies", "BOOLEAN", "Whether the inputs allow a valuation."),
+        Column("company_toml", "VARCHAR", "The settings file's text."),
+    ),
+    published=False,
+)

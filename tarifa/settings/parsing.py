@@ -1,0 +1,107 @@
+"""TOML to validated settings, with every fault named by file, line and key."""
+
+import tomllib
+from bisect import bisect_left
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, TypeVar, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from tarifa.errors import DataError, suggestion
+
+_Model = TypeVar("_Model", bound=BaseModel)
+Key = Sequence[str | int]
+
+
+class SettingError(ValueError):
+    """A fault in one key, found by code that does not have the file's text."""
+
+    def __init__(self, key: Key, cause: str) -> None:
+        super().__init__(cause)
+        self.key = tuple(key)
+
+    def located(self, file: str, text: str) -> str:
+        line = _line_of(self.key, text)
+        place = f"{file}, line {line}" if line else file
+        return f"{place}: {'.'.join(part for part in self.key if isinstance(part, str))}: {self}"
+
+
+def read_text(path: Path) -> str:
+    try:
+        return path.read_text(encoding="utf-8-sig")
+    except FileNotFoundError:
+        raise DataError(f"{path} does not exist. `tarifa init DIR` writes one to edit.") from None
+    except UnicodeDecodeError:
+        raise DataError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
+
+
+def parse(model: type[_Model], file: str, text: str, **overrides: object) -> _Model:
+    """`overrides` replace top-level keys, except where they are None."""
+    given = {key: value for key, value in overrides.items() if value is not None}
+    try:
+        return model.model_validate(tomllib.loads(text) | given)
+    except tomllib.TOMLDecodeError as error:
+        raise DataError(f"{file} is not valid TOML: {error}") from None
+    except ValidationError as error:
+        faults = [_fault(model, details) for details in _causes(error.errors())]
+        raise DataError("\n".join(fault.located(file, text) for fault in faults)) from None
+
+
+def _causes(errors: list[ErrorDetails]) -> list[ErrorDetails]:
+    """A list whose items are all refused is also called too short, which would mislead."""
+    parents = {error["loc"][:-1] for error in errors}
+    return [
+        error for error in errors if error["type"] != "too_short" or error["loc"] not in parents
+    ]
+
+
+def _fault(model: type[BaseModel], details: ErrorDetails) -> SettingError:
+    key, cause = details["loc"], details.get("ctx", {}).get("error")
+    if isinstance(cause, SettingError):
+        return SettingError(key + cause.key, str(cause))
+    if details["type"] == "extra_forbidden":
+        known = _section(model, key[:-1]).model_fields
+        return SettingError(key, f"unknown key; {suggestion(str(key[-1]), known)}")
+    if details["type"] == "missing":
+        return SettingError(key, "a value is required")
+    found = "" if isinstance(details["input"], dict) else f" (found {details['input']!r})"
+    return SettingError(key, f"{cause or details['msg']}{found}")
+
+
+def _section(model: type[BaseModel], key: Key) -> type[BaseModel]:
+    """The model at `key`. Parts that are no field, such as a plan's code, are passed over."""
+    names = iter(key)
+    for name in names:
+        annotation: Any = model.model_fields[str(name)].annotation
+        if getattr(annotation, "__origin__", None) is dict:
+            next(names)
+        model = next(
+            candidate
+            for candidate in (annotation, *get_args(annotation))
+            if hasattr(candidate, "model_fields")
+        )
+    return model
+
+
+def _line_of(key: Key, text: str) -> int | None:
+    """The line that sets the key, or else its section: the shortest start of the file with it."""
+    lines = text.split("\n")
+
+    def depth(count: int) -> int:
+        # A cut inside a value that spans lines does not parse, so read on to the value's end.
+        for end in range(count, len(lines) + 1):
+            try:
+                node: Any = tomllib.loads("\n".join(lines[:end]) + "\n")
+            except tomllib.TOMLDecodeError:
+                continue
+            for reached, part in enumerate(key):
+                if not isinstance(node, dict) or part not in node:
+                    return reached
+                node = node[part]
+            break
+        return len(key)
+
+    deepest = depth(len(lines))
+    return bisect_left(range(len(lines) + 1), deepest, key=depth) if deepest else None

@@ -1,0 +1,38 @@
+"""The kinds of value that settings hold."""
+
+from typing import Annotated, TypeVar
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, Strict
+
+
+class Section(BaseModel):
+    """Strict, so that `true` is no number and "7%" no rate."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
+
+
+def _fraction(value: float) -> float:
+    if value >= 1:
+        raise ValueError("a rate is written as a fraction: 7% is 0.07")
+    return value
+
+
+def _listed(value: object) -> object:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+_T = TypeVar("_T")
+
+Rate = Annotated[float, Field(gt=-1), AfterValidator(_fraction)]
+Share = Annotated[float, Field(ge=0, le=1)]
+Amount = Annotated[float, Field(ge=0)]
+Positive = Annotated[float, Field(gt=0)]
+Multiplier = Annotated[float, Field(gt=0, le=20)]
+PremiumShare = Annotated[float, Field(ge=0, le=5)]
+"""First-year costs can pass the premium, but a value such as 71 is a percentage."""
+Age = Annotated[int, Field(ge=0, le=130)]
+Years = Annotated[int, Field(ge=1, le=130)]
+Name = Annotated[str, Field(min_length=1)]
+Listed = Annotated[tuple[_T, ...], Strict(False), BeforeValidator(_listed)]
+ByYear = Annotated[Listed[_T], Field(min_length=1)]
+"""One value or a list by policy year, which runs on with its last."""

@@ -1,0 +1,86 @@
+"""A cumulative triangle built from the dates of the claims in the study window."""
+
+from datetime import date, timedelta
+
+import numpy as np
+
+from tarifa.errors import DataError
+from tarifa.readers.triangles import month_start
+from tarifa.schema import inputs
+from tarifa.warehouse.build import Build
+
+_NAME = "claims"
+_MONTHS = {"month": 1, "quarter": 3, "year": 12}
+_DAY = timedelta(days=1)
+
+
+def add_claims_triangle(build: Build) -> None:
+    """Periods count back from the valuation date, so that the last diagonal is a whole one."""
+    if not _wanted(build):
+        return
+    company = build.company
+    months = _MONTHS[company.ibnr.period]
+    count = 12 * company.study.years // months
+    edges = [_months_before(company.as_of + _DAY, months * n) for n in range(count, -1, -1)]
+    cells = build.records(
+        f"""with periods as (select unnest($1) as first_day, unnest(range(len($1))) as period)
+        select occurring.period as origin, reporting.period - occurring.period as lag,
+            sum(amount) as amount, any_value(file) as file
+        from {inputs.CLAIMS}
+        asof join periods as occurring on occurred >= occurring.first_day
+        asof join periods as reporting on reported >= reporting.first_day
+        where reported between occurred and $2 and amount is not null group by all""",
+        edges[:-1],
+        company.as_of,
+    )
+    if not cells:
+        return
+    increments = np.zeros((count, count))
+    for cell in cells:
+        increments[cell["origin"], cell["lag"]] = cell["amount"]
+    # Rounded so that a claim and its reversal leave exactly 0.
+    cumulative = increments.cumsum(axis=1).round(6)
+    build.append(
+        inputs.TRIANGLES,
+        [
+            {
+                "triangle": _NAME,
+                "origin": _label(edges[origin], months),
+                "development": lag + 1,
+                "amount": cumulative[origin, lag],
+                "period_start": edges[origin + lag],
+                "period_end": edges[origin + lag + 1] - _DAY,
+                "file": cells[0]["file"],
+            }
+            for origin in range(min(cell["origin"] for cell in cells), count)
+            for lag in range(count - origin)
+        ],
+    )
+
+
+def _wanted(build: Build) -> bool:
+    """By default a given triangle is taken to hold the same claims, which must not count twice."""
+    setting, given = build.company.ibnr.from_claims, build.count(inputs.TRIANGLES)
+    if setting is None and given and build.count(inputs.CLAIMS):
+        build.warn(
+            inputs.TRIANGLES,
+            "IBNR comes from triangles/ alone. If the claims file holds other business, "
+            "set ibnr.from_claims = true; if not, false.",
+        )
+    twin = build.scalar(f"select file from {inputs.TRIANGLES} where triangle = ?", _NAME)
+    if setting and twin:
+        raise DataError(f"{twin} has the name of the triangle built from the claims. Rename it.")
+    return not given if setting is None else setting
+
+
+def _months_before(day: date, months: int) -> date:
+    month = 12 * day.year + day.month - 1 - months
+    return min(month_start(month) + (day.day - 1) * _DAY, month_start(month + 1) - _DAY)
+
+
+def _label(start: date, months: int) -> str:
+    """A calendar period's usual name, or else its first day."""
+    if start.day != 1 or (start.month - 1) % months:
+        return start.isoformat()
+    quarter = f"{start.year}Q{(start.month + 2) // 3}"
+    return {1: f"{start:%Y-%m}", 3: quarter, 12: str(start.year)}[months]

@@ -1,0 +1,95 @@
+"""Why a table built in SQL is empty, and what its reader should be warned of."""
+
+from tarifa.schema import Table, inputs, results
+from tarifa.warehouse.build import Build
+
+NO_PLANS = "company.toml has no plans"
+NO_POLICIES = "there are no policies"
+
+
+def no_valuation(build: Build) -> str | None:
+    """A column that the whole file lacks skips the valuation. A gap in one is a fault."""
+    if not build.count(inputs.POLICIES):
+        return NO_POLICIES
+    if not build.company.plans:
+        return NO_PLANS
+    (given,) = build.records(
+        f"""select count(plan) as plans, count(issue_age) + count(birth_date) as ages,
+            count(sum_assured) as "sums assured" from {inputs.POLICIES}"""
+    )
+    absent = [name for name, count in given.items() if not count]
+    return f"the policies have no {' or '.join(absent)}" if absent else None
+
+
+def explain(build: Build, table: Table) -> str | None:
+    """Record the table's warnings, and return the reason if it was skipped."""
+    for query, message in _WARNINGS.get(table, []):
+        if found := build.scalar(query):
+            build.warn(table, message.format(found))
+    if table in (results.POLICY_RESERVES, results.UNVALUED):
+        return no_valuation(build)
+    if build.count(table):
+        return None
+    if table is results.INVESTMENT_YIELD:
+        return "there are no investments for the window's years"
+    if table is results.UNIT_COSTS and not build.count(inputs.EXPENSES):
+        return "there are no expenses"
+    if not build.count(inputs.POLICIES):
+        return NO_POLICIES
+    if table is not results.UNIT_COSTS:
+        return "no policy is exposed in the window"
+    if not build.company.cost_centers:
+        return "company.toml has no cost_centers to allocate the expenses"
+    return "no expenses of the window's years are allocated to individual life"
+
+
+_YEARS = "string_agg(distinct year::varchar, ', ' order by year::varchar)"
+_WARNINGS = {
+    results.POLICY_HISTORY: [
+        (
+            f"""select count(*) > 0 and count(status) = 0
+                and not exists (from {inputs.MOVEMENTS}) from {inputs.POLICIES}""",
+            "There are no movements and no statuses, so every policy stays in force to its term.",
+        )
+    ],
+    results.MORTALITY: [
+        (
+            f"""select sum(exposure) from {results.MORTALITY} where expected_deaths is null
+                and exists (from {results.MORTALITY} where issue_age is not null)""",
+            "{:,.1f} years of exposure have no age, or no rate in the expected table. "
+            "They and their deaths are left out of every ratio to a table.",
+        )
+    ],
+    results.UNIT_COSTS: [
+        (
+            f"select {_YEARS} from {results.UNIT_COSTS} where restatement is null",
+            "The price index does not cover {}, so those costs are not restated.",
+        ),
+        (
+            f"""select any_value(latest) from (
+                select max(date) as latest from {inputs.INDICES}, {inputs.SETTINGS}
+                where index_name = price_index and date <= as_of
+            ), {inputs.SETTINGS}, {results.UNIT_COSTS} where latest < as_of - 62""",
+            "The price index ends on {}, so costs are restated only to that date.",
+        ),
+    ],
+    results.INVESTMENT_YIELD: [
+        (
+            f"select {_YEARS} from {results.INVESTMENT_YIELD} where inflation is null",
+            "The price index does not cover {}, so those years have no real yield.",
+        )
+    ],
+    results.POLICY_RESERVES: [
+        (
+            f"select count(*) from {results.POLICY_RESERVES} where overdue",
+            "Policies unpaid past the grace period with no lapse recorded, and still valued: {:,}.",
+        )
+    ],
+    results.UNVALUED: [
+        (
+            f"select count(*) from {results.UNVALUED}",
+            "Policies in force that could not be valued and hold no reserve: {:,}. "
+            "See reserves.unvalued.",
+        )
+    ],
+}

@@ -1,0 +1,108 @@
+"""Stage 7: the sufficiency factor of each group of like plans."""
+
+from collections import defaultdict
+from typing import Any, Final
+
+import numpy as np
+
+from tarifa import actuarial
+from tarifa.schema import inputs, results
+from tarifa.schema.results import SUFFICIENCY
+from tarifa.settings import Company
+from tarifa.warehouse.build import Build, SkipStep
+
+from .market import inflation_by_year, last_complete_year, mortality_tables
+from .products import Tables, technical_basis
+from .skips import NO_PLANS
+
+_CHOICES: Final = ("mean_minus_sd", "mean", "mean_plus_sd")
+_YEARS = 5
+
+
+def write_sufficiency(build: Build) -> None:
+    with build.step(SUFFICIENCY):
+        if not build.company.plans:
+            raise SkipStep(NO_PLANS)
+        if not build.count(inputs.CLAIMS):
+            raise SkipStep("there are no claims")
+        last = last_complete_year(build)
+        years = list(range(last - _YEARS + 1, last + 1))
+        known = inflation_by_year(build)
+        if absent := [str(year) for year in years if year not in known]:
+            raise SkipStep(f"the price index gives no inflation for {', '.join(absent)}")
+        _warn_of_loose_claims(build, years)
+
+        tables, left_out = mortality_tables(build), []
+        for codes in _like_plans(build.company):
+            try:
+                found = _sufficiency(build, codes, {year: known[year] for year in years}, tables)
+            except actuarial.ActuarialError as error:
+                left_out.append(f"{'+'.join(codes)} has no sufficiency factor: {error}")
+            else:
+                build.append(SUFFICIENCY, _rows(build.company, codes, found))
+        if not build.count(SUFFICIENCY):
+            raise SkipStep("; ".join(left_out))
+        for reason in left_out:
+            build.warn(SUFFICIENCY, f"{reason}.")
+
+
+def _like_plans(company: Company) -> list[list[str]]:
+    groups = defaultdict(list)
+    for code, plan in sorted(company.plans.items()):
+        # A pure endowment has no death claims to set against a table.
+        if plan.kind != "pure_endowment":
+            key = (plan.kind, plan.coverage, plan.table, plan.mortality_multiplier, plan.interest)
+            groups[key].append(code)
+    if not groups:
+        raise SkipStep("no plan has a death benefit")
+    return list(groups.values())
+
+
+def _sufficiency(
+    build: Build, codes: list[str], inflation: dict[int, float], tables: Tables
+) -> actuarial.Sufficiency:
+    claims = build.frame(
+        f"select year, coalesce(age, -1) as age, amount from {results.CLAIM_CELLS} "
+        "where list_contains(?, plan)",
+        codes,
+    ).pivot_table(index="age", columns="year", values="amount", aggfunc="sum", fill_value=0)
+    in_force = build.frame(f"from {results.IN_FORCE_CELLS} where list_contains(?, plan)", codes)
+    basis = technical_basis(build.company.plans[codes[0]], tables)
+    policy_year = in_force["policy_year"].to_numpy()
+    rates = basis.table.rates(
+        in_force["age"], policy_year.max(initial=1), basis.mortality_multiplier
+    )
+    setting = build.company.assumptions.inflation
+    return actuarial.sufficiency(
+        claims.reindex(columns=list(inflation), fill_value=0),
+        inflation=list(inflation.values()),
+        next_inflation=inflation[max(inflation)] if setting is None else setting,
+        sum_assured=in_force["sum_assured"],
+        death_rates=rates[np.arange(len(in_force)), policy_year - 1],
+        interest=basis.interest,
+    )
+
+
+def _rows(company: Company, codes: list[str], found: actuarial.Sufficiency) -> list[dict[str, Any]]:
+    return [
+        {
+            "plan_group": "+".join(codes),
+            "choice": choice,
+            "chosen": choice == company.adequacy.sufficiency_choice,
+            "projected_claims": found.projected_claims(choice).sum(),
+            "risk_premium": found.risk_premium,
+            "factor": found.factor(choice),
+        }
+        for choice in _CHOICES
+    ]
+
+
+def _warn_of_loose_claims(build: Build, years: list[int]) -> None:
+    query = (
+        f"select sum(amount) from {results.CLAIM_CELLS} where plan is null and year between ? and ?"
+    )
+    if amount := build.scalar(query, years[0], years[-1]):
+        build.warn(
+            SUFFICIENCY,
+            f"Claims of {amount:,.2f} name no policy or plan, and are left out of the factors.",
+        )

@@ -1,0 +1,54 @@
+"""The few lines that end a run, read back from the published close."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from tarifa.schema import audit
+from tarifa.settings import Company
+from tarifa.warehouse.folder import OutFolder, published
+from tarifa.warehouse.publishing import latest_close
+from tarifa.warehouse.sql import records
+
+_FIGURES = {
+    "policies_in_force": ("Policies in force", "{:,}"),
+    "crude_mortality": ("Crude mortality", "{:.3%} ({deaths:,} deaths)"),
+    "actual_to_expected": ("Mortality A/E", "{:.1%} of {table}"),
+    "first_year_lapse": ("First-year lapse", "{:.1%}"),
+    "hardy_yield": ("Hardy yield", "{:.2%} in the latest year"),
+    "tariff_change": ("Tariff change", "{:+.1%} on average over plans and ages"),
+    "booked_reserve": ("Policy reserves", "{:,.0f} {currency}"),
+    "expense_reserve": ("Expense reserves", "{:,.0f} {currency}"),
+    "ibnr": ("IBNR", "{:,.0f} {currency}"),
+}
+
+
+def summary(out: OutFolder, company: Company) -> str:
+    close = out.close(company.as_of)
+    with published(close) as connection:
+        (row,) = records(connection, f"from {audit.CLOSES} where as_of = ?", company.as_of)
+        warnings = [w["message"] for w in records(connection, f"from {audit.WARNINGS}")]
+    context = row | {"table": company.study.expected_table, "currency": company.currency}
+    figures = [
+        (label, form.format(row[name], **context))
+        for name, (label, form) in _FIGURES.items()
+        if row[name] is not None
+    ]
+    latest = latest_close(out, company)
+    later = latest and latest["as_of"] > company.as_of
+    files = [
+        ("Warehouse", f"{out.warehouse}" + (" keeps a later close" if later else "")),
+        ("This close", str(close)),
+    ]
+    title = f"{company.name} at {company.as_of}" + (" (synthetic data)" * company.synthetic)
+    lines = [f"  {label:<19}{text}" for label, text in (*figures, *_verdicts(row), *files)]
+    return "\n".join([*(f"warning: {w}" for w in warnings), *[""] * bool(warnings), title, *lines])
+
+
+def _verdicts(row: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    if (factor := row["sufficiency_factor"]) is not None:
+        verdict = "sufficient" if factor == 1 else "NOT sufficient"
+        yield "Risk premiums", f"{verdict}: the highest sufficiency factor is {factor:.3f}"
+    if tested := row["rates_tested"]:
+        missed = row["rates_inadequate"]
+        verdict = "NOT adequate" if missed else "adequate"
+        yield "Tariff on sale", f"{verdict}: {missed} of {tested} rates miss their profit target"

@@ -1,0 +1,184 @@
+"""The private file in which a close is built, one step at a time."""
+
+import logging
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import cached_property
+from time import perf_counter
+from typing import Any
+
+import pandas as pd
+
+from tarifa.errors import DataError
+from tarifa.schema import STAGES, TABLES, Table, audit, inputs
+from tarifa.settings import SETTINGS_FILE, Company, SettingError, parse
+
+from .folder import OutFolder
+from .sql import Connection, connect, definitions, identifier, records, scalar
+
+Rows = pd.DataFrame | Sequence[Mapping[str, Any]]
+
+progress = logging.getLogger("tarifa.progress")
+
+
+class SkipStep(Exception):  # noqa: N818 - not an error: the close goes on
+    """A step's inputs are absent. Its tables stay empty and the reason is recorded."""
+
+
+class Build:
+    def __init__(self, connection: Connection) -> None:
+        self.connection = connection
+
+    @classmethod
+    @contextmanager
+    def start(cls, out: OutFolder) -> Iterator["Build"]:
+        """An empty build, so that nothing of an earlier close can mix into this one."""
+        for stale in (out.build, out.build.with_suffix(".duckdb.wal"), out.rejected_rows):
+            stale.unlink(missing_ok=True)
+        with connect(out.build) as connection:
+            yield cls.empty(connection)
+
+    @classmethod
+    def empty(cls, connection: Connection) -> "Build":
+        connection.begin()
+        for table in TABLES:
+            connection.execute(f"create schema if not exists {table.schema}")
+            connection.execute(f"create table {table} ({definitions(table.columns)})")
+        connection.commit()
+        return cls(connection)
+
+    @classmethod
+    @contextmanager
+    def resume(cls, out: OutFolder) -> Iterator["Build"]:
+        if not out.build.exists():
+            raise DataError("Nothing has been loaded yet. Run the whole close first.")
+        with connect(out.build) as connection:
+            build = cls(connection)
+            build.require([str(inputs.SETTINGS)])
+            yield build
+
+    @cached_property
+    def company(self) -> Company:
+        """The settings as they were when the inputs were loaded."""
+        (row,) = self.records(f"select as_of, company_toml from {inputs.SETTINGS}")
+        return parse(Company, SETTINGS_FILE, row["company_toml"], as_of=row["as_of"])
+
+    def frame(self, query: str, *parameters: object) -> pd.DataFrame:
+        return self.connection.execute(query, parameters).df()
+
+    def records(self, query: str, *parameters: object) -> list[dict[str, Any]]:
+        return records(self.connection, query, *parameters)
+
+    def scalar(self, query: str, *parameters: object) -> Any:
+        return scalar(self.connection, query, *parameters)
+
+    def count(self, table: Table) -> int:
+        return int(self.scalar(f"select count(*) from {table}"))
+
+    def append(self, table: Table, rows: Rows) -> None:
+        """Columns left out are null, and so is NaN."""
+        frame = rows if isinstance(rows, pd.DataFrame) else pd.DataFrame(list(rows))
+        if len(frame):
+            self.connection.register("new_rows", frame)
+            self.connection.execute(f"insert into {table} by name from new_rows")
+            self.connection.unregister("new_rows")
+
+    def warn(self, table: Table | str, message: str) -> None:
+        self.connection.execute(
+            f"insert into {audit.WARNINGS} select ?, ? except from {audit.WARNINGS}",
+            [str(table), message],
+        )
+
+    def record_check(
+        self,
+        table: Table | str,
+        name: str,
+        *,
+        tool: str,
+        description: str,
+        failing_rows: int,
+        blocking: bool = True,
+    ) -> None:
+        key = [str(table), name]
+        self.connection.execute(
+            f"delete from {audit.CHECKS} where table_name = ? and name = ?", key
+        )
+        self.connection.execute(
+            f"insert into {audit.CHECKS} values (?, ?, ?, ?, ?, ?, ?)",
+            [*key, tool, description, blocking, failing_rows == 0, failing_rows],
+        )
+
+    @contextmanager
+    def step(self, *tables: Table) -> Iterator[None]:
+        """Rebuild these tables. They count as built only if the block ends well or is skipped."""
+        started, reason = perf_counter(), None
+        for table in tables:
+            self.forget(str(table))
+            self.connection.execute(f"delete from {table}")
+        try:
+            yield
+        except SkipStep as skipped:
+            reason = str(skipped)
+        except SettingError as fault:
+            text = self.scalar(f"select company_toml from {inputs.SETTINGS}")
+            raise DataError(fault.located(SETTINGS_FILE, text)) from None
+        seconds = (perf_counter() - started) / len(tables)
+        for table in tables:
+            # The quality gates test the inputs' keys, and can name the lines at fault.
+            if table.stage != "load":
+                self._assert_grain(table)
+            self.record_step(str(table), table.stage, seconds, reason)
+
+    def forget(self, table_name: str) -> None:
+        for log in (audit.STEPS, audit.WARNINGS):
+            self.connection.execute(f"delete from {log} where table_name = ?", [table_name])
+
+    def record_step(self, table_name: str, stage: str, seconds: float, reason: str | None) -> None:
+        reported = len(self.stages())
+        self.connection.execute(
+            f"insert into {audit.STEPS} "
+            f"select ?, ?, coalesce(max(position), 0) + 1, ?, ? from {audit.STEPS}",
+            [table_name, stage, seconds, reason],
+        )
+        for finished in self.stages()[reported:]:
+            report_stage(finished)
+
+    def steps(self) -> dict[str, dict[str, Any]]:
+        return {row["table_name"]: row for row in self.records(f"from {audit.STEPS}")}
+
+    def require(self, table_names: Sequence[str]) -> None:
+        missing = sorted(set(table_names) - set(self.steps()))
+        if missing:
+            raise DataError(f"Build {', '.join(missing)} first, or run the whole close.")
+
+    def stages(self) -> list[dict[str, Any]]:
+        """Rows of `audit.stages`, up to the first stage that is not finished."""
+        steps = self.steps()
+        rows: list[dict[str, Any]] = []
+        for position, stage in enumerate(STAGES, start=1):
+            names = [str(table) for table in TABLES if table.stage == stage and table.published]
+            if not all(name in steps for name in names):
+                break
+            reasons = [steps[name]["skip_reason"] for name in names]
+            rows.append(
+                {
+                    "position": position,
+                    "stage": stage,
+                    "status": "skipped" if all(reasons) else "done",
+                    "seconds": sum(s["seconds"] for s in steps.values() if s["stage"] == stage),
+                    "skip_reason": "; ".join(dict.fromkeys(filter(None, reasons))) or None,
+                }
+            )
+        return rows
+
+    def _assert_grain(self, table: Table) -> None:
+        key = ", ".join(map(identifier, table.grain))
+        repeated = f"select {key} from {table} group by all having count(*) > 1 limit 1"
+        if table.grain and (rows := self.records(repeated)):
+            raise RuntimeError(f"{table} has more than one row for {rows[0]}")
+
+
+def report_stage(row: Mapping[str, Any]) -> None:
+    outcome = f"done in {row['seconds']:.1f} s" if row["status"] == "done" else "skipped"
+    reason = f" ({row['skip_reason']})" if row["skip_reason"] else ""
+    progress.info("[%d/%d] %-12s%s%s", row["position"], len(STAGES), row["stage"], outcome, reason)

@@ -1,0 +1,83 @@
+"""Where things lie in the output folder, and who may write there."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+import duckdb
+
+from tarifa.errors import DataError
+from tarifa.schema.audit import FORMAT_VERSION
+
+from .sql import Connection, connect, scalar
+
+_WAREHOUSE = "warehouse.duckdb"
+
+
+@dataclass(frozen=True)
+class OutFolder:
+    root: Path
+
+    @property
+    def warehouse(self) -> Path:
+        return self.root / _WAREHOUSE
+
+    @property
+    def rejected_rows(self) -> Path:
+        return self.root / "rejected_rows.csv"
+
+    @property
+    def work(self) -> Path:
+        """Private. Deleting it loses only the run history shown in the Dagster UI."""
+        return self.root / ".tarifa"
+
+    @property
+    def build(self) -> Path:
+        """dbt's profile names this file too."""
+        return self.work / "build.duckdb"
+
+    def close(self, as_of: date) -> Path:
+        return self.root / "closes" / as_of.isoformat() / _WAREHOUSE
+
+    def closes_before(self, as_of: date) -> list[Path]:
+        kept = sorted(self.root.glob(f"closes/????-??-??/{_WAREHOUSE}"))
+        return [path for path in kept if path < self.close(as_of)]
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """Held for a whole run. The system releases it if the run is killed."""
+        from filelock import FileLock, Timeout  # kept out of the quick commands' start-up
+
+        self.work.mkdir(parents=True, exist_ok=True)
+        lock = FileLock(self.work / "run.lock", timeout=0, is_singleton=True)
+        try:
+            lock.acquire()
+        except Timeout:
+            raise DataError(
+                f"Another close is running in {self.root}. Wait for it, or use another --out."
+            ) from None
+        try:
+            yield
+        finally:
+            lock.release()
+
+
+@contextmanager
+def published(path: Path) -> Iterator[Connection]:
+    """A read-only connection to a warehouse whose format this version knows."""
+    if not path.is_file():
+        raise DataError(f"There is no warehouse at {path}. `tarifa run` publishes one.")
+    try:
+        connection = connect(path, read_only=True)
+        version = scalar(connection, "select format_version from audit.run")
+    except duckdb.Error as error:
+        raise DataError(f"{path} cannot be opened as a tarifa warehouse: {error}") from None
+    with connection:
+        if version > FORMAT_VERSION:
+            raise DataError(
+                f"{path} has format {version}, and this tarifa knows up to {FORMAT_VERSION}. "
+                "Upgrade tarifa."
+            )
+        yield connection

@@ -1,0 +1,97 @@
+"""Copy a finished build into a fresh file, and put it in place in one atomic step."""
+
+import os
+import shutil
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from tarifa.errors import DataError
+from tarifa.schema import Table
+from tarifa.settings import Company
+
+from .folder import OutFolder, published
+from .sql import Connection, definitions, identifier, literal, records
+
+
+def latest_close(out: OutFolder, company: Company) -> dict[str, Any] | None:
+    """The `audit.run` row of this company's latest close.
+
+    A synthetic company's closes give way to any other company's. A real company's never do.
+    """
+    if not out.warehouse.exists():
+        return None
+    with published(out.warehouse) as connection:
+        (run,) = records(connection, "from audit.run")
+    if is_same_company(run, company):
+        return run
+    if run["synthetic"]:
+        return None
+    raise DataError(
+        f"{out.root} holds the closes of {run['company']!r}. Use another --out or, "
+        "if the company was renamed, list that name under former_names in company.toml."
+    )
+
+
+def is_same_company(row: dict[str, Any], company: Company) -> bool:
+    names = (company.name, *company.former_names)
+    return row["company"] in names and bool(row["synthetic"]) == company.synthetic
+
+
+def export(connection: Connection, tables: Iterable[Table], draft: Path) -> None:
+    """Add the published columns of `tables` to the draft, with their comments."""
+    # DuckDB 1.0's format opens in every later client.
+    connection.execute(f"attach {literal(draft)} as draft (storage_version 'v1.0.0')")
+    connection.begin()
+    for table in tables:
+        columns = [column for column in table.columns if column.published]
+        names = ", ".join(identifier(column.name) for column in columns)
+        grain = ", ".join(table.grain)
+        comment = table.description + (f" One row per {grain}." if grain else "")
+        order = ", ".join(map(identifier, table.grain or ("file", "line")))
+        statements = [
+            f"create schema if not exists draft.{table.schema}",
+            f"create table draft.{table} ({definitions(columns)})",
+            f"insert into draft.{table} select {names} from {table} order by {order}",
+            f"comment on table draft.{table} is {literal(comment)}",
+            *(
+                f"comment on column draft.{table}.{identifier(column.name)} "
+                f"is {literal(column.description)}"
+                for column in columns
+            ),
+        ]
+        connection.execute(";".join(statements))
+    connection.commit()
+    # Commits still in the write-ahead log would be lost when the file is moved.
+    connection.execute("checkpoint draft; detach draft")
+
+
+def new_draft(out: OutFolder) -> Path:
+    draft = out.work / "draft.duckdb"
+    for stale in out.work.glob("draft.*"):
+        stale.unlink()
+    return draft
+
+
+def put_in_place(draft: Path, out: OutFolder, company: Company) -> None:
+    """Keep the close under its date, and make it the warehouse unless a later one is there."""
+    latest, kept = latest_close(out, company), out.close(company.as_of)
+    kept.parent.mkdir(parents=True, exist_ok=True)
+    _replace(draft, kept, f"The close is complete, in {draft}")
+    if latest is None or latest["as_of"] <= company.as_of:
+        shutil.copyfile(kept, draft)
+        _replace(draft, out.warehouse, f"The close is kept in {kept}")
+
+
+def _replace(source: Path, target: Path, consolation: str) -> None:
+    """Readers that have the old file open keep it; nobody sees a part of the new one."""
+    with source.open("r+b") as file:
+        os.fsync(file.fileno())
+    try:
+        # A log left by a client that wrote to the old file would be replayed onto the new one.
+        target.with_suffix(".duckdb.wal").unlink(missing_ok=True)
+        source.replace(target)
+    except PermissionError:
+        raise DataError(
+            f"{target} cannot be replaced, perhaps because a program has it open. {consolation}."
+        ) from None

@@ -1,0 +1,45 @@
+"""The one way to open DuckDB, and safe spellings of names and text."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from tarifa.schema import Column
+
+Connection = duckdb.DuckDBPyConnection
+
+OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False}
+
+
+def connect(path: Path | None = None, *, read_only: bool = False) -> Connection:
+    """In memory without a path. One process cannot open a file with two configurations."""
+    connection = duckdb.connect(path or ":memory:", read_only=read_only, config=OFFLINE)
+    connection.execute("set enable_progress_bar = false")
+    return connection
+
+
+def identifier(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def literal(text: object) -> str:
+    """For the statements that take no parameters, such as ATTACH and COMMENT."""
+    return "'" + str(text).replace("'", "''") + "'"
+
+
+def definitions(columns: Iterable[Column]) -> str:
+    return ", ".join(f"{identifier(column.name)} {column.type}" for column in columns)
+
+
+def scalar(connection: Connection, query: str, *parameters: object) -> Any:
+    """The first value of the first row, or None."""
+    row = connection.execute(query, parameters).fetchone()
+    return row[0] if row else None
+
+
+def records(connection: Connection, query: str, *parameters: object) -> list[dict[str, Any]]:
+    result = connection.execute(query, parameters)
+    names = [column[0] for column in result.description]
+    return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
