@@ -71,6 +71,8 @@ def materialized(build: Build, tables: Sequence[Table]) -> list[dg.MaterializeRe
     for table in tables:
         warnings = build.records(f"select message from {WARNINGS} where table_name = ?", str(table))
         notes = {
+            "company": build.company.label,
+            "as_of": build.company.as_of.isoformat(),
             "skipped": steps.get(str(table), {}).get("skip_reason"),
             "warnings": "\n".join(row["message"] for row in warnings),
         }

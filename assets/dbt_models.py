@@ -1,4 +1,4 @@
-"""Stage 3, and the per-policy SQL of later stages. One dbt step builds all, as each costs seconds."""
+"""Stage 3, and the per-policy SQL of later stages, in one dbt step: each costs seconds."""
 
 import json
 from collections.abc import Iterator, Mapping

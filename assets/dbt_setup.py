@@ -19,6 +19,7 @@ from tarifa import dbt_project
 from tarifa.warehouse.folder import OutFolder
 
 _PARTS = ("dbt_project.yml", "profiles.yml", "macros", "models", "tests")
+_TARGET = "build"
 _PARSED = ("partial_parse.msgpack", "manifest.json")
 
 
@@ -39,7 +40,12 @@ def prepared_dbt(out: OutFolder, parsed: Path) -> OfflineDbt:
     _copy_project(folder)
     (folder / "target").mkdir()
     shutil.copyfile(parsed / _PARSED[0], folder / "target" / _PARSED[0])
-    return OfflineDbt(folder, profiles_dir=folder, target="build", dbt_executable=_executable())
+    return OfflineDbt(
+        project_dir=str(folder),
+        profiles_dir=str(folder),
+        target=_TARGET,
+        dbt_executable=_executable(),
+    )
 
 
 def parsed_project(out: OutFolder) -> Path:
@@ -60,7 +66,7 @@ def _parse(parsed: Path) -> Path:
         # The user's own dbt projects may have left settings in the environment.
         env = {name: value for name, value in os.environ.items() if not name.startswith("DBT_")}
         result = subprocess.run(
-            [_executable(), "parse", "--profiles-dir", "."],
+            [_executable(), "parse", "--profiles-dir", ".", "--target", _TARGET],
             cwd=folder,
             env=env,
             capture_output=True,

@@ -25,8 +25,8 @@ def warehouse(upstream: Sequence[dg.AssetsDefinition]) -> dg.AssetsDefinition:
     def published(close: Close) -> dg.MaterializeResult[None]:
         with close.build() as build:
             publish(build, close.folder, lineage)
-            as_of = build.company.as_of
-        path = dg.MetadataValue.path(close.folder.close(as_of))
-        return dg.MaterializeResult(metadata={"as_of": as_of.isoformat(), "path": path})
+            company = build.company
+        path = dg.MetadataValue.path(close.folder.close(company.as_of))
+        return dg.MaterializeResult(metadata={"company": company.label, "path": path})
 
     return published

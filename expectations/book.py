@@ -32,7 +32,8 @@ POLICY_RULES = (
         f"""issue_date <= (select as_of from {SETTINGS})
         and upper(currency) <> (select currency from {SETTINGS})
         and lower(currency) not in (
-            select index_name from {INDICES}, {SETTINGS} where date between as_of - 30 and as_of)""",
+            select index_name from {INDICES}, {SETTINGS}
+            where date between as_of - 30 and as_of)""",
     ),
     Rule(
         "references",

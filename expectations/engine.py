@@ -9,16 +9,18 @@ from typing import Any
 os.environ["GX_ANALYTICS_ENABLED"] = "false"
 
 import great_expectations as gx
+import great_expectations.expectations as gxe
 from great_expectations.data_context.types import base as config
-from great_expectations.expectations import core
+from great_expectations.expectations.core.unexpected_rows_expectation import (
+    UnexpectedRowsExpectation,
+)
 
 from tarifa.schema import Table
 from tarifa.warehouse.sql import OFFLINE
 
 from .rules import Rule
 
-# Without the first three, every expectation fails on DuckDB with an index error. The file is
-# named outside the URL, where `?` and `%` would not be taken as they are.
+# Without these, every expectation fails on DuckDB with an index error.
 _ENGINE = {
     "isolation_level": "AUTOCOMMIT",
     "skip_autocommit_rollback": True,
@@ -36,8 +38,9 @@ def failed_rules(database: Path, suites: Mapping[Table, Sequence[Rule]]) -> dict
             analytics_enabled=False,
         ),
     )
+    # The file is named outside the URL, where `?` and `%` would not be taken as they are.
     connection = {"database": str(database), "read_only": True, "config": dict(OFFLINE)}
-    source = context.data_sources.add_sql(
+    source = context.data_sources.add_sql(  # type: ignore[call-arg]  # its stub omits kwargs
         name="build", connection_string="duckdb://", kwargs=_ENGINE | {"connect_args": connection}
     )
     try:
@@ -64,5 +67,5 @@ def _validate(source: Any, table: Table, rules: Sequence[Rule]) -> list[Rule]:
 def _expectation(rule: Rule) -> Any:
     meta = {"rule": rule.name}
     if rule.expectation:
-        return getattr(core, rule.expectation)(column=rule.column, meta=meta, **rule.arguments)
-    return core.UnexpectedRowsExpectation(unexpected_rows_query=rule.query("{batch}"), meta=meta)
+        return getattr(gxe, rule.expectation)(column=rule.column, meta=meta, **rule.arguments)
+    return UnexpectedRowsExpectation(unexpected_rows_query=rule.query("{batch}"), meta=meta)

@@ -71,20 +71,28 @@ INDEX_RULES = (
     ),
 )
 
-_MONTHS = "(12 * year(period_end) + month(period_end))"
+_MONTHS = "round((period_end - period_start) / 30.4)"
+_ORIGINS = f"""(select *, 12 * year(period_start) + month(period_start) - {_MONTHS}
+    * (dense_rank() over (partition by triangle order by development) - 1) as origin_month
+    from checked)"""
 TRIANGLE_RULES = (
     Rule(
         "gaps",
         "no_origin_is_missing",
         "origin",
         "the origin period before this one is missing",
-        "step > round((period_end - period_start) / 30.4)",
-        source=_with_step(
-            _MONTHS,
-            "triangle",
-            "(select * from checked qualify development = min(development) "
-            "over (partition by triangle))",
-        ),
+        f"step > {_MONTHS}",
+        source=_with_step("origin_month", "triangle", _ORIGINS),
+    ),
+    Rule(
+        "dates",
+        "development_keeps_step_with_origins",
+        "origin",
+        "it reaches a later date than the newest origin; are both kinds of period as long?",
+        "period_end > diagonal",
+        source=f"""(select *, first_value(period_end) over (
+            partition by triangle order by origin_month desc, development desc) as diagonal
+            from {_ORIGINS} where amount is not null)""",
     ),
 )
 

@@ -46,7 +46,7 @@ def _dispatch(options: argparse.Namespace) -> int:
         case "read":
             from .printing import read
 
-            read(options.file, options.kind)
+            read(options.file, KINDS[options.kind])
         case "sql":
             from .printing import sql
 

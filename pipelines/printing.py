@@ -7,8 +7,11 @@ from pathlib import Path
 import duckdb
 
 from tarifa.errors import DataError
+from tarifa.readers import Kind, Source
+from tarifa.schema.audit import UNREADABLE
+from tarifa.schema.inputs import TRIANGLES
 from tarifa.warehouse.folder import OutFolder, published
-from tarifa.warehouse.sql import Connection, connect, definitions, identifier, records
+from tarifa.warehouse.sql import Connection, connect, create_tables, identifier, records
 
 
 def sql(query: str, out: OutFolder, as_csv: bool) -> None:
@@ -25,32 +28,40 @@ def sql(query: str, out: OutFolder, as_csv: bool) -> None:
             raise DataError(str(error)) from None
 
 
-def read(path: Path, kind_name: str) -> None:
-    from tarifa.readers import KINDS, Source
-    from tarifa.schema.audit import UNREADABLE
-
+def read(path: Path, kind: Kind) -> None:
     if not path.is_file():
         raise DataError(f"{path} is not a file.")
-    kind = KINDS[kind_name]
     with connect() as connection:
-        for table in (kind.table, UNREADABLE):
-            connection.execute(f"create schema {table.schema}")
-            connection.execute(f"create table {table} ({definitions(table.columns)})")
+        create_tables(connection, [kind.table, UNREADABLE])
         reading = kind.read(connection, Source(path, str(path)))
-        if faults := records(connection, f"from {UNREADABLE} order by line, column_name"):
-            form = "{file}, line {line}, column {column_name}: {value!r} is {reason}"
-            raise DataError("\n".join(form.format_map(fault) for fault in faults))
+        if faults := _faults(connection, kind):
+            raise DataError("\n".join(faults))
         if reading.ignored_columns:
             print(f"Columns not used: {', '.join(reading.ignored_columns)}", file=sys.stderr)
+        rows = "order by line"
+        if kind.table is TRIANGLES:
+            rows = "where amount is not null order by line, development"
         columns = ", ".join(map(identifier, kind.column_names))
-        known, order = (
-            ("amount is not null", ", development") if kind_name == "triangle" else ("true", "")
+        _print_csv(connection.execute(f"select {columns} from {kind.table} {rows}"))
+
+
+def _faults(connection: Connection, kind: Kind) -> list[str]:
+    """Values that are unreadable or missing. The other gates need the whole company."""
+    faults = {
+        (row["line"], column.name): (row["file"], "a value is required")
+        for column in kind.columns
+        if column.required
+        for row in records(connection, f"from {kind.table} where {identifier(column.name)} is null")
+    }
+    for row in records(connection, f"from {UNREADABLE}"):
+        faults[row["line"], row["column_name"]] = (
+            row["file"],
+            f"{row['value']!r} is {row['reason']}",
         )
-        _print_csv(
-            connection.execute(
-                f"select {columns} from {kind.table} where {known} order by line{order}"
-            )
-        )
+    return [
+        f"{file}, line {line}, column {column}: {cause}"
+        for (line, column), (file, cause) in sorted(faults.items())
+    ]
 
 
 def _print_csv(result: Connection) -> None:

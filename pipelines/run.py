@@ -24,8 +24,7 @@ def run(folder: Path | None, out: OutFolder, as_of: date | None) -> None:
         folder = folder or example_in(out)
         company, _ = read_settings(folder, as_of)
         latest_close(out, company)  # refuses another company's folder now, not after the work
-        label = ", on synthetic data" if company.synthetic else ""
-        print(f"Closing {company.name} at {company.as_of}{label}", flush=True)
+        print(f"Closing {company.label} at {company.as_of}", flush=True)
         with _progress_only(out.work / "run.log"):
             _execute(folder, out, as_of)
         print(f"\n{summary(out, company)}")

@@ -11,8 +11,8 @@ from ._errors import ActuarialError
 from ._guarantees import graded_surrender, paid_up_sums, scaled_surrender
 from ._ibnr import ChainLadder, chain_ladder
 from ._pricing import Experience, ProfitTarget, ProfitTest, profit_test
-from ._reserves import Reserves, TechnicalBasis, fackler_residual, reserves
-from ._sufficiency import Sufficiency, sufficiency
+from ._reserves import ReserveMethod, Reserves, TechnicalBasis, fackler_residual, reserves
+from ._sufficiency import Sufficiency, SufficiencyChoice, sufficiency
 from ._tables import MortalityTable
 
 __all__ = [
@@ -23,8 +23,10 @@ __all__ = [
     "MortalityTable",
     "ProfitTarget",
     "ProfitTest",
+    "ReserveMethod",
     "Reserves",
     "Sufficiency",
+    "SufficiencyChoice",
     "TechnicalBasis",
     "blend",
     "blend_lapses",

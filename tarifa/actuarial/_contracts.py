@@ -95,7 +95,7 @@ def level_contract(
         ages=issue_ages,
         cover_years=cover,
         premium_years=paying,
-        death_benefit=within(cover, years) * float(kind != "pure_endowment"),
+        death_benefit=np.where(within(cover, years), float(kind != "pure_endowment"), 0.0),
         survival_benefit=(np.arange(years + 1) == cover[:, None]) * float(matures),
         premium_pattern=within(paying, years).astype(np.float64),
         lifelong=kind == "whole_life",

@@ -5,7 +5,7 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from ._arrays import Floats, Ints, ratio
+from ._arrays import Floats, Ints, floats, ratio
 from ._contracts import Contract, LevelKind, level_contract
 from ._errors import ActuarialError
 from ._tables import MortalityTable
@@ -132,7 +132,7 @@ def _first_year_premium(
         years = None if method == "canadian" else 20
         yardstick = average_benefit * _yardstick(kind, contract.ages, basis, years)
         alpha = level - (np.minimum(level, yardstick) - first_year_cost)
-    return np.maximum(alpha, first_year_cost)
+    return floats(np.maximum(alpha, first_year_cost))
 
 
 def _yardstick(kind: LevelKind, ages: Ints, basis: TechnicalBasis, years: int | None) -> Floats:

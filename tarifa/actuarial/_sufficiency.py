@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ._arrays import Floats, floats, ratio
 from ._errors import ActuarialError
 
-Choice = Literal["mean_minus_sd", "mean", "mean_plus_sd"]
+SufficiencyChoice = Literal["mean_minus_sd", "mean", "mean_plus_sd"]
 CLAIM_YEARS = 5
 _DEVIATIONS = {"mean_minus_sd": -1, "mean": 0, "mean_plus_sd": 1}
 
@@ -26,12 +26,12 @@ class Sufficiency:
     """Next year's inflation, and a year's discount."""
     risk_premium: float
 
-    def projected_claims(self, choice: Choice = "mean_minus_sd") -> Floats:
+    def projected_claims(self, choice: SufficiencyChoice = "mean_minus_sd") -> Floats:
         """By age, at a growth of M - s, M or M + s."""
         growth = self.mean_growth + _DEVIATIONS[choice] * self.growth_deviation
         return self.accumulated_claims * growth * self.next_year_factor
 
-    def factor(self, choice: Choice = "mean_minus_sd") -> float:
+    def factor(self, choice: SufficiencyChoice = "mean_minus_sd") -> float:
         return max(1.0, float(self.projected_claims(choice).sum()) / self.risk_premium)
 
 

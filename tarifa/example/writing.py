@@ -63,8 +63,12 @@ def init(
 
 def _draw(company: Company, planted: Planted, label: str) -> dict[str, pa.Table]:
     tables = {path.stem: _table(path) for path in (data.FOLDER / "tables").glob("*.csv")}
-    for names, known in [([planted.table], tables), (planted.plans, company.plans)]:
-        for name in set(names) - set(known):
+    named = [
+        (planted.table, list(tables)),
+        *((code, list(company.plans)) for code in planted.plans),
+    ]
+    for name, known in named:
+        if name not in known:
             raise DataError(f"{label}: the example has no '{name}'; {suggestion(name, known)}")
     sold = [product for product in products(company, tables) if product.code in planted.plans]
     tariffs = {}

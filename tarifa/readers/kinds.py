@@ -41,7 +41,8 @@ def _read_table(connection: Connection, source: Source, kind: Kind) -> Reading:
     """A table ends at certain death: blank rates, or no survivors, after it are dropped."""
     header, columns = read_header(source), kind.columns
     rows = """from typed where qx is not null or policy_year is not null or age is null
-        or age <= (select coalesce(min(age), 999) from typed where qx = 1 and policy_year is null)"""
+        or age <= (
+            select coalesce(min(age), 999) from typed where qx = 1 and policy_year is null)"""
     if "lx" in header and "qx" not in header:
         columns = [columns[0], replace(columns[-1], name="lx")]
         rows = """select file, line, age, 1 - coalesce(lead(lx) over (order by age), 0) / lx as qx

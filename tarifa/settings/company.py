@@ -5,6 +5,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, StringConstraints, model_validator
 
+from tarifa.actuarial import SufficiencyChoice
+
 from .plans import Plan
 from .values import Listed, Multiplier, Name, Positive, Rate, Section, Share
 
@@ -60,7 +62,7 @@ class Ibnr(Section):
 
 
 class Adequacy(Section):
-    sufficiency_choice: Literal["mean_minus_sd", "mean", "mean_plus_sd"] = "mean_minus_sd"
+    sufficiency_choice: SufficiencyChoice = "mean_minus_sd"
 
 
 class Company(Section):
@@ -78,6 +80,10 @@ class Company(Section):
     ibnr: Ibnr = Ibnr()
     adequacy: Adequacy = Adequacy()
     plans: dict[str, Plan] = Field(default_factory=dict)
+
+    @property
+    def label(self) -> str:
+        return f"{self.name} (synthetic data)" if self.synthetic else self.name
 
     @property
     def window_start(self) -> date:

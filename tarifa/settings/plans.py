@@ -11,6 +11,8 @@ from pydantic import (
     model_validator,
 )
 
+from tarifa.actuarial import ReserveMethod
+
 from .parsing import SettingError
 from .values import (
     Age,
@@ -68,9 +70,7 @@ class Plan(Section):
     table: Name
     mortality_multiplier: Multiplier = 1.0
     interest: Rate
-    reserve_method: Literal[
-        "net_level", "full_preliminary_term", "commissioners", "canadian", "mexican"
-    ] = "net_level"
+    reserve_method: ReserveMethod = "net_level"
     valuation: Literal["exact", "mean"] = "exact"
     surrender: Literal["graded"] | ByYear[Share] = (0.0,)
     commission: ByYear[PremiumShare] | None = None

@@ -112,6 +112,12 @@ def _warn(build: Build, code: str, plan: Plan, basis: Basis) -> None:
     share = basis.get("premium_expense")
     if share and share.origin == "study" and plan.commission is None:
         build.warn(BASIS, f"{code} is priced with no commission. Set `commission`, if only to 0.")
+    if share and share.origin == "prior" and basis["policy_expense"].origin == "study":
+        build.warn(
+            BASIS,
+            f"{code} has no `commission`, so its current premium_expense stands beside the "
+            "study's other costs, and any overheads in it count twice.",
+        )
     inflating = any(basis[name].growth is not None for name in COSTS if name in basis)
     if inflating and basis["inflation"].origin != "override":
         year, last = _latest_inflation(build)[0], last_complete_year(build)

@@ -1,6 +1,6 @@
 """A plan's assumptions: the prior, what replaces it, and their form in the warehouse."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -18,11 +18,9 @@ COSTS = ("thousand_expense", "policy_expense", "claim_expense")
 """The expenses that are amounts of money, and so rise with prices."""
 EXPENSES = ("premium_expense", *COSTS)
 _BY_YEAR = ("selection", "lapse", *EXPENSES[:3])
-_KEYS = {"mortality": "mortality_multiplier"} | {
-    name: name
-    for name in ("selection", "lapse", "paid_up_lapse", "interest", "inflation", "average_sum")
-    + EXPENSES
-}
+_SAME_NAME = ("selection", "lapse", "paid_up_lapse", "interest", "inflation", "average_sum")
+_KEYS = {"mortality": "mortality_multiplier"} | {name: name for name in _SAME_NAME + EXPENSES}
+"""The key of `pricing` or `current` that gives each assumption."""
 
 Values = tuple[float, ...]
 
@@ -127,17 +125,19 @@ def to_rows(basis: Basis) -> Iterator[dict[str, Any]]:
     for name, item in basis.items():
         for year, value in enumerate(item.value):
             weight = _at(item.credibility, year) or 0.0
+            prior = _at(item.prior, min(year, len(item.prior) - 1))
+            untouched = item.origin == "study" and not weight and value == prior
             yield {
                 "assumption": name,
                 "policy_year": year + 1 if name in _BY_YEAR or len(item.value) > 1 else None,
                 "observed": _at(item.observed, year),
                 "volume": _at(item.volume, year),
                 "credibility": weight,
-                "prior": _at(item.prior, min(year, len(item.prior) - 1)),
+                "prior": prior,
                 "margin": _at(item.margin, year) or 0.0,
                 "value": value,
                 "growth": item.growth,
-                "origin": item.origin if weight or value != _at(item.prior, year) else _kept(item),
+                "origin": "prior" if untouched else item.origin,
                 "mortality_table": item.mortality_table,
             }
 
@@ -151,18 +151,7 @@ def read_basis(build: Build, name: str, plan: str) -> Basis:
         name,
         plan,
     )
-    return {row["assumption"]: _from_row(row) for row in rows}
-
-
-def _from_row(row: Mapping[str, Any]) -> Assumption:
-    return Assumption(
-        tuple(row["value"]), growth=row["growth"], mortality_table=row["mortality_table"]
-    )
-
-
-def _kept(item: Assumption) -> str:
-    """The origin of a year that a study left at its prior."""
-    return "prior" if item.origin == "study" else item.origin
+    return {row.pop("assumption"): Assumption(tuple(row.pop("value")), **row) for row in rows}
 
 
 def _at(values: Values, year: int) -> float | None:

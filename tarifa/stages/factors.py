@@ -47,7 +47,7 @@ def fackler_failures(build: Build) -> int:
 def _rows(product: Product) -> pd.DataFrame:
     contract, reserves = product.contract, product.reserves
     paid = contract.survival_benefit[:, :-1]
-    per_unit = {
+    per_unit: dict[str, Floats] = {
         "net_premium": reserves.net_premium,
         "initial_reserve": reserves.terminal_reserve[:, :-1] - paid + reserves.net_premium,
         "terminal_reserve": reserves.terminal_reserve[:, 1:],
@@ -56,12 +56,10 @@ def _rows(product: Product) -> pd.DataFrame:
         "initial_single_premium": reserves.single_premium[:, :-1] - paid,
         "single_premium": reserves.single_premium[:, 1:],
     }
-    columns = {name: 1000 * values for name, values in per_unit.items()} | _expenses(product)
+    columns = {name: 1000.0 * values for name, values in per_unit.items()} | _expenses(product)
     rows, years = np.nonzero(contract.in_cover)
-    return pd.DataFrame(
-        {"plan": product.code, "age": contract.ages[rows], "policy_year": years + 1}
-        | {name: values[rows, years] for name, values in columns.items()}
-    )
+    frame = pd.DataFrame({name: values[rows, years] for name, values in columns.items()})
+    return frame.assign(plan=product.code, age=contract.ages[rows], policy_year=years + 1)
 
 
 def _expenses(product: Product) -> dict[str, Floats]:
@@ -71,7 +69,7 @@ def _expenses(product: Product) -> dict[str, Floats]:
     yearly_cost = loadings[:, :1] / cover[:, :1]
     staying = 1 - product.basis.death_rates(product.contract)
     return {
-        "survival": np.cumprod(np.pad(staying, ((0, 0), (1, 0)), constant_values=1), axis=1),
+        "survival": np.pad(staying, ((0, 0), (1, 0)), constant_values=1).cumprod(axis=1),
         "initial_costs": yearly_cost * (cover[:, :-1] - 1),
         "terminal_costs": yearly_cost * cover[:, 1:],
         "initial_loadings": loadings[:, :-1] - product.contract.premium_pattern,

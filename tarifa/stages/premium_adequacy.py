@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tarifa.schema.inputs import TARIFFS
 from tarifa.schema.results import PREMIUM_ADEQUACY, RATES
 from tarifa.warehouse.build import Build, SkipStep
 
@@ -24,6 +25,9 @@ def write_premium_adequacy(build: Build) -> None:
                 product.code,
             )
             if on_sale.empty:
+                if build.scalar(f"select count(*) from {TARIFFS} where plan = ?", product.code):
+                    reason = "its tariff is not tested, as those ages are not priced"
+                    build.warn(PREMIUM_ADEQUACY, f"{product.code}: {reason}.")
                 continue
             basis = read_basis(build, "best_estimate", product.code)
             new, ages = new_projection(product, basis, tables), product.contract.ages

@@ -1,7 +1,7 @@
 """Stage 7: the sufficiency factor of each group of like plans."""
 
 from collections import defaultdict
-from typing import Any, Final
+from typing import Any, get_args
 
 import numpy as np
 
@@ -15,7 +15,6 @@ from .market import inflation_by_year, last_complete_year, mortality_tables
 from .products import Tables, technical_basis
 from .skips import NO_PLANS
 
-_CHOICES: Final = ("mean_minus_sd", "mean", "mean_plus_sd")
 _YEARS = 5
 
 
@@ -93,7 +92,7 @@ def _rows(company: Company, codes: list[str], found: actuarial.Sufficiency) -> l
             "risk_premium": found.risk_premium,
             "factor": found.factor(choice),
         }
-        for choice in _CHOICES
+        for choice in get_args(actuarial.SufficiencyChoice)
     ]
 
 

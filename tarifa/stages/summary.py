@@ -39,7 +39,7 @@ def summary(out: OutFolder, company: Company) -> str:
         ("Warehouse", f"{out.warehouse}" + (" keeps a later close" if later else "")),
         ("This close", str(close)),
     ]
-    title = f"{company.name} at {company.as_of}" + (" (synthetic data)" * company.synthetic)
+    title = f"{company.label} at {company.as_of}"
     lines = [f"  {label:<19}{text}" for label, text in (*figures, *_verdicts(row), *files)]
     return "\n".join([*(f"warning: {w}" for w in warnings), *[""] * bool(warnings), title, *lines])
 

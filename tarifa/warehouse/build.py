@@ -14,7 +14,7 @@ from tarifa.schema import STAGES, TABLES, Table, audit, inputs
 from tarifa.settings import SETTINGS_FILE, Company, SettingError, parse
 
 from .folder import OutFolder
-from .sql import Connection, connect, definitions, identifier, records, scalar
+from .sql import Connection, connect, create_tables, identifier, records, scalar
 
 Rows = pd.DataFrame | Sequence[Mapping[str, Any]]
 
@@ -40,11 +40,7 @@ class Build:
 
     @classmethod
     def empty(cls, connection: Connection) -> "Build":
-        connection.begin()
-        for table in TABLES:
-            connection.execute(f"create schema if not exists {table.schema}")
-            connection.execute(f"create table {table} ({definitions(table.columns)})")
-        connection.commit()
+        create_tables(connection, TABLES)
         return cls(connection)
 
     @classmethod

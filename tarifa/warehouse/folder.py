@@ -1,10 +1,12 @@
 """Where things lie in the output folder, and who may write there."""
 
+import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import duckdb
 
@@ -69,15 +71,27 @@ def published(path: Path) -> Iterator[Connection]:
     """A read-only connection to a warehouse whose format this version knows."""
     if not path.is_file():
         raise DataError(f"There is no warehouse at {path}. `tarifa run` publishes one.")
-    try:
-        connection = connect(path, read_only=True)
-        version = scalar(connection, "select format_version from audit.run")
-    except duckdb.Error as error:
-        raise DataError(f"{path} cannot be opened as a tarifa warehouse: {error}") from None
-    with connection:
+    with ExitStack() as stack:
+        try:
+            connection = _open(path, stack)
+            version = scalar(connection, "select format_version from audit.run")
+        except duckdb.Error as error:
+            raise DataError(f"{path} cannot be opened as a tarifa warehouse: {error}") from None
         if version > FORMAT_VERSION:
             raise DataError(
                 f"{path} has format {version}, and this tarifa knows up to {FORMAT_VERSION}. "
                 "Upgrade tarifa."
             )
         yield connection
+
+
+def _open(path: Path, stack: ExitStack) -> Connection:
+    """SQL clients open a file for writing by default, which locks out readers. Read a copy then."""
+    try:
+        return stack.enter_context(connect(path, read_only=True))
+    except duckdb.IOException as error:
+        if "lock" not in str(error):
+            raise
+    copy = Path(stack.enter_context(TemporaryDirectory())) / path.name
+    shutil.copyfile(path, copy)
+    return stack.enter_context(connect(copy, read_only=True))

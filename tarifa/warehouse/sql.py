@@ -6,7 +6,7 @@ from typing import Any
 
 import duckdb
 
-from tarifa.schema import Column
+from tarifa.schema import Column, Table
 
 Connection = duckdb.DuckDBPyConnection
 
@@ -31,6 +31,14 @@ def literal(text: object) -> str:
 
 def definitions(columns: Iterable[Column]) -> str:
     return ", ".join(f"{identifier(column.name)} {column.type}" for column in columns)
+
+
+def create_tables(connection: Connection, tables: Iterable[Table]) -> None:
+    connection.begin()
+    for table in tables:
+        connection.execute(f"create schema if not exists {table.schema}")
+        connection.execute(f"create table {table} ({definitions(table.columns)})")
+    connection.commit()
 
 
 def scalar(connection: Connection, query: str, *parameters: object) -> Any:

@@ -41,4 +41,5 @@ select
 from {{ ref('known_policies') }}
 where
     exit_date is not null
-    and not exists (select 1 from {{ source('raw', 'movements') }})
+    -- A ledger must hold every other exit itself, as a quality gate checks.
+    and (status in ('maturity', 'expiry') or not exists (select 1 from {{ source('raw', 'movements') }}))

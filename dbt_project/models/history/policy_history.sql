@@ -52,7 +52,7 @@ select
     t.cover_end,
     t.premium_end,
     t.converted_on,
-    t.reinstated_on,
+    case when t.cover_end is null or t.reinstated_on < t.cover_end then t.reinstated_on end as reinstated_on,
     case when t.cover_end <= coalesce(t.next_date, s.as_of) then t.cover_end else t.next_date end
         as valid_to,
     case when t.cover_end <= coalesce(t.next_date, s.as_of) then t.term_ending else t.next_movement end

@@ -1,0 +1,53 @@
+PYTHON ?= python3
+BIN := $(CURDIR)/.venv/bin
+UV := "$(BIN)/uv"
+INSTALL := $(UV) pip install --quiet --python "$(BIN)/python" --compile-bytecode
+
+.PHONY: run ui test lint wheel-test lock clean
+
+run: .venv/runtime
+	"$(BIN)/tarifa" run $(COMPANY)
+
+ui: .venv/runtime
+	"$(BIN)/tarifa" ui $(COMPANY)
+
+test: .venv/development
+	"$(BIN)/pytest" --numprocesses 2 --dist loadfile
+
+# mypy and import-linter do not follow the mapping of the top-level folders into `tarifa`,
+# so they check an installed copy.
+lint: .venv/development
+	"$(BIN)/ruff" check .
+	"$(BIN)/ruff" format --check .
+	rm -rf build
+	$(UV) pip install --quiet --python "$(BIN)/python" --no-deps --reinstall --target build/lint .
+	cd build/lint && "$(BIN)/mypy" --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache -p tarifa
+	cd build/lint && "$(BIN)/lint-imports" --config ../../pyproject.toml --no-cache --no-logo
+	DO_NOT_TRACK=1 "$(BIN)/sqlfluff" lint dbt_project/models dbt_project/tests/*.sql
+
+wheel-test: .venv/uv
+	UV=$(UV) PYTHON="$(BIN)/python" bash .ci/installs
+
+# The lock files hold names and versions only. The runtime's is a subset of the developers'.
+COMPILE := $(UV) pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
+lock: .venv/uv
+	$(COMPILE) pyproject.toml --group dev --output-file requirements-dev.txt
+	$(COMPILE) pyproject.toml --constraint requirements-dev.txt --output-file requirements.txt
+
+clean:
+	rm -rf .venv build *.egg-info
+
+# uv installs in seconds what takes pip minutes.
+.venv/uv:
+	$(PYTHON) -c "import sys; sys.version_info >= (3, 11) or sys.exit('Python 3.11 or later is needed: make PYTHON=...')"
+	$(PYTHON) -m venv .venv
+	"$(BIN)/python" -m pip install --quiet uv==0.13.15
+	touch $@
+
+.venv/runtime: .venv/uv pyproject.toml requirements.txt
+	$(INSTALL) --requirement requirements.txt --editable .
+	touch $@
+
+.venv/development: .venv/runtime requirements-dev.txt
+	$(INSTALL) --requirement requirements-dev.txt
+	touch $@

@@ -1,0 +1,77 @@
+"""A slow reference for exposure: walk through each policy's life one day at a time."""
+
+from calendar import monthrange
+from collections import defaultdict
+from datetime import date, timedelta
+
+DAY = timedelta(days=1)
+LAPSES = {"lapse", "surrender", "cancelled", "paid_up", "extended_term"}
+COVERED = {"active", "paid_up", "extended_term"}
+
+
+def anniversary(issue, years):
+    year = issue.year + years
+    return date(year, issue.month, min(issue.day, monthrange(year, issue.month)[1]))
+
+
+def study(policies, movements, terms, start, as_of):
+    """Totals by (measure, policy year). A day's movements must be listed in the order they act."""
+    totals = defaultdict(float)
+    for policy in policies:
+        known = [
+            row
+            for row in movements[policy["policy_id"]]
+            if row["date"] <= as_of and row.get("reported_date", row["date"]) <= as_of
+        ]
+        if policy["issue_date"] <= as_of and all(row["movement"] != "not_taken" for row in known):
+            _walk(policy, known, terms[policy["plan"]], start, as_of, totals)
+    return totals
+
+
+def _walk(policy, known, term, start, as_of, totals):
+    issue, amount = policy["issue_date"], policy["sum_assured"]
+    status, full_amount, year, day = "active", amount, 1, issue
+    lapse_tail = None  # the policy year to whose end a lapse is exposed
+    lapsed_years = []
+    while True:
+        previous_year = year
+        if day == anniversary(issue, year):
+            year += 1
+        if term and year > term:
+            status = "ended"
+        for row in [row for row in known if row["date"] == day]:
+            movement = row["movement"]
+            if status in ("dead", "ended"):
+                break
+            if movement == "sum_change":
+                amount = full_amount = row["sum_assured"]
+            elif movement == "reinstatement":
+                status, amount, lapse_tail, lapsed_years = "active", full_amount, None, []
+            elif movement == "death":
+                if status in COVERED and day >= start:
+                    totals["deaths", year] += 1
+                    totals["death_amount", year] += amount
+                    end = anniversary(issue, year)
+                    rest = (end - day) / (end - anniversary(issue, year - 1))
+                    totals["exposure", year] += rest
+                    totals["exposure_amount", year] += rest * amount
+                status = "dead"
+            else:
+                if status == "active" and movement in LAPSES and day > max(start, issue):
+                    totals["lapses", previous_year] += 1
+                    lapse_tail = previous_year
+                    lapsed_years.append(previous_year)
+                status = movement
+                amount = row.get("sum_assured", amount)
+        if day > as_of and lapse_tail != year:
+            break
+        if day >= start:
+            share = DAY / (anniversary(issue, year) - anniversary(issue, year - 1))
+            if status in COVERED and day <= as_of:
+                totals["exposure", year] += share
+                totals["exposure_amount", year] += share * amount
+            if (status == "active" and day <= as_of) or lapse_tail == year:
+                totals["lapse_exposure", year] += share
+        day += DAY
+    for lapsed in lapsed_years:
+        totals["net_lapses", lapsed] += 1

@@ -1,0 +1,234 @@
+"""A seeded random ledger full of awkward dates, and some policies worked out by hand."""
+
+import random
+from datetime import date
+
+import pandas as pd
+import pytest
+
+from tarifa import actuarial as a
+from tests.closes.day_by_day import DAY, anniversary, study
+from tests.harness import close, write_company
+from tests.published import bundled
+
+START, AS_OF = date(2021, 3, 1), date(2024, 2, 29)
+TERMS = {"T3": 3, "OV": None}
+BASIS = 'table = "CNSF_2000_I", interest = 0.04'
+SETTINGS = f"""
+    name = "Awkward Life"
+    as_of = {AS_OF}
+    age_basis = "nearest"
+    study = {{ years = 3, expected_table = "SELECT" }}
+    reserves.max_unvalued = 1000
+    cost_centers.office = {{ life_share = 0.5, first_year = 0.2, renewal = 0.8 }}
+    [plans]
+    T3 = {{ kind = "term", term = 3, {BASIS} }}
+    OV = {{ kind = "whole_life", {BASIS} }}
+    HAND = {{ kind = "endowment", term = 10, surrender = 1, {BASIS} }}
+    YRT = {{ kind = "term", term = 1, {BASIS} }}
+    RIDER = {{ kind = "term", to_age = 65, coverage = "accident", {BASIS} }}
+"""
+HAND = [
+    {"policy_id": "000123"},
+    {"policy_id": "1E5", "currency": "usd"},
+    {"policy_id": "41_10_1", "issue_age": None, "birth_date": date(1980, 8, 1)},
+    {"policy_id": "monthly", "frequency": "monthly", "paid_to": date(2030, 1, 15)},
+    {"policy_id": "overdue", "paid_to": date(2022, 1, 15)},
+    {"policy_id": "paid_up"},
+    {"policy_id": "restored"},
+    {"policy_id": "corrected", "issue_age": 30},
+    {"policy_id": "switched", "plan": "YRT", "issue_age": 40},
+    {"policy_id": "renewed", "plan": "YRT", "issue_date": date(2022, 1, 15)},
+    {"policy_id": "unrenewed", "plan": "YRT"},
+    {"policy_id": "rider", "plan": "RIDER", "base_policy_id": "000123"},
+    {"policy_id": "extended"},
+    {"policy_id": "cut_short", "status": "expiry", "exit_date": date(2023, 1, 1)},
+]
+HAND_MOVEMENTS = [
+    ("paid_up", date(2023, 1, 15), "paid_up", {}),
+    ("restored", date(2022, 1, 15), "lapse", {"sum_assured": 0}),
+    ("restored", date(2022, 3, 1), "reinstatement", {}),
+    ("corrected", date(2022, 5, 5), "correction", {"issue_age": 40}),
+    ("switched", date(2021, 6, 1), "plan_change", {"plan": "HAND"}),
+    ("renewed", date(2023, 1, 15), "renewal", {}),
+    ("renewed", date(2023, 1, 15), "expiry", {}),
+    ("renewed", date(2024, 1, 15), "renewal", {}),
+    ("unrenewed", date(2023, 1, 1), "death", {}),
+    ("000123", date(2023, 6, 1), "rider_cancelled", {}),
+    ("extended", date(2023, 1, 15), "extended_term", {}),
+]
+FOLLOWS = {
+    "active": ["lapse", "surrender", "cancelled", "paid_up", "sum_change", "death", "expiry"],
+    "paid_up": ["surrender", "reinstatement", "death"],
+    "lapse": ["reinstatement", "reinstatement", "death"],
+}
+
+
+def random_policy(rng, number):
+    edges = [date(2020, 2, 29), START - DAY, START, AS_OF, date(2021, 2, 28), AS_OF + DAY]
+    issue = rng.choice([*edges, *(date(2019, 1, 1) + rng.randrange(1900) * DAY for _ in range(9))])
+    policy = {
+        "policy_id": f"R{number}",
+        "plan": rng.choice(list(TERMS)),
+        "issue_date": issue,
+        "issue_age": 40,
+        "sum_assured": rng.randrange(1, 9) * 1000,
+    }
+    if rng.random() < 0.03:
+        return policy, [{"date": issue + 10 * DAY, "movement": "not_taken"}]
+    rows, status, day = [], "active", issue
+    while status in FOLLOWS and rng.random() < 0.8:
+        movement = rng.choice(FOLLOWS[status])
+        near = [anniversary(issue, rng.randrange(1, 5)) + rng.choice([-1, 0, 0, 1]) * DAY] * 4
+        options = [
+            *near,
+            *edges,
+            START + DAY,
+            day,
+            *(day + rng.randrange(500) * DAY for _ in range(5)),
+        ]
+        # On one day, a change or an expiry is taken to come first and a death overrides an exit.
+        same_day = movement not in ("sum_change", "expiry", "death") or not rows
+        day = rng.choice([d for d in options if d > day or (d == day and same_day)] or [day + DAY])
+        rows.append({"date": day, "movement": movement})
+        if movement in ("sum_change", "paid_up"):
+            rows[-1]["sum_assured"] = rng.randrange(1, 9) * 100
+        if movement == "death":
+            rows[-1]["reported_date"] = day + rng.choice([0, 0, 30, 300]) * DAY
+        status = {"sum_change": status, "reinstatement": "active"}.get(movement, movement)
+    return policy, rows
+
+
+@pytest.fixture(scope="module")
+def book():
+    rng = random.Random(7)
+    drawn = [random_policy(rng, number) for number in range(1500)]
+    return [policy for policy, _ in drawn], {policy["policy_id"]: rows for policy, rows in drawn}
+
+
+@pytest.fixture(scope="module")
+def result(book, tmp_path_factory):
+    folder, (policies, movements) = tmp_path_factory.mktemp("ledger"), book
+    usual = {"plan": "HAND", "issue_date": date(2021, 1, 15), "issue_age": 40, "sum_assured": 1000}
+    rows = [{"policy_id": id_} | row for id_, rows in movements.items() for row in rows]
+    rows += [{"policy_id": p, "date": d, "movement": m} | new for p, d, m, new in HAND_MOVEMENTS]
+    ultimate = "".join(f"{age},,0.01\n" for age in range(20, 60))
+    write_company(
+        folder / "company",
+        SETTINGS,
+        policies=pd.DataFrame([*policies, *(usual | policy for policy in HAND)]),
+        movements=pd.DataFrame(rows),
+        tables__SELECT=f"age,policy_year,qx\n40,1,0.001\n{ultimate}",
+        expenses="year,cost_center,amount\n2023,office,10000\n2024,office,99999\n",
+        investments="year,opening_assets,closing_assets,net_income\n2023,1000,1180,80\n2024,1,1,1\n",
+    )
+    return close(folder / "company", folder / "out")
+
+
+def test_the_sql_agrees_with_a_day_by_day_walk(book, result):
+    found = result.frame(
+        """from (
+            select policy_year, sum(columns('^(exposure|deaths|exposure_amount|death_amount)$'))
+            from studies.mortality where plan in ('T3', 'OV') group by 1
+        ) full join (
+            select policy_year, sum(exposure) as lapse_exposure, sum(columns('lapses'))
+            from studies.lapse where plan in ('T3', 'OV') group by 1
+        ) using (policy_year)"""
+    ).set_index("policy_year")
+    totals = {key: value for key, value in found.fillna(0).T.stack().items() if value}
+    expected = study(*book, TERMS, START, AS_OF)
+    assert len(expected) > 35
+    assert totals == pytest.approx(
+        {key: value for key, value in expected.items() if value}, rel=1e-9
+    )
+
+
+def test_expected_deaths_are_select_where_the_table_is(result):
+    rates = result.frame(
+        "select policy_year, sum(expected_deaths) / sum(exposure) as q from studies.mortality "
+        "where plan = 'OV' and policy_year <= 2 group by 1 order by 1"
+    )
+    assert rates.q.tolist() == pytest.approx([0.001, 0.01])
+
+
+@pytest.fixture(scope="module")
+def valued(result):
+    return result.frame("from reserves.policies").set_index("policy_id")
+
+
+def endowment(age):
+    basis = a.TechnicalBasis(bundled("CNSF_2000_I"), 0.04)
+    return a.reserves(a.level_contract("endowment", age, term=10), basis)
+
+
+ELAPSED = 45 / 366  # 15 January to 29 February 2024, in the fourth policy year
+
+
+@pytest.mark.parametrize(
+    ("policy", "age", "units"),
+    [
+        ("000123", 40, 1000),
+        ("1E5", 40, 1000 * 17.0633),  # the FIX rate of that day
+        ("41_10_1", 40, 1000),
+        ("restored", 40, 1000),
+        ("corrected", 40, 1000),
+        ("switched", 40, 1000),
+    ],
+)
+def test_exact_reserves(valued, policy, age, units):
+    found = endowment(age)
+    opening = found.terminal_reserve[0, 3] + found.net_premium[0, 3]
+    expected = opening * (1 - ELAPSED) + found.terminal_reserve[0, 4] * ELAPSED
+    assert valued.booked_reserve[policy] == pytest.approx(units * expected)
+
+
+def test_paid_to_is_kept_within_the_year_and_the_next_instalment(valued):
+    premium = 1000 * endowment(40).net_premium[0, 3]
+    assert valued.deferred_premium["monthly"] == pytest.approx(premium * 306 / 366)
+    assert valued.deferred_premium["overdue"] == pytest.approx(premium)
+    assert valued.index[valued.overdue].tolist() == ["overdue"]
+
+
+def test_a_paid_up_policy_takes_its_guaranteed_sum(valued):
+    found = endowment(40)
+    single = found.single_premium[0]
+    cover = 1000 * found.terminal_reserve[0, 2] / single[2]
+    assert valued.sum_assured["paid_up"] == pytest.approx(cover)
+    expected = cover * (single[3] * (1 - ELAPSED) + single[4] * ELAPSED)
+    assert valued.booked_reserve["paid_up"] == pytest.approx(expected)
+
+
+def test_a_renewal_is_valued_at_the_attained_age(valued):
+    row, cost = valued.loc["renewed"], 1000 * bundled("CNSF_2000_I").qx[42 - 12] / 1.04
+    assert (row.age, row.policy_year) == (42, 1)
+    assert row.reserve == pytest.approx(cost * (1 - ELAPSED))
+
+
+def test_cover_ends_without_a_ledger_row(valued):
+    assert valued.index.intersection(["unrenewed", "cut_short"]).empty
+
+
+def test_a_rider_is_valued_but_not_in_the_mortality_study(result, valued):
+    assert valued.reserve["rider"] > 0
+    assert "RIDER" not in set(result.frame("from studies.mortality").plan)
+
+
+def test_what_is_left_out_is_said(result):
+    assert result.frame("from reserves.unvalued").policy_id.tolist() == ["extended"]
+    for warning in ("could not be valued", "after the cover had ended", "grace period"):
+        assert warning in result.stdout
+
+
+def test_hardy_yield_of_finished_years(result):
+    (row,) = result.frame("from studies.investment_yield").itertuples()
+    assert (row.year, row.asset_class) == (2023, "total")
+    assert row.hardy_yield == pytest.approx(0.076190, abs=1e-6)
+    assert row.real_yield == pytest.approx((1 + 160 / 2100) / (132.373 / 126.478) - 1)
+
+
+def test_costs_are_shared_by_their_rule_and_restated(result):
+    rows = result.frame("from studies.unit_costs").set_index("function")
+    assert rows.cost.to_dict() == pytest.approx({"first_year": 1000, "renewal": 4000})
+    prices = result.frame("from raw.indices where index_name = 'inpc'").set_index("date").value
+    restatement = prices["2024-02-29"] / prices["2023"].mean()
+    assert (rows.unit_cost * rows.volume).sum() == pytest.approx(5000 * restatement)

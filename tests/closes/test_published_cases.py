@@ -1,0 +1,161 @@
+"""One company holding Castro's rate book and Rivera's reserves, IBNR and sufficiency case."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from tests.harness import close, write_company
+from tests.published import CASTRO_LAPSE, CASTRO_PLANS, CASTRO_SURRENDER, bundled, reference
+
+RIVERA = {
+    "term_10": 'kind = "term"\nterm = 10',
+    "endowment_10": 'kind = "endowment"\nterm = 10',
+    "whole_life": 'kind = "whole_life"',
+    "single": 'kind = "whole_life"\npremium_term = 1\nvaluation = "mean"\n'
+    "administration_loading = 0.1",
+    "unearned": 'kind = "whole_life"\npremium_term = 1\nadministration_loading = 0.2\n'
+    'expense_reserve = "unearned"',
+}
+COLUMNS = "policy_id,plan,issue_date,issue_age,sum_assured,paid_to,annual_premium"
+POLICIES = f"""{COLUMNS}
+term,term_10,2002-08-15,35,60000,2004-07-15,
+life,whole_life,2001-12-20,40,100000,2004-12-20,
+endowment,endowment_10,2000-01-01,25,40000,2004-07-01,
+single,single,2002-08-15,35,100000,,30000
+unearned,unearned,1998-02-05,30,50000,,21482.77
+"""
+
+
+def settings():
+    text = """name = "Published cases"
+        as_of = 2004-06-30
+        ibnr = { average = "simple", floor_factors = true, from_claims = false }
+        assumptions.inflation = 0.045
+        [plans.one_year]
+        kind = "term"
+        term = 1
+        ages = [12, 70]
+        table = "CNSF_2000_I"
+        interest = 0.05
+    """
+    for code, terms in RIVERA.items():
+        text += f'[plans.{code}]\n{terms}\ntable = "CNSF_2000_I"\ninterest = 0.04\n'
+    for code, (terms, premium_expense, target) in CASTRO_PLANS.items():
+        lines = "\n".join(f"{key} = {json.dumps(value)}" for key, value in terms.items())
+        text += f"""
+            [plans.castro_{code}]
+            {lines}
+            ages = [20, 64]
+            table = "EM_62_67"
+            interest = 0.07
+            reserve_method = "commissioners"
+            surrender = {CASTRO_SURRENDER}
+            [plans.castro_{code}.pricing]
+            method = "anderson"
+            horizon = 20
+            target = {{ per_thousand = {target} }}
+            table = "EM_62_67"
+            interest = 0.07
+            lapse = {CASTRO_LAPSE}
+            premium_expense = {premium_expense}
+            thousand_expense = [3.5, 1.0]
+            policy_expense = [0]
+        """
+    return text
+
+
+@pytest.fixture(scope="module")
+def published(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("published")
+    in_force = reference("sufficiency_in_force").itertuples()
+    policies = POLICIES + "".join(
+        f"age{row.age},one_year,2004-01-01,{row.age},{row.sum_assured},,\n" for row in in_force
+    )
+    claims = reference("sufficiency_claims").melt("age", var_name="year", value_name="amount")
+    claims = claims.assign(plan="one_year", occurred=claims.year + "-06-15")
+    prices = np.cumprod([100, 1.12319, 1.08959, 1.04403, 1.05581, 1.038])
+    write_company(
+        folder / "company",
+        settings(),
+        policies=policies,
+        claims=claims.assign(reported=claims.occurred).drop(columns="year"),
+        triangles__life=reference("ibnr_triangle"),
+        indices__inpc=pd.DataFrame(
+            {"date": [f"{year}-12-31" for year in range(1998, 2004)], "value": prices}
+        ),
+        tariffs="plan,age,sex,premium\ncastro_term_20,40,M,14.2\ncastro_term_20,40,F,14.0\n"
+        "term_10,40,,5\n",
+    )
+    return close(folder / "company", folder / "out")
+
+
+def test_anderson_rate_book(published):
+    rates = published.frame(
+        "select distinct plan[8:] as plan, age, tariff_premium from pricing.rates"
+    )
+    rows = reference("anderson_rate_book").merge(rates)
+    assert len(rows) == 36
+    assert rows.tariff_premium.to_numpy() == pytest.approx(rows.premium, abs=0.02)
+
+
+def test_a_tariff_either_side_of_the_published_premium(published):
+    rows = published.frame("from adequacy.premiums")
+    assert dict(zip(rows.sex, rows.adequate, strict=True)) == {"M": True, "F": False}
+    assert rows.target.tolist() == pytest.approx([10, 10])
+    assert "term_10: its tariff is not tested" in published.stdout
+
+
+def test_terminal_reserves(published):
+    rows = reference("terminal_reserves").merge(published.frame("from reserves.factors"))
+    assert len(rows) == 505
+    assert (rows.terminal_reserve / 1000).to_numpy() == pytest.approx(rows.reserve, abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("policy", "reserve", "deferred"),
+    [
+        ("term", 111.54, 14.86),
+        ("life", 3603.18, 0),
+        ("endowment", 17661.92, 1623.23),
+        ("single", 23904.41, 0),
+    ],
+)
+def test_valued_policies(published, policy, reserve, deferred):
+    row = published.frame(f"from reserves.policies where policy_id = '{policy}'").iloc[0]
+    assert (row.reserve, row.deferred_premium) == pytest.approx((reserve, deferred), abs=0.01)
+    assert row.booked_reserve == pytest.approx(row.reserve - row.deferred_premium)
+
+
+def test_expense_reserves(published):
+    found = published.frame("from reserves.policies").set_index("policy_id").expense_reserve
+    assert found["unearned"] == pytest.approx(4104.56, abs=0.01)
+    qx = bundled("CNSF_2000_I").qx
+
+    def annuity(age):
+        return 1 + np.cumprod((1 - qx[age - 12 :]) / 1.04).sum()
+
+    yearly_cost = 3000 / annuity(35)
+    assert found["single"] == pytest.approx(yearly_cost * (annuity(36) - 1 + annuity(37)) / 2)
+    assert found["life"] == 0
+
+
+def test_ibnr(published):
+    assert published.value("select ibnr from reserves.ibnr_totals") == pytest.approx(
+        27_857_041, abs=1
+    )
+    assert published.value("select sum(ibnr) from reserves.ibnr") == pytest.approx(
+        27_857_041, abs=1
+    )
+
+
+def test_sufficiency(published):
+    rows = published.frame("from adequacy.sufficiency").set_index("choice")
+    assert set(rows.plan_group) == {"one_year"}
+    chosen = rows[rows.chosen].iloc[0]
+    assert chosen.risk_premium == pytest.approx(333_635_961, abs=1)
+    assert chosen.projected_claims == pytest.approx(312_831_631, rel=1e-5)
+    assert rows.factor.to_dict() == pytest.approx(
+        {"mean_minus_sd": 1, "mean": 1.64, "mean_plus_sd": 2.33}, abs=0.005
+    )

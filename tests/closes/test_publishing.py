@@ -1,0 +1,138 @@
+"""A triangle alone, closed again and again in one output folder."""
+
+import shutil
+
+import dagster as dg
+import duckdb
+import pytest
+
+from tarifa.assets import reserves
+from tarifa.errors import DataError
+from tarifa.pipelines.definitions import JOB, definitions
+from tarifa.schema import STAGES
+from tarifa.warehouse.folder import OutFolder
+from tests.harness import HEAD, Close, close, tarifa, write_company
+
+TRIANGLE = "origin,1,2,3\n2022,100,150,180\n2023,200,300,\n2024,{},,\n"
+IBNR = "select ibnr from reserves.ibnr_totals"
+
+
+@pytest.fixture(scope="module")
+def first(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("first")
+    return close(
+        write_company(folder / "company", triangles__a=TRIANGLE.format(100)), folder / "out"
+    )
+
+
+@pytest.fixture
+def out(first, tmp_path):
+    return shutil.copytree(first.out, tmp_path / "out")
+
+
+def test_a_triangle_alone_gives_ibnr(first):
+    assert first.value(IBNR) == pytest.approx(60 + 80)
+    assert set(first.skipped()) == {"studies", "assumptions", "pricing", "adequacy"}
+
+
+def test_an_open_reader_keeps_its_close_and_blocks_nothing(out, tmp_path):
+    settings = HEAD.replace("2024", "2025").replace("Test", "New") + 'former_names = "Test Life"'
+    company = write_company(tmp_path / "company", settings, triangles__a=TRIANGLE.format(200))
+    with duckdb.connect(out / "warehouse.duckdb") as reader:
+        later = close(company, out)
+        assert reader.execute(IBNR).fetchone()[0] == pytest.approx(140)
+    assert later.frame("from history.closes").ibnr.tolist() == pytest.approx([140, 220])
+    assert "not the valuation date" in later.stdout
+
+
+def test_an_earlier_date_is_kept_without_replacing_the_latest(first, out):
+    before = (out / "warehouse.duckdb").read_bytes()
+    result = close(first.out.parent / "company", out, "--as-of", "2023-12-31")
+    assert (out / "warehouse.duckdb").read_bytes() == before
+    assert Close(out / "closes" / "2023-12-31", "").value(IBNR) == pytest.approx(100)
+    assert "keeps a later close" in result.stdout
+
+
+def test_a_failed_gate_stops_everything_and_shows_the_rows(out, tmp_path):
+    before = (out / "warehouse.duckdb").read_bytes()
+    policies = "policy_id,issue_date,status\nA,2020-02-30,active\nB,2020-01-01,death\n"
+    company = write_company(tmp_path / "company", policies=policies)
+    result = tarifa("run", company, "--out", out)
+    assert result.returncode == 1
+    shown = [line.split()[:4] for line in result.stderr.splitlines() if "policies.csv" in line]
+    assert shown == [
+        ["policies.csv", "2", "issue_date", "2020-02-30"],
+        ["policies.csv", "3", "status", "death"],
+    ]
+    assert "Traceback" not in result.stderr
+    assert "studies" not in result.stdout
+    assert (out / "warehouse.duckdb").read_bytes() == before
+    with pytest.raises(DataError, match=r"quality\.gates"):
+        materialize(company, out, "reserves/factors")
+
+
+def test_a_policy_that_cannot_be_valued_stops_the_close(out, tmp_path):
+    before = (out / "warehouse.duckdb").read_bytes()
+    company = write_company(
+        tmp_path / "company",
+        HEAD + 'plans.OV = { kind = "whole_life", table = "EM_82_89", interest = 0.05 }',
+        policies="policy_id,issue_date,plan,issue_age,sum_assured\n"
+        "A,2020-01-01,OV,30,1000\nB,2020-01-01,OV,80,1000\n",
+    )
+    result = tarifa("run", company, "--out", out)
+    assert result.returncode == 1
+    (row,) = [line for line in result.stderr.splitlines() if "policies.csv" in line]
+    assert row.split()[:3] == ["policies.csv", "3", "B"]
+    assert "outside the plan's ages" in row
+    assert (out / "warehouse.duckdb").read_bytes() == before
+
+
+def materialize(company, out, *keys):
+    job = definitions(company, OutFolder(out)).resolve_job_def(JOB)
+    return job.execute_in_process(asset_selection=[dg.AssetKey(key.split("/")) for key in keys])
+
+
+def test_a_stale_table_is_never_published(first, out):
+    company = first.out.parent / "company"
+    assert materialize(company, out, "pricing/rates").success
+    with pytest.raises(DataError, match=r"adequacy\.premiums is older than pricing\.rates"):
+        materialize(company, out, "warehouse")
+    assert materialize(company, out, "adequacy/premiums", "warehouse").success
+
+
+def test_a_second_run_is_refused_while_one_is_going(first, out):
+    with OutFolder(out).locked():
+        result = tarifa("run", first.out.parent / "company", "--out", out)
+    assert (result.returncode, "Another close is running" in result.stderr) == (1, True)
+
+
+def test_the_example_never_overwrites_a_real_company(out):
+    result = tarifa("run", "--out", out)
+    assert (result.returncode, "holds the closes of 'Test Life'" in result.stderr) == (1, True)
+
+
+def test_a_newer_format_is_refused(out):
+    with duckdb.connect(out / "warehouse.duckdb") as connection:
+        connection.execute("update audit.run set format_version = format_version + 1")
+    result = tarifa("sql", "select 1", "--out", out)
+    assert (result.returncode, "Upgrade tarifa" in result.stderr) == (1, True)
+
+
+def test_the_graph_is_one_lineage_from_inputs_to_warehouse(tmp_path):
+    graph = definitions(tmp_path, OutFolder(tmp_path)).resolve_asset_graph()
+    nodes = list(graph.asset_nodes)
+    assert {node.group_name for node in nodes} == set(STAGES)
+    assert {node.group_name for node in nodes if not node.parent_keys} == {"load"}
+    assert [node.key for node in nodes if not node.child_keys] == [dg.AssetKey("warehouse")]
+    assert all(node.description and node.is_materializable for node in nodes)
+
+    checks = {check: graph.get_check_spec(check) for check in graph.asset_check_keys}
+    gates = [spec for check, spec in checks.items() if check.asset_key.path[0] == "raw"]
+    assert len({spec.asset_key for spec in gates}) == 9
+    assert all(spec.blocking for spec in gates)
+    names = {check.name for check in checks}
+    assert {
+        "deaths_reconcile",
+        "mortality_grain",
+        reserves.fackler_recursion.check_key.name,
+    } <= names

@@ -1,0 +1,84 @@
+"""Write company folders, and run the real `tarifa` command on them."""
+
+import os
+import subprocess
+import sysconfig
+import tempfile
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from textwrap import dedent
+
+import duckdb
+import pandas as pd
+
+from tarifa.stages.load import load
+from tarifa.warehouse.build import Build
+from tarifa.warehouse.sql import connect
+
+TARIFA = Path(sysconfig.get_path("scripts")) / "tarifa"
+HEAD = 'name = "Test Life"\nas_of = 2024-12-31\n'
+
+
+def write_company(folder, settings=HEAD, **files):
+    """Files are text or frames. `tables__OWN` is written to tables/OWN.csv."""
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "company.toml").write_text(dedent(settings), encoding="utf-8")
+    for name, content in files.items():
+        path = folder / f"{name.replace('__', '/')}.csv"
+        path.parent.mkdir(exist_ok=True)
+        if isinstance(content, pd.DataFrame):
+            content.to_csv(path, index=False)
+        else:
+            path.write_text(dedent(content).lstrip("\n"), encoding="utf-8")
+    return folder
+
+
+@contextmanager
+def offline():
+    """The environment for a command, which fails the test if any process tries the network."""
+    with tempfile.TemporaryDirectory() as scratch:
+        log = Path(scratch) / "network.log"
+        guard = Path(__file__).parent / "offline"
+        yield os.environ | {"PYTHONPATH": str(guard), "TARIFA_TEST_NETWORK_LOG": str(log)}
+        assert not log.exists(), log.read_text()
+
+
+def tarifa(*arguments, cwd=None):
+    with offline() as env:
+        command = [TARIFA, *map(str, arguments)]
+        return subprocess.run(command, cwd=cwd, env=env, capture_output=True, encoding="utf-8")
+
+
+@dataclass
+class Close:
+    out: Path
+    stdout: str
+
+    def frame(self, query):
+        with duckdb.connect(self.out / "warehouse.duckdb", read_only=True) as connection:
+            return connection.execute(query).df()
+
+    def value(self, query):
+        return self.frame(query).iloc[0, 0]
+
+    def skipped(self):
+        rows = self.frame("from audit.stages where status = 'skipped'")
+        return dict(zip(rows.stage, rows.skip_reason, strict=True))
+
+
+def close(company, out, *options):
+    result = tarifa("run", company, "--out", out, *options)
+    assert result.returncode == 0, result.stderr
+    return Close(out, result.stdout)
+
+
+def loaded(folder, settings=HEAD, **files):
+    """A build in memory with the inputs loaded, for testing one stage without a whole close."""
+    build = Build.empty(connect())
+    load(build, write_company(folder, settings, **files))
+    return build
+
+
+def warnings(build):
+    return "\n".join(build.frame("from audit.warnings").message)

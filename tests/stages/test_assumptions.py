@@ -1,0 +1,205 @@
+"""From hand-made study rows to a basis, and from that basis to premiums."""
+
+import numpy as np
+import pytest
+
+from tarifa.errors import DataError
+from tarifa.schema import results
+from tarifa.stages.assumptions import write_basis
+from tarifa.stages.factors import fackler_failures, write_factors
+from tarifa.stages.premium_adequacy import write_premium_adequacy
+from tarifa.stages.pricing import write_rates
+from tests.harness import HEAD, loaded, warnings
+
+PLAN = """
+    [plans.T]
+    kind = "term"
+    term = 10
+    ages = [30, 40]
+    table = "EM_82_89"
+    interest = 0.05
+"""
+FLAT = "age,qx\n" + "".join(f"{age},0.01\n" for age in range(20, 60))
+COSTS = [
+    {
+        "year": 2024,
+        "function": function,
+        "driver": driver,
+        "cost": cost,
+        "volume": 10,
+        "restatement": 1,
+    }
+    for function, driver, cost in [
+        ("first_year", "policies", 9000),
+        ("renewal", "policies", 1000),
+        ("first_year", "premium", 1),
+    ]
+]
+
+
+@pytest.fixture
+def derive(tmp_path):
+    def run(plan="", company="", **studies):
+        settings = f'{HEAD}{company}\nstudy.expected_table = "FLAT"\n{PLAN}{plan}'
+        build = loaded(tmp_path, settings, tables__FLAT=FLAT)
+        for name, rows in studies.items():
+            build.append(getattr(results, name.upper()), rows)
+        write_basis(build)
+        return build
+
+    return run
+
+
+def rows(build, assumption, basis="best_estimate"):
+    query = "from assumptions.basis where assumption = ? and basis = ? order by policy_year"
+    return build.frame(query, assumption, basis)
+
+
+def lives(deaths, exposure, policy_year=8, **more):
+    return {
+        "issue_age": 30,
+        "policy_year": policy_year,
+        "deaths": deaths,
+        "exposure": exposure,
+    } | more
+
+
+def test_with_no_data_the_prior_stands(derive):
+    build = derive("current = { lapse = [0.2, 0.1], mortality_multiplier = 0.9 }")
+    assert set(build.frame("from assumptions.basis").origin) == {"prior"}
+    assert rows(build, "lapse", "pricing").value.tolist() == [0.2, 0.1]
+    assert rows(build, "mortality", "pricing").value.tolist() == pytest.approx([0.945])
+    assert rows(build, "interest", "pricing").value.tolist() == pytest.approx([0.04])
+
+
+def test_mortality_is_blended_from_the_years_past_selection(derive):
+    ageless = lives(500, 10, issue_age=None)
+    build = derive(
+        company="assumptions.full_credibility = 1600",
+        mortality=[lives(400, 50_000), lives(400, 100_000, policy_year=1), ageless],
+    )
+    (level,) = rows(build, "mortality").itertuples()
+    assert (level.observed, level.credibility, level.value) == pytest.approx((0.8, 0.5, 0.9))
+    assert (level.origin, level.mortality_table) == ("study", "FLAT")
+    assert rows(build, "selection").value[0] == pytest.approx((0.4 / 0.9 + 1) / 2)
+
+
+def test_unequal_sums_lower_credibility(derive):
+    """Half the lives hold 1 and half hold 3, so a death is worth 2^2 / 5 of one."""
+    amounts = {"exposure_amount": 2e5, "exposure_amount_squared": 5e5, "death_amount": 1000}
+    (level,) = rows(derive(mortality=[lives(541, 1e5, **amounts)]), "mortality").itertuples()
+    assert (level.observed, level.credibility) == pytest.approx((0.5, np.sqrt(0.5 * 0.8)))
+
+
+def test_a_young_book_takes_its_level_from_all_years_net_of_prior_selection(derive):
+    build = derive("current.selection = [0.5]", mortality=[lives(2000, 500_000, policy_year=1)])
+    assert rows(build, "mortality").value[0] == pytest.approx(0.8)
+    assert rows(build, "selection").value.tolist() == [0.5, 1]
+
+
+def test_no_deaths_never_give_a_zero_rate(derive):
+    (level,) = rows(derive(mortality=[lives(0, 100)]), "mortality").itertuples()
+    assert (level.observed, level.value, level.origin) == (0, 1, "prior")
+
+
+def test_a_ratio_is_measured_on_the_table_it_multiplies(derive):
+    build = derive('current.table = "CNSF_2000_I"', mortality=[lives(3166, 2e6, policy_year=11)])
+    assert rows(build, "mortality").value[0] == pytest.approx(0.5)
+
+
+def test_an_overriding_table_drops_the_studied_level_and_selection(derive):
+    studied = [lives(2000, 400_000), lives(1200, 800_000, policy_year=1)]
+    build = derive('pricing.table = "EM_62_67"', mortality=studied)
+    (level,) = rows(build, "mortality", "pricing").itertuples()
+    assert (level.value, level.origin, level.mortality_table) == (1, "override", "EM_62_67")
+    assert rows(build, "selection", "pricing").value.tolist() == [1]
+
+
+def test_the_mortality_floor_holds_only_for_pricing(derive):
+    build = derive(company="assumptions.mortality_floor = 1", mortality=[lives(2000, 400_000)])
+    values = [rows(build, "mortality", basis).value[0] for basis in ("best_estimate", "pricing")]
+    assert values == pytest.approx([0.5, 1])
+
+
+def test_lapses_come_from_complete_years_net_of_reinstatements(derive):
+    year = {"plan": "T", "policy_year": 1, "exposure": 10_000, "lapses": 9000}
+    lapse = [year | {"complete_year": c, "net_lapses": n} for c, n in [(True, 2000), (False, 1)]]
+    found = rows(derive("current.lapse = 0.1", lapse=lapse), "lapse")
+    assert (found.value.tolist(), found.origin[0]) == ([0.2], "study")
+
+
+def test_recent_yields_weigh_more(derive):
+    yields = [
+        {"year": y, "asset_class": "total", "hardy_yield": i}
+        for y, i in [(2023, 0.06), (2024, 0.09)]
+    ]
+    assert rows(derive(investment_yield=yields), "interest").value[0] == pytest.approx(0.08)
+
+
+def test_unit_costs_carry_inflation_and_a_margin_but_commission_does_not(derive):
+    build = derive("commission = [0.5, 0.05]", "assumptions.inflation = 0.03", unit_costs=COSTS)
+    policy = rows(build, "policy_expense", "pricing")
+    assert (policy.value.tolist(), policy.growth[0]) == (pytest.approx([1050, 105]), 0.03)
+    assert rows(build, "premium_expense", "pricing").value.tolist() == pytest.approx([0.605, 0.05])
+
+
+def test_a_cost_with_no_driver_is_not_dropped_in_silence(derive):
+    build = derive(unit_costs=[*COSTS[:2], COSTS[2] | {"volume": 0}])
+    assert rows(build, "policy_expense").empty
+    assert "no premium to divide first_year costs by" in warnings(build)
+
+
+def test_the_one_year_premium_by_hand(tmp_path):
+    plan = PLAN.replace("term = 10", "term = 1") + (
+        'pricing = { table = "FLAT", interest = 0.1, premium_expense = 0.2, thousand_expense = 1, '
+        "policy_expense = 200, claim_expense = 1000, average_sum = 1e5, target.per_thousand = 2 }"
+    )
+    build = loaded(tmp_path, HEAD + plan, tables__FLAT=FLAT)
+    write_basis(build)
+    write_rates(build)
+    expected = (10 * 1.01 * 1.05 / 1.1 + 1 + 2 + 2) / 0.8
+    assert build.frame("from pricing.rates").tariff_premium.to_numpy() == pytest.approx(expected)
+
+
+def test_the_current_section_gives_the_tariff_on_sale(derive):
+    """With no experience, it just meets its target, and the margins alone raise the new one."""
+    build = derive("current.premium_expense = 0.3\npricing.target.premium_share = 0.1")
+    write_rates(build)
+    write_premium_adequacy(build)
+    rates, tested = build.frame("from pricing.rates"), build.frame("from adequacy.premiums")
+    assert (rates.tariff_premium / rates.current_premium).between(1.04, 1.07).all()
+    assert tested.profit.to_numpy() == pytest.approx(tested.target)
+    assert tested.adequate.all()
+
+
+@pytest.mark.parametrize(
+    ("plan", "reason"),
+    [
+        ("", "no plan has a pricing section"),
+        ("pricing.horizon = 5", "T is not priced: it has no expenses"),
+        ("pricing.policy_expense = 100", "need an average_sum"),
+    ],
+)
+def test_a_plan_that_cannot_be_priced_says_why(derive, plan, reason):
+    build = derive(plan)
+    write_rates(build)
+    assert reason in build.steps()["pricing.rates"]["skip_reason"]
+
+
+def test_impossible_expenses_name_the_plan(derive):
+    with pytest.raises(DataError, match=r"line 12: plans\.T\.pricing: at age 30, expenses"):
+        write_rates(derive("pricing.premium_expense = 1.2"))
+
+
+def test_a_term_past_the_table_names_the_plan(tmp_path):
+    build = loaded(tmp_path, HEAD + PLAN.replace("[30, 40]", "[30, 95]"))
+    with pytest.raises(DataError, match=r"line 7: plans\.T\.ages: 10 years of cover from age 91"):
+        write_factors(build)
+
+
+def test_the_fackler_check_reads_the_stored_factors(tmp_path):
+    build = loaded(tmp_path, HEAD + PLAN)
+    write_factors(build)
+    assert fackler_failures(build) == 0
+    build.connection.execute("update reserves.factors set net_premium = 0 where age = 35")
+    assert fackler_failures(build) == 10
