@@ -8,7 +8,7 @@ from typing import Any
 import dagster as dg
 from dagster_dbt import DagsterDbtTranslator, DbtProject, dbt_assets
 
-from tarifa.schema import TABLES, results
+from tarifa.schema import TABLES, audit, results
 from tarifa.stages.dbt_results import record_dbt_results, stage_of
 
 from .close import Close, column_schema, key, table_name
@@ -29,6 +29,8 @@ class _Translator(DagsterDbtTranslator):
         spec = super().get_asset_spec(manifest, unique_id, project)
         if node := manifest["nodes"].get(unique_id):
             spec = spec.replace_attributes(group_name=stage_of(node))
+            if not node["refs"]:
+                spec = spec.merge_attributes(deps=[key(audit.INPUTS)])
             if table := _DECLARED.get(spec.key):
                 spec = spec.replace_attributes(description=table.description)
                 spec = spec.merge_attributes(metadata=column_schema(table))

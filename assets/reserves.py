@@ -2,7 +2,7 @@
 
 import dagster as dg
 
-from tarifa.schema import inputs, results
+from tarifa.schema import audit, inputs, results
 from tarifa.stages.factors import fackler_failures, write_factors
 from tarifa.stages.ibnr import write_ibnr
 
@@ -10,9 +10,13 @@ from .close import Close, key, python_asset
 
 _FACKLER = "A year's premium and interest do not lead from its opening reserve to its closing one."
 
-factors = python_asset(write_factors, [results.FACTORS], [inputs.PLANS, inputs.MORTALITY_TABLES])
+factors = python_asset(
+    write_factors, [results.FACTORS], [audit.INPUTS, inputs.PLANS, inputs.MORTALITY_TABLES]
+)
 
-ibnr = python_asset(write_ibnr, [results.IBNR, results.IBNR_TOTALS], [inputs.TRIANGLES])
+ibnr = python_asset(
+    write_ibnr, [results.IBNR, results.IBNR_TOTALS], [audit.INPUTS, inputs.TRIANGLES]
+)
 
 
 @dg.asset_check(asset=key(results.FACTORS), blocking=True, description=f"Fails if: {_FACKLER}")

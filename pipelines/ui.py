@@ -36,9 +36,12 @@ def serve(folder: Path | None, out: OutFolder, port: int) -> int:
         "TARIFA_COMPANY": str(folder.resolve()),
         "TARIFA_OUT": str(out.root.resolve()),
     }
-    command = [sys.executable, "-m", "dagster", "dev", "--host", _HOST, "--port", str(port)]
+    command = [sys.executable, "-W", "ignore:Function `dev_command`", "-m", "dagster", "dev"]
+    command += ["--host", _HOST, "--port", str(port)]
     command += ["--module-name", "tarifa.pipelines.definitions", "--attribute", "from_environment"]
     print(f"Starting the Dagster UI at http://{_HOST}:{port}. Ctrl-C stops it.", flush=True)
+    # A shell's background job ignores SIGINT. Dagster would inherit that and ignore SIGTERM too.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     with subprocess.Popen(command, env=env, cwd=home) as server:
         # Dagster stops its own processes when asked; being killed would leave them running.
         for stop in (signal.SIGINT, signal.SIGTERM):

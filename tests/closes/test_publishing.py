@@ -100,6 +100,15 @@ def test_a_stale_table_is_never_published(first, out):
     assert materialize(company, out, "adequacy/premiums", "warehouse").success
 
 
+def test_one_dbt_model_can_be_rerun_alone(first, out):
+    result = materialize(first.out.parent / "company", out, "studies/lapse")
+    assert [event.asset_key.path for event in result.get_asset_materialization_events()] == [
+        ["studies", "lapse"]
+    ]
+    passed = {check.check_name for check in result.get_asset_check_evaluations() if check.passed}
+    assert passed == {"lapse_grain", "lapses_reconcile"}
+
+
 def test_a_second_run_is_refused_while_one_is_going(first, out):
     with OutFolder(out).locked():
         result = tarifa("run", first.out.parent / "company", "--out", out)

@@ -1,10 +1,12 @@
 """`tarifa ui`, driven through the API that its pages use."""
 
 import json
+import signal
 import socket
 import subprocess
 import time
 from contextlib import suppress
+from functools import partial
 from urllib.request import ProxyHandler, Request, build_opener
 
 import pytest
@@ -46,7 +48,9 @@ def test_a_close_launched_from_the_ui_is_published(tmp_path):
         return run["status"] if run["status"] in ("SUCCESS", "FAILURE") else None
 
     command = [TARIFA, "ui", company, "--out", tmp_path / "out", "--port", str(port)]
-    with offline() as env, subprocess.Popen(command, env=env) as server:
+    in_background = partial(signal.signal, signal.SIGINT, signal.SIG_IGN)
+    with offline() as env:
+        server = subprocess.Popen(command, env=env, preexec_fn=in_background)
         try:
             (repository,) = wait_for(lambda: ask(LOCATIONS).get("nodes"))
             job = {
@@ -58,5 +62,6 @@ def test_a_close_launched_from_the_ui_is_published(tmp_path):
             assert wait_for(ended) == "SUCCESS"
         finally:
             server.terminate()
+            server.wait(timeout=120)
     assert server.returncode == 0
     assert Close(tmp_path / "out", "").value("select ibnr from reserves.ibnr_totals") == 10
