@@ -38,7 +38,6 @@ def failed_rules(database: Path, suites: Mapping[Table, Sequence[Rule]]) -> dict
             analytics_enabled=False,
         ),
     )
-    # The file is named outside the URL, where `?` and `%` would not be taken as they are.
     connection = {"database": str(database), "read_only": True, "config": dict(OFFLINE)}
     source = context.data_sources.add_sql(  # type: ignore[call-arg]  # its stub omits kwargs
         name="build", connection_string="duckdb://", kwargs=_ENGINE | {"connect_args": connection}

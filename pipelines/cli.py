@@ -15,7 +15,7 @@ from tarifa.warehouse.folder import OutFolder
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Exit status: 0 done, 1 stopped by the data or settings, 2 wrong usage."""
+    """Returns 1 when the inputs stop the work. On wrong usage argparse exits with 2."""
     options = _parser().parse_args(arguments)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
@@ -70,7 +70,7 @@ def _parser() -> argparse.ArgumentParser:
 
     run = command("run", "Run one close and publish its warehouse.")
     init = command("init", "Write the synthetic example company, as a template to edit.")
-    read = command("read", "Print a file as the pipeline understands it, as clean CSV.")
+    read = command("read", "Show, as CSV, what a close would load from a file.")
     sql = command("sql", "Query the published warehouse.")
     ui = command("ui", "Start the Dagster UI, on loopback.")
     for closing in (run, ui):

@@ -5,7 +5,7 @@ from difflib import get_close_matches
 
 
 class DataError(Exception):
-    """The data or settings stop the work. The message says what is wrong, where, and what to do."""
+    """The data or settings stop the work. The message names the place and the remedy."""
 
 
 def nearest(word: str, known: Iterable[str], cutoff: float = 0.5) -> str | None:

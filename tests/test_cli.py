@@ -36,6 +36,7 @@ def test_wrong_usage_exits_2(arguments, tmp_path):
         (["run", "nowhere"], "company.toml does not exist"),
         (["run", "typo"], "did you mean 'as_of'"),
         (["ui", "typo"], "did you mean 'as_of'"),
+        (["run", "--out", "out/why?"], "cannot hold '?'"),
         (["sql", "select 1"], "There is no warehouse"),
     ],
 )

@@ -40,8 +40,8 @@ def chain_ladder(
 ) -> ChainLadder:
     """Project cumulative amounts: a row per origin, NaN where unknown. A zero is a value.
 
-    With `floor_factors`, each cumulative factor is raised to 1 as it is chained back from the
-    last development period, and the raised value carries on down the chain.
+    `floor_factors` keeps the running product of the factors, taken from the last development
+    period back, from falling below 1.
     """
     if average not in get_args(Average):
         raise ActuarialError(f"unknown average {average!r}")

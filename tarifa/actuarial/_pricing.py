@@ -1,6 +1,6 @@
 """Anderson's method: the premium whose book profits, valued at issue, meet a target.
 
-Premiums and expenses fall at the start of the year, deaths in the middle, lapses at the end.
+Each year opens with its premium and expenses and closes with its lapses; deaths are at mid-year.
 """
 
 from dataclasses import dataclass

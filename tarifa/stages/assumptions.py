@@ -108,7 +108,9 @@ def _warn(build: Build, code: str, plan: Plan, basis: Basis) -> None:
         return
     kept = [name for name in ("mortality", "lapse", "interest") if basis[name].origin == "prior"]
     if kept:
-        build.warn(BASIS, f"{code}: no experience of {', '.join(kept)}, so the prior stands.")
+        build.warn(
+            BASIS, f"{code}: no credible experience of {', '.join(kept)}, so the prior stands."
+        )
     share = basis.get("premium_expense")
     if share and share.origin == "study" and plan.commission is None:
         build.warn(BASIS, f"{code} is priced with no commission. Set `commission`, if only to 0.")

@@ -95,7 +95,7 @@ def expenses(build: Build, prior: Basis, commission: tuple[float, ...] | None) -
     for (function, driver), cost in costs.items():
         if cost is None:
             lost = "The claims cost is" if function == "claims" else "The expense study is"
-            message = f"{lost} not used: there are no {driver} to divide {function} costs by."
+            message = f"{lost} not used: the driver of {function} costs, {driver}, is 0."
             build.warn(results.BASIS, message)
     if not rows or any(c is None for (function, _), c in costs.items() if function != "claims"):
         return {}

@@ -50,7 +50,18 @@ _WARNINGS = {
             f"""select count(*) > 0 and count(status) = 0
                 and not exists (from {inputs.MOVEMENTS}) from {inputs.POLICIES}""",
             "There are no movements and no statuses, so every policy stays in force to its term.",
-        )
+        ),
+        (
+            # A silence of over a month, in which the book's usual pace would give ten movements.
+            f"""select max(day) from (
+                select date as day from {inputs.MOVEMENTS}
+                union all select exit_date from {inputs.POLICIES}
+            ), {inputs.SETTINGS} where day between window_start and as_of
+            group by as_of, window_start
+            having as_of - max(day) > greatest(31, 10 * (max(day) - window_start) / count(*))""",
+            "No movement or exit is dated after {}. If the files stop there, mortality and "
+            "lapses are understated, and too many policies are in force.",
+        ),
     ],
     results.MORTALITY: [
         (
@@ -58,7 +69,13 @@ _WARNINGS = {
                 and exists (from {results.MORTALITY} where issue_age is not null)""",
             "{:,.1f} years of exposure have no age, or no rate in the expected table. "
             "They and their deaths are left out of every ratio to a table.",
-        )
+        ),
+        (
+            f"""select round(avg(reported_date - date)) from {inputs.MOVEMENTS}, {inputs.SETTINGS}
+            where movement = 'death' and date >= window_start and reported_date <= as_of""",
+            "Deaths are reported {:.0f} days late on average. Those still unreported are not in "
+            "the mortality study, which runs a little low.",
+        ),
     ],
     results.UNIT_COSTS: [
         (

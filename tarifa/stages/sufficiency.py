@@ -31,17 +31,21 @@ def write_sufficiency(build: Build) -> None:
             raise SkipStep(f"the price index gives no inflation for {', '.join(absent)}")
         _warn_of_loose_claims(build, years)
 
-        tables, left_out = mortality_tables(build), []
+        tables, left_out = mortality_tables(build), defaultdict(list)
         for codes in _like_plans(build.company):
             try:
                 found = _sufficiency(build, codes, {year: known[year] for year in years}, tables)
             except actuarial.ActuarialError as error:
-                left_out.append(f"{'+'.join(codes)} has no sufficiency factor: {error}")
+                left_out[str(error)].append("+".join(codes))
             else:
                 build.append(SUFFICIENCY, _rows(build.company, codes, found))
+        reasons = [
+            f"{', '.join(groups)}: no sufficiency factor, as {cause}"
+            for cause, groups in left_out.items()
+        ]
         if not build.count(SUFFICIENCY):
-            raise SkipStep("; ".join(left_out))
-        for reason in left_out:
+            raise SkipStep("; ".join(reasons))
+        for reason in reasons:
             build.warn(SUFFICIENCY, f"{reason}.")
 
 

@@ -1,5 +1,6 @@
 """Where things lie in the output folder, and who may write there."""
 
+import re
 import shutil
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -21,6 +22,11 @@ _WAREHOUSE = "warehouse.duckdb"
 @dataclass(frozen=True)
 class OutFolder:
     root: Path
+
+    def __post_init__(self) -> None:
+        # DuckDB and Dagster would read these as parts of a URL, and write somewhere else.
+        if odd := re.search(r"\?|%[0-9a-fA-F]{2}", str(self.root.resolve())):
+            raise DataError(f"The output folder's path cannot hold '{odd[0]}'. Use another --out.")
 
     @property
     def warehouse(self) -> Path:

@@ -32,7 +32,9 @@ def test_every_stage_runs_and_every_table_is_published(example):
     sizes = example.frame("select schema_name || '.' || table_name as name, * from duckdb_tables()")
     assert set(sizes.name) == {str(table) for table in TABLES if table.published}
     empty = set(sizes.query("estimated_size == 0").name)
-    assert empty == {"audit.rejected_rows", "audit.warnings", "reserves.unvalued"}
+    assert empty == {"audit.rejected_rows", "reserves.unvalued"}
+    (warning,) = example.frame("from audit.warnings").message
+    assert "days late on average" in warning
     assert (example.out / "closes" / "2024-12-31" / "warehouse.duckdb").exists()
 
 

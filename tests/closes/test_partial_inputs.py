@@ -39,7 +39,7 @@ def test_plans_alone_give_a_rate_book(tmp_path):
         interest = 0.05
         pricing = { premium_expense = 0.2, target = { premium_share = 0.05 } }
     """
-    odd = tmp_path / "año [1] o'k? 100% {{x}}"
+    odd = tmp_path / "año [1] o'k 100% {{x}}"
     result = close(write_company(odd / "company", HEAD + plan), odd / "out")
     rates = result.frame("from pricing.rates")
     assert (set(rates.plan), rates.age.tolist()) == ({"T'10 {{ ñ }}"}, list(range(15, 71)))

@@ -146,7 +146,7 @@ def test_unit_costs_carry_inflation_and_a_margin_but_commission_does_not(derive)
 def test_a_cost_with_no_driver_is_not_dropped_in_silence(derive):
     build = derive(unit_costs=[*COSTS[:2], COSTS[2] | {"volume": 0}])
     assert rows(build, "policy_expense").empty
-    assert "no premium to divide first_year costs by" in warnings(build)
+    assert "the driver of first_year costs, premium, is 0" in warnings(build)
 
 
 def test_the_one_year_premium_by_hand(tmp_path):

@@ -2,7 +2,9 @@ import pytest
 
 from tarifa.errors import DataError
 from tarifa.pipelines.cli import main
+from tarifa.schema.results import POLICY_HISTORY
 from tarifa.stages.load import load
+from tarifa.stages.skips import explain
 from tarifa.warehouse.build import Build
 from tarifa.warehouse.sql import connect
 from tests.harness import HEAD, loaded, warnings, write_company
@@ -94,6 +96,17 @@ def test_unused_files_and_columns_are_named(tmp_path):
     assert "movments.csv is not an input and was not read; did you mean 'movements'?" in warnings(
         build
     )
+
+
+@pytest.mark.parametrize(("as_of", "stale"), [("2024-01-31", False), ("2024-12-31", True)])
+def test_a_ledger_that_stops_early_draws_a_warning(tmp_path, as_of, stale):
+    rows = "".join(f"A,{2020 + n // 12}-{n % 12 + 1:02}-28,correction\n" for n in range(48))
+    settings = HEAD.replace("2024-12-31", as_of)
+    build = loaded(
+        tmp_path, settings, policies=POLICY, movements=f"policy_id,date,movement\n{rows * 2}"
+    )
+    explain(build, POLICY_HISTORY)
+    assert ("dated after 2023-12-28" in warnings(build)) == stale
 
 
 def test_a_workbook_is_refused_and_not_passed_over(tmp_path):

@@ -44,8 +44,8 @@ years as (
     from numbered
 ),
 
--- The decrement under study is exposed to the end of its year. A reinstatement takes over from
--- a lapse's share, so that no policy counts for more than a year in one year.
+-- Each study keeps its own decrement exposed until the next anniversary. A reinstatement takes
+-- over from a lapse's share, so that no policy counts for more than a year in one year.
 stops as (
     select
         *,
