@@ -31,11 +31,14 @@ def record_dbt_results(build: Build, manifest: Node, results: Sequence[Node]) ->
     outcomes = [(nodes[result["unique_id"]], result) for result in results]
     faults, refused = [], set()
     for node, result in outcomes:
-        if node["resource_type"] != "model" and result["status"] in ("pass", "warn", "fail"):
-            table = _name(models[_tested_model(node)])
-            if fault := _record_test(build, table, node, result):
-                faults.append(fault)
-                refused.add(table)
+        if node["resource_type"] == "model":
+            continue
+        table = _name(models[_tested_model(node)])
+        if result["status"] in ("error", "skipped"):
+            refused.add(table)  # untested is not built
+        elif fault := _record_test(build, table, node, result):
+            faults.append(fault)
+            refused.add(table)
     for node, result in outcomes:
         if result["status"] == "success" and (name := _name(node)) not in refused:
             reason = explain(build, _PUBLISHED[name]) if name in _PUBLISHED else None

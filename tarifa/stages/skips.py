@@ -74,7 +74,7 @@ _WARNINGS = {
             f"""select round(avg(reported_date - date)) from {inputs.MOVEMENTS}, {inputs.SETTINGS}
             where movement = 'death' and date >= window_start and reported_date <= as_of""",
             "Deaths are reported {:.0f} days late on average. Those still unreported are not in "
-            "the mortality study, which runs a little low.",
+            "the mortality study, which therefore runs low.",
         ),
     ],
     results.UNIT_COSTS: [
