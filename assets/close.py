@@ -55,10 +55,10 @@ def column_schema(table: Table) -> dict[str, Any]:
     return {"dagster/column_schema": dg.TableSchema(columns)}
 
 
-def spec(table: Table, sources: Sequence[Table | dg.AssetKey] = ()) -> dg.AssetSpec:
+def spec(table: Table, sources: Sequence[Table] = ()) -> dg.AssetSpec:
     return dg.AssetSpec(
         key(table),
-        deps=[key(source) if isinstance(source, Table) else source for source in sources],
+        deps=[key(source) for source in sources],
         description=table.description,
         group_name=table.stage,
         metadata=column_schema(table),

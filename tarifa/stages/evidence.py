@@ -10,6 +10,7 @@ from tarifa.schema import results
 from tarifa.warehouse.build import Build
 
 from .basis import Assumption, Basis
+from .market import cell_rates
 from .products import Floats, Tables
 
 SELECT_YEARS = 5
@@ -29,7 +30,7 @@ def mortality(build: Build, prior: Basis, tables: Tables) -> Basis:
     if cells.empty:
         return {}
     year = cells["policy_year"].to_numpy()
-    selection = prior["selection"].by_year(max(year.max(), len(prior["selection"].value)))
+    selection = prior["selection"].by_year(year.max())
     ultimate = year > SELECT_YEARS
     thin = (cells["exposure"] * cells["q"])[ultimate].sum() < _THIN_DEATHS
     level_cells = cells.assign(q=cells["q"] * selection[year - 1])[ultimate | thin]
@@ -111,7 +112,9 @@ def expenses(build: Build, prior: Basis, commission: tuple[float, ...] | None) -
         yearly: Floats = renewal + first * (np.arange(years) == 0)
         return yearly
 
-    proposed = {name: studied(name, unit_costs(name)) for name in list(_DRIVERS)[1:]}
+    proposed = {
+        name: studied(name, unit_costs(name)) for name in ("thousand_expense", "policy_expense")
+    }
     claim = costs.get(("claims", "deaths"), 0.0)
     proposed["claim_expense"] = (
         prior.get("claim_expense", Assumption((0.0,)))
@@ -135,10 +138,7 @@ def _mortality_cells(build: Build, table: actuarial.MortalityTable) -> pd.DataFr
             coalesce(sum(exposure_amount_squared), 0) as squared
         from {results.MORTALITY} where issue_age is not null group by all order by all"""
     )
-    if cells.empty:
-        return cells
-    rates = table.rates(cells["issue_age"], int(cells["policy_year"].max()))
-    cells["q"] = rates[np.arange(len(cells)), cells["policy_year"] - 1]
+    cells["q"] = cell_rates(table, cells["issue_age"], cells["policy_year"])
     return cells[(cells["q"] > 0) & (cells["q"] < 1)]
 
 

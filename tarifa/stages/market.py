@@ -1,8 +1,13 @@
 """The loaded mortality tables and price index, in the form that the mathematics takes."""
 
+import numpy as np
+import pandas as pd
+
 from tarifa.actuarial import MortalityTable
 from tarifa.schema import inputs, results
 from tarifa.warehouse.build import Build
+
+from .products import Floats
 
 
 def mortality_tables(build: Build) -> dict[str, MortalityTable]:
@@ -18,6 +23,16 @@ def mortality_tables(build: Build) -> dict[str, MortalityTable]:
         )
         tables[table["name"]] = MortalityTable(**table, select={r["age"]: r["qx"] for r in select})
     return tables
+
+
+def cell_rates(
+    table: MortalityTable, ages: pd.Series, policy_years: pd.Series, multiplier: float = 1.0
+) -> Floats:
+    """q for each pair of issue age and policy year; NaN where the table has none."""
+    years = policy_years.to_numpy(dtype=np.int64)
+    by_year = table.rates(ages, int(years.max(initial=1)), multiplier)
+    rates: Floats = by_year[np.arange(years.size), years - 1]
+    return rates
 
 
 def inflation_by_year(build: Build) -> dict[int, float]:

@@ -3,15 +3,13 @@
 from collections import defaultdict
 from typing import Any, get_args
 
-import numpy as np
-
 from tarifa import actuarial
 from tarifa.schema import inputs, results
 from tarifa.schema.results import SUFFICIENCY
 from tarifa.settings import Company
 from tarifa.warehouse.build import Build, SkipStep
 
-from .market import inflation_by_year, last_complete_year, mortality_tables
+from .market import cell_rates, inflation_by_year, last_complete_year, mortality_tables
 from .products import Tables, technical_basis
 from .skips import NO_PLANS
 
@@ -71,9 +69,8 @@ def _sufficiency(
     ).pivot_table(index="age", columns="year", values="amount", aggfunc="sum", fill_value=0)
     in_force = build.frame(f"from {results.IN_FORCE_CELLS} where list_contains(?, plan)", codes)
     basis = technical_basis(build.company.plans[codes[0]], tables)
-    policy_year = in_force["policy_year"].to_numpy()
-    rates = basis.table.rates(
-        in_force["age"], policy_year.max(initial=1), basis.mortality_multiplier
+    rates = cell_rates(
+        basis.table, in_force["age"], in_force["policy_year"], basis.mortality_multiplier
     )
     setting = build.company.assumptions.inflation
     return actuarial.sufficiency(
@@ -81,7 +78,7 @@ def _sufficiency(
         inflation=list(inflation.values()),
         next_inflation=inflation[max(inflation)] if setting is None else setting,
         sum_assured=in_force["sum_assured"],
-        death_rates=rates[np.arange(len(in_force)), policy_year - 1],
+        death_rates=rates,
         interest=basis.interest,
     )
 
