@@ -19,6 +19,35 @@ CASTRO_PLANS = {
     "life_20_pay": ({"kind": "whole_life", "premium_term": 20}, _SAVINGS_EXPENSE, 12),
     "whole_life": ({"kind": "whole_life"}, [0.81, 0.36, 0.31] + [0.26] * 4 + [0.21], 10),
 }
+CASTRO_OFFICE = {  # policies, claims and surplus
+    1: (750, 285_675, -1_238_978),
+    2: (2022, 782_656, -2_801_045),
+    12: (20_975, 10_516_798, 20_055_338),
+}
+
+# An undated Mexican thesis on an integral actuarial package: whole life at 35.
+PAQUETE = {
+    "interest": 0.08,
+    "selection": (0.5, 0.7, 0.85, 0.95),
+    "premium_expense": (0.9, 0.17, 0.1, 0.07, 0.07, 0.04),
+    "lapse": (0.3, 0.18, 0.15, 0.13, 0.12, 0.11, 0.1, 0.09, 0.08, 0.075, 0.07, 0.06),
+}
+PAQUETE_VALUES = {
+    "unit_expenses": 16.582,
+    "deaths": 9.842,
+    "surrenders": 13.470,
+    "profit": 5.910,
+    "reserve_increase": 6.689,
+}
+_PAQUETE_DEATHS = (
+    "1.82 1.96 2.10 2.27 2.44 2.64 2.86 3.09 3.36 3.64 3.98 4.33 4.72 5.15 5.64 6.18 "
+    "6.77 7.43 8.17 8.98"
+)
+
+
+def paquete_rates():
+    """From age 35. The thesis stops at 54, its horizon, so EM 62-67 completes the table."""
+    return [float(q) / 1000 for q in _PAQUETE_DEATHS.split()] + list(bundled("EM_62_67").qx[40:])
 
 
 def reference(name):

@@ -5,40 +5,102 @@ year (1 to n) or per anniversary (0 to n), and hold zeros past the end of each a
 The names listed here are the public interface.
 """
 
-from ._contracts import Contract, level_contract
+from ._commutation import Commutation, commutation
+from ._contracts import Contract
 from ._credibility import blend, blend_lapses, credibility, selection_factors
 from ._errors import ActuarialError
-from ._guarantees import graded_surrender, paid_up_sums, scaled_surrender
+from ._experience import ClaimInterest, Experience
+from ._funds import VariableLife, unit_fund, variable_life
+from ._guarantees import (
+    ExtendedTerm,
+    PaidUp,
+    adjusted_premium_surrender,
+    extended_term,
+    graded_surrender,
+    paid_up,
+    scaled_surrender,
+)
 from ._ibnr import ChainLadder, chain_ladder
-from ._pricing import Experience, ProfitTarget, ProfitTest, profit_test
-from ._reserves import ReserveMethod, Reserves, TechnicalBasis, fackler_residual, reserves
+from ._ledger import CohortLedger, cohort_ledger
+from ._measures import ProfitMeasures
+from ._office import ModelOffice, model_office
+from ._plans import PlanKind, make_contract
+from ._pricing import (
+    PremiumEquation,
+    PricingMethod,
+    ProfitCharge,
+    ProfitTarget,
+    average_cover,
+    price,
+)
+from ._profit import ProfitTest, Worksheet
+from ._rate_book import banded_rate, instalment
+from ._reserves import (
+    ReserveMethod,
+    Reserves,
+    TechnicalBasis,
+    fackler_residual,
+    longest_premium_term,
+    reserves,
+)
+from ._shapes import Arithmetic, Geometric, Level, Loan, Shape, Stepped
 from ._sufficiency import Sufficiency, SufficiencyChoice, sufficiency
 from ._tables import MortalityTable
 
 __all__ = [
     "ActuarialError",
+    "Arithmetic",
     "ChainLadder",
+    "ClaimInterest",
+    "CohortLedger",
+    "Commutation",
     "Contract",
     "Experience",
+    "ExtendedTerm",
+    "Geometric",
+    "Level",
+    "Loan",
+    "ModelOffice",
     "MortalityTable",
+    "PaidUp",
+    "PlanKind",
+    "PremiumEquation",
+    "PricingMethod",
+    "ProfitCharge",
+    "ProfitMeasures",
     "ProfitTarget",
     "ProfitTest",
     "ReserveMethod",
     "Reserves",
+    "Shape",
+    "Stepped",
     "Sufficiency",
     "SufficiencyChoice",
     "TechnicalBasis",
+    "VariableLife",
+    "Worksheet",
+    "adjusted_premium_surrender",
+    "average_cover",
+    "banded_rate",
     "blend",
     "blend_lapses",
     "chain_ladder",
+    "cohort_ledger",
+    "commutation",
     "credibility",
+    "extended_term",
     "fackler_residual",
     "graded_surrender",
-    "level_contract",
-    "paid_up_sums",
-    "profit_test",
+    "instalment",
+    "longest_premium_term",
+    "make_contract",
+    "model_office",
+    "paid_up",
+    "price",
     "reserves",
     "scaled_surrender",
     "selection_factors",
     "sufficiency",
+    "unit_fund",
+    "variable_life",
 ]

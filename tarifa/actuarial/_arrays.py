@@ -22,10 +22,17 @@ def floats(values: ArrayLike) -> Floats:
 
 def by_year(values: ByYear, years: int) -> Floats:
     """One value for each policy year. A short list runs on with its last value."""
-    given = np.atleast_1d(floats(values))
+    given = np.atleast_1d(np.asarray(values, dtype=np.float64))
+    if given.shape[-1] == years:
+        return given
     if given.size == 0:
         raise ActuarialError("a list by policy year needs at least one value")
-    return given[np.minimum(np.arange(years), given.size - 1)]
+    return given[..., np.minimum(np.arange(years), given.shape[-1] - 1)]
+
+
+def column(values: ArrayLike) -> Floats:
+    """One number, or one for each issue age, shaped to multiply an array by policy year."""
+    return np.reshape(floats(values), (-1, 1))
 
 
 def within(lengths: Ints, years: int) -> Flags:
@@ -35,7 +42,23 @@ def within(lengths: Ints, years: int) -> Flags:
 
 def ratio(top: ArrayLike, bottom: ArrayLike, otherwise: float = 0.0) -> Floats:
     """`top / bottom`, or `otherwise` where the bottom is zero."""
-    numerator, denominator = np.broadcast_arrays(floats(top), floats(bottom))
-    result = np.full(numerator.shape, otherwise)
+    numerator, denominator = np.asarray(top), np.asarray(bottom)
+    result = np.full(np.broadcast(numerator, denominator).shape, otherwise)
     np.divide(numerator, denominator, out=result, where=denominator != 0)
     return result
+
+
+def tail_sums(values: Floats) -> Floats:
+    """Along the last axis: each value plus all those after it."""
+    return np.cumsum(values[..., ::-1], axis=-1)[..., ::-1]
+
+
+def remaining_value(due: Floats, discount: Floats) -> Floats:
+    """At each anniversary, what is `due` then and later; `discount` leads back over each year.
+
+    It is built backwards, so that it never divides by a chance of survival that may be 0.
+    """
+    value, steps = np.moveaxis(due, -1, 0).copy(), np.moveaxis(discount, -1, 0).copy()
+    for year in reversed(range(len(steps))):
+        value[year] += steps[year] * value[year + 1]
+    return np.ascontiguousarray(np.moveaxis(value, 0, -1))

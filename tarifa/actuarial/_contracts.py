@@ -1,7 +1,7 @@
-"""A contract as vectors by policy year, and the level plans that fill them."""
+"""A contract as vectors by policy year."""
 
-from dataclasses import dataclass
-from typing import Literal, get_args
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,10 +10,8 @@ from ._arrays import Flags, Floats, Ints, within
 from ._errors import ActuarialError
 from ._tables import MortalityTable
 
-LevelKind = Literal["term", "whole_life", "endowment", "pure_endowment"]
 
-
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Contract:
     """One plan at several issue ages. Every value is a calculation over these vectors."""
 
@@ -37,66 +35,36 @@ class Contract:
         """The longest cover, and so the number of columns by policy year."""
         return int(self.death_benefit.shape[1])
 
-    @property
+    @cached_property
     def in_cover(self) -> Flags:
         return within(self.cover_years, self.years)
+
+    @property
+    def maturity_years(self) -> Ints:
+        """The end of the term: the last anniversary with a survival payment, or else n."""
+        pays = self.survival_benefit[:, ::-1] > 0
+        return np.where(pays.any(axis=1), self.years - pays.argmax(axis=1), self.cover_years)
+
+    def paid_in(self, years: int) -> "Contract":
+        """The same contract, with its premiums stopped after at most so many years."""
+        paying = np.minimum(self.premium_years, years)
+        pattern = self.premium_pattern * within(paying, self.years)
+        return replace(self, premium_years=paying, premium_pattern=pattern)
 
     def death_rates(self, table: MortalityTable, multiplier: ArrayLike = 1.0) -> Floats:
         """q by policy year. Lifelong cover closes a table that ends below 1."""
         rates = (table.closed() if self.lifelong else table).rates(
             self.ages, self.years, multiplier
         )
-        past_table = self.ages + (1 if self.lifelong else self.cover_years) > table.last_age + 1
-        missing = (np.isnan(rates) & self.in_cover).any(axis=1) | past_table
+        span = f"{table.name}, which runs from age {table.first_age} to {table.last_age}"
+        outside = np.isnan(rates[:, 0]) | (self.ages > table.last_age)
+        if outside.any():
+            raise ActuarialError(f"age {self.ages[outside.argmax()]} is not in {span}", "ages")
+        missing = (np.isnan(rates) & self.in_cover).any(axis=1)
+        if not self.lifelong:
+            missing |= self.ages + self.cover_years > table.last_age + 1
         if missing.any():
             row = int(missing.argmax())
-            raise ActuarialError(
-                f"{self.cover_years[row]} years of cover from age {self.ages[row]} do not fit "
-                f"{table.name}, which runs from age {table.first_age} to {table.last_age}"
-            )
+            cover = f"{self.cover_years[row]} years of cover from age {self.ages[row]}"
+            raise ActuarialError(f"{cover} do not fit {span}", "term")
         return np.where(self.in_cover, rates, 0.0)
-
-
-def level_contract(
-    kind: LevelKind,
-    ages: ArrayLike,
-    *,
-    term: ArrayLike | None = None,
-    premium_term: ArrayLike | None = None,
-    table: MortalityTable | None = None,
-) -> Contract:
-    """A level benefit for a level premium.
-
-    `term` and `premium_term` are years, one number or one for each age; premiums run for the
-    whole cover by default. Whole life has no term: it runs to the last age of `table`.
-    """
-    if kind not in get_args(LevelKind):
-        raise ActuarialError(f"unknown kind of plan {kind!r}")
-    issue_ages = np.atleast_1d(np.asarray(ages, dtype=np.int64))
-    if kind == "whole_life":
-        if table is None or term is not None:
-            raise ActuarialError("whole life takes a table and no term")
-        term = table.last_age + 1 - issue_ages
-    elif term is None:
-        raise ActuarialError(f"a plan of kind {kind} needs a term")
-    cover = np.full(issue_ages.shape, term, dtype=np.int64)
-    paying = np.full(issue_ages.shape, term if premium_term is None else premium_term, np.int64)
-    for wrong, fault in [
-        (cover < 1, "there is no year of cover"),
-        (paying < 1, "there is no year of premiums"),
-        (paying > cover, "the premiums outlast the cover"),
-    ]:
-        if wrong.any():
-            raise ActuarialError(f"{fault} at age {issue_ages[wrong.argmax()]}")
-
-    years = int(cover.max())
-    matures = kind in ("endowment", "pure_endowment")
-    return Contract(
-        ages=issue_ages,
-        cover_years=cover,
-        premium_years=paying,
-        death_benefit=np.where(within(cover, years), float(kind != "pure_endowment"), 0.0),
-        survival_benefit=(np.arange(years + 1) == cover[:, None]) * float(matures),
-        premium_pattern=within(paying, years).astype(np.float64),
-        lifelong=kind == "whole_life",
-    )

@@ -1,47 +1,24 @@
-"""Anderson's method: the premium whose book profits, valued at issue, meet a target.
+"""The five pricing methods. Each is a profit test, solved for the premium that meets a target."""
 
-Each year opens with its premium and expenses and closes with its lapses; deaths are at mid-year.
-"""
-
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import ByYear, Floats, by_year, floats, ratio, within
-from ._contracts import Contract
+from ._arrays import Floats, Ints, floats, ratio
 from ._errors import ActuarialError
-from ._reserves import Reserves
-from ._tables import MortalityTable
+from ._profit import ProfitTest
+
+PricingMethod = Literal["loading", "cammack", "jenkins", "hoskins", "anderson"]
 
 
-@dataclass(frozen=True, kw_only=True)
-class Experience:
-    """What the office expects to happen. Lists are by policy year and run on with their last
-    value, except `selection`, which is 1 after its last."""
+@dataclass(frozen=True)
+class ProfitCharge:
+    """The yearly charge `U = on_funds (P + V_{t-1}) + on_risk (S - V_t)`, on those who live."""
 
-    table: MortalityTable
-    interest: ByYear
-    mortality_multiplier: float = 1.0
-    selection: tuple[float, ...] = ()
-    lapse: ByYear = 0.0
-    paid_up_lapse: float = 0.0
-    """The lapse rate from the last year of premiums on."""
-    premium_expense: ByYear = 0.0
-    """c: a share of the premium, commission included."""
-    unit_expense: ByYear = 0.0
-    """g: per unit of sum assured, for the whole cover."""
-    claim_expense: ByYear = 0.0
-    """Per unit of sum assured, on each death."""
-
-    def decrements(self, contract: Contract) -> tuple[Floats, Floats]:
-        """q and w by policy year. Nobody lapses in the last year, and q + w never passes 1."""
-        years = contract.years
-        selection = by_year((*self.selection, 1.0), years)
-        deaths = contract.death_rates(self.table, selection * self.mortality_multiplier)
-        owes_premium = within(contract.premium_years - 1, years)
-        lapses = np.where(owes_premium, by_year(self.lapse, years), self.paid_up_lapse)
-        return deaths, np.minimum(lapses * within(contract.cover_years - 1, years), 1 - deaths)
+    on_funds: float = 0.01
+    on_risk: float = 0.001
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,84 +29,134 @@ class ProfitTarget:
     """An amount per unit of sum assured."""
     premium_share: float = 0.0
     """A share of the value of the premiums."""
+    yearly_charge: ProfitCharge | None = None
+    reserve_share: float | None = None
+    """Hoskins's k: an asset share at the horizon of `(1 + k) max(R, V)`."""
+    internal_rate: float | None = None
+    """The rate at which the profits are valued. Alone, it is a target rate of return."""
 
 
-@dataclass(frozen=True, eq=False)
-class ProfitTest:
-    """A plan's book profits, which are linear in its premium G: `G * margin - outgo`."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PremiumEquation:
+    """`G = (benefits + expenses + profit) / annuity`, with one value of each for each issue age."""
 
-    contract: Contract
-    weights: Floats
-    """F, by policy year: the chance of being in force at its start, discounted to issue."""
-    margin: Floats
-    """H (1 - c), by policy year."""
-    outgo: Floats
-    """Claims, surrenders, unit expenses and the growth of the reserve, at the year's start."""
+    ages: Ints
+    benefits: Floats
+    """The value of claims, surrenders, dividends, survival payments and the reserves held."""
+    expenses: Floats
+    """The value of the expenses per unit of sum assured."""
+    profit: Floats
+    """The part of the target that does not depend on the premium."""
+    annuity: Floats
+    """The value of a premium of 1, less the expenses, refunds and profit that are shares of it."""
 
-    def book_profits(self, premium: ArrayLike) -> Floats:
-        """B, by policy year, for each policy in force at its start."""
-        return np.reshape(floats(premium), (-1, 1)) * self.margin - self.outgo
+    @property
+    def faults(self) -> list[str | None]:
+        """For each issue age, why there is no premium, or None."""
+        return [
+            "expenses and the profit share take the whole premium"
+            if not annuity > 1e-12
+            else "the target is met without a positive premium"
+            if not needed > 0
+            else "the premium is too large to compute"
+            if not np.isfinite(needed)
+            else None
+            for annuity, needed in zip(self.annuity.tolist(), self._needed.tolist(), strict=True)
+        ]
 
-    def profit(self, premium: ArrayLike, horizon: int | None = None) -> Floats:
-        """The value at issue of the book profits of the first `horizon` years, or of all."""
-        return self._value(self.book_profits(premium), horizon)
+    @property
+    def solution(self) -> Floats:
+        """G, or NaN at the ages that have a fault."""
+        sound = np.array([fault is None for fault in self.faults])
+        return np.where(sound, ratio(self._needed, self.annuity), np.nan)
 
-    def target(
-        self, premium: ArrayLike, target: ProfitTarget, horizon: int | None = None
-    ) -> Floats:
-        """The profit that the target asks of this premium."""
-        premiums = floats(premium) * self._value(self.contract.premium_pattern, horizon)
-        return target.per_unit + target.premium_share * premiums
+    @property
+    def premium(self) -> Floats:
+        """G. It raises unless every age has a positive, finite one."""
+        for age, fault in zip(self.ages, self.faults, strict=True):
+            if fault:
+                raise ActuarialError(f"at age {age}, {fault}", "target")
+        return self._needed / self.annuity
 
-    def premium(self, target: ProfitTarget, horizon: int | None = None) -> Floats:
-        """G, for each issue age: the premium whose profit equals the target."""
-        kept = self._value(
-            self.margin - target.premium_share * self.contract.premium_pattern, horizon
-        )
-        premium = ratio(self._value(self.outgo, horizon) + target.per_unit, kept)
-        for sound, fault in [
-            (kept > 0, "expenses and the profit share take the whole premium"),
-            (premium > 0, "the target is met without a positive premium"),
-        ]:
-            if not sound.all():
-                raise ActuarialError(f"at age {self.contract.ages[sound.argmin()]}, {fault}")
-        return premium
+    def surplus(self, premium: ArrayLike) -> Floats:
+        """By how much this premium's profit passes the target."""
+        return floats(premium) * self.annuity - self._needed
 
-    def _value(self, yearly: Floats, horizon: int | None) -> Floats:
-        value: Floats = (self.weights * yearly)[:, :horizon].sum(axis=1)
-        return value
+    @property
+    def _needed(self) -> Floats:
+        return self.benefits + self.expenses + self.profit
 
 
-def profit_test(
-    contract: Contract,
-    reserves: Reserves,
-    experience: Experience,
-    *,
-    surrender_value: Floats | float = 0.0,
-    discount_rate: float | None = None,
-) -> ProfitTest:
-    """Project the plan on `experience`, holding `reserves` from its technical basis.
+def price(
+    test: ProfitTest,
+    method: PricingMethod = "anderson",
+    target: ProfitTarget | None = None,
+    horizon: int | None = 20,
+) -> PremiumEquation:
+    """The equation of the premium that meets `target` by this method.
 
-    Profits are discounted at `discount_rate`, by default the rate earned.
+    `anderson` takes the test as it is. The others discount at the rate earned: `hoskins` also
+    funds the larger of the reserve and the surrender value at the horizon; `jenkins` has no
+    horizon; `cammack` has no lapses either; and `loading` is Cammack's on the technical basis.
     """
-    years, reserve = contract.years, reserves.terminal_reserve
-    deaths, lapses = experience.decrements(contract)
-    staying = 1 - deaths - lapses
-    interest = by_year(experience.interest, years)
+    if method not in get_args(PricingMethod):
+        raise ActuarialError(f"unknown pricing method {method!r}", "method")
+    if horizon is not None and horizon < 1:
+        raise ActuarialError("the horizon must be a year or more", "horizon")
+    target, experience, basis = target or ProfitTarget(), test.experience, test.reserves.basis
+    if method == "anderson":
+        return _equation(test, target, horizon)
+    if method == "hoskins":
+        target = replace(target, reserve_share=target.reserve_share or 0.0)
+    else:
+        horizon = None
+    if method in ("cammack", "loading"):
+        experience = replace(experience, lapse=0.0, paid_up_lapse=0.0)
+    if method == "loading":
+        experience = replace(
+            experience,
+            table=basis.table,
+            mortality_multiplier=basis.mortality_multiplier,
+            selection=(),
+            interest=basis.interest,
+            claim_interest="none",
+        )
+    return _equation(replace(test, experience=experience, discount_rate=None), target, horizon)
 
-    claim = contract.death_benefit + by_year(experience.claim_expense, years)
-    at_year_end = (
-        deaths * claim * (1 + interest / 2) + lapses * surrender_value + staying * reserve[:, 1:]
-    )
-    opening = reserve[:, :-1] - contract.survival_benefit[:, :-1]
-    outgo = by_year(experience.unit_expense, years) + at_year_end / (1 + interest) - opening
 
-    weights = np.ones_like(staying)
-    discount = 1 + (interest if discount_rate is None else discount_rate)
-    weights[:, 1:] = np.cumprod(staying / discount, axis=1)[:, :-1]
-    return ProfitTest(
-        contract,
-        weights=weights * contract.in_cover,
-        margin=contract.premium_pattern * (1 - by_year(experience.premium_expense, years)),
-        outgo=outgo * contract.in_cover,
+def average_cover(test: ProfitTest, horizon: int | None = None) -> Floats:
+    """The death benefit of each issue age, averaged over the years with the weights F."""
+    benefit = test.contract.death_benefit
+    return test._value(benefit, horizon) / test._value(np.ones_like(benefit), horizon)
+
+
+def _equation(test: ProfitTest, target: ProfitTarget, horizon: int | None) -> PremiumEquation:
+    if target.internal_rate is not None:
+        # The premium is still linear at a known rate, so no root needs finding.
+        test = replace(test, discount_rate=target.internal_rate)
+    expenses = test._value(test._yearly(test.experience.unit_expense), horizon)
+    kept = test._margin - target.premium_share * test.contract.premium_pattern
+    return PremiumEquation(
+        ages=test.contract.ages,
+        benefits=test._value(test._outgo, horizon) - expenses,
+        expenses=expenses,
+        profit=target.per_unit + _charges(test, target, horizon) + _fund(test, target, horizon),
+        annuity=test._value(kept, horizon),
     )
+
+
+def _charges(test: ProfitTest, target: ProfitTarget, horizon: int | None) -> Floats:
+    charge, reserve = target.yearly_charge or ProfitCharge(0, 0), test.reserves.terminal_reserve
+    yearly = charge.on_funds * (test.reserves.net_premium + reserve[:, :-1])
+    yearly += charge.on_risk * (test.contract.death_benefit - reserve[:, 1:])
+    return test._value(yearly * (1 - test.death_rates) / test._growth, horizon)
+
+
+def _fund(test: ProfitTest, target: ProfitTarget, horizon: int | None) -> Floats | float:
+    """The value at issue of what the asset share must hold beyond the reserve."""
+    if target.reserve_share is None:
+        return 0.0
+    reserve = test.reserves.terminal_reserve[:, 1:]
+    beyond = (1 + target.reserve_share) * np.maximum(test.surrender_value, reserve) - reserve
+    value: Floats = (test._discounted[:, 1:] * beyond * test._last_year(horizon)).sum(axis=1)
+    return value

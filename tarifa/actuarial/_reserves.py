@@ -5,9 +5,10 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from ._arrays import Floats, Ints, floats, ratio
-from ._contracts import Contract, LevelKind, level_contract
+from ._arrays import Floats, Ints, floats, ratio, remaining_value
+from ._contracts import Contract
 from ._errors import ActuarialError
+from ._plans import PlanKind, make_contract
 from ._tables import MortalityTable
 
 ReserveMethod = Literal[
@@ -31,10 +32,17 @@ class TechnicalBasis:
         return contract.death_rates(self.table, self.mortality_multiplier)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Reserves:
-    """Values at an anniversary are taken just before any survival payment due then."""
+    """A contract's values on a technical basis.
 
+    Values at an anniversary are taken just before any survival payment due then.
+    """
+
+    contract: Contract
+    basis: TechnicalBasis
+    death_rates: Floats
+    """q, by policy year."""
     net_premium: Floats
     """P, by policy year: the valuation premium due at its start."""
     terminal_reserve: Floats
@@ -46,6 +54,28 @@ class Reserves:
     cover_annuity: Floats
     """The value of 1 at the start of each remaining year of cover, at anniversaries 0 to n."""
 
+    @property
+    def level_premium(self) -> Floats:
+        """The net level premium of each issue age, whatever the reserve method."""
+        return self.single_premium[:, 0] / self.premium_annuity[:, 0]
+
+    @property
+    def initial_reserve(self) -> Floats:
+        """By policy year: just after its premium and any survival payment at its start."""
+        opening = self.terminal_reserve[:, :-1] - self.contract.survival_benefit[:, :-1]
+        return (opening + self.net_premium) * self.contract.in_cover
+
+    @property
+    def mean_reserve(self) -> Floats:
+        """By policy year: half-way from the initial reserve to the terminal one."""
+        return (self.initial_reserve + self.terminal_reserve[:, 1:]) / 2
+
+    @property
+    def pure_endowment(self) -> Floats:
+        """The value at issue of 1 paid on survival to anniversaries 0 to n."""
+        yearly = (1 - self.death_rates) / (1 + self.basis.interest) * self.contract.in_cover
+        return np.pad(yearly, ((0, 0), (1, 0)), constant_values=1).cumprod(axis=1)
+
 
 def reserves(
     contract: Contract, basis: TechnicalBasis, method: ReserveMethod = "net_level"
@@ -56,29 +86,37 @@ def reserves(
     no first premium, no death benefit, or a first year that costs the whole premium.
     """
     if method not in get_args(ReserveMethod):
-        raise ActuarialError(f"unknown reserve method {method!r}")
-    q, v = basis.death_rates(contract), 1 / (1 + basis.interest)
+        raise ActuarialError(f"unknown reserve method {method!r}", "method")
+    q, v, pattern = basis.death_rates(contract), 1 / (1 + basis.interest), contract.premium_pattern
     claims = v * q * contract.death_benefit
-    single = _remaining_value(claims, v * (1 - q), _survival_payments(contract))
-    annuity = _remaining_value(contract.premium_pattern, v * (1 - q))
-    level = single[:, 0] / annuity[:, 0]
+    due = np.pad(np.stack([claims, pattern, contract.in_cover]), ((0, 0), (0, 0), (0, 1)))
+    due[0] += _survival_payments(contract)
+    single, annuity, cover = remaining_value(due, v * (1 - q))
+    if not (annuity[:, 0] > 0).all():
+        raise ActuarialError("nobody lives to pay a premium", "premium")
 
-    premiums = level[:, None] * contract.premium_pattern
+    renewal = single[:, 0] / annuity[:, 0]
+    first = renewal * pattern[:, 0]
     if method != "net_level":
-        first = contract.premium_pattern[:, 0]
-        alpha = _first_year_premium(contract, basis, method, level, claims[:, 0], annuity[:, 0])
-        renewals = annuity[:, 0] - first
-        beta = ratio(single[:, 0] - alpha * first, renewals)
-        modified = beta[:, None] * contract.premium_pattern
-        modified[:, 0] = alpha * first
-        applies = (renewals > 0) & (first > 0) & (claims[:, 0] < level)
-        applies &= contract.death_benefit.any(axis=1)
-        premiums = np.where(applies[:, None], modified, premiums)
+        cost, later = claims[:, 0] + contract.survival_benefit[:, 0], annuity[:, 0] - pattern[:, 0]
+        years = ratio(annuity[:, 0], pattern[:, 0], otherwise=1.0)
+        alpha = _first_year_premium(contract, basis, method, first, cost, years)
+        applies = (later > 0) & (cost < first) & contract.death_benefit.any(axis=1)
+        first = np.where(applies, alpha, first)
+        renewal = np.where(applies, ratio(single[:, 0] - alpha, later), renewal)
 
-    terminal = single - _remaining_value(premiums, v * (1 - q))
-    terminal[:, 0] = 0.0
-    cover = _remaining_value(contract.in_cover.astype(np.float64), v * (1 - q))
-    return Reserves(premiums, terminal, single, annuity, cover)
+    premiums, terminal = renewal[:, None] * pattern, single - renewal[:, None] * annuity
+    premiums[:, 0], terminal[:, 0] = first, 0.0
+    return Reserves(
+        contract=contract,
+        basis=basis,
+        death_rates=q,
+        net_premium=premiums,
+        terminal_reserve=terminal,
+        single_premium=single,
+        premium_annuity=annuity,
+        cover_annuity=cover,
+    )
 
 
 def fackler_residual(
@@ -91,15 +129,14 @@ def fackler_residual(
     return np.where(contract.in_cover, opening * (1 + basis.interest) - needed, 0.0)
 
 
-def _remaining_value(
-    yearly: Floats, discount: Floats, at_anniversaries: Floats | None = None
-) -> Floats:
-    """Built backwards, so that it never divides by a survival probability that may be 0."""
-    rows, years = yearly.shape
-    value = np.zeros((rows, years + 1)) if at_anniversaries is None else at_anniversaries.copy()
-    for year in reversed(range(years)):
-        value[:, year] += yearly[:, year] + discount[:, year] * value[:, year + 1]
-    return value
+def longest_premium_term(
+    contract: Contract, basis: TechnicalBasis, method: ReserveMethod = "net_level"
+) -> int:
+    """The most of the contract's years of premiums that leave no reserve negative at any age."""
+    for years in range(int(contract.premium_years.max()), 1, -1):
+        if (reserves(contract.paid_in(years), basis, method).terminal_reserve > -1e-12).all():
+            return years
+    return 1
 
 
 def _survival_payments(contract: Contract) -> Floats:
@@ -119,7 +156,7 @@ def _first_year_premium(
     first_year_cost: Floats,
     annuity: Floats,
 ) -> Floats:
-    """alpha, never below c, the cost of the first year's cover."""
+    """alpha, never below c. `level` and `annuity` are for a pattern that starts at 1."""
     if method == "full_preliminary_term":
         return first_year_cost
     average_benefit = contract.death_benefit.sum(axis=1) / contract.cover_years
@@ -128,18 +165,18 @@ def _first_year_premium(
         # beta - alpha = yardstick - c, with the same present value as the level premium.
         alpha = level - (yardstick - first_year_cost) * (1 - 1 / annuity)
     else:
-        kind: LevelKind = "whole_life" if method == "canadian" else "endowment"
+        kind: PlanKind = "whole_life" if method == "canadian" else "endowment"
         years = None if method == "canadian" else 20
         yardstick = average_benefit * _yardstick(kind, contract.ages, basis, years)
         alpha = level - (np.minimum(level, yardstick) - first_year_cost)
     return floats(np.maximum(alpha, first_year_cost))
 
 
-def _yardstick(kind: LevelKind, ages: Ints, basis: TechnicalBasis, years: int | None) -> Floats:
+def _yardstick(kind: PlanKind, ages: Ints, basis: TechnicalBasis, years: int | None) -> Floats:
     """The net level premium of the plan that caps a modified method, cut at the table's end."""
     ages = np.minimum(ages, basis.table.last_age)
     remaining = basis.table.last_age + 1 - ages
     paying = remaining if years is None else np.minimum(years, remaining)
     term = None if kind == "whole_life" else paying
-    plan = level_contract(kind, ages, term=term, premium_term=paying, table=basis.table)
-    return reserves(plan, basis).net_premium[:, 0]
+    plan = make_contract(kind, ages, term=term, premium_term=paying, table=basis.table)
+    return reserves(plan, basis).level_premium

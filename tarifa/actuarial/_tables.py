@@ -53,7 +53,25 @@ class MortalityTable:
 
     def closed(self) -> "MortalityTable":
         """The same table with certain death at its last age, as lifelong cover needs."""
-        return replace(self, qx=np.append(self.qx[:-1], 1.0))
+        return self if self.is_closed else replace(self, qx=np.append(self.qx[:-1], 1.0))
+
+    def ultimate(self) -> "MortalityTable":
+        """The same table without its select rates."""
+        return replace(self, select={})
+
+    def set_back(self, years: int) -> "MortalityTable":
+        """Each life takes the rates of one so many years younger, or older if negative.
+
+        Ages that would fall before the table's first take its first rate.
+        """
+        if not years:
+            return self
+        return replace(
+            self,
+            first_age=self.first_age + min(years, 0),
+            qx=np.append(np.full(max(years, 0), self.qx[0]), self.qx),
+            select={age + years: rates for age, rates in self.select.items()},
+        )
 
     def rates(self, issue_ages: ArrayLike, years: int, multiplier: ArrayLike = 1.0) -> Floats:
         """q by issue age and policy year; NaN where the table has no rate.
@@ -65,7 +83,7 @@ class MortalityTable:
         position = ages[:, None] + np.arange(years) - self.first_age
         padded = np.concatenate([[np.nan], self.qx, [1.0 if self.is_closed else np.nan]])
         rates = padded[np.clip(position + 1, 0, padded.size - 1)]
-        for row, age in enumerate(ages.tolist()):
+        for row, age in enumerate(ages.tolist() if self.select else []):
             select = self.select.get(age, ())[: max(0, min(years, self.last_age - age + 1))]
             span = rates[row, : len(select)]
             span[:] = np.where(span == 1, 1, select)

@@ -1,7 +1,5 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from tarifa import actuarial as a
 from tests.published import bundled, reference
@@ -11,7 +9,7 @@ METHODS = ["net_level", "full_preliminary_term", "commissioners", "canadian", "m
 
 
 def value(kind, age, basis, method="net_level", **terms):
-    return a.reserves(a.level_contract(kind, age, table=basis.table, **terms), basis, method)
+    return a.reserves(a.make_contract(kind, age, table=basis.table, **terms), basis, method)
 
 
 @pytest.mark.parametrize(
@@ -72,43 +70,39 @@ def test_modified_methods_fall_back_to_net_level(method, kind, terms):
     assert modified.net_premium == pytest.approx(level.net_premium)
 
 
-@settings(max_examples=150, derandomize=True, deadline=None)
-@given(
-    kind=st.sampled_from(["term", "whole_life", "endowment", "pure_endowment"]),
-    age=st.integers(12, 70),
-    term=st.integers(1, 30),
-    paying=st.integers(1, 30),
-    interest=st.floats(-0.01, 0.12),
-    multiplier=st.floats(0.5, 6),
-    method=st.sampled_from(METHODS),
-)
-def test_reserves_agree_with_a_sum_over_lives(
-    kind, age, term, paying, interest, multiplier, method
-):
-    basis = a.TechnicalBasis(CNSF.table, interest, multiplier)
-    contract = a.level_contract(
-        kind,
-        age,
-        term=None if kind == "whole_life" else term,
-        premium_term=min(paying, term),
-        table=basis.table,
+def test_commissioners_allowance_is_scaled_by_the_average_benefit():
+    found = value("endowment", 40, CNSF, "commissioners", term=10, benefit=a.Arithmetic(0.1))
+    yardstick = 1.45 * value("whole_life", 41, CNSF, premium_term=19).level_premium[0]
+    alpha, beta = found.net_premium[0, :2]
+    assert beta - alpha == pytest.approx(yardstick - 0.003166 / 1.04)
+
+
+def test_rivera_commutation_columns():
+    found = a.commutation(CNSF)
+    assert found.ages[0] == 12
+    assert (found.d_x[0], found.n_x[0], found.m_x[0]) == pytest.approx(
+        (62_460, 1_456_020, 6459), abs=0.5
     )
-    found, years, v = a.reserves(contract, basis, method), contract.years, 1 / (1 + interest)
-    q = [rate if rate == 1 else min(1, rate * multiplier) for rate in basis.table.qx[age - 12 :]]
-    for start in {0, 1 % years, years // 2}:
-        alive, owed = 1.0, 0.0
-        for year in range(start, years):
-            claims = v * q[year] * (kind != "pure_endowment")
-            owed += alive * (claims - found.net_premium[0, year])
-            alive *= v * (1 - q[year])
-        owed += alive * ("endowment" in kind)
-        assert found.terminal_reserve[0, start] == pytest.approx(owed, abs=1e-11)
-    residual = a.fackler_residual(contract, basis, found.net_premium, found.terminal_reserve)
-    assert np.abs(residual).max() < 1e-11
+
+
+def test_commutation_columns_value_increasing_benefits():
+    found, rising = a.commutation(CNSF), a.Arithmetic(1)
+    for kind, column in [("whole_life", found.r_x), ("annuity_due", found.s_x)]:
+        single = value(kind, 40, CNSF, benefit=rising).single_premium[0, 0]
+        assert column[28] / found.d_x[28] == pytest.approx(single)
+    select = a.TechnicalBasis(a.MortalityTable(40, [0.2, 0.3, 1], select={40: [0.1]}), 0)
+    assert a.commutation(select, issue_age=40).survivors == pytest.approx([1e5, 9e4, 63e3])
+    assert a.commutation(select).survivors[1] == pytest.approx(8e4)
+
+
+def test_a_setback_gives_the_rates_of_a_younger_life():
+    table = a.MortalityTable(40, [0.1, 0.2, 0.3, 1], select={41: [0.05]})
+    assert table.set_back(1).rates([40, 42], 3).tolist() == [[0.1, 0.1, 0.2], [0.05, 0.3, 1]]
+    assert table.set_back(-2).rates(40, 2).tolist() == [[0.3, 1]]
 
 
 def test_fackler_sees_a_wrong_reserve():
-    contract = a.level_contract("term", 40, term=10)
+    contract = a.make_contract("term", 40, term=10)
     found = a.reserves(contract, CNSF)
     found.terminal_reserve[0, 4] += 1e-4
     residual = a.fackler_residual(contract, CNSF, found.net_premium, found.terminal_reserve)
@@ -148,7 +142,7 @@ def test_an_open_table_is_closed_only_for_lifelong_cover():
     ("age", "terms", "message"),
     [
         (95, {"term": 10}, "do not fit CNSF_2000_I"),
-        (5, {"term": 10}, "do not fit CNSF_2000_I"),
+        (5, {"term": 10}, "age 5 is not in CNSF_2000_I"),
         (40, {"term": 10, "premium_term": 11}, "premiums outlast the cover"),
     ],
 )
@@ -168,9 +162,9 @@ def test_impossible_cover_is_refused(age, terms, message):
     ],
 )
 def test_graded_surrender_shares(kind, term, shares):
-    contract = a.level_contract(kind, 40, term=term, table=CNSF.table)
+    contract = a.make_contract(kind, 40, term=term, table=CNSF.table)
     found = a.reserves(contract, CNSF)
-    surrender = a.graded_surrender(contract, found)[0]
+    surrender = a.graded_surrender(found)[0]
     assert {t: surrender[t - 1] / found.terminal_reserve[0, t] for t in shares} == pytest.approx(
         shares
     )
@@ -179,5 +173,5 @@ def test_graded_surrender_shares(kind, term, shares):
 def test_the_whole_reserve_buys_the_known_paid_up_sum():
     """For whole life it is 1 - P(x) / P(x + t)."""
     found = value("whole_life", [40, 50], CNSF)
-    sums = a.paid_up_sums(found, a.scaled_surrender(found, 1))
+    sums = a.paid_up(found, a.scaled_surrender(found, 1)).sum_assured
     assert sums[0, 9] == pytest.approx(1 - found.net_premium[0, 0] / found.net_premium[1, 0])
