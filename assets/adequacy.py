@@ -1,6 +1,6 @@
 """Stage 7."""
 
-from tarifa.schema import results
+from tarifa.schema import adequacy, assumptions, pricing, studies
 from tarifa.stages.premium_adequacy import write_premium_adequacy
 from tarifa.stages.sufficiency import write_sufficiency
 
@@ -8,10 +8,10 @@ from .close import python_asset
 
 sufficiency = python_asset(
     write_sufficiency,
-    [results.SUFFICIENCY],
-    [results.CLAIM_CELLS, results.IN_FORCE_CELLS, results.PRICE_LEVELS],
+    [adequacy.SUFFICIENCY],
+    [adequacy.CLAIM_CELLS, adequacy.IN_FORCE_CELLS, studies.PRICE_LEVELS],
 )
 
 premiums = python_asset(
-    write_premium_adequacy, [results.PREMIUM_ADEQUACY], [results.RATES, results.BASIS]
+    write_premium_adequacy, [adequacy.PREMIUM_ADEQUACY], [pricing.RATES, assumptions.BASIS]
 )

@@ -1,21 +1,21 @@
 """Stage 4."""
 
-from tarifa.schema import inputs, results
+from tarifa.schema import assumptions, inputs, studies
 from tarifa.stages.assumptions import write_basis
 
 from .close import python_asset
 
 basis = python_asset(
     write_basis,
-    [results.BASIS],
+    [assumptions.BASIS],
     [
         inputs.PLANS,
         inputs.MORTALITY_TABLES,
-        results.MORTALITY,
-        results.LAPSE,
-        results.UNIT_COSTS,
-        results.INVESTMENT_YIELD,
-        results.PRICE_LEVELS,
-        results.ISSUES,
+        studies.MORTALITY,
+        studies.LAPSE,
+        studies.UNIT_COSTS,
+        studies.INVESTMENT_YIELD,
+        studies.PRICE_LEVELS,
+        studies.ISSUES,
     ],
 )

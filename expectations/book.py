@@ -34,6 +34,16 @@ POLICY_RULES = (
         and lower(currency) not in (
             select index_name from {INDICES}, {SETTINGS}
             where date between as_of - 30 and as_of)""",
+        source=f"""(select checked.* replace (coalesce(checked.currency, p.currency) as currency)
+        from checked left join {PLANS} as p using (plan))""",
+    ),
+    Rule(
+        "references",
+        "currency_is_the_plans",
+        "currency",
+        "its plan is in another currency",
+        f"""exists (select 1 from {PLANS} as p
+        where p.plan = checked.plan and p.currency <> upper(checked.currency))""",
     ),
     Rule(
         "references",
@@ -119,6 +129,13 @@ MOVEMENT_RULES = (
         "reported_date",
         "before the death",
         "movement = 'death' and reported_date < date",
+    ),
+    Rule(
+        "dates",
+        "expiry_follows_conversion",
+        "expiry_date",
+        "only a change to extended_term has one, after its own date",
+        "expiry_date <= date or (expiry_date is not null and movement <> 'extended_term')",
     ),
     # Until a death is reported the office goes on as before, and may well lapse the policy.
     Rule(

@@ -3,6 +3,7 @@
 import argparse
 import io
 import os
+import re
 import sys
 from collections.abc import Callable, Sequence
 from datetime import date
@@ -47,6 +48,12 @@ def _dispatch(options: argparse.Namespace) -> int:
             from .printing import read
 
             read(options.file, KINDS[options.kind])
+        case "quote":
+            from tarifa.quote import Request, quotation
+
+            names = ("plan", "age", "sum_assured", "sex", "smoker", "worksheet")
+            request = Request(**{name: getattr(options, name) for name in names})
+            print(quotation(options.company, request, OutFolder(options.out)))
         case "sql":
             from .printing import sql
 
@@ -71,13 +78,14 @@ def _parser() -> argparse.ArgumentParser:
     run = command("run", "Run one close and publish its warehouse.")
     init = command("init", "Write the synthetic example company, as a template to edit.")
     read = command("read", "Show, as CSV, what a close would load from a file.")
+    quote = command("quote", "Print one policy's premiums and its table of values.")
     sql = command("sql", "Query the published warehouse.")
     ui = command("ui", "Start the Dagster UI, on loopback.")
     for closing in (run, ui):
         closing.add_argument(
             "company", nargs="?", type=Path, metavar="COMPANY", help="default: the example"
         )
-    for using_out in (run, sql, ui):
+    for using_out in (run, quote, sql, ui):
         using_out.add_argument(
             "--out", type=Path, default="out", metavar="DIR", help="default: out"
         )
@@ -89,6 +97,13 @@ def _parser() -> argparse.ArgumentParser:
     init.add_argument("--planted", type=Path, metavar="FILE", help="an edited planted.toml")
     read.add_argument("file", type=Path, metavar="FILE")
     read.add_argument("--as", dest="kind", required=True, choices=list(KINDS))
+    quote.add_argument("company", type=Path, metavar="COMPANY")
+    quote.add_argument("plan", metavar="PLAN")
+    quote.add_argument("--age", type=_whole(0, 130), required=True, metavar="X")
+    quote.add_argument("--sum", dest="sum_assured", type=_amount, required=True, metavar="S")
+    quote.add_argument("--sex", type=str.upper, choices=["M", "F"])
+    quote.add_argument("--smoker", type=str.lower, choices=["yes", "no"])
+    quote.add_argument("--worksheet", action="store_true", help="also print the workings")
     sql.add_argument("query", metavar="QUERY")
     sql.add_argument("--csv", action="store_true", help="print CSV, at full precision")
     ui.add_argument(
@@ -102,6 +117,12 @@ def _date(text: str) -> date:
         return date.fromisoformat(text)
     except ValueError:
         raise argparse.ArgumentTypeError(f"{text!r} is not a date written as YYYY-MM-DD") from None
+
+
+def _amount(text: str) -> float:
+    if not (re.fullmatch(r"[0-9]+(\.[0-9]+)?([eE][0-9]{1,2})?", text) and float(text) > 0):
+        raise argparse.ArgumentTypeError("give a plain number above 0, such as 500000")
+    return float(text)
 
 
 def _whole(low: int, high: int) -> Callable[[str], int]:

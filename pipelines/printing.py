@@ -8,6 +8,7 @@ import duckdb
 
 from tarifa.errors import DataError
 from tarifa.readers import Kind, Source
+from tarifa.readers.faults import refuse_faults
 from tarifa.schema.audit import UNREADABLE
 from tarifa.schema.inputs import TRIANGLES
 from tarifa.warehouse.folder import OutFolder, published
@@ -34,8 +35,7 @@ def read(path: Path, kind: Kind) -> None:
     with connect() as connection:
         create_tables(connection, [kind.table, UNREADABLE])
         reading = kind.read(connection, Source(path, str(path)))
-        if faults := _faults(connection, kind):
-            raise DataError("\n".join(faults))
+        refuse_faults(connection, kind)
         if reading.ignored_columns:
             print(f"Columns not used: {', '.join(reading.ignored_columns)}", file=sys.stderr)
         rows = "order by line"
@@ -43,25 +43,6 @@ def read(path: Path, kind: Kind) -> None:
             rows = "where amount is not null order by line, development"
         columns = ", ".join(map(identifier, kind.column_names))
         _print_csv(connection.execute(f"select {columns} from {kind.table} {rows}"))
-
-
-def _faults(connection: Connection, kind: Kind) -> list[str]:
-    """Values that are unreadable or missing. The other gates need the whole company."""
-    faults = {
-        (row["line"], column.name): (row["file"], "a value is required")
-        for column in kind.columns
-        if column.required
-        for row in records(connection, f"from {kind.table} where {identifier(column.name)} is null")
-    }
-    for row in records(connection, f"from {UNREADABLE}"):
-        faults[row["line"], row["column_name"]] = (
-            row["file"],
-            f"{row['value']!r} is {row['reason']}",
-        )
-    return [
-        f"{file}, line {line}, column {column}: {cause}"
-        for (line, column), (file, cause) in sorted(faults.items())
-    ]
 
 
 def _print_csv(result: Connection) -> None:

@@ -8,7 +8,7 @@ from datetime import date
 from pathlib import Path
 
 from tarifa.example import example_in
-from tarifa.stages.load import read_settings
+from tarifa.settings import read_settings
 from tarifa.stages.summary import summary
 from tarifa.warehouse.build import progress
 from tarifa.warehouse.folder import OutFolder

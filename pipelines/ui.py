@@ -9,7 +9,7 @@ from pathlib import Path
 
 from tarifa.errors import DataError
 from tarifa.example import example_in
-from tarifa.stages.load import read_settings
+from tarifa.settings import read_settings
 from tarifa.warehouse.folder import OutFolder
 
 from .instance import dagster_home

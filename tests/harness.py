@@ -12,7 +12,13 @@ from textwrap import dedent
 import duckdb
 import pandas as pd
 
+from tarifa.stages.assumptions import write_basis
+from tarifa.stages.factors import write_factors
+from tarifa.stages.funds import write_funds
 from tarifa.stages.load import load
+from tarifa.stages.pricing import write_rates
+from tarifa.stages.repricing import write_repricing
+from tarifa.stages.sales import write_sales
 from tarifa.warehouse.build import Build
 from tarifa.warehouse.sql import connect
 
@@ -77,6 +83,23 @@ def loaded(folder, settings=HEAD, **files):
     """A build in memory with the inputs loaded, for testing one stage without a whole close."""
     build = Build.empty(connect())
     load(build, write_company(folder, settings, **files))
+    return build
+
+
+def priced(folder, plans, studies=(), **files):
+    """The same, taken through assumptions and pricing. `studies` are pairs of table and rows."""
+    build = loaded(folder, HEAD + dedent(plans), **files)
+    for table, rows in studies:
+        build.append(table, rows)
+    for write in (
+        write_basis,
+        write_factors,
+        write_funds,
+        write_rates,
+        write_repricing,
+        write_sales,
+    ):
+        write(build)
     return build
 
 

@@ -7,7 +7,7 @@ from tests.harness import tarifa, write_company
 
 
 def files(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
+    return {path.name: path.read_bytes() for path in folder.rglob("*.*")}
 
 
 def test_init_is_seeded_and_overwrites_nothing(tmp_path):
@@ -24,7 +24,13 @@ def test_init_is_seeded_and_overwrites_nothing(tmp_path):
 
 @pytest.mark.parametrize(
     "arguments",
-    [[], ["run", "--as-of", "31/12/2024"], ["init", "x", "--policies", "0"], ["read", "x"]],
+    [
+        [],
+        ["run", "--as-of", "31/12/2024"],
+        ["init", "x", "--policies", "0"],
+        ["read", "x"],
+        ["quote", "x", "A", "--age", "40", "--sum", "1,000"],
+    ],
 )
 def test_wrong_usage_exits_2(arguments, tmp_path):
     assert tarifa(*arguments, cwd=tmp_path).returncode == 2
@@ -52,6 +58,7 @@ def test_only_run_and_ui_import_the_heavy_libraries(tmp_path):
 import sys
 from tarifa.pipelines.cli import main
 assert main(["init", "company", "--policies", "1"]) == 0
+assert main(["quote", "company", "TAR", "--age", "40", "--sum", "1"]) == 0
 assert main(["read", "company/tariffs.csv", "--as", "tariffs"]) == 0
 assert main(["sql", "select 1"]) == 1
 assert not {"dagster", "dbt", "great_expectations"} & set(sys.modules)

@@ -14,3 +14,4 @@ sources:
   - name: reserves
     tables:
       - name: factors
+      - name: funds

@@ -1,4 +1,4 @@
-"""The expenses and investments that the drawn book would have had."""
+"""The expenses, investments and fund prices that the drawn book would have had."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -8,8 +8,9 @@ import pyarrow as pa
 
 from tarifa.settings import Company
 
-from .book import NEVER, Days, Fates, Policies
+from .fates import NEVER, Fates
 from .planted import Planted
+from .policies import Days, Policies
 
 _COST_NOISE = 0.02
 _YIELD_NOISE = 0.003
@@ -38,7 +39,7 @@ def investments(
     rng: np.random.Generator, planted: Planted, policies: Policies, last_year: int
 ) -> pa.Table:
     """Assets are a rough multiple of the premiums sold so far. Only their yield is planted."""
-    premiums = policies.sum_assured * policies.rate
+    premiums = policies.sum_assured * policies.rate * policies.exchange_rate
 
     def assets(year: int) -> float:
         return 5e7 + 1.5 * float(premiums[policies.issue_date < _new_year(year)].sum())
@@ -60,6 +61,18 @@ def investments(
     return pa.Table.from_pylist(rows)
 
 
+def fund_prices(rng: np.random.Generator, planted: Planted, as_of: np.datetime64) -> pa.Table:
+    """Month-end unit prices: a random walk in their logarithm."""
+    months = np.arange(
+        f"{planted.first_year}-01", as_of.astype("datetime64[M]") + 1, dtype="datetime64[M]"
+    )
+    steps = rng.normal(
+        np.log1p(planted.fund_return) / 12, planted.fund_volatility / 12**0.5, months.size
+    )
+    days = (months + 1).astype("datetime64[D]") - 1
+    return pa.table({"date": days, "value": np.round(100 * np.exp(steps.cumsum()), 4)})
+
+
 def _volumes(policies: Policies, fates: Fates, year: int) -> dict[str, float]:
     start, end = _new_year(year), _new_year(year + 1)
     taken = fates.not_taken == NEVER
@@ -78,9 +91,9 @@ def _volumes(policies: Policies, fates: Fates, year: int) -> dict[str, float]:
     )
     return {
         "underwriting": float(issued.sum()),
-        "sales": float(issued @ (policies.sum_assured * policies.rate)),
+        "sales": float(issued @ (policies.sum_assured * policies.rate * policies.exchange_rate)),
         "servicing": float(in_force.sum()),
-        "head_office": float(sums.sum()) / 1000,
+        "head_office": float(sums @ policies.exchange_rate) / 1000,
         "claims": float(((fates.death_reported >= start) & (fates.death_reported < end)).sum()),
     }
 

@@ -45,8 +45,11 @@ class Planted(Section):
     reinstated: Share
     sum_changed: Share
     paid_up: Share
+    extended_term: Share
     median_sum: Positive
     mean_age: Age
+    fund_return: Rate
+    fund_volatility: Share
     plans: Annotated[dict[str, Positive], Field(min_length=1)]
     costs: Costs
     assets: Annotated[dict[str, Asset], Field(min_length=1)]

@@ -12,15 +12,15 @@ from tarifa import data
 from tarifa.actuarial import MortalityTable
 from tarifa.errors import DataError, suggestion
 from tarifa.settings import SETTINGS_FILE, Company, parse, read_text
-from tarifa.stages.basis import prior_basis
-from tarifa.stages.pricing import current_premium
-from tarifa.stages.products import products
 from tarifa.warehouse.folder import OutFolder
 from tarifa.warehouse.sql import connect, literal
 
-from . import accounts, book
+from . import accounts
+from .catalogue import catalogue
+from .fates import draw_fates
 from .ledger import ledger_files
 from .planted import Planted
+from .policies import draw_policies
 
 _SETTINGS = data.FOLDER / "example"
 _PLANTED_FILE = "planted.toml"
@@ -48,7 +48,7 @@ def init(
     rates = parse(Planted, source.name, rates_text, policies=policies, seed=seed)
     files = _draw(parse(Company, SETTINGS_FILE, settings_text), rates, source.name)
 
-    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "indices").mkdir(parents=True)
     for key in ("policies", "seed"):
         rates_text = re.sub(rf"(?m)^{key} *= *\w+", f"{key} = {getattr(rates, key)}", rates_text)
     (folder / _PLANTED_FILE).write_text(rates_text, encoding="utf-8")
@@ -70,27 +70,29 @@ def _draw(company: Company, planted: Planted, label: str) -> dict[str, pa.Table]
     for name, known in named:
         if name not in known:
             raise DataError(f"{label}: the example has no '{name}'; {suggestion(name, known)}")
-    sold = [product for product in products(company, tables) if product.code in planted.plans]
-    tariffs = {}
-    for product in sold:
-        prior = prior_basis(company, product.plan, inflation=0.0, average_sum=planted.median_sum)
-        tariffs[product.code] = np.round(1000 * current_premium(product, prior, tables), 2)
+    exchange_rates = {name.upper(): _index(name)["value"][-1].as_py() for name in ("udi", "usd")}
+    offers = catalogue(company, planted, tables, exchange_rates)
 
     rng, as_of = np.random.default_rng(planted.seed), np.datetime64(company.as_of)
     years = range(planted.first_year, company.as_of.year + 1)
-    policies = book.draw_policies(rng, planted, sold, tariffs, as_of)
-    fates = book.draw_fates(rng, planted, policies, sold, tables[planted.table], len(years))
-    return ledger_files(rng, policies, fates, sold, as_of) | {
+    policies = draw_policies(rng, planted, offers, as_of)
+    fates = draw_fates(rng, planted, policies, tables[planted.table], len(years))
+    return ledger_files(policies, fates, as_of) | {
         "expenses": accounts.expenses(rng, planted, company, policies, fates, _restatements(years)),
         "investments": accounts.investments(rng, planted, policies, years[-1]),
+        "indices/fund": accounts.fund_prices(rng, planted, as_of),
         "tariffs": pa.Table.from_pylist(
             [
-                {"plan": product.code, "age": age, "premium": premium}
-                for product in sold
-                for age, premium in zip(product.contract.ages, tariffs[product.code], strict=True)
+                {"plan": o.product.code, "age": age, **o.product.risk._asdict(), "premium": premium}
+                for o in offers
+                for age, premium in zip(o.product.contract.ages, o.tariff, strict=True)
             ]
         ),
     }
+
+
+def _index(name: str) -> pa.Table:
+    return csv.read_csv(data.FOLDER / "indices" / f"{name}.csv")
 
 
 def _table(path: Path) -> MortalityTable:
@@ -100,7 +102,7 @@ def _table(path: Path) -> MortalityTable:
 
 def _restatements(years: range) -> dict[int, float]:
     """From each year's average prices to those at the end of the last."""
-    index = csv.read_csv(data.FOLDER / "indices" / "inpc.csv")
+    index = _index("inpc")
     year = index["date"].to_numpy().astype("datetime64[Y]").astype(int) + 1970
     prices = index["value"].to_numpy()
     return {y: prices[year == years[-1]][-1] / prices[year == y].mean() for y in years}

@@ -1,25 +1,27 @@
-"""A plan's assumptions: the prior, what replaces it, and their form in the warehouse."""
+"""A plan's assumptions: the prior, the margins, and the sections that replace them."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
-from tarifa import actuarial
-from tarifa.schema.results import BASIS
-from tarifa.settings import Assumed, Company, Plan
-from tarifa.warehouse.build import Build
+from tarifa.settings import Assumed, Classes, Company, Plan
 
-from .products import Floats, Tables
+from .product import Floats, run_on
 
 DEFAULT_LAPSE = (0.30, 0.18, 0.15, 0.13, 0.12, 0.11, 0.10, 0.09, 0.08, 0.075, 0.07, 0.06)
 COSTS = ("thousand_expense", "policy_expense", "claim_expense")
-"""The expenses that are amounts of money, and so rise with prices."""
+"""The studied expenses that are amounts of money, and so rise with prices."""
 EXPENSES = ("premium_expense", *COSTS)
-_BY_YEAR = ("selection", "lapse", *EXPENSES[:3])
-_SAME_NAME = ("selection", "lapse", "paid_up_lapse", "interest", "inflation", "average_sum")
-_KEYS = {"mortality": "mortality_multiplier"} | {name: name for name in _SAME_NAME + EXPENSES}
+RUNNING_EXPENSES = EXPENSES[:3]
+PER_POLICY = ("policy_expense", "claim_expense", "surrender_expense")
+INDEXED_UNIT = "UDI"
+"""It follows prices, so its plans earn the real yield and their costs do not grow."""
+
+_SAME_NAME = (
+    *("selection", "lapse", "paid_up_lapse", "interest", "inflation", "average_sum"),
+    *(*EXPENSES, "surrender_expense", "dividend"),
+)
+_KEYS = {"mortality": "mortality_multiplier"} | {name: name for name in _SAME_NAME}
 """The key of `pricing` or `current` that gives each assumption."""
 
 Values = tuple[float, ...]
@@ -38,121 +40,136 @@ class Assumption:
     margin: Values = ()
     growth: float | None = None
     mortality_table: str | None = None
+    classes: Classes | None = None
 
     def by_year(self, years: int) -> Floats:
-        """A list runs on with its last value."""
-        values = np.array(self.value)[np.minimum(np.arange(years), len(self.value) - 1)]
-        grown: Floats = values * (1 + (self.growth or 0.0)) ** np.arange(years)
+        grown: Floats = run_on(self.value, years) * (1 + (self.growth or 0.0)) ** np.arange(years)
         return grown
 
 
 Basis = dict[str, Assumption]
+"""It has `commission` where `premium_expense` was built on the plan's scale, which it includes."""
 
 
-def prior_basis(company: Company, plan: Plan, inflation: float, average_sum: float | None) -> Basis:
+def prior_basis(
+    company: Company,
+    plan: Plan,
+    commission: Values | None,
+    *,
+    inflation: float = 0.0,
+    average_sum: float | None = None,
+) -> Basis:
     """The plan's `current` section over the defaults. Expenses have no default."""
     basis = {
-        "mortality": Assumption((1.0,), mortality_table=company.study.expected_table),
+        "mortality": _prior_mortality(company, plan),
         "selection": Assumption((1.0,)),
         "lapse": Assumption(DEFAULT_LAPSE),
         "paid_up_lapse": Assumption((0.0,)),
         "interest": Assumption((plan.interest,)),
-        "inflation": Assumption((inflation,)),
+        "inflation": Assumption((0.0 if plan.currency == INDEXED_UNIT else inflation,)),
     }
     if average_sum:
         basis["average_sum"] = Assumption((average_sum,))
-    basis = with_section(basis, plan, plan.current, "prior")
+    basis = with_section(basis, plan, plan.current, commission, "prior")
     return {name: replace(item, prior=item.value) for name, item in basis.items()}
 
 
-def with_section(basis: Basis, plan: Plan, section: Assumed, origin: str) -> Basis:
-    """Each key that the section gives replaces that assumption, exactly as given."""
-    given = {name: getattr(section, key) for name, key in _KEYS.items()}
-    if section.table is not None:
-        given["mortality"] = given["mortality"] or 1.0
-        given["selection"] = given["selection"] or ()
-    if given["selection"] is not None and given["selection"][-1:] != (1.0,):
-        given["selection"] += (1.0,)
+def _prior_mortality(company: Company, plan: Plan) -> Assumption:
+    """The office's table for assured lives says nothing of riders, annuitants or class tables."""
+    if plan.coverage != "death" or plan.is_annuity or plan.classes.tables:
+        level, table = plan.mortality_multiplier, plan.table
+    else:
+        level, table = 1.0, company.study.expected_table
+    return Assumption((level,), mortality_table=table, classes=plan.classes)
 
+
+def with_margins(basis: Basis, company: Company, plan: Plan) -> Basis:
+    settings = company.assumptions
+    margins, level = settings.margins, basis["mortality"].value[0]
+    loaded = max(level * (1 + margins.mortality), settings.mortality_floor or 0.0)
+    if not plan.pays_on_death:
+        loaded = level * (1 - margins.mortality)  # here it is long life that costs
+    added: dict[str, Floats] = {"mortality": np.array([loaded - level])}
+    if plan.kind != "variable_life":
+        added["interest"] = np.full(len(basis["interest"].value), -margins.interest)
+    added |= {n: margins.unit_costs * np.array(basis[n].value) for n in COSTS if n in basis}
+    if (share := basis.get("premium_expense")) and share.origin == "study":
+        # Commission is set by contract, so only the office's own costs carry a margin.
+        added["premium_expense"] = margins.unit_costs * np.array(share.observed)
+    return basis | {
+        name: replace(basis[name], value=tuple(basis[name].value + margin), margin=tuple(margin))
+        for name, margin in added.items()
+    }
+
+
+def with_section(
+    basis: Basis, plan: Plan, section: Assumed, commission: Values | None, origin: str
+) -> Basis:
+    """Each key that the section gives replaces that assumption, exactly as given."""
+    given = _given(basis, plan, section)
     result = dict(basis)
-    if any(given[name] is not None for name in EXPENSES):
-        result.setdefault("premium_expense", Assumption(plan.commission or (0.0,)))
-        result = {name: Assumption((0.0,)) for name in COSTS} | result
-    for name, value in given.items():
-        if value is not None:
-            values = value if isinstance(value, tuple) else (value,)
-            old = result.get(name, Assumption(()))
-            result[name] = replace(
-                old, value=values, origin=origin, credibility=(), margin=(), growth=None
+    if "premium_expense" in given:
+        result.pop("commission", None)
+    if given.keys() & {*EXPENSES, "surrender_expense"}:
+        if "premium_expense" not in result and "premium_expense" not in given:
+            result |= dict.fromkeys(
+                ("premium_expense", "commission"), Assumption(commission or (0.0,))
             )
-    if section.table not in (None, basis["mortality"].mortality_table):
-        # What was observed on one table says nothing about another.
-        for name in ("mortality", "selection"):
-            result[name] = Assumption(result[name].value, origin)
-        result["mortality"] = replace(result["mortality"], mortality_table=section.table)
+        result = {name: Assumption((0.0,)) for name in COSTS} | result
+    for name, values in given.items():
+        old = result.get(name, Assumption(()))
+        result[name] = replace(
+            old, value=values, origin=origin, credibility=(), margin=(), growth=None
+        )
     if section.inflation is not None:
-        result |= {n: replace(result[n], growth=section.inflation) for n in COSTS if n in result}
-    return result
+        growing = result.keys() & {*COSTS, "surrender_expense"}
+        result |= {name: replace(result[name], growth=section.inflation) for name in growing}
+    return result | _on_new_table(result, section, origin)
+
+
+def _given(basis: Basis, plan: Plan, section: Assumed) -> dict[str, Values]:
+    """The section's values, and those that they imply."""
+    values = {name: getattr(section, key) for name, key in _KEYS.items()}
+    given = {n: v if isinstance(v, tuple) else (v,) for n, v in values.items() if v is not None}
+    if section.table is not None or section.classes is not None:
+        given = {"mortality": (1.0,), "selection": ()} | given
+    if "selection" in given and given["selection"][-1:] != (1.0,):
+        given["selection"] += (1.0,)
+    if (loadings := section.loadings) and "premium_expense" not in basis:
+        own = loadings.administration
+        administration = plan.administration_loading if own is None else own
+        shares = tuple(share + administration for share in loadings.acquisition)
+        given = {"premium_expense": shares, "thousand_expense": loadings.thousand_expense} | given
+    if given.keys() >= set(RUNNING_EXPENSES):
+        # A section that states every running cost takes none from the study.
+        given.setdefault(
+            "claim_expense", basis.get("claim_expense", Assumption(())).prior or (0.0,)
+        )
+    return given
+
+
+def _on_new_table(basis: Basis, section: Assumed, origin: str) -> Basis:
+    """What was observed on one table says nothing about another."""
+    old = basis["mortality"]
+    table, classes = section.table or old.mortality_table, section.classes or old.classes
+    if section.table is not None and section.classes is None and old.classes is not None:
+        classes = old.classes.without_tables()
+    if (table, classes) == (old.mortality_table, old.classes):
+        return {}
+    return {
+        "mortality": Assumption(old.value, origin, mortality_table=table, classes=classes),
+        "selection": Assumption(basis["selection"].value, origin),
+    }
 
 
 def missing(basis: Basis) -> str | None:
     """What stops a plan from being projected on this basis."""
     if "premium_expense" not in basis:
         return "it has no expenses, from a study or a setting"
-    per_policy = any(basis["policy_expense"].value + basis["claim_expense"].value)
-    if per_policy and "average_sum" not in basis:
+    if has_policy_costs(basis) and "average_sum" not in basis:
         return "its expenses per policy need an average_sum, from the policies or a setting"
     return None
 
 
-def experience(basis: Basis, tables: Tables, years: int) -> actuarial.Experience:
-    per_policy = 1 / basis["average_sum"].value[0] if "average_sum" in basis else 0.0
-    thousand, policy, claim = (basis[name].by_year(years) for name in COSTS)
-    return actuarial.Experience(
-        table=tables[str(basis["mortality"].mortality_table)],
-        mortality_multiplier=basis["mortality"].value[0],
-        selection=basis["selection"].value,
-        lapse=basis["lapse"].value,
-        paid_up_lapse=basis["paid_up_lapse"].value[0],
-        interest=basis["interest"].value,
-        premium_expense=basis["premium_expense"].value,
-        unit_expense=thousand / 1000 + policy * per_policy,
-        claim_expense=claim * per_policy,
-    )
-
-
-def to_rows(basis: Basis) -> Iterator[dict[str, Any]]:
-    for name, item in basis.items():
-        for year, value in enumerate(item.value):
-            weight = _at(item.credibility, year) or 0.0
-            prior = _at(item.prior, min(year, len(item.prior) - 1))
-            untouched = item.origin == "study" and not weight and value == prior
-            yield {
-                "assumption": name,
-                "policy_year": year + 1 if name in _BY_YEAR or len(item.value) > 1 else None,
-                "observed": _at(item.observed, year),
-                "volume": _at(item.volume, year),
-                "credibility": weight,
-                "prior": prior,
-                "margin": _at(item.margin, year) or 0.0,
-                "value": value,
-                "growth": item.growth,
-                "origin": "prior" if untouched else item.origin,
-                "mortality_table": item.mortality_table,
-            }
-
-
-def read_basis(build: Build, name: str, plan: str) -> Basis:
-    """The values as published, so that the table explains every premium."""
-    rows = build.records(
-        f"""select assumption, list(value order by policy_year) as value, max(growth) as growth,
-            max(mortality_table) as mortality_table
-        from {BASIS} where basis = ? and plan = ? group by assumption""",
-        name,
-        plan,
-    )
-    return {row.pop("assumption"): Assumption(tuple(row.pop("value")), **row) for row in rows}
-
-
-def _at(values: Values, year: int) -> float | None:
-    return values[year] if 0 <= year < len(values) else None
+def has_policy_costs(basis: Basis) -> bool:
+    return any(any(basis[name].value) for name in PER_POLICY if name in basis)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from tarifa.schema import Column, Table, inputs
-from tarifa.warehouse.sql import Connection
+from tarifa.warehouse.sql import Connection, literal
 
 from .source import Reading, Source
 from .text import read_header
@@ -50,8 +50,8 @@ def _read_table(connection: Connection, source: Source, kind: Kind) -> Reading:
             or age <= (select coalesce(max(age), 999) from typed where lx <> 0)"""
     reading = read_typed(connection, source, kind.table, columns)
     connection.execute(
-        f"insert into {kind.table} by name select ? as mortality_table, * from ({rows})",
-        [source.name],
+        f"insert into {kind.table} by name "
+        f"select {literal(source.name)} as mortality_table, * from ({rows})"
     )
     return reading
 

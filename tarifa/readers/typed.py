@@ -40,9 +40,9 @@ def read_typed(
     for column in columns:
         if (cell := cells.get(column.name)) and column.type in _FORMS:
             connection.execute(
-                f"insert into {UNREADABLE} select ?, ?, line, ?, {cell}, ? from cells "
-                f"where {cell} is not null and {_cast(column, cell)} is null",
-                [str(table), source.label, column.name, _FORMS[column.type][1]],
+                f"""insert into {UNREADABLE} select {literal(table)}, {literal(source.label)}, line,
+                    {literal(column.name)}, {cell}, {literal(_FORMS[column.type][1])}
+                from cells where {cell} is not null and {_cast(column, cell)} is null"""
             )
     return Reading(sha256, scalar(connection, "select count(*) from cells"), ignored)
 

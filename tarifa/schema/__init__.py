@@ -1,11 +1,11 @@
 """Every table and column, declared once. Readers, quality gates and comments derive from these."""
 
-from . import audit, inputs, results
+from . import adequacy, assumptions, audit, factors, inputs, pricing, reserves, studies
 from .columns import Column, Table
 
 TABLES: tuple[Table, ...] = tuple(
     value
-    for module in (inputs, results, audit)
+    for module in (inputs, studies, assumptions, pricing, factors, reserves, adequacy, audit)
     for value in vars(module).values()
     if isinstance(value, Table)
 )
@@ -21,4 +21,4 @@ STAGES = (
     "publish",
 )
 
-__all__ = ["STAGES", "TABLES", "Column", "Table", "audit", "inputs", "results"]
+__all__ = ["STAGES", "TABLES", "Column", "Table"]

@@ -40,3 +40,7 @@ class Table:
     @property
     def column_names(self) -> list[str]:
         return [column.name for column in self.columns]
+
+
+def number(name: str, description: str, *, published: bool = True) -> Column:
+    return Column(name, "DOUBLE", description, published=published)

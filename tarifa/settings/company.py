@@ -1,14 +1,19 @@
 """The top of company.toml and its company-wide sections."""
 
 from datetime import date, timedelta
+from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, StringConstraints, model_validator
+from pydantic import Field, StringConstraints, field_validator, model_validator
 
 from tarifa.actuarial import SufficiencyChoice
+from tarifa.errors import suggestion
 
+from .assumed import Assumed
+from .parsing import SettingError, parse, read_text
 from .plans import Plan
-from .values import Listed, Multiplier, Name, Positive, Rate, Section, Share
+from .selling import CommissionScale, Instalments
+from .values import ByYear, Currency, Listed, Multiplier, Name, Positive, Rate, Section, Share
 
 SETTINGS_FILE = "company.toml"
 
@@ -49,6 +54,16 @@ class Assumptions(Section):
     margins: Margins = Margins()
 
 
+class Sensitivity(Section):
+    """Each is tried up and down."""
+
+    mortality: Share = 0.1
+    lapse: Share = 0.1
+    expenses: Share = 0.1
+    interest: Annotated[float, Field(ge=0, le=0.2)] = 0.01
+    inflation: Annotated[float, Field(ge=0, le=0.2)] = 0.01
+
+
 class Reserves(Section):
     grace_days: Annotated[int, Field(ge=0, le=3660)] = 30
     max_unvalued: Annotated[int, Field(ge=0, le=10**9)] = 0
@@ -69,21 +84,70 @@ class Company(Section):
     name: Name
     former_names: Listed[Name] = ()
     synthetic: bool = False
-    currency: Annotated[str, StringConstraints(min_length=1, to_upper=True)] = "MXN"
+    currency: Currency = "MXN"
     as_of: Annotated[date, Field(strict=False, ge=date(1900, 1, 1), le=date(2200, 12, 31))]
     age_basis: Literal["last", "nearest"] = "last"
     price_index: Annotated[str, StringConstraints(min_length=1, to_lower=True)] = "inpc"
     study: Study = Study()
     cost_centers: dict[str, CostCenter] = Field(default_factory=dict)
     assumptions: Assumptions = Assumptions()
+    commission_scales: dict[str, ByYear[CommissionScale]] = Field(default_factory=dict)
+    instalments: Instalments = Instalments()
+    sensitivity: Sensitivity = Sensitivity()
     reserves: Reserves = Reserves()
     ibnr: Ibnr = Ibnr()
     adequacy: Adequacy = Adequacy()
     plans: dict[str, Plan] = Field(default_factory=dict)
+    """By code. A family's entry gives way to its plans."""
+
+    @field_validator("plans")
+    @classmethod
+    def _expand_families(cls, entries: dict[str, Plan]) -> dict[str, Plan]:
+        plans: dict[str, Plan] = {}
+        for entry, declared in entries.items():
+            try:
+                found = declared.expanded(entry)
+            except SettingError as fault:
+                raise SettingError([entry, *fault.key], str(fault)) from None
+            if twins := sorted(found.keys() & plans.keys()):
+                raise SettingError([entry], f"another entry also declares a plan {twins[0]}")
+            plans |= found
+        return plans
+
+    @model_validator(mode="after")
+    def _scales_are_defined(self) -> Self:
+        for name, scales in self.commission_scales.items():
+            if len({scale.from_term for scale in scales}) < len(scales):
+                raise SettingError(["commission_scales", name], "two scales have one from_term")
+        for plan in self.plans.values():
+            name, known = plan.commission, self.commission_scales
+            if isinstance(name, str) and name not in known:
+                hint = suggestion(name, known) if known else "define it in commission_scales"
+                raise SettingError([*plan.key, "commission"], f"there is no scale '{name}'; {hint}")
+        return self
 
     @property
     def label(self) -> str:
         return f"{self.name} (synthetic data)" if self.synthetic else self.name
+
+    def named_tables(self) -> dict[tuple[str, ...], str]:
+        """Each key that names a mortality table, with the name."""
+        named: dict[tuple[str, ...], str | None] = {
+            ("study", "expected_table"): self.study.expected_table
+        }
+        for plan in self.plans.values():
+            sections: dict[tuple[str, ...], Plan | Assumed] = {
+                plan.key: plan,
+                (*plan.key, "current"): plan.current,
+                (*plan.key, "pricing"): plan.pricing or Assumed(),
+            }
+            for key, section in sections.items():
+                named[*key, "table"] = section.table
+                for name, table in (section.classes.tables if section.classes else {}).items():
+                    named[*key, "classes", name, "table"] = table
+            if ledger := plan.cohort_ledger:
+                named[*plan.key, "cohort_ledger", "reinsurance_table"] = ledger.reinsurance_table
+        return {key: name for key, name in named.items() if name is not None}
 
     @property
     def window_start(self) -> date:
@@ -91,3 +155,9 @@ class Company(Section):
         after = self.as_of + timedelta(days=1)
         month = date(after.year - self.study.years, after.month, 1)
         return month + timedelta(days=after.day - 1)
+
+
+def read_settings(folder: Path, as_of: date | None = None) -> tuple[Company, str]:
+    """The company's settings, and the text that they came from."""
+    text = read_text(folder / SETTINGS_FILE)
+    return parse(Company, SETTINGS_FILE, text, as_of=as_of), text

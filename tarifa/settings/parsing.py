@@ -2,7 +2,7 @@
 
 import tomllib
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
@@ -72,17 +72,20 @@ def _fault(model: type[BaseModel], details: ErrorDetails) -> SettingError:
 
 def _section(model: type[BaseModel], key: Key) -> type[BaseModel]:
     """The model at `key`. Parts that are no field, such as a plan's code, are passed over."""
-    names = iter(key)
+    names = (name for name in key if isinstance(name, str))
     for name in names:
-        annotation: Any = model.model_fields[str(name)].annotation
+        annotation: Any = model.model_fields[name].annotation
         if getattr(annotation, "__origin__", None) is dict:
             next(names)
-        model = next(
-            candidate
-            for candidate in (annotation, *get_args(annotation))
-            if hasattr(candidate, "model_fields")
-        )
+        model = next(sections_in(annotation))
     return model
+
+
+def sections_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for part in get_args(annotation):
+        yield from sections_in(part)
 
 
 def _line_of(key: Key, text: str) -> int | None:

@@ -2,13 +2,23 @@
 
 from typing import Annotated, TypeVar
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, Strict
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    Strict,
+    StringConstraints,
+)
 
 
 class Section(BaseModel):
     """Strict, so that `true` is no number and "7%" no rate."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, strict=True, allow_inf_nan=False, defer_build=True
+    )
 
 
 def _fraction(value: float) -> float:
@@ -33,6 +43,7 @@ PremiumShare = Annotated[float, Field(ge=0, le=5)]
 Age = Annotated[int, Field(ge=0, le=130)]
 Years = Annotated[int, Field(ge=1, le=130)]
 Name = Annotated[str, Field(min_length=1)]
+Currency = Annotated[str, StringConstraints(min_length=1, to_upper=True)]
 Listed = Annotated[tuple[_T, ...], Strict(False), BeforeValidator(_listed)]
 ByYear = Annotated[Listed[_T], Field(min_length=1)]
 """One value or a list by policy year, which runs on with its last."""

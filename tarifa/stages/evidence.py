@@ -6,12 +6,14 @@ import numpy as np
 import pandas as pd
 
 from tarifa import actuarial
-from tarifa.schema import results
+from tarifa.products.basis import INDEXED_UNIT, Assumption, Basis
+from tarifa.products.lives import Tables, rated, risk_classes
+from tarifa.products.product import Floats
+from tarifa.schema import assumptions, studies
+from tarifa.settings import Classes, Company, Plan
 from tarifa.warehouse.build import Build
 
-from .basis import Assumption, Basis
-from .market import cell_rates
-from .products import Floats, Tables
+from .market import cell_rates, exchange_rate
 
 SELECT_YEARS = 5
 _THIN_DEATHS = 30.0
@@ -24,9 +26,27 @@ _DRIVERS = {
 }
 
 
-def mortality(build: Build, prior: Basis, tables: Tables) -> Basis:
-    """The whole office's deaths, against the table that this plan's prior is on."""
-    cells = _mortality_cells(build, tables[str(prior["mortality"].mortality_table)])
+def applicable(company: Company, plan: Plan) -> list[str]:
+    """The assumptions of this plan on which a study can speak.
+
+    A variable plan's holders keep whatever its fund earns above the technical rate.
+    """
+    one_premium = plan.premium_term == 1 or plan.cover_ends[0] == 1
+    one_premium |= plan.is_annuity and not (plan.deferral or plan.deferred_to_age)
+    at_home = plan.currency in (None, company.currency, INDEXED_UNIT)
+    speaks = {
+        "mortality": plan.coverage == "death",
+        "lapse": not one_premium,
+        "interest": at_home and plan.kind != "variable_life",
+    }
+    return [name for name, applies in speaks.items() if applies]
+
+
+def mortality(build: Build, prior: Basis, plan: Plan, tables: Tables) -> Basis:
+    """The office's assured lives or its annuitants, against the table of this plan's prior."""
+    if "mortality" not in applicable(build.company, plan):
+        return {}
+    cells = _mortality_cells(build, prior["mortality"], plan, tables)
     if cells.empty:
         return {}
     year = cells["policy_year"].to_numpy()
@@ -54,7 +74,7 @@ def mortality(build: Build, prior: Basis, tables: Tables) -> Basis:
 def lapse(build: Build, prior: Basis, plan: str) -> Basis:
     """From complete policy years only, net of reinstatements."""
     rows = build.frame(
-        f"""select policy_year, net_lapses, net_lapses / exposure as rate from {results.LAPSE}
+        f"""select policy_year, net_lapses, net_lapses / exposure as rate from {studies.LAPSE}
         where plan = ? and complete_year and exposure > 0""",
         plan,
     ).set_index("policy_year")
@@ -69,18 +89,19 @@ def lapse(build: Build, prior: Basis, plan: str) -> Basis:
     return {"lapse": _studied(prior["lapse"], rates, observed, lapses, weights)}
 
 
-def interest(build: Build, prior: Basis) -> Basis:
+def interest(build: Build, prior: Basis, plan: Plan) -> Basis:
     """The window's total yields, weighted 1, 2, 3, ... from the oldest."""
-    rows = build.frame(f"from {results.INVESTMENT_YIELD} where asset_class = 'total'").dropna(
-        subset="hardy_yield"
+    earned = "real_yield" if plan.currency == INDEXED_UNIT else "hardy_yield"
+    rows = build.frame(
+        f"from {studies.INVESTMENT_YIELD} where asset_class = 'total' and {earned} is not null"
     )
-    if rows.empty:
+    if rows.empty or "interest" not in applicable(build.company, plan):
         return {}
-    mean = np.average(rows["hardy_yield"], weights=rows["year"] - rows["year"].min() + 1)
+    mean = np.average(rows[earned], weights=rows["year"] - rows["year"].min() + 1)
     return {"interest": _studied(prior["interest"], [mean], [mean], [len(rows)], [1.0])}
 
 
-def expenses(build: Build, prior: Basis, commission: tuple[float, ...] | None) -> Basis:
+def expenses(build: Build, prior: Basis, plan: Plan, commission: tuple[float, ...] | None) -> Basis:
     """The latest years' unit costs, pooled. A first year bears the renewal cost as well.
 
     They are all the office's own costs, so they replace the prior's even where they are 0.
@@ -88,8 +109,8 @@ def expenses(build: Build, prior: Basis, commission: tuple[float, ...] | None) -
     rows = build.records(
         f"""select function, driver, count(*) as years,
             sum(cost * coalesce(restatement, 1)) / nullif(sum(volume), 0) as cost
-        from {results.UNIT_COSTS}
-        where year > (select max(year) from {results.UNIT_COSTS}) - ? group by all""",
+        from {studies.UNIT_COSTS}
+        where year > (select max(year) from {studies.UNIT_COSTS}) - ? group by all""",
         _EXPENSE_YEARS,
     )
     costs = {(row["function"], row["driver"]): row["cost"] for row in rows}
@@ -97,11 +118,13 @@ def expenses(build: Build, prior: Basis, commission: tuple[float, ...] | None) -
         if cost is None:
             lost = "The claims cost is" if function == "claims" else "The expense study is"
             message = f"{lost} not used: the driver of {function} costs, {driver}, is 0."
-            build.warn(results.BASIS, message)
+            build.warn(assumptions.BASIS, message)
     if not rows or any(c is None for (function, _), c in costs.items() if function != "claims"):
         return {}
 
     def studied(name: str, observed: Floats, base: Floats | float = 0.0) -> Assumption:
+        if name in ("policy_expense", "claim_expense"):
+            observed = observed / exchange_rate(build, plan)
         years, ones = max(row["years"] for row in rows), np.ones(observed.size)
         return _studied(
             prior.get(name, Assumption(())), observed + base, observed, years * ones, ones
@@ -127,18 +150,33 @@ def expenses(build: Build, prior: Basis, commission: tuple[float, ...] | None) -
         scale = Assumption(commission or (0.0,)).by_year(years)
         costs_of_premium = unit_costs("premium_expense", years)
         proposed["premium_expense"] = studied("premium_expense", costs_of_premium, scale)
+        proposed["commission"] = Assumption(commission or (0.0,))
     return proposed
 
 
-def _mortality_cells(build: Build, table: actuarial.MortalityTable) -> pd.DataFrame:
-    """Only lives with an age and a rate in this table, and not those it gives as certain to die."""
+def _mortality_cells(build: Build, prior: Assumption, plan: Plan, tables: Tables) -> pd.DataFrame:
+    """Only lives with an age, a class and a rate, and not those given as certain to die."""
+    classes = prior.classes or Classes()
+    annuities = [code for code, other in build.company.plans.items() if other.is_annuity]
     cells = build.frame(
-        f"""select issue_age, policy_year, sum(exposure) as exposure, sum(deaths) as deaths,
+        f"""select issue_age, policy_year,
+            if($1, sex, '') || '/' || if($2, smoker, '') as risk,
+            sum(exposure) as exposure, sum(deaths) as deaths,
             coalesce(sum(exposure_amount), 0) as amount, coalesce(sum(death_amount), 0) as claims,
-            coalesce(sum(exposure_amount_squared), 0) as squared
-        from {results.MORTALITY} where issue_age is not null group by all order by all"""
+            coalesce(sum(exposure_amount_squared), 0) as squared, 0.0::double as q
+        from {studies.MORTALITY}
+        where issue_age is not null and coalesce(list_contains($3::varchar[], plan), false) = $4
+        group by all order by all""",
+        classes.by_sex,
+        classes.by_smoker,
+        annuities,
+        plan.is_annuity,
     )
-    cells["q"] = cell_rates(table, cells["issue_age"], cells["policy_year"])
+    for risk in risk_classes(classes.by_sex, classes.by_smoker):
+        table, multiplier = rated(tables, str(prior.mortality_table), classes, risk)
+        lives = cells[cells["risk"] == risk.label]
+        rates = cell_rates(table, lives["issue_age"], lives["policy_year"], multiplier)
+        cells.loc[lives.index, "q"] = rates
     return cells[(cells["q"] > 0) & (cells["q"] < 1)]
 
 

@@ -1,77 +1,109 @@
 """Stage 6: reserve factors by plan, age and policy year. SQL joins the policies to them."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
-import pandas as pd
+import pyarrow as pa
 
 from tarifa import actuarial
-from tarifa.schema.results import FACTORS
+from tarifa.products.product import Product, valued_products
+from tarifa.products.tables import mortality_tables
+from tarifa.products.values import guaranteed_values
+from tarifa.schema.factors import COMMUTATION, FACTORS
 from tarifa.warehouse.build import Build, SkipStep
 
-from .market import mortality_tables
-from .products import Floats, Product, products
+from .cells import arrays, by_year, rows
 from .skips import NO_PLANS
 
 _TOLERANCE = 1e-9
-"""Per unit of sum assured: far above rounding error, far below a cent on any policy."""
+"""Of the largest benefit: far above rounding error, far below a cent on any policy."""
 
 
 def write_factors(build: Build) -> None:
-    with build.step(FACTORS):
+    with build.step(FACTORS, COMMUTATION):
         if not build.company.plans:
             raise SkipStep(NO_PLANS)
-        for product in products(build.company, mortality_tables(build)):
-            table = product.basis.table
+        products = valued_products(build.company, mortality_tables(build.connection))
+        for product in products:
+            table = product.reserves.basis.table
             if product.contract.lifelong and not table.is_closed:
                 build.warn(
                     FACTORS,
                     f"{table.name} ends below 1, so lifelong cover closes it at {table.last_age}.",
                 )
-            build.append(FACTORS, _rows(product))
+        build.append_all(FACTORS, map(_rows, products))
+        build.append_all(COMMUTATION, (part for each in products for part in _commutation(each)))
 
 
 def fackler_failures(build: Build) -> int:
     """How many of the factors, as stored, break the recursion from one year to the next."""
     failures = 0
-    for product in products(build.company, mortality_tables(build)):
-        contract = product.contract
-        rows = build.frame(f"from {FACTORS} where plan = ? order by age, policy_year", product.code)
+    stored = build.frame(
+        f"""select plan, risk_class, net_premium, terminal_reserve from {FACTORS}
+        order by age, policy_year"""
+    ).groupby(["plan", "risk_class"])
+    for product in valued_products(build.company, mortality_tables(build.connection)):
+        contract, found = product.contract, stored.get_group((product.code, product.risk.label))
         premium, closing = np.zeros((2, *contract.in_cover.shape))
-        premium[contract.in_cover] = rows["net_premium"] / 1000
-        closing[contract.in_cover] = rows["terminal_reserve"] / 1000
+        premium[contract.in_cover] = found["net_premium"] / 1000
+        closing[contract.in_cover] = found["terminal_reserve"] / 1000
         reserve = np.pad(closing, ((0, 0), (1, 0)))
-        residual = actuarial.fackler_residual(contract, product.basis, premium, reserve)
-        failures += int(np.count_nonzero(~(np.abs(residual) < _TOLERANCE)))
+        residual = actuarial.fackler_residual(contract, product.reserves.basis, premium, reserve)
+        size = max(1.0, contract.death_benefit.max(), contract.survival_benefit.max())
+        failures += int(np.count_nonzero(~(np.abs(residual) < _TOLERANCE * size)))
     return failures
 
 
-def _rows(product: Product) -> pd.DataFrame:
-    contract, reserves = product.contract, product.reserves
-    paid = contract.survival_benefit[:, :-1]
-    per_unit: dict[str, Floats] = {
-        "net_premium": reserves.net_premium,
-        "initial_reserve": reserves.terminal_reserve[:, :-1] - paid + reserves.net_premium,
-        "terminal_reserve": reserves.terminal_reserve[:, 1:],
-        "surrender_value": product.surrender_value,
-        "paid_up_sum": product.paid_up_sum,
-        "initial_single_premium": reserves.single_premium[:, :-1] - paid,
-        "single_premium": reserves.single_premium[:, 1:],
+def _rows(product: Product) -> pa.Table:
+    contract = product.contract
+    spans = {
+        "risk_class": product.risk.label,
+        "cover_years": contract.cover_years[:, None],
+        "premium_years": contract.premium_years[:, None],
     }
-    columns = {name: 1000.0 * values for name, values in per_unit.items()} | _expenses(product)
-    rows, years = np.nonzero(contract.in_cover)
-    frame = pd.DataFrame({name: values[rows, years] for name, values in columns.items()})
-    return frame.assign(plan=product.code, age=contract.ages[rows], policy_year=years + 1)
+    return by_year(
+        product, spans | guaranteed_values(product) | _discounts(product) | _expenses(product)
+    )
 
 
-def _expenses(product: Product) -> dict[str, Floats]:
+def _discounts(product: Product) -> dict[str, Any]:
+    """From these, SQL values term cover to any date and a pure endowment."""
+    contract, reserves = product.contract, product.reserves
+    discount, maturity = reserves.pure_endowment, contract.maturity_years[:, None]
+    claims = discount[:, :-1] * reserves.death_rates * contract.death_benefit
+    claims /= 1 + reserves.basis.interest
+    later = np.cumsum(np.pad(claims, ((0, 0), (0, 1)))[:, ::-1], axis=1)[:, ::-1]
+    to_come = np.arange(contract.years) < maturity
+    return {
+        "initial_discount": discount[:, :-1],
+        "terminal_discount": discount[:, 1:],
+        "maturity_discount": np.take_along_axis(discount, maturity, axis=1) * to_come,
+        "initial_claims": later[:, :-1],
+        "terminal_claims": later[:, 1:],
+    }
+
+
+def _expenses(product: Product) -> dict[str, Any]:
     """Per unit of yearly loading, whose value at issue is spent evenly over the whole cover."""
     reserves = product.reserves
     loadings, cover = reserves.premium_annuity, reserves.cover_annuity
     yearly_cost = loadings[:, :1] / cover[:, :1]
-    staying = 1 - product.basis.death_rates(product.contract)
+    staying = np.pad(1 - reserves.death_rates[:, :-1], ((0, 0), (1, 0)), constant_values=1)
     return {
-        "survival": np.pad(staying, ((0, 0), (1, 0)), constant_values=1).cumprod(axis=1),
+        "survival": staying.cumprod(axis=1),
         "initial_costs": yearly_cost * (cover[:, :-1] - 1),
         "terminal_costs": yearly_cost * cover[:, 1:],
         "initial_loadings": loadings[:, :-1] - product.contract.premium_pattern,
         "terminal_loadings": loadings[:, 1:],
     }
+
+
+def _commutation(product: Product) -> Iterator[pa.Table]:
+    basis = product.reserves.basis
+    if product.contract.lifelong:
+        basis = replace(basis, table=basis.table.closed())
+    for age in (None, *(age for age in product.plan.issue_ages if age in basis.table.select)):
+        columns = arrays(actuarial.commutation(basis, issue_age=age))
+        yield rows(product, columns.pop("ages"), columns | {"issue_age": age})

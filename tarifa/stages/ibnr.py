@@ -5,7 +5,7 @@ import pandas as pd
 
 from tarifa import actuarial
 from tarifa.schema.inputs import TRIANGLES
-from tarifa.schema.results import IBNR, IBNR_TOTALS
+from tarifa.schema.reserves import IBNR, IBNR_TOTALS
 from tarifa.warehouse.build import Build, SkipStep
 
 

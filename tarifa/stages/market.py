@@ -1,28 +1,13 @@
-"""The loaded mortality tables and price index, in the form that the mathematics takes."""
+"""Table rates, inflation and exchange rates, looked up for the stages."""
 
 import numpy as np
 import pandas as pd
 
 from tarifa.actuarial import MortalityTable
-from tarifa.schema import inputs, results
+from tarifa.products.product import Floats
+from tarifa.schema import inputs, studies
+from tarifa.settings import Plan, SettingError
 from tarifa.warehouse.build import Build
-
-from .products import Floats
-
-
-def mortality_tables(build: Build) -> dict[str, MortalityTable]:
-    tables = {}
-    for table in build.records(
-        f"""select mortality_table as name, min(age) as first_age, list(qx order by age) as qx
-        from {inputs.MORTALITY_TABLES} where policy_year is null group by all"""
-    ):
-        select = build.records(
-            f"select age, list(qx order by policy_year) as qx from {inputs.MORTALITY_TABLES} "
-            "where mortality_table = ? and policy_year is not null group by age",
-            table["name"],
-        )
-        tables[table["name"]] = MortalityTable(**table, select={r["age"]: r["qx"] for r in select})
-    return tables
 
 
 def cell_rates(
@@ -37,10 +22,27 @@ def cell_rates(
 
 def inflation_by_year(build: Build) -> dict[int, float]:
     """December on December, for the years that the index covers by the valuation date."""
-    rows = build.records(f"from {results.PRICE_LEVELS} where inflation is not null")
+    rows = build.records(f"from {studies.PRICE_LEVELS} where inflation is not null")
     return {row["year"]: row["inflation"] for row in rows}
 
 
 def last_complete_year(build: Build) -> int:
     as_of = build.company.as_of
     return as_of.year - ((as_of.month, as_of.day) != (12, 31))
+
+
+def exchange_rate(build: Build, plan: Plan) -> float:
+    """The plan's currency in the reporting currency, at the valuation date."""
+    company = build.company
+    if plan.currency in (None, company.currency):
+        return 1.0
+    rate: float | None = build.scalar(
+        f"""select arg_max(value, date) from {inputs.INDICES}
+        where upper(index_name) = $1 and date between $2 - 30 and $2 and value > 0""",
+        plan.currency,
+        company.as_of,
+    )
+    if rate is None:
+        cause = f"indices/ has no series of this name with a value in the month to {company.as_of}"
+        raise SettingError((*plan.key, "currency"), cause)
+    return rate

@@ -1,15 +1,16 @@
 """Stage 7: does the tariff on sale still meet its profit target, on the best estimate?"""
 
 import numpy as np
+import pyarrow as pa
 
+from tarifa.products.pricer import Pricer
+from tarifa.schema.adequacy import PREMIUM_ADEQUACY
 from tarifa.schema.inputs import TARIFFS
-from tarifa.schema.results import PREMIUM_ADEQUACY, RATES
+from tarifa.schema.pricing import RATES
 from tarifa.warehouse.build import Build, SkipStep
 
-from .basis import read_basis
-from .market import mortality_tables
-from .pricing import new_projection
-from .products import products
+from .cells import by_age
+from .priced import on_sale, pricers
 
 _ROUNDING = 1e-9
 """Per thousand. A premium solved for its target must not miss it by floating-point error."""
@@ -17,28 +18,25 @@ _ROUNDING = 1e-9
 
 def write_premium_adequacy(build: Build) -> None:
     with build.step(PREMIUM_ADEQUACY):
-        tables = mortality_tables(build)
-        for product in products(build.company, tables):
-            on_sale = build.frame(
-                f"select plan, age, sex, smoker, current_premium from {RATES} "
-                "where plan = ? and current_premium is not null",
-                product.code,
-            )
-            if on_sale.empty:
-                if build.scalar(f"select count(*) from {TARIFFS} where plan = ?", product.code):
-                    reason = "its tariff is not tested, as those ages are not priced"
-                    build.warn(PREMIUM_ADEQUACY, f"{product.code}: {reason}.")
-                continue
-            basis = read_basis(build, "best_estimate", product.code)
-            new, ages = new_projection(product, basis, tables), product.contract.ages
-            for _, rates in on_sale.groupby(["sex", "smoker"], dropna=False):
-                rows, premium = np.searchsorted(ages, rates["age"]), np.zeros(ages.size)
-                premium[rows] = rates["current_premium"] / 1000
-                profit = 1000 * new.test.profit(premium, new.horizon)[rows]
-                target = 1000 * new.test.target(premium, new.target, new.horizon)[rows]
-                adequate = profit >= target - _ROUNDING
-                build.append(
-                    PREMIUM_ADEQUACY, rates.assign(profit=profit, target=target, adequate=adequate)
-                )
-        if not build.count(PREMIUM_ADEQUACY):
+        tested = f"select plan from {RATES} where current_premium is not null"
+        if build.company.plans:
+            for row in build.records(f"select plan from {TARIFFS} except {tested} order by 1"):
+                reason = "its tariff is not tested, as those ages are not priced"
+                build.warn(PREMIUM_ADEQUACY, f"{row['plan']}: {reason}.")
+        if not build.scalar(tested):
             raise SkipStep("no priced plan has a tariff on sale")
+        priced, _ = pricers(build, "best_estimate")
+        build.append_all(PREMIUM_ADEQUACY, (_tested(build, pricer) for pricer in priced))
+
+
+def _tested(build: Build, pricer: Pricer) -> pa.Table:
+    premium = on_sale(build, pricer.product)
+    profit = 1000 * pricer.test.profit(premium, pricer.horizon)
+    surplus = 1000 * pricer.surplus(premium)
+    row = {
+        "current_premium": 1000 * premium,
+        "profit": profit,
+        "target": profit - surplus,
+        "adequate": surplus >= -_ROUNDING,
+    }
+    return by_age(pricer.product, row).filter(~np.isnan(premium))

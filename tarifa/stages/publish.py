@@ -6,7 +6,7 @@ from time import perf_counter
 
 from tarifa import __version__
 from tarifa.errors import DataError
-from tarifa.schema import STAGES, TABLES, audit, results
+from tarifa.schema import STAGES, TABLES, adequacy, audit, pricing, reserves, studies
 from tarifa.warehouse import publishing
 from tarifa.warehouse.build import Build, report_stage
 from tarifa.warehouse.folder import OutFolder, published
@@ -15,22 +15,22 @@ from tarifa.warehouse.sql import records
 _HEADLINES = f"""
 select
     (select case when count(*) > 0 then count(*) filter (valid_to is null) end
-        from {results.POLICY_HISTORY}) as policies_in_force,
-    (select sum(deaths) from {results.MORTALITY}) as deaths,
-    (select sum(deaths) / nullif(sum(exposure), 0) from {results.MORTALITY}) as crude_mortality,
-    (select sum(deaths) / nullif(sum(expected_deaths), 0) from {results.MORTALITY}
+        from {studies.POLICY_HISTORY}) as policies_in_force,
+    (select sum(deaths) from {studies.MORTALITY}) as deaths,
+    (select sum(deaths) / nullif(sum(exposure), 0) from {studies.MORTALITY}) as crude_mortality,
+    (select sum(deaths) / nullif(sum(expected_deaths), 0) from {studies.MORTALITY}
         where expected_deaths is not null) as actual_to_expected,
-    (select sum(net_lapses) / nullif(sum(exposure), 0) from {results.LAPSE}
+    (select sum(net_lapses) / nullif(sum(exposure), 0) from {studies.LAPSE}
         where policy_year = 1 and complete_year) as first_year_lapse,
-    (select arg_max(hardy_yield, year) from {results.INVESTMENT_YIELD}
+    (select arg_max(hardy_yield, year) from {studies.INVESTMENT_YIELD}
         where asset_class = 'total') as hardy_yield,
-    (select avg(tariff_premium / current_premium) - 1 from {results.RATES}) as tariff_change,
-    (select sum(booked_reserve) from {results.POLICY_RESERVES}) as booked_reserve,
-    (select sum(expense_reserve) from {results.POLICY_RESERVES}) as expense_reserve,
-    (select sum(ibnr) from {results.IBNR_TOTALS}) as ibnr,
-    (select max(factor) from {results.SUFFICIENCY} where chosen) as sufficiency_factor,
-    (select count(*) from {results.PREMIUM_ADEQUACY}) as rates_tested,
-    (select count(*) from {results.PREMIUM_ADEQUACY} where not adequate) as rates_inadequate
+    (select avg(tariff_premium / current_premium) - 1 from {pricing.RATES}) as tariff_change,
+    (select sum(booked_reserve) from {reserves.POLICY_RESERVES}) as booked_reserve,
+    (select sum(expense_reserve) from {reserves.POLICY_RESERVES}) as expense_reserve,
+    (select sum(ibnr) from {reserves.IBNR_TOTALS}) as ibnr,
+    (select max(factor) from {adequacy.SUFFICIENCY} where chosen) as sufficiency_factor,
+    (select count(*) from {adequacy.PREMIUM_ADEQUACY}) as rates_tested,
+    (select count(*) from {adequacy.PREMIUM_ADEQUACY} where not adequate) as rates_inadequate
 """
 
 

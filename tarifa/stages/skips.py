@@ -1,6 +1,6 @@
 """Why a table built in SQL is empty, and what its reader should be warned of."""
 
-from tarifa.schema import Table, inputs, results
+from tarifa.schema import Table, inputs, reserves, studies
 from tarifa.warehouse.build import Build
 
 NO_PLANS = "company.toml has no plans"
@@ -26,17 +26,17 @@ def explain(build: Build, table: Table) -> str | None:
     for query, message in _WARNINGS.get(table, []):
         if found := build.scalar(query):
             build.warn(table, message.format(found))
-    if table in (results.POLICY_RESERVES, results.UNVALUED):
+    if table in (reserves.POLICY_RESERVES, reserves.UNVALUED):
         return no_valuation(build)
     if build.count(table):
         return None
-    if table is results.INVESTMENT_YIELD:
+    if table is studies.INVESTMENT_YIELD:
         return "there are no investments for the window's years"
-    if table is results.UNIT_COSTS and not build.count(inputs.EXPENSES):
+    if table is studies.UNIT_COSTS and not build.count(inputs.EXPENSES):
         return "there are no expenses"
     if not build.count(inputs.POLICIES):
         return NO_POLICIES
-    if table is not results.UNIT_COSTS:
+    if table is not studies.UNIT_COSTS:
         return "no policy is exposed in the window"
     if not build.company.cost_centers:
         return "company.toml has no cost_centers to allocate the expenses"
@@ -45,7 +45,7 @@ def explain(build: Build, table: Table) -> str | None:
 
 _YEARS = "string_agg(distinct year::varchar, ', ' order by year::varchar)"
 _WARNINGS = {
-    results.POLICY_HISTORY: [
+    studies.POLICY_HISTORY: [
         (
             f"""select count(*) > 0 and count(status) = 0
                 and not exists (from {inputs.MOVEMENTS}) from {inputs.POLICIES}""",
@@ -63,10 +63,10 @@ _WARNINGS = {
             "lapses are understated, and too many policies are in force.",
         ),
     ],
-    results.MORTALITY: [
+    studies.MORTALITY: [
         (
-            f"""select sum(exposure) from {results.MORTALITY} where expected_deaths is null
-                and exists (from {results.MORTALITY} where issue_age is not null)""",
+            f"""select sum(exposure) from {studies.MORTALITY} where expected_deaths is null
+                and exists (from {studies.MORTALITY} where issue_age is not null)""",
             "{:,.1f} years of exposure have no age, or no rate in the expected table. "
             "They and their deaths are left out of every ratio to a table.",
         ),
@@ -77,34 +77,34 @@ _WARNINGS = {
             "the mortality study, which therefore runs low.",
         ),
     ],
-    results.UNIT_COSTS: [
+    studies.UNIT_COSTS: [
         (
-            f"select {_YEARS} from {results.UNIT_COSTS} where restatement is null",
+            f"select {_YEARS} from {studies.UNIT_COSTS} where restatement is null",
             "The price index does not cover {}, so those costs are not restated.",
         ),
         (
             f"""select any_value(latest) from (
                 select max(date) as latest from {inputs.INDICES}, {inputs.SETTINGS}
                 where index_name = price_index and date <= as_of
-            ), {inputs.SETTINGS}, {results.UNIT_COSTS} where latest < as_of - 62""",
+            ), {inputs.SETTINGS}, {studies.UNIT_COSTS} where latest < as_of - 62""",
             "The price index ends on {}, so costs are restated only to that date.",
         ),
     ],
-    results.INVESTMENT_YIELD: [
+    studies.INVESTMENT_YIELD: [
         (
-            f"select {_YEARS} from {results.INVESTMENT_YIELD} where inflation is null",
+            f"select {_YEARS} from {studies.INVESTMENT_YIELD} where inflation is null",
             "The price index does not cover {}, so those years have no real yield.",
         )
     ],
-    results.POLICY_RESERVES: [
+    reserves.POLICY_RESERVES: [
         (
-            f"select count(*) from {results.POLICY_RESERVES} where overdue",
+            f"select count(*) from {reserves.POLICY_RESERVES} where overdue",
             "Policies unpaid past the grace period with no lapse recorded, and still valued: {:,}.",
         )
     ],
-    results.UNVALUED: [
+    reserves.UNVALUED: [
         (
-            f"select count(*) from {results.UNVALUED}",
+            f"select count(*) from {reserves.UNVALUED}",
             "Policies in force that could not be valued and hold no reserve: {:,}. "
             "See reserves.unvalued.",
         )

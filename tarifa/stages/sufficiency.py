@@ -4,16 +4,25 @@ from collections import defaultdict
 from typing import Any, get_args
 
 from tarifa import actuarial
-from tarifa.schema import inputs, results
-from tarifa.schema.results import SUFFICIENCY
+from tarifa.schema import adequacy, inputs
+from tarifa.schema.adequacy import SUFFICIENCY
 from tarifa.settings import Company
 from tarifa.warehouse.build import Build, SkipStep
 
-from .market import cell_rates, inflation_by_year, last_complete_year, mortality_tables
-from .products import Tables, technical_basis
+from .market import inflation_by_year, last_complete_year
 from .skips import NO_PLANS
 
 _YEARS = 5
+_LIKENESS = {
+    "kind",
+    "coverage",
+    "currency",
+    "benefit",
+    "table",
+    "mortality_multiplier",
+    "classes",
+    "interest",
+}
 
 
 def write_sufficiency(build: Build) -> None:
@@ -29,10 +38,10 @@ def write_sufficiency(build: Build) -> None:
             raise SkipStep(f"the price index gives no inflation for {', '.join(absent)}")
         _warn_of_loose_claims(build, years)
 
-        tables, left_out = mortality_tables(build), defaultdict(list)
+        left_out = defaultdict(list)
         for codes in _like_plans(build.company):
             try:
-                found = _sufficiency(build, codes, {year: known[year] for year in years}, tables)
+                found = _sufficiency(build, codes, {year: known[year] for year in years})
             except actuarial.ActuarialError as error:
                 left_out[str(error)].append("+".join(codes))
             else:
@@ -50,36 +59,30 @@ def write_sufficiency(build: Build) -> None:
 def _like_plans(company: Company) -> list[list[str]]:
     groups = defaultdict(list)
     for code, plan in sorted(company.plans.items()):
-        # A pure endowment has no death claims to set against a table.
-        if plan.kind != "pure_endowment":
-            key = (plan.kind, plan.coverage, plan.table, plan.mortality_multiplier, plan.interest)
-            groups[key].append(code)
+        if plan.pays_on_death:
+            groups[plan.model_dump_json(include=_LIKENESS)].append(code)
     if not groups:
         raise SkipStep("no plan has a death benefit")
     return list(groups.values())
 
 
 def _sufficiency(
-    build: Build, codes: list[str], inflation: dict[int, float], tables: Tables
+    build: Build, codes: list[str], inflation: dict[int, float]
 ) -> actuarial.Sufficiency:
     claims = build.frame(
-        f"select year, coalesce(age, -1) as age, amount from {results.CLAIM_CELLS} "
+        f"select year, coalesce(age, -1) as age, amount from {adequacy.CLAIM_CELLS} "
         "where list_contains(?, plan)",
         codes,
     ).pivot_table(index="age", columns="year", values="amount", aggfunc="sum", fill_value=0)
-    in_force = build.frame(f"from {results.IN_FORCE_CELLS} where list_contains(?, plan)", codes)
-    basis = technical_basis(build.company.plans[codes[0]], tables)
-    rates = cell_rates(
-        basis.table, in_force["age"], in_force["policy_year"], basis.mortality_multiplier
-    )
+    in_force = build.frame(f"from {adequacy.IN_FORCE_CELLS} where list_contains(?, plan)", codes)
     setting = build.company.assumptions.inflation
     return actuarial.sufficiency(
         claims.reindex(columns=list(inflation), fill_value=0),
         inflation=list(inflation.values()),
         next_inflation=inflation[max(inflation)] if setting is None else setting,
-        sum_assured=in_force["sum_assured"],
-        death_rates=rates,
-        interest=basis.interest,
+        sum_assured=in_force["death_benefit"],
+        death_rates=in_force["death_rate"],
+        interest=build.company.plans[codes[0]].interest,
     )
 
 
@@ -98,9 +101,8 @@ def _rows(company: Company, codes: list[str], found: actuarial.Sufficiency) -> l
 
 
 def _warn_of_loose_claims(build: Build, years: list[int]) -> None:
-    query = (
-        f"select sum(amount) from {results.CLAIM_CELLS} where plan is null and year between ? and ?"
-    )
+    query = f"""select sum(amount) from {adequacy.CLAIM_CELLS}
+        where plan is null and year between ? and ?"""
     if amount := build.scalar(query, years[0], years[-1]):
         build.warn(
             SUFFICIENCY,

@@ -1,13 +1,14 @@
 """The private file in which a close is built, one step at a time."""
 
 import logging
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from time import perf_counter
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
 
 from tarifa.errors import DataError
 from tarifa.schema import STAGES, TABLES, Table, audit, inputs
@@ -16,7 +17,7 @@ from tarifa.settings import SETTINGS_FILE, Company, SettingError, parse
 from .folder import OutFolder
 from .sql import Connection, connect, create_tables, identifier, records, scalar
 
-Rows = pd.DataFrame | Sequence[Mapping[str, Any]]
+Rows = pd.DataFrame | pa.Table | Sequence[Mapping[str, Any]]
 
 progress = logging.getLogger("tarifa.progress")
 
@@ -72,12 +73,19 @@ class Build:
         return int(self.scalar(f"select count(*) from {table}"))
 
     def append(self, table: Table, rows: Rows) -> None:
-        """Columns left out are null, and so is NaN."""
-        frame = rows if isinstance(rows, pd.DataFrame) else pd.DataFrame(list(rows))
+        """Columns left out are null, and so is NaN, except in an Arrow table."""
+        frame = rows if isinstance(rows, pd.DataFrame | pa.Table) else pd.DataFrame(list(rows))
         if len(frame):
             self.connection.register("new_rows", frame)
             self.connection.execute(f"insert into {table} by name from new_rows")
             self.connection.unregister("new_rows")
+
+    def append_all(self, table: Table, parts: Iterable[pa.Table]) -> None:
+        """In one insert, which is much quicker than many."""
+        if filled := [part for part in parts if len(part)]:
+            self.append(
+                table, pa.concat_tables(filled, promote_options="permissive").combine_chunks()
+            )
 
     def warn(self, table: Table | str, message: str) -> None:
         self.connection.execute(

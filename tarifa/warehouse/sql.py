@@ -25,7 +25,7 @@ def identifier(name: str) -> str:
 
 
 def literal(text: object) -> str:
-    """For the statements that take no parameters, such as ATTACH and COMMENT."""
+    """For statements that take no parameters, and where binding one would import pandas."""
     return "'" + str(text).replace("'", "''") + "'"
 
 

@@ -2,6 +2,7 @@
 
 import shutil
 import tomllib
+from typing import get_args
 
 import duckdb
 import numpy as np
@@ -10,7 +11,8 @@ import pytest
 
 from tarifa import data
 from tarifa.schema import STAGES, TABLES
-from tests.harness import Close, close, tarifa
+from tarifa.settings import Plan
+from tests.harness import Close, close, tarifa, write_company
 
 PLANTED_TEXT = (data.FOLDER / "example" / "planted.toml").read_text()
 PLANTED = tomllib.loads(PLANTED_TEXT)
@@ -33,8 +35,8 @@ def test_every_stage_runs_and_every_table_is_published(example):
     assert set(sizes.name) == {str(table) for table in TABLES if table.published}
     empty = set(sizes.query("estimated_size == 0").name)
     assert empty == {"audit.rejected_rows", "reserves.unvalued"}
-    (warning,) = example.frame("from audit.warnings").message
-    assert "days late on average" in warning
+    warned = example.frame("from audit.warnings").table_name.tolist()
+    assert warned == ["adequacy.sufficiency", "studies.mortality"]
     assert (example.out / "closes" / "2024-12-31" / "warehouse.duckdb").exists()
 
 
@@ -79,8 +81,10 @@ def test_mortality_and_selection_are_recovered(example):
 def test_lapses_are_recovered(example):
     rows = example.frame(
         """select least(policy_year, 8), sum(net_lapses) as lapses, sum(exposure) as exposure
-        from studies.lapse join raw.plans using (plan)
-        where complete_year and policy_year < coalesce(term, 99) group by 1 order by 1"""
+        from studies.lapse join (
+            select plan, min(premium_years) as paying from reserves.factors group by plan
+        ) using (plan)
+        where complete_year and policy_year < paying group by 1 order by 1"""
     )
     rates = np.array(PLANTED["lapse"])
     error = np.sqrt(rates * (1 - rates) / rows.exposure)
@@ -115,15 +119,66 @@ def test_yields_are_recovered(example):
 
 def test_claims_of_the_ledger_and_of_the_claims_file_agree(example):
     claims = example.value("select sum(amount) from raw.claims where year(occurred) >= 2020")
-    assert example.value("select sum(death_amount) from studies.mortality") == pytest.approx(claims)
+    level = "plan in ('DOT20', 'OV', 'TEMP20', 'UDI20', 'USD20')"
+    on_level_plans = example.value(
+        "select sum(amount) from raw.claims semi join "
+        f"(from raw.policies where {level}) using (policy_id) where year(occurred) >= 2020"
+    )
+    studied = example.value(f"select sum(death_amount) from studies.mortality where {level}")
+    assert studied == pytest.approx(on_level_plans)
     assert example.value("select sum(latest) from reserves.ibnr") == pytest.approx(claims)
 
 
-def test_every_plan_is_priced_at_every_age_beside_its_tariff(example):
-    rows = example.frame("from pricing.rates full join raw.tariffs using (plan, age)")
-    assert (rows.current_premium == rows.premium).all()
-    assert (rows.tariff_premium / rows.premium).between(0.85, 1.15).all()
-    assert set(example.frame("from assumptions.basis").origin) == {"study", "prior"}
+def test_every_family_is_priced_beside_its_tariff_and_has_policies(example):
+    rows = example.frame("from pricing.rates").merge(example.frame("from raw.tariffs"), how="outer")
+    assert rows.current_premium.to_numpy() == pytest.approx(rows.premium)
+    assert (rows.tariff_premium > 0).all()
+    assert rows.method.nunique() == 5
+    plans = example.frame("from raw.plans")
+    assert set(example.frame("from reserves.policies").plan) == set(rows.plan) == set(plans.plan)
+    assert set(plans.kind) == set(get_args(Plan.model_fields["kind"].annotation))
+
+
+def test_every_walk_adds_up(example):
+    cell = ["plan", "age", "sex", "smoker"]
+    walk, rates = example.frame("from pricing.walk"), example.frame("from pricing.rates")
+    rows = rates.merge(walk.groupby(cell, dropna=False).change.sum().reset_index(), on=cell)
+    assert len(rows) == len(rates)
+    assert rows.change.to_numpy() == pytest.approx(rows.tariff_premium - rows.current_premium)
+
+
+@pytest.mark.parametrize(
+    ("plan", "sex", "smoker"),
+    [("DOT20", "M", "no"), ("PREF10", "F", "yes"), ("UDI20", "F", "no"), ("TEMP_TO65", "M", "no")],
+)
+def test_a_quote_uses_the_published_basis(example, plan, sex, smoker):
+    options = ["--age", 55, "--sum", 1e5, "--sex", sex, "--smoker", smoker, "--out", example.out]
+    result = tarifa("quote", example.out / ".tarifa" / "example", plan, *options)
+    rate = example.value(
+        f"select tariff_premium from pricing.rates where plan = '{plan}' and age = 55 "
+        f"and coalesce(sex, '{sex}') = '{sex}' and coalesce(smoker, '{smoker}') = '{smoker}'"
+    )
+    assert "the close at 2024-12-31" in result.stdout
+    assert f" {100 * rate:,.2f}\n" in result.stdout
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("premium_share = 0.05", "premium_share = 0.1", "the close at 2024-12-31"),
+        ("interest = 0.06\n", "interest = 0.07\n", "have changed since"),
+        ("Example Life", "Other Life", "another company"),
+    ],
+)
+def test_a_quote_after_an_edit_is_never_stale(example, tmp_path, old, new, message):
+    text = (data.FOLDER / "example" / "company.toml").read_text().replace(old, new)
+    company = write_company(tmp_path, text, policies="policy_id,issue_date\n")
+    result = tarifa("quote", company, "DOT20", "--age", 40, "--sum", 1000, "--out", example.out)
+    assert message in result.stdout + result.stderr
+    rate = example.value(
+        "select tariff_premium from pricing.rates where plan = 'DOT20' and age = 40"
+    )
+    assert f"{rate:.4f}" not in result.stdout
 
 
 @pytest.mark.parametrize(

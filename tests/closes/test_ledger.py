@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from tarifa import actuarial as a
+from tarifa import data
 from tests.closes.day_by_day import DAY, anniversary, study
 from tests.harness import close, write_company
 from tests.published import bundled
@@ -14,6 +15,8 @@ from tests.published import bundled
 START, AS_OF = date(2021, 3, 1), date(2024, 2, 29)
 TERMS = {"T3": 3, "OV": None}
 BASIS = 'table = "CNSF_2000_I", interest = 0.04'
+VARYING = '{ index = "fund", floor = true, paid_up = "variable" }'
+PRICES = {2021: 100, 2022: 120, 2023: 90, 2024: 80}  # from each January on, and 84 at the close
 SETTINGS = f"""
     name = "Awkward Life"
     as_of = {AS_OF}
@@ -26,6 +29,12 @@ SETTINGS = f"""
     OV = {{ kind = "whole_life", {BASIS} }}
     HAND = {{ kind = "endowment", term = 10, surrender = 1, {BASIS} }}
     YRT = {{ kind = "term", term = 1, {BASIS} }}
+    BY_SEX = {{ kind = "endowment", term = 10, classes.female.age_setback = 3, {BASIS} }}
+    IN_UDI = {{ kind = "endowment", term = 10, currency = "UDI", {BASIS} }}
+    PENSION = {{ kind = "annuity_due", {BASIS} }}
+    VARIABLE = {{ kind = "variable_life", surrender = 1, {BASIS}, fund = {VARYING} }}
+    UNITS = {{ kind = "unit_linked", term = 10, fund.index = "fund", {BASIS} }}
+    STEADY = {{ kind = "unit_linked", term = 10, fund.growth = 0.1, {BASIS} }}
     RIDER = {{ kind = "term", to_age = 65, coverage = "accident", {BASIS} }}
 """
 HAND = [
@@ -42,6 +51,20 @@ HAND = [
     {"policy_id": "unrenewed", "plan": "YRT"},
     {"policy_id": "rider", "plan": "RIDER", "base_policy_id": "000123"},
     {"policy_id": "extended"},
+    {"policy_id": "extended_to_date"},
+    {"policy_id": "last_year"},
+    {"policy_id": "expired"},
+    {"policy_id": "no_value", "plan": "IN_UDI"},
+    {"policy_id": "woman", "plan": "BY_SEX", "sex": "F", "issue_age": 43},
+    {"policy_id": "no_sex", "plan": "BY_SEX"},
+    {"policy_id": "udi", "plan": "IN_UDI"},
+    {"policy_id": "pension", "plan": "PENSION"},
+    {"policy_id": "variable", "plan": "VARIABLE"},
+    {"policy_id": "variable_paid_up", "plan": "VARIABLE"},
+    {"policy_id": "units", "plan": "UNITS"},
+    {"policy_id": "units_paid_up", "plan": "UNITS"},
+    {"policy_id": "no_price", "plan": "UNITS", "issue_date": date(2020, 1, 15)},
+    {"policy_id": "steady", "plan": "STEADY"},
     {"policy_id": "cut_short", "status": "expiry", "exit_date": date(2023, 1, 1)},
 ]
 HAND_MOVEMENTS = [
@@ -56,6 +79,12 @@ HAND_MOVEMENTS = [
     ("unrenewed", date(2023, 1, 1), "death", {}),
     ("000123", date(2023, 6, 1), "rider_cancelled", {}),
     ("extended", date(2023, 1, 15), "extended_term", {}),
+    ("extended_to_date", date(2023, 1, 15), "extended_term", {"expiry_date": date(2026, 1, 15)}),
+    ("last_year", date(2023, 1, 15), "extended_term", {"expiry_date": date(2024, 7, 15)}),
+    ("expired", date(2023, 1, 15), "extended_term", {"expiry_date": AS_OF}),
+    ("no_value", date(2023, 1, 15), "extended_term", {}),
+    ("variable_paid_up", date(2023, 1, 15), "paid_up", {"sum_assured": 100}),
+    ("units_paid_up", date(2022, 6, 15), "paid_up", {"sum_assured": 300}),
 ]
 FOLLOWS = {
     "active": ["lapse", "surrender", "cancelled", "paid_up", "sum_change", "death", "expiry"],
@@ -119,6 +148,10 @@ def result(book, tmp_path_factory):
         policies=pd.DataFrame([*policies, *(usual | policy for policy in HAND)]),
         movements=pd.DataFrame(rows),
         tables__SELECT=f"age,policy_year,qx\n40,1,0.001\n{ultimate}",
+        indices__fund=pd.DataFrame(
+            {"date": day.date(), "value": 84 if day.date() == AS_OF else PRICES[day.year]}
+            for day in pd.date_range("2021-01-31", AS_OF, freq="ME")
+        ),
         expenses="year,cost_center,amount\n2023,office,10000\n2024,office,99999\n",
         investments="year,opening_assets,closing_assets,net_income\n2023,1000,1180,80\n2024,1,1,1\n",
     )
@@ -158,9 +191,10 @@ def valued(result):
 
 def endowment(age):
     basis = a.TechnicalBasis(bundled("CNSF_2000_I"), 0.04)
-    return a.reserves(a.level_contract("endowment", age, term=10), basis)
+    return a.reserves(a.make_contract("endowment", age, term=10), basis)
 
 
+UDI = pd.read_csv(data.FOLDER / "indices" / "udi.csv").set_index("date").value[str(AS_OF)]
 ELAPSED = 45 / 366  # 15 January to 29 February 2024, in the fourth policy year
 
 
@@ -173,6 +207,8 @@ ELAPSED = 45 / 366  # 15 January to 29 February 2024, in the fourth policy year
         ("restored", 40, 1000),
         ("corrected", 40, 1000),
         ("switched", 40, 1000),
+        ("woman", 40, 1000),
+        ("udi", 40, 1000 * UDI),
     ],
 )
 def test_exact_reserves(valued, policy, age, units):
@@ -198,6 +234,72 @@ def test_a_paid_up_policy_takes_its_guaranteed_sum(valued):
     assert valued.booked_reserve["paid_up"] == pytest.approx(expected)
 
 
+def between(initial, terminal):
+    return initial * (1 - ELAPSED) + terminal * ELAPSED
+
+
+def single_premium(kind, age, term=None):
+    basis = a.TechnicalBasis(bundled("CNSF_2000_I"), 0.04)
+    contract = a.make_contract(kind, age, term=term, table=basis.table)
+    return a.reserves(contract, basis).single_premium[0, 0]
+
+
+def test_extended_term_holds_the_cover_left_and_its_endowment(valued):
+    def cover(kind, to_age):
+        return 1000 * between(*(single_premium(kind, age, to_age - age) for age in (43, 44)))
+
+    assert valued.reserve["extended_to_date"] == pytest.approx(cover("term", 45))
+    last_days = (date(2024, 7, 15) - AS_OF).days / 366
+    assert valued.reserve["last_year"] == pytest.approx(
+        1000 * single_premium("term", 43, 1) * last_days
+    )
+    spare = endowment(40).terminal_reserve[0, 2] - single_premium("term", 42, 8)
+    bought = spare / single_premium("pure_endowment", 42, 8)
+    expected = cover("term", 50) + bought * cover("pure_endowment", 50)
+    assert valued.reserve["extended"] == pytest.approx(expected)
+
+
+def test_an_annuity_holds_the_payments_to_come(valued):
+    left = between(single_premium("annuity_due", 43) - 1, single_premium("annuity_due", 44))
+    assert valued.booked_reserve["pension"] == pytest.approx(1000 * left)
+    assert not valued.overdue["pension"]
+
+
+def test_a_variable_face_is_that_of_the_last_anniversary(valued):
+    basis = a.TechnicalBasis(bundled("CNSF_2000_I"), 0.04)
+    life = a.reserves(a.make_contract("whole_life", 40, table=basis.table), basis)
+    reserve, premium, face = life.terminal_reserve[0], life.net_premium[0, 0], 1.0
+    for t, year in enumerate((2021, 2022, 2023)):
+        face = (face * reserve[t] + premium) / (reserve[t] + premium)
+        face *= PRICES[year + 1] / PRICES[year] / 1.04
+    assert face < 1
+    assert valued.death_benefit["variable"] == 1000
+    assert valued.reserve["variable"] == pytest.approx(
+        1000 * face * between(reserve[3] + premium, reserve[4])
+    )
+    cover = 100 * 80 / 90 / 1.04
+    assert valued.death_benefit["variable_paid_up"] == pytest.approx(cover)
+    assert valued.reserve["variable_paid_up"] == pytest.approx(
+        cover * between(*life.single_premium[0, 3:5])
+    )
+
+
+@pytest.mark.parametrize(
+    ("policy", "fund"),
+    [
+        ("units", sum(100 * 84 / price for price in PRICES.values())),
+        ("steady", sum(100 * 1.1 ** (years + ELAPSED) for years in range(4))),
+    ],
+)
+def test_units_are_valued_at_the_days_price(valued, policy, fund):
+    basis = a.TechnicalBasis(bundled("CNSF_2000_I"), 0.04)
+    cover = a.reserves(a.make_contract("unit_linked", 40, term=10), basis)
+    outside = 1000 * between(cover.initial_reserve[0, 3], cover.terminal_reserve[0, 4])
+    assert valued.reserve[policy] == pytest.approx(fund + outside)
+    assert valued.death_benefit[policy] == pytest.approx(fund + 600)
+    assert valued.reserve["units_paid_up"] == pytest.approx(300 * 84 / 120)
+
+
 def test_a_renewal_is_valued_at_the_attained_age(valued):
     row, cost = valued.loc["renewed"], 1000 * bundled("CNSF_2000_I").qx[42 - 12] / 1.04
     assert (row.age, row.policy_year) == (42, 1)
@@ -205,7 +307,7 @@ def test_a_renewal_is_valued_at_the_attained_age(valued):
 
 
 def test_cover_ends_without_a_ledger_row(valued):
-    assert valued.index.intersection(["unrenewed", "cut_short"]).empty
+    assert valued.index.intersection(["unrenewed", "cut_short", "expired"]).empty
 
 
 def test_a_rider_is_valued_but_not_in_the_mortality_study(result, valued):
@@ -214,7 +316,10 @@ def test_a_rider_is_valued_but_not_in_the_mortality_study(result, valued):
 
 
 def test_what_is_left_out_is_said(result):
-    assert result.frame("from reserves.unvalued").policy_id.tolist() == ["extended"]
+    unvalued = result.frame("from reserves.unvalued").set_index("policy_id").reason
+    assert unvalued.index.tolist() == ["no_price", "no_sex", "no_value"]
+    for reason, words in zip(unvalued, ["lacks a price", "by sex", "no expiry_date"], strict=True):
+        assert words in reason
     for warning in ("could not be valued", "after the cover had ended", "grace period"):
         assert warning in result.stdout
 

@@ -7,7 +7,17 @@ import pandas as pd
 import pytest
 
 from tests.harness import close, write_company
-from tests.published import CASTRO_LAPSE, CASTRO_PLANS, CASTRO_SURRENDER, bundled, reference
+from tests.published import (
+    CASTRO_LAPSE,
+    CASTRO_OFFICE,
+    CASTRO_PLANS,
+    CASTRO_SURRENDER,
+    PAQUETE,
+    PAQUETE_VALUES,
+    bundled,
+    paquete_rates,
+    reference,
+)
 
 RIVERA = {
     "term_10": 'kind = "term"\nterm = 10',
@@ -18,6 +28,10 @@ RIVERA = {
     "unearned": 'kind = "whole_life"\npremium_term = 1\nadministration_loading = 0.2\n'
     'expense_reserve = "unearned"',
 }
+OFFICE = (
+    "{ ages = 40, cohorts = [750, 1500, 3000, 4000], average_sum = 1e5, premium = 41.97, "
+    'interest = 0.12, expense_multiplier = [2, 2, 1], layout = "classic" }'
+)
 COLUMNS = "policy_id,plan,issue_date,issue_age,sum_assured,paid_to,annual_premium"
 POLICIES = f"""{COLUMNS}
 term,term_10,2002-08-15,35,60000,2004-07-15,
@@ -52,6 +66,8 @@ def settings():
             interest = 0.07
             reserve_method = "commissioners"
             surrender = {CASTRO_SURRENDER}
+            commission = {[share - 0.15 for share in premium_expense]}
+            model_office = {OFFICE}
             [plans.castro_{code}.pricing]
             method = "anderson"
             horizon = 20
@@ -62,6 +78,39 @@ def settings():
             premium_expense = {premium_expense}
             thousand_expense = [3.5, 1.0]
             policy_expense = [0]
+        """
+    paquete = "\n".join(f"{key} = {json.dumps(value)}" for key, value in PAQUETE.items())
+    text += f"""
+        [plans.paquete]
+        kind = "whole_life"
+        ages = [35, 35]
+        table = "EM_62_67"
+        interest = 0.045
+        reserve_method = "mexican"
+        surrender = "graded"
+        [plans.paquete.pricing]
+        {paquete}
+        table = "PAQUETE"
+        target.yearly_charge = true
+        thousand_expense = 3.84
+        bands = [{{ above = 1e5, thousand_expense = 1.91 }}]
+        [plans.rendon]
+        kind = "unit_linked"
+        term = 10
+        allocations = {[n / 100 for n in range(1, 20, 2)]}
+        fund.growth = 0.1
+        table = "EM_62_67"
+        interest = 0.045
+    """
+    for case in reference("variable_life").iloc[:, :3].drop_duplicates().itertuples(index=False):
+        text += f"""
+            [plans."navarro {" ".join(map(str, case))}"]
+            kind = "variable_life"
+            ages = [50, 50]
+            table = "EM_62_67"
+            interest = {case.interest}
+            reserve_method = "{case.reserve_method}"
+            fund.growth = {case.fund_return}
         """
     return text
 
@@ -81,6 +130,7 @@ def published(tmp_path_factory):
         settings(),
         policies=policies,
         claims=claims.assign(reported=claims.occurred).drop(columns="year"),
+        tables__PAQUETE=pd.DataFrame({"age": range(35, 100), "qx": paquete_rates()}),
         triangles__life=reference("ibnr_triangle"),
         indices__inpc=pd.DataFrame(
             {"date": [f"{year}-12-31" for year in range(1998, 2004)], "value": prices}
@@ -98,6 +148,51 @@ def test_anderson_rate_book(published):
     rows = reference("anderson_rate_book").merge(rates)
     assert len(rows) == 36
     assert rows.tariff_premium.to_numpy() == pytest.approx(rows.premium, abs=0.02)
+
+
+def test_castro_instalments_and_model_office(published):
+    cell = "plan = 'castro_endowment_20' and age = 40"
+    rates = published.frame(f"select columns('ly_premium') from pricing.rates where {cell}")
+    assert rates.iloc[0].tolist() == pytest.approx([21.82, 11.12, 3.85], abs=0.01)
+    office = published.frame(f"from pricing.model_office where {cell}").set_index("calendar_year")
+    for year, expected in CASTRO_OFFICE.items():
+        found = office.loc[year, ["policies", "claims", "surplus"]].tolist()
+        assert found == pytest.approx(expected, rel=0.005)
+
+
+def test_paquete_premiums_and_present_values(published):
+    bands = published.frame("from pricing.bands where plan = 'paquete'")
+    assert bands.premium.tolist() == pytest.approx([16.66, 14.01], abs=0.01)
+    sheet = published.frame("from pricing.worksheets where plan = 'paquete' and in_horizon")
+    found = {name: sheet[f"value_of_{name}"].sum() for name in PAQUETE_VALUES}
+    assert found == pytest.approx(PAQUETE_VALUES, abs=0.01)
+    weights = (sheet.weight.sum(), sheet.weight @ sheet.premium_expense)
+    assert weights == pytest.approx((4.318, 1.167), abs=0.01)
+
+
+def test_navarro_variable_life(published):
+    rows = reference("variable_life")
+    rows["plan"] = "navarro " + rows.iloc[:, :3].astype(str).agg(" ".join, axis=1)
+    both = rows.merge(published.frame("from reserves.funds"), on=["plan", "policy_year"])
+    assert len(both) == len(rows)
+    assert (both.face_x - both.face_y).abs().max() < 1
+    assert (both.reserve_x - both.reserve_y).abs().max() < 1
+
+
+def test_rendon_unit_linked(published):
+    rows = published.frame(
+        "from reserves.factors join reserves.funds using (plan, age, policy_year) "
+        "where plan = 'rendon' and age = 40"
+    ).set_index("policy_year")
+    found = [rows.net_premium[1], *rows.terminal_reserve[[1, 5]], *rows.fund[[6, 10]]]
+    assert found == pytest.approx([94.86, 85.23, 249.99, 462.31, 1481.55], abs=0.005)
+
+
+def test_rivera_commutation_columns(published):
+    row = published.frame("from reserves.commutation where plan = 'whole_life' and age = 12")
+    assert row[["d_x", "n_x", "m_x"]].iloc[0].tolist() == pytest.approx(
+        [62_460, 1_456_020, 6459], abs=0.5
+    )
 
 
 def test_a_tariff_either_side_of_the_published_premium(published):

@@ -68,7 +68,7 @@ def test_a_failed_gate_stops_everything_and_shows_the_rows(out, tmp_path):
     assert "studies" not in result.stdout
     assert (out / "warehouse.duckdb").read_bytes() == before
     with pytest.raises(DataError, match=r"quality\.gates"):
-        materialize(company, out, "reserves/factors")
+        materialize(company, out, "reserves/factors", "reserves/commutation")
 
 
 def test_a_policy_that_cannot_be_valued_stops_the_close(out, tmp_path):
@@ -92,12 +92,19 @@ def materialize(company, out, *keys):
     return job.execute_in_process(asset_selection=[dg.AssetKey(key.split("/")) for key in keys])
 
 
+def downstream(key, company, out):
+    graph = definitions(company, OutFolder(out)).resolve_asset_graph()
+    return [
+        key.to_user_string() for key in dg.AssetSelection.assets(key).downstream().resolve(graph)
+    ]
+
+
 def test_a_stale_table_is_never_published(first, out):
     company = first.out.parent / "company"
-    assert materialize(company, out, "pricing/rates").success
-    with pytest.raises(DataError, match=r"adequacy\.premiums is older than pricing\.rates"):
+    assert materialize(company, out, "assumptions/basis").success
+    with pytest.raises(DataError, match=r"is older than assumptions\.basis"):
         materialize(company, out, "warehouse")
-    assert materialize(company, out, "adequacy/premiums", "warehouse").success
+    assert materialize(company, out, *downstream("assumptions/basis", company, out)).success
 
 
 def test_one_dbt_model_can_be_rerun_alone(first, out):

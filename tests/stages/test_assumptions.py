@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from tarifa import schema
 from tarifa.errors import DataError
-from tarifa.schema import results
 from tarifa.stages.assumptions import write_basis
 from tarifa.stages.factors import fackler_failures, write_factors
 from tarifa.stages.premium_adequacy import write_premium_adequacy
@@ -43,7 +43,7 @@ def derive(tmp_path):
         settings = f'{HEAD}{company}\nstudy.expected_table = "FLAT"\n{PLAN}{plan}'
         build = loaded(tmp_path, settings, tables__FLAT=FLAT)
         for name, rows in studies.items():
-            build.append(getattr(results, name.upper()), rows)
+            build.append(getattr(schema.studies, name.upper()), rows)
         write_basis(build)
         return build
 
@@ -193,7 +193,7 @@ def test_impossible_expenses_name_the_plan(derive):
 
 def test_a_term_past_the_table_names_the_plan(tmp_path):
     build = loaded(tmp_path, HEAD + PLAN.replace("[30, 40]", "[30, 95]"))
-    with pytest.raises(DataError, match=r"line 7: plans\.T\.ages: 10 years of cover from age 91"):
+    with pytest.raises(DataError, match=r"line 6: plans\.T\.term: 10 years of cover from age 91"):
         write_factors(build)
 
 

@@ -14,6 +14,7 @@ from tests.harness import HEAD, write_company
 SETTINGS = f"""{HEAD}
 cost_centers.office = {{ renewal = 1 }}
 plans.OV = {{ kind = "whole_life", table = "EM_82_89", interest = 0.05 }}
+plans.UDI = {{ kind = "whole_life", currency = "udi", table = "EM_82_89", interest = 0.05 }}
 """
 
 # For each file: a sound row, then changes to it, each with the column it should be refused for.
@@ -42,6 +43,7 @@ FILES = {
             ("birth_date", {"birth_date": "2021-01-01"}),
             ("base_policy_id", {"base_policy_id": "nobody"}),
             ("currency", {"currency": "EUR"}),
+            ("currency", {"currency": "MXN", "plan": "UDI"}),
             ("status", {"status": "gone", "exit_date": "2021-01-01"}),
             ("status", {"status": "lapse", "exit_date": "2021-01-01"}),
             ("exit_date", {"status": "active", "exit_date": "2021-01-01"}),
@@ -56,6 +58,7 @@ FILES = {
             ("policy_id", {"policy_id": ""}),
             ("policy_id", {"policy_id": "nobody"}),
             ("date", {"date": ""}),
+            ("expiry_date", {"movement": "extended_term", "expiry_date": "2021-01-01"}),
             ("date", {"date": "2019-12-31"}),
             ("movement", {"movement": ""}),
             ("movement", {"movement": "vanished"}),

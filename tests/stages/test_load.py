@@ -2,7 +2,7 @@ import pytest
 
 from tarifa.errors import DataError
 from tarifa.pipelines.cli import main
-from tarifa.schema.results import POLICY_HISTORY
+from tarifa.schema.studies import POLICY_HISTORY
 from tarifa.stages.load import load
 from tarifa.stages.skips import explain
 from tarifa.warehouse.build import Build

@@ -2,8 +2,7 @@
 
 select
     plan,
-    age,
-    policy_year,
-    sum(sum_assured) as sum_assured
+    death_rate,
+    sum(death_benefit) as death_benefit
 from {{ ref('policies') }}
-group by plan, age, policy_year
+group by plan, death_rate

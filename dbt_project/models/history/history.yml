@@ -3,6 +3,10 @@ models:
     description: Each issue and movement known at the valuation date, from the ledger or the census.
   - name: policy_states
     description: Each event in order, with the policy's status and terms just after it.
+  - name: policy_terms
+    description: Each state in which a policy has cover, with the ends of its term and premiums.
+  - name: policy_conversions
+    description: The sum and expiry of each paid-up or extended-term state.
   - name: policy_history
     data_tests:
       - grain:

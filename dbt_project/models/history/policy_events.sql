@@ -5,6 +5,7 @@ select
     issue_date as event_date,
     'issue' as movement,
     line,
+    cast(null as date) as expiry_date,
     {% for term in terms %}{{ term }},
     {% endfor %}issue_age
 from {{ ref('known_policies') }}
@@ -17,6 +18,7 @@ select
     m.date as event_date,
     m.movement,
     m.line,
+    m.expiry_date,
     {% for term in terms -%}
     case when m.movement not in ({{ endings() }}) then m.{{ term }} end as {{ term }},
     {% endfor -%}
@@ -36,6 +38,7 @@ select
     exit_date as event_date,
     status as movement,
     line,
+    null as expiry_date,
     {% for term in terms %}null as {{ term }},
     {% endfor %}null as issue_age
 from {{ ref('known_policies') }}

@@ -1,31 +1,17 @@
 {{ config(materialized='table', schema='studies') }}
 
-with states as (
-    select
-        st.*,
-        p.issue_date,
-        p.currency,
-        p.paid_to,
-        p.has_base_policy,
-        coalesce({{ completed_years('p.issue_date', 'st.renewed_on') }}, 0) as years_before_term
-    from {{ ref('policy_states') }} as st
-    inner join {{ ref('known_policies') }} as p on st.policy_id = p.policy_id
-    where st.status in ('active', {{ conversions() }})
-),
+{% set reaches_end = 't.cover_end <= coalesce(t.next_date, s.as_of)' %}
 
-terms as (
+with terms as (
     select
-        st.*,
-        coalesce(plans.coverage, 'death') = 'death' as covers_death,
-        -- Lifelong cover has no end, so that a life past the table is reported and not dropped.
-        {{ anniversary(
-            'st.issue_date', 'coalesce(st.years_before_term + plans.term, plans.to_age - st.issue_age)'
-        ) }} as cover_end,
-        {{ anniversary('st.issue_date', 'st.years_before_term + plans.premium_term') }}
-            as premium_end,
-        case when plans.kind = 'term' then 'expiry' else 'maturity' end as term_ending
-    from states as st
-    left join {{ source('raw', 'plans') }} as plans on st.plan = plans.plan
+        t.*,
+        c.endowment,
+        c.expiry_date as extended_to,
+        case when t.status = 'active' then t.full_sum else c.sum_assured end as sum_assured,
+        least(t.term_end, c.expiry_date) as cover_end,
+        case when t.status = 'extended_term' and c.endowment = 0 then 'expiry' else t.ending end as term_ending
+    from {{ ref('policy_terms') }} as t
+    left join {{ ref('policy_conversions') }} as c on t.policy_id = c.policy_id and t.sequence = c.sequence
 )
 
 select
@@ -41,27 +27,26 @@ select
     t.smoker,
     t.currency,
     fx.exchange_rate,
-    t.full_sum,
+    t.sum_assured,
+    t.endowment,
     t.annual_premium,
     t.frequency,
     t.paid_to,
-    t.has_base_policy,
     t.covers_death,
     t.is_taken,
+    t.age,
+    t.risk_class,
+    t.fund_month,
     t.years_before_term,
+    t.years_at_conversion,
     t.cover_end,
     t.premium_end,
     t.converted_on,
-    case when t.cover_end is null or t.reinstated_on < t.cover_end then t.reinstated_on end as reinstated_on,
-    case when t.cover_end <= coalesce(t.next_date, s.as_of) then t.cover_end else t.next_date end
-        as valid_to,
-    case when t.cover_end <= coalesce(t.next_date, s.as_of) then t.term_ending else t.next_movement end
-        as ended_by,
-    case t.status
-        when 'active' then t.full_sum
-        when 'paid_up' then t.reduced_sum
-        else coalesce(t.reduced_sum, t.full_sum)
-    end as sum_assured
+    t.extended_to,
+    t.base_policy_id is not null as has_base_policy,
+    case when t.term_end is null or t.reinstated_on < t.term_end then t.reinstated_on end as reinstated_on,
+    case when {{ reaches_end }} then t.cover_end else t.next_date end as valid_to,
+    case when {{ reaches_end }} then t.term_ending else t.next_movement end as ended_by
 from terms as t
 cross join {{ source('raw', 'settings') }} as s
 left join {{ ref('exchange_rates') }} as fx on t.currency = fx.currency

@@ -28,7 +28,7 @@ with events as (
     inner join {{ ref('known_policies') }} as p on e.policy_id = p.policy_id
     left join {{ source('raw', 'plans') }} as plans on p.plan = plans.plan
     -- Cancelling a rider leaves its base policy in force.
-    where e.movement <> 'rider_cancelled' or p.has_base_policy or plans.coverage <> 'death'
+    where e.movement <> 'rider_cancelled' or p.base_policy_id is not null or plans.coverage <> 'death'
 )
 
 select
@@ -51,6 +51,11 @@ select
     ) }}, -1) as reduced_sum,
     {{ carried('case when movement in (' ~ conversions() ~ ') then event_date end', so_far) }}
         as converted_on,
+    -- An expiry is always after its own row's date, which therefore stands for none.
+    nullif(
+        {{ carried('case when movement in (' ~ conversions() ~ ') then coalesce(expiry_date, event_date) end', so_far) }},
+        {{ carried('case when movement in (' ~ conversions() ~ ') then event_date end', so_far) }}
+    ) as expiry_date,
     {{ carried("case when movement = 'renewal' then event_date end", so_far) }} as renewed_on,
     lead(event_date) over (partition by policy_id order by sequence) as next_date,
     lead(movement) over (partition by policy_id order by sequence) as next_movement,

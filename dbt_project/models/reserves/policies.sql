@@ -7,6 +7,8 @@ select
     age,
     policy_year,
     sum_assured,
+    death_benefit,
+    death_rate,
     reserve,
     deferred_premium,
     expense_reserve,

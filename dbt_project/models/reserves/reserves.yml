@@ -1,8 +1,10 @@
 models:
-  - name: in_force
+  - name: valuation_points
     description: Each policy in force at the valuation date, placed within its policy year.
+  - name: valuation_factors
+    description: Each of those joined to its plan's factors and its fund's prices.
   - name: valuations
-    description: Each policy in force joined to its plan's factors, or the reason it cannot be.
+    description: The reserves of each, or the reason it cannot be valued.
   - name: policies
     data_tests:
       - grain:

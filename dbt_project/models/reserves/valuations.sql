@@ -1,40 +1,39 @@
 {{ config(materialized='table') }}
 
-with factors as (
+{% set initial = 'nullif(initial_discount, 0)' %}
+{% set terminal = 'nullif(terminal_discount, 0)' %}
+
+with scaled as (
     select
         *,
-        max(policy_year) over (partition by plan, age) as cover_years
-    from {{ source('reserves', 'factors') }}
-),
-
-joined as (
-    select
-        p.*,
-        f.net_premium,
-        {% for name in ['reserve', 'costs', 'loadings'] -%}
-        f.initial_{{ name }},
-        f.terminal_{{ name }},
-        {% endfor -%}
-        f.initial_single_premium,
-        f.single_premium as terminal_single_premium,
-        f.survival,
-        plans.interest,
-        plans.expense_reserve as expense_method,
-        p.status = 'active' as is_paying,
-        -- Whole life is earned by the table's last age, a year before its cover ends.
-        greatest(1, f.cover_years - case when plans.kind = 'whole_life' then 1 else 0 end) as unearned_years,
-        case when plans.valuation = 'mean' then 0.5 else p.year_elapsed end as h,
-        case when plans.administration_loading = 0 then 0 else plans.administration_loading * p.annual_premium end
-            as loading,
-        coalesce(
-            p.sum_assured,
-            p.full_sum * case when p.converted_when_fully_paid then 1 else nullif(guaranteed.paid_up_sum, 0) / 1000 end
-        ) as cover
-    from {{ ref('in_force') }} as p
-    left join {{ source('raw', 'plans') }} as plans on p.plan = plans.plan
-    left join factors as f on p.plan = f.plan and p.age = f.age and p.policy_year = f.policy_year
-    left join factors as guaranteed
-        on p.plan = guaranteed.plan and p.age = guaranteed.age and p.years_at_conversion = guaranteed.policy_year
+        status = 'active' as is_paying,
+        -- Per thousand: what the ordinary values are multiplied by, and the units held beside them.
+        case
+            when not has_fund then 1
+            when status = 'active' then face
+            when has_units then 0
+            else price / conversion_price
+        end as scale,
+        case
+            when not has_units then 0
+            when status = 'active' then initial_fund * price / initial_price
+            else 1000 * price / conversion_price
+        end as fund,
+        case
+            when status = 'active' then {{ between('initial_reserve', 'terminal_reserve') }}
+            when status = 'paid_up' then {{ between('initial_single_premium', 'single_premium') }}
+            when policy_year = expiry_year
+                then 1000 * (initial_claims - terminal_claims) / {{ initial }} * (expiry_elapsed - year_elapsed)
+            else 1000 * {{ between(
+                '(initial_claims - unbought_claims) / ' ~ initial,
+                '(terminal_claims - unbought_claims) / ' ~ terminal
+            ) }}
+        end as ordinary,
+        case
+            when endowment > 0
+                then endowment * maturity_discount * {{ between('1 / ' ~ initial, '1 / ' ~ terminal) }}
+        end as endowment_reserve
+    from {{ ref('valuation_factors') }}
 )
 
 select
@@ -44,26 +43,30 @@ select
     age,
     policy_year,
     overdue,
-    cover as sum_assured,
-    cover / 1000 * case
-        when is_paying then initial_reserve * (1 - h) + terminal_reserve * h
-        else initial_single_premium * (1 - h) + terminal_single_premium * h
-    end as reserve,
-    case when is_paying then cover / 1000 * net_premium * year_unpaid else 0 end as deferred_premium,
+    sum_assured,
+    death_rate,
+    sum_assured / 1000 * (fund + death_benefit * case when fund_floor and is_paying then greatest(scale, 1) else scale end)
+        as death_benefit,
+    sum_assured / 1000 * (fund + scale * ordinary) + scale * coalesce(endowment_reserve, 0) as reserve,
+    case when is_paying then sum_assured / 1000 * net_premium * year_unpaid else 0 end as deferred_premium,
     loading * greatest(0, case
         when expense_method = 'unearned'
             then (1 + interest) * least(1, (1 - years_elapsed / unearned_years) / nullif(survival, 0))
-        when is_paying
-            then (initial_costs - initial_loadings) * (1 - h) + (terminal_costs - terminal_loadings) * h
-        else initial_costs * (1 - h) + terminal_costs * h
+        when is_paying then {{ between('initial_costs - initial_loadings', 'terminal_costs - terminal_loadings') }}
+        else {{ between('initial_costs', 'terminal_costs') }}
     end) as expense_reserve,
     case
         when plan is null then 'it has no plan'
         when age is null then 'it has no issue age or birth date'
-        when status = 'extended_term' then 'extended-term cover is not valued'
+        when risk_class is null then 'its plan is valued by sex or smoker status, which it lacks'
         when net_premium is null then 'its age is outside the plan''s ages, or it has outlived the table'
-        when cover is null and is_paying then 'it has no sum assured'
-        when cover is null then 'its paid-up row gives no sum, and the plan guarantees none'
+        when scale + fund is null then 'its fund''s index lacks a price for one of its anniversaries'
+        when sum_assured is null and status <> 'paid_up' then 'it has no sum assured'
+        when sum_assured is null then 'its paid-up row gives no sum, and the plan guarantees none'
+        when status = 'extended_term' and has_units then 'a unit-linked plan has no extended term'
+        when status = 'extended_term' and expiry_year is null
+            then 'its extended-term row gives no expiry_date, and the plan guarantees none'
+        when ordinary is null then 'its table leaves nobody alive at its age'
         when loading is null then 'its expense reserve needs its annual_premium'
     end as reason
-from joined
+from scaled

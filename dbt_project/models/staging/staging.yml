@@ -1,6 +1,8 @@
 models:
   - name: known_policies
     description: The policies issued by the valuation date, with their defaults filled in.
+  - name: index_periods
+    description: Each value of each series, with the days for which it is the latest.
   - name: exchange_rates
     description: The value of each currency or unit at the valuation date.
   - name: study_years

@@ -1,0 +1,35 @@
+-- What a row leaves out comes from the guaranteed values at the anniversary before.
+with guaranteed as (
+    select
+        t.*,
+        f.extended_years,
+        f.extended_days,
+        case
+            when t.converted_on >= t.premium_end and coalesce(u.fund, 0) = 0 then coalesce(u.face / 1000, 1)
+            else nullif(coalesce(u.paid_up_sum, f.paid_up_sum), 0) / 1000
+        end as paid_up_share,
+        coalesce(u.face / 1000, 1) as face,
+        case when t.status = 'paid_up' then f.paid_up_endowment else f.extended_endowment end / 1000
+            as endowment_share
+    from {{ ref('policy_terms') }} as t
+    left join {{ source('reserves', 'factors') }} as f on {{ same_cell('t', 'f', 't.years_at_conversion') }}
+    left join {{ source('reserves', 'funds') }} as u on {{ same_fund('t', 'u', 't.years_at_conversion') }}
+    where t.status <> 'active'
+)
+
+select
+    policy_id,
+    sequence,
+    coalesce(reduced_sum, full_sum * case when status = 'paid_up' then paid_up_share else face end) as sum_assured,
+    case
+        when status = 'extended_term' then coalesce(
+            expiry_date,
+            nullif({{ add_days(anniversary('converted_on', 'extended_years'), 'extended_days') }}, converted_on)
+        )
+    end as expiry_date,
+    case
+        when status = 'paid_up' and reduced_sum is not null then 0
+        when expiry_date < term_end then 0
+        else coalesce(full_sum * face * endowment_share, 0)
+    end as endowment
+from guaranteed

@@ -1,0 +1,39 @@
+with states as (
+    select
+        st.*,
+        p.issue_date,
+        p.currency,
+        p.paid_to,
+        p.base_policy_id,
+        coalesce({{ completed_years('p.issue_date', 'st.renewed_on') }}, 0) as years_before_term
+    from {{ ref('policy_states') }} as st
+    inner join {{ ref('known_policies') }} as p on st.policy_id = p.policy_id
+    where st.status in ('active', {{ conversions() }})
+),
+
+planned as (
+    select
+        st.*,
+        plans.ending,
+        plans.premium_term,
+        st.issue_age + st.years_before_term as age,
+        {{ risk_class('st', 'plans') }} as risk_class,
+        case
+            when plans.fund_index is not null then make_date(year(st.issue_date), month(st.issue_date), 1)
+        end as fund_month,
+        coalesce(plans.coverage, 'death') = 'death' as covers_death,
+        {{ completed_years('st.issue_date', 'st.converted_on') }} - st.years_before_term as years_at_conversion,
+        -- Lifelong cover has no end, so that a life past the table is reported and not dropped.
+        {{ anniversary(
+            'st.issue_date', 'coalesce(st.years_before_term + plans.term, plans.to_age - st.issue_age)'
+        ) }} as term_end
+    from states as st
+    left join {{ source('raw', 'plans') }} as plans on st.plan = plans.plan
+)
+
+select
+    p.*,
+    {{ anniversary('p.issue_date', 'p.years_before_term + coalesce(p.premium_term, f.premium_years)') }}
+        as premium_end
+from planned as p
+left join {{ source('reserves', 'factors') }} as f on {{ same_cell('p', 'f', 1) }}

@@ -1,0 +1,48 @@
+"""Risk classes, and the mortality that each is given."""
+
+from collections.abc import Mapping
+from itertools import product
+from typing import NamedTuple
+
+from tarifa.actuarial import MortalityTable
+from tarifa.errors import suggestion
+from tarifa.settings import Classes, Company, Plan, SettingError
+
+Tables = Mapping[str, MortalityTable]
+
+
+class RiskClass(NamedTuple):
+    """None stands for both."""
+
+    sex: str | None = None
+    smoker: str | None = None
+
+    @property
+    def label(self) -> str:
+        """As the policies' SQL spells it."""
+        return f"{self.sex or ''}/{self.smoker or ''}"
+
+
+def risk_classes(by_sex: bool, by_smoker: bool) -> list[RiskClass]:
+    sexes, habits = ("F", "M") if by_sex else (None,), ("no", "yes") if by_smoker else (None,)
+    return [RiskClass(*pair) for pair in product(sexes, habits)]
+
+
+def priced_by(plan: Plan) -> tuple[bool, bool]:
+    """Whether the plan's premiums depend on sex, and on smoker status."""
+    sections = [s.classes for s in (plan, plan.current, plan.pricing) if s and s.classes]
+    return any(c.by_sex for c in sections), any(c.by_smoker for c in sections)
+
+
+def rated(
+    tables: Tables, name: str, classes: Classes, risk: RiskClass
+) -> tuple[MortalityTable, float]:
+    """The class's table, and the multiplier that it adds."""
+    rating = classes.rating(*risk)
+    return tables[rating.table or name].set_back(rating.age_setback), rating.mortality_multiplier
+
+
+def check_table_names(company: Company, known: list[str]) -> None:
+    for key, name in company.named_tables().items():
+        if name not in known:
+            raise SettingError(key, f"there is no table '{name}'; {suggestion(name, known)}")

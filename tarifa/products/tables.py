@@ -1,0 +1,27 @@
+"""The loaded mortality tables, in the form that the mathematics takes."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from tarifa.actuarial import MortalityTable
+from tarifa.schema.inputs import MORTALITY_TABLES
+from tarifa.warehouse.sql import Connection, records
+
+
+def mortality_tables(connection: Connection) -> dict[str, MortalityTable]:
+    select: dict[str, dict[int, list[float]]] = defaultdict(dict)
+    for row in records(
+        connection,
+        f"""select mortality_table, age, list(qx order by policy_year) as qx
+        from {MORTALITY_TABLES} where policy_year is not null group by all""",
+    ):
+        select[row["mortality_table"]][row["age"]] = row["qx"]
+    ultimate = connection.execute(
+        f"""select mortality_table, min(age), list(qx order by age)
+        from {MORTALITY_TABLES} where policy_year is null group by all"""
+    )
+    return {
+        name: MortalityTable(first_age, np.array(qx), select[name], name)
+        for name, first_age, qx in ultimate.fetchall()
+    }

@@ -1,0 +1,95 @@
+"""The pricing basis of a quotation: the published one, or company.toml's if that is enough."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from tarifa.errors import DataError
+from tarifa.products.basis import (
+    EXPENSES,
+    Basis,
+    has_policy_costs,
+    missing,
+    prior_basis,
+    with_margins,
+    with_section,
+)
+from tarifa.products.lives import Tables
+from tarifa.products.product import longest_commission
+from tarifa.products.stored import read_bases
+from tarifa.readers import KINDS
+from tarifa.readers.folder import sources
+from tarifa.settings import Assumed, Company, SettingError
+from tarifa.warehouse.folder import OutFolder, published
+from tarifa.warehouse.publishing import is_same_company
+from tarifa.warehouse.sql import records
+
+_STUDIED_FILES = ("policies", "expenses", "investments")
+_FEED_THE_BASIS = ("study", "assumptions", "cost_centers", "commission_scales", "price_index")
+_LEAVE_THE_BASIS = ("pricing", "instalments", "cohort_ledger", "model_office")
+
+
+def pricing_basis(
+    folder: Path, company: Company, code: str, tables: Tables, out: OutFolder
+) -> tuple[Basis, str]:
+    """The basis, with today's `pricing` section over it, and a few words on where it is from."""
+    plan, commission = company.plans[code], longest_commission(company, code, tables)
+    section = plan.pricing or Assumed()
+    # Without a close there is no exchange rate to convert the company's average sum.
+    at_home = plan.currency in (None, company.currency)
+    average_sum = company.assumptions.average_sum if at_home else None
+    prior = prior_basis(company, plan, commission, average_sum=average_sum)
+    basis = with_section(with_margins(prior, company, plan), plan, section, commission, "override")
+    source = "company.toml"
+
+    close, why_not = _published(company, code, out)
+    needed = _left_to_the_studies(basis, section.over(plan.current))
+    if close is not None:
+        basis, source = with_section(close, plan, section, commission, "override"), why_not
+    elif needed and any(sources(KINDS[name], folder, company.currency) for name in _STUDIED_FILES):
+        raise DataError(
+            f"{code} takes {', '.join(needed)} from the studies, and {why_not}. Run "
+            f"`tarifa run {folder}` first, or name the folder of its closes with --out."
+        )
+    if reason := missing(basis):
+        raise SettingError((*plan.key, "pricing"), f"{code} cannot be priced: {reason}")
+    return basis, source
+
+
+def _left_to_the_studies(basis: Basis, terms: Assumed) -> list[str]:
+    if terms.method == "loading" and terms.loadings:
+        return []
+    used = {"loading": (), "cammack": ("mortality", "selection", "interest")}.get(
+        terms.method or "", ("mortality", "selection", "lapse", "interest")
+    )
+    names = [*used, *EXPENSES, *["average_sum"] * has_policy_costs(basis)]
+    return [name for name in names if name not in basis or basis[name].origin != "override"]
+
+
+def _published(company: Company, code: str, out: OutFolder) -> tuple[Basis | None, str]:
+    """The plan's basis in the latest close and that close's name, or None and the reason."""
+    if not out.warehouse.exists():
+        return None, f"there is no close in {out.root}"
+    with published(out.warehouse) as connection:
+        (run,) = records(connection, "from audit.run")
+        basis = read_bases(connection, "pricing").get(code)
+    name = f"the close at {run['as_of']}"
+    if not is_same_company(run, company):
+        return None, f"{out.root} holds another company's closes"
+    if not basis:
+        return None, f"{name} does not have this plan"
+    if _changed(json.loads(run["settings"]), json.loads(company.model_dump_json()), code):
+        return None, f"the settings behind its basis have changed since {name}"
+    return basis, name
+
+
+def _changed(then: dict[str, Any], now: dict[str, Any], code: str) -> bool:
+    """A key added to `pricing` simply applies. One removed would leave its old value behind."""
+    old, new = then["plans"][code], now["plans"][code]
+    old_pricing, new_pricing = old["pricing"] or {}, new["pricing"] or {}
+    return (
+        any(then.get(key) != now[key] for key in _FEED_THE_BASIS)
+        or any(old.get(key) != value for key, value in new.items() if key not in _LEAVE_THE_BASIS)
+        or any(v is not None and new_pricing.get(k) is None for k, v in old_pricing.items())
+        or old_pricing.get("loadings") != new_pricing.get("loadings")
+    )

@@ -1,0 +1,174 @@
+"""The text of a quotation."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from tabulate import tabulate
+
+from tarifa.errors import DataError, suggestion
+from tarifa.products.lives import RiskClass, priced_by
+from tarifa.products.pricer import Pricer
+from tarifa.products.product import Floats, Product
+from tarifa.products.values import fund_values, guaranteed_values
+from tarifa.products.worksheet import equation_terms, worksheet
+from tarifa.settings import SETTINGS_FILE, Company, SettingError, read_settings
+from tarifa.warehouse.folder import OutFolder
+
+from .basis import pricing_basis
+from .tables import read_tables
+
+_VALUES = (
+    *("death_benefit", "survival_benefit", "fund", "reserve", "surrender_value"),
+    *("paid_up_sum", "paid_up_endowment", "extended_years", "extended_days", "extended_endowment"),
+)
+_COUNTS = ("year", "age", "extended_years", "extended_days")
+_RATES = ("death_rate", "lapse_rate", "interest", "premium_expense", "in_force", "weight")
+
+
+@dataclass(frozen=True)
+class Request:
+    plan: str
+    age: int
+    sum_assured: float
+    sex: str | None = None
+    smoker: str | None = None
+    worksheet: bool = False
+
+
+def quotation(folder: Path, request: Request, out: OutFolder) -> str:
+    company, text = read_settings(folder)
+    try:
+        return "\n".join(_lines(folder, company, request, out))
+    except SettingError as fault:
+        raise DataError(fault.located(SETTINGS_FILE, text)) from None
+
+
+def _lines(folder: Path, company: Company, request: Request, out: OutFolder) -> Iterator[str]:
+    risk, plan = _risk_class(company, request), company.plans[request.plan]
+    names = {name for key, name in company.named_tables().items() if key[:2] == plan.key}
+    tables = read_tables(folder, company, names | {company.study.expected_table})
+    product = Product.of(company, request.plan, tables, risk)
+    policy = _Policy(product, request.age - plan.issue_ages.start, request.sum_assured)
+
+    rated = "".join(f", {name} {value}" for name, value in risk._asdict().items() if value)
+    size = f"{request.sum_assured:,.2f} {plan.currency or company.currency}"
+    yield f"{company.label}: {request.plan}, age {request.age}{rated}, sum assured {size}"
+    if plan.pricing is None:
+        yield "The plan has no pricing section, so its premiums here are net premiums.\n"
+        yield policy.values({"net_premium": 1000 * product.reserves.net_premium})
+        return
+    basis, source = pricing_basis(folder, company, request.plan, tables, out)
+    pricer = Pricer.new(product, basis, tables)
+    test, rate = pricer.for_sum(request.sum_assured)
+    yield f"Priced by the {pricer.method} method, on the basis of {source}.\n"
+    yield from policy.premiums(rate)
+    yield ""
+    yield policy.values({"premium": 1000 * rate[:, None] * product.contract.premium_pattern})
+    if request.worksheet:
+        yield "\nWorkings, per thousand"
+        yield from policy.equations(pricer)
+        yield policy.workings(worksheet(test, rate))
+
+
+def _risk_class(company: Company, request: Request) -> RiskClass:
+    if request.plan not in company.plans:
+        hint = suggestion(request.plan, company.plans) if company.plans else "it has no plans"
+        raise DataError(f"{SETTINGS_FILE} has no plan '{request.plan}'; {hint}")
+    plan = company.plans[request.plan]
+    ages, (by_sex, by_smoker) = plan.issue_ages, priced_by(plan)
+    if request.age not in ages:
+        raise DataError(f"{request.plan} is rated from age {ages[0]} to {ages[-1]}.")
+    for rated, given, flag in [
+        (by_sex, request.sex, "--sex M or F"),
+        (by_smoker, request.smoker, "--smoker yes or no"),
+    ]:
+        if rated and given is None:
+            raise DataError(f"The rates of {request.plan} differ by class. Give {flag}.")
+    return RiskClass(request.sex if by_sex else None, request.smoker if by_smoker else None)
+
+
+@dataclass(frozen=True)
+class _Policy:
+    product: Product
+    row: int
+    sum_assured: float
+
+    def premiums(self, rate: Floats) -> Iterator[str]:
+        """Those of the first year in which a premium is due."""
+        contract, row = self.product.contract, self.row
+        pattern, years = contract.premium_pattern[row], contract.premium_years[row]
+        first = int(np.flatnonzero(pattern)[0])
+        instalments = self.product.instalments(rate * pattern[first] * self.sum_assured)
+        amounts = {name: each[row] for name, each in instalments.items() if each[row] > 0}
+        amounts = {
+            "yearly" if amounts else "single": rate[row] * pattern[first] * self.sum_assured
+        } | amounts
+        yield f"  {'Rate per thousand':<22}{1000 * rate[row]:>16,.4f}"
+        for name, amount in amounts.items():
+            yield f"  {name.replace('_', '-').capitalize() + ' premium':<22}{amount:>16,.2f}"
+        if years > 1:
+            later = "" if np.ptp(pattern[first:years]) == 0 else ", changing as in the table"
+            yield f"  Due in policy years {first + 1} to {years}{later}."
+
+    def values(self, premiums: Mapping[str, Floats]) -> str:
+        """Columns that are 0 in every year are left out."""
+        product, note = self.product, "Values are at the end of each year."
+        values = guaranteed_values(product)
+        values["reserve"] = values["terminal_reserve"]
+        if product.plan.kind == "unit_linked":
+            del values["survival_benefit"]  # the allocations, which the fund shows
+        if product.plan.fund:
+            funds = fund_values(product, np.full(product.contract.years, product.fund_growth))
+            values["extended_endowment"] *= funds["face"] / 1000
+            values |= funds
+            note += (
+                f" They are not guaranteed: the fund is taken to earn {product.fund_growth:.2%}."
+            )
+        elif at_issue := product.contract.survival_benefit[self.row, 0] * self.sum_assured:
+            note += f" A first payment of {at_issue:,.2f} is made at issue."
+        columns = {**premiums, **{name: values[name] for name in _VALUES if name in values}}
+        shown = {
+            name: column * (1 if name in _COUNTS else self.sum_assured / 1000)
+            for name, column in columns.items()
+            if np.abs(column[self.row]).max() > 1e-9
+        }
+        return f"{self._table(shown, ',.2f')}\n{note}"
+
+    def equations(self, pricer: Pricer) -> Iterator[str]:
+        for above, band in zip([0.0, *pricer.limits], pricer.bands, strict=True):
+            terms = {name: v[self.row] for name, v in equation_terms(band.equation()).items()}
+            yield (f"  Above {above:,.0f}: " if pricer.limits else "  ") + (
+                "premium {premium:.4f} = (benefits {benefits:.4f} + expenses {expenses:.4f} "
+                "+ profit {profit_loading:.4f}) / annuity {annuity:.6f}".format(**terms)
+            )
+        if pricer.method in ("loading", "cammack"):
+            yield "  That method leaves out lapses. The table tests its premium on the whole basis."
+        if pricer.horizon and pricer.horizon < self.product.contract.cover_years[self.row]:
+            yield f"  The method counts the profits of the first {pricer.horizon} years."
+
+    def workings(self, columns: Mapping[str, Floats]) -> str:
+        shape = self.product.contract.in_cover.shape
+        whole = {name: np.broadcast_to(values, shape) for name, values in columns.items()}
+        inputs = list(whole)[: list(whole).index("value_of_premiums")]
+        parts = [inputs, [name for name in whole if name not in inputs]]
+        return "".join(
+            f"\n{self._table({n: whole[n] for n in part}, '.4f')}\n" for part in parts
+        ).rstrip()
+
+    def _table(self, columns: Mapping[str, Floats], amounts: str) -> str:
+        contract = self.product.contract
+        years = np.arange(contract.cover_years[self.row])
+        cells = {"year": years + 1, "age": years + contract.ages[self.row]}
+        cells |= {name: values[self.row, years].round(9) + 0.0 for name, values in columns.items()}
+        return tabulate(
+            {name: [None if np.isnan(v) else float(v) for v in cells[name]] for name in cells},
+            headers=[
+                name.replace("paid_up", "paid-up")
+                .replace("value_of", "value of")
+                .replace("_", "\n")
+                for name in cells
+            ],
+            floatfmt=[".0f" if n in _COUNTS else ".6f" if n in _RATES else amounts for n in cells],
+        )

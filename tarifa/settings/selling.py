@@ -1,0 +1,67 @@
+"""Commissions and instalments, and the projections of a plan's sales."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from .parsing import SettingError
+from .values import (
+    Age,
+    Amount,
+    ByYear,
+    Multiplier,
+    Name,
+    Positive,
+    PremiumShare,
+    Rate,
+    Section,
+    Share,
+    Years,
+)
+
+
+class CommissionScale(Section):
+    """Shares of the premium by policy year, for `from_term` or more years of premiums."""
+
+    from_term: Years = 1
+    agent: ByYear[PremiumShare] = (0.0,)
+    promoter: ByYear[PremiumShare] = (0.0,)
+    bonus: ByYear[PremiumShare] = (0.0,)
+
+
+class Instalments(Section):
+    """Surcharges on the yearly premium. One left out is None."""
+
+    half_yearly: Share | None = None
+    quarterly: Share | None = None
+    monthly: Share | None = None
+
+
+class CohortLedger(Section):
+    ages: ByYear[Age] | None = None
+    radix: Positive = 10_000.0
+    sum_assured: Positive | None = None
+    reinsured_share: Share = 0.0
+    reinsurance_table: Name | None = None
+    reinsurance_multiplier: Multiplier = 1.0
+    reinsurance_rates: ByYear[Annotated[float, Field(ge=0, le=1000)]] | None = None
+    layout: Literal["full", "classic"] = "full"
+
+    @model_validator(mode="after")
+    def _reinsurance_has_one_price(self) -> Self:
+        prices = (self.reinsurance_table is not None) + (self.reinsurance_rates is not None)
+        if prices > 1 or (self.reinsured_share and not prices):
+            cause = "give either reinsurance_table or reinsurance_rates"
+            raise SettingError(["reinsured_share"], cause)
+        return self
+
+
+class ModelOffice(Section):
+    ages: ByYear[Age]
+    cohorts: ByYear[Amount]
+    years: Annotated[int, Field(ge=1, le=100)] = 13
+    average_sum: Positive | None = None
+    premium: Positive | None = None
+    interest: Rate | None = None
+    expense_multiplier: ByYear[Amount] = (1.0,)
+    layout: Literal["full", "classic"] = "full"

@@ -1,0 +1,51 @@
+"""Stage 5: the walk from the old tariff to the new, and the new one's sensitivities."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pyarrow as pa
+
+from tarifa.products.pricer import Pricer
+from tarifa.products.repricing import shocked, walk
+from tarifa.schema.pricing import SENSITIVITIES, WALK
+from tarifa.warehouse.build import Build
+
+from .assumptions import plan_prior
+from .cells import by_age
+from .priced import on_prior, on_sale, pricers
+
+
+def write_repricing(build: Build) -> None:
+    with build.step(WALK, SENSITIVITIES):
+        priced, _ = pricers(build)
+        build.append_all(WALK, (rows for pricer in priced for rows in _walk(build, pricer)))
+        build.append_all(SENSITIVITIES, (rows for pricer in priced for rows in _shocks(pricer)))
+
+
+def _walk(build: Build, new: Pricer) -> Iterator[pa.Table]:
+    current = on_sale(build, new.product)
+    if np.isnan(current).all():
+        return
+    old = on_prior(new, plan_prior(build, new.product.code, new.tables))
+    for position, (step, change, premium) in enumerate(walk(current, old, new), start=1):
+        row = {
+            "position": position,
+            "step": step,
+            "change": 1000 * change,
+            "premium": 1000 * premium,
+        }
+        yield by_age(new.product, row).filter(~np.isnan(current))
+
+
+def _shocks(pricer: Pricer) -> Iterator[pa.Table]:
+    expected = 1000 * pricer.test.profit(pricer.premium, pricer.horizon)
+    for assumption, shock, moved in shocked(pricer):
+        profit = 1000 * moved.test.profit(pricer.premium, pricer.horizon)
+        row = {
+            "assumption": assumption,
+            "shock": shock,
+            "profit": profit,
+            "profit_change": profit - expected,
+            "premium": 1000 * moved.equation().solution,
+        }
+        yield by_age(pricer.product, row)
