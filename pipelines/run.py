@@ -1,5 +1,6 @@
 """`tarifa run`: one close, through Dagster, in this process."""
 
+import gc
 import logging
 import sys
 from collections.abc import Iterator
@@ -31,13 +32,14 @@ def run(folder: Path | None, out: OutFolder, as_of: date | None) -> None:
 
 
 def _execute(folder: Path, out: OutFolder, as_of: date | None) -> None:
+    # The imports make millions of objects that last, and collecting among them costs seconds.
+    gc.set_threshold(200_000, 20, 20)
     # Seconds to import, so not before the settings are known to be good.
-    import dagster as dg
-
     from .definitions import JOB, definitions
+    from .event_log import run_instance
 
     job = definitions(folder, out, as_of).resolve_job_def(JOB)
-    with dg.DagsterInstance.from_config(str(dagster_home(out))) as instance:
+    with run_instance(dagster_home(out)) as instance:
         job.execute_in_process(instance=instance)
 
 

@@ -1,0 +1,47 @@
+"""Dagster's SQLite event log, with its connections kept open for the length of one run."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self
+
+import dagster as dg
+import sqlalchemy
+from dagster._core.storage.event_log import SqliteEventLogStorage
+
+
+class KeptOpenEventLog(SqliteEventLogStorage):
+    """Dagster builds an engine and checkpoints the file for each event: a quarter of a close."""
+
+    @classmethod
+    def from_config_value(cls, inst_data: Any, config_value: Any) -> Self:
+        return cls(inst_data=inst_data, **config_value)
+
+    @cached_property
+    def _engines(self) -> dict[str, sqlalchemy.Engine]:
+        return {}
+
+    @contextmanager
+    def _connect(self, shard: str) -> Iterator[sqlalchemy.Connection]:
+        if shard not in self._engines:
+            with super()._connect(shard):  # creates the shard's tables
+                url = self.conn_string_for_shard(shard)
+            self._engines[shard] = sqlalchemy.create_engine(url, connect_args={"timeout": 30})
+        with self._db_lock, self._engines[shard].begin() as connection:
+            yield connection
+
+    def dispose(self) -> None:
+        while self._engines:
+            self._engines.popitem()[1].dispose()
+        super().dispose()
+
+
+def run_instance(home: Path) -> dg.DagsterInstance:
+    """On the same files as the UI's instance, which keeps Dagster's own class to watch them."""
+    storage = {
+        "module": __name__,
+        "class": KeptOpenEventLog.__name__,
+        "config": {"base_dir": str(home / "history" / "runs")},
+    }
+    return dg.DagsterInstance.local_temp(str(home), overrides={"event_log_storage": storage})
