@@ -8,7 +8,7 @@ from typing import Any
 import dagster as dg
 from dagster_dbt import DagsterDbtTranslator, DbtProject, dbt_assets
 
-from tarifa.schema import TABLES, audit, factors
+from tarifa.schema import TABLES, audit, factors, studies
 from tarifa.stages.dbt_results import record_dbt_results, stage_of
 
 from .close import Close, column_schema, key, table_name
@@ -42,7 +42,7 @@ def dbt_models(parsed: Path) -> dg.AssetsDefinition:
 
     @dbt_assets(manifest=manifest, name="dbt_models", dagster_dbt_translator=_Translator())
     def models(context: dg.AssetExecutionContext, close: Close) -> Iterator[Any]:
-        with close.build([factors.FACTORS, factors.FUNDS]) as build:
+        with close.build([factors.FACTORS, factors.FUNDS, studies.COMPLETION_DAYS]) as build:
             for asset_key in context.selected_asset_keys:
                 build.forget(table_name(asset_key))
         dbt = prepared_dbt(close.folder, parsed)

@@ -14,6 +14,6 @@ from .close import Close, materialized, spec
 @dg.multi_asset(specs=[spec(table) for table in LOADED])
 def load_inputs(close: Close) -> Iterator[dg.MaterializeResult[None]]:
     with Build.start(close.folder) as build:
-        load(build, Path(close.company), close.valuation_date)
+        load(build, Path(close.company), close.valuation_date, close.folder)
         results = materialized(build, LOADED)
     yield from results

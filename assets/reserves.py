@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import dagster as dg
 
 from tarifa.errors import DataError
-from tarifa.schema import audit, factors, inputs, reserves
+from tarifa.schema import audit, context, factors, inputs, reserves
 from tarifa.stages.factors import fackler_failures, write_factors
 from tarifa.stages.funds import write_funds
 from tarifa.stages.ibnr import write_ibnr
@@ -17,7 +17,7 @@ _FACKLER = "A year's premium and interest do not lead from its opening reserve t
 plan_factors = python_asset(
     write_factors,
     [factors.FACTORS, factors.COMMUTATION],
-    [audit.INPUTS, inputs.PLANS, inputs.MORTALITY_TABLES],
+    [audit.INPUTS, context.PLANS, inputs.MORTALITY_TABLES],
 )
 
 funds = python_asset(write_funds, [factors.FUNDS], [factors.FACTORS, inputs.INDICES])

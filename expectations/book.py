@@ -1,6 +1,7 @@
 """Rules for the policies, their movements and their claims."""
 
-from tarifa.schema.inputs import INDICES, MOVEMENTS, PLANS, POLICIES, SETTINGS
+from tarifa.schema.context import PLANS, SETTINGS
+from tarifa.schema.inputs import INDICES, MOVEMENTS, POLICIES
 
 from .rules import Rule
 
@@ -50,7 +51,7 @@ POLICY_RULES = (
         "status_is_in_the_ledger",
         "status",
         "the movements have no such exit for this policy",
-        f"""status not in ('active', 'maturity', 'expiry') and exists (select 1 from {MOVEMENTS})
+        f"""status not in ('active', 'maturity', 'expiry') and (select has_ledger from {SETTINGS})
         and coalesce(exit_date, issue_date) <= (select as_of from {SETTINGS})
         and not exists (
             select 1 from {MOVEMENTS} as m

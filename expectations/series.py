@@ -1,6 +1,7 @@
 """Rules for the inputs that run by age or by period."""
 
-from tarifa.schema.inputs import EXPENSE_RULES, POLICIES, SETTINGS
+from tarifa.schema.context import EXPENSE_RULES, SETTINGS
+from tarifa.schema.inputs import POLICIES
 
 from .rules import Rule
 

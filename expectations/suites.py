@@ -14,6 +14,7 @@ SUITES: dict[Table, tuple[Rule, ...]] = {
         (inputs.TRIANGLES, series.TRIANGLE_RULES),
         (inputs.EXPENSES, series.EXPENSE_LEDGER_RULES),
         (inputs.INVESTMENTS, series.INVESTMENT_RULES),
+        (inputs.ACCOUNTS, (book.KNOWN_PLAN,)),
         (inputs.TARIFFS, (book.KNOWN_PLAN, *series.TARIFF_RULES)),
         (inputs.MORTALITY_TABLES, series.TABLE_RULES),
         (inputs.INDICES, series.INDEX_RULES),

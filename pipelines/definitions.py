@@ -6,7 +6,7 @@ from pathlib import Path
 
 import dagster as dg
 
-from tarifa.assets import adequacy, assumptions, load, pricing, quality, reserves
+from tarifa.assets import adequacy, assumptions, load, pricing, quality, reserves, studies
 from tarifa.assets.close import Close
 from tarifa.assets.dbt_models import dbt_models
 from tarifa.assets.dbt_setup import parsed_project
@@ -21,7 +21,13 @@ def definitions(company: Path, out: OutFolder, as_of: date | None = None) -> dg.
         load.load_inputs,
         quality.accepted_inputs,
         dbt_models(parsed_project(out)),
+        studies.completion,
+        studies.own_tables,
+        studies.summaries,
+        studies.acquisition,
         assumptions.basis,
+        assumptions.changes,
+        assumptions.back_test,
         pricing.rates,
         pricing.repricing,
         pricing.sales,

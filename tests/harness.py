@@ -15,6 +15,7 @@ import pandas as pd
 from tarifa.stages.assumptions import write_basis
 from tarifa.stages.factors import write_factors
 from tarifa.stages.funds import write_funds
+from tarifa.stages.graduation import write_own_tables
 from tarifa.stages.load import load
 from tarifa.stages.pricing import write_rates
 from tarifa.stages.repricing import write_repricing
@@ -24,6 +25,7 @@ from tarifa.warehouse.sql import connect
 
 TARIFA = Path(sysconfig.get_path("scripts")) / "tarifa"
 HEAD = 'name = "Test Life"\nas_of = 2024-12-31\n'
+FLAT = "age,qx\n" + "".join(f"{age},0.01\n" for age in range(20, 60))
 
 
 def write_company(folder, settings=HEAD, **files):
@@ -92,6 +94,7 @@ def priced(folder, plans, studies=(), **files):
     for table, rows in studies:
         build.append(table, rows)
     for write in (
+        write_own_tables,
         write_basis,
         write_factors,
         write_funds,
@@ -101,6 +104,20 @@ def priced(folder, plans, studies=(), **files):
     ):
         write(build)
     return build
+
+
+def lives(deaths, exposure, **more):
+    """A row of `staging.exposure_cells`, past the select period unless told otherwise."""
+    cell = {"period": "study", "covers_death": True, "issue_age": 30, "policy_year": 8}
+    counts = dict.fromkeys(["deaths", "completed_deaths", "completed_squared"], deaths)
+    return cell | counts | {"mortality_exposure": exposure} | more
+
+
+def lapsing(net_lapses, exposure, **more):
+    cell = {"period": "study", "policy_year": 1, "complete_year": True, "owes_premium": True}
+    return (
+        cell | {"lapses": net_lapses, "net_lapses": net_lapses, "lapse_exposure": exposure} | more
+    )
 
 
 def warnings(build):

@@ -54,6 +54,11 @@ def test_every_plan_on_the_plans_page_is_valued(tmp_path):
     assert fackler_failures(build) == 0
 
 
+def test_the_overrides_on_the_assumptions_page_publish_their_reasons(tmp_path):
+    build = priced(tmp_path, *blocks("docs/assumptions.md", "toml"))
+    assert build.frame("from assumptions.basis where origin = 'override'").reason.nunique() == 3
+
+
 def test_the_pricing_page_prices_and_quotes_as_it_shows(tmp_path, capsys):
     build = priced(tmp_path, "".join(blocks("docs/pricing.md", "toml")))
     assert set(build.frame("from pricing.rates").plan) == set(build.company.plans)
@@ -67,8 +72,8 @@ def test_the_pricing_page_prices_and_quotes_as_it_shows(tmp_path, capsys):
 
 def test_the_queries_run_and_every_table_is_described(tmp_path):
     build = loaded(tmp_path)
-    for query in blocks("docs/warehouse.md", "sql"):
-        assert len(build.frame(query).columns) == 2
+    for query in (*blocks("docs/warehouse.md", "sql"), *blocks("docs/studies.md", "sql")):
+        assert len(build.frame(query).columns) >= 2
     listed = set(re.findall(r"`(\w+\.\w+)`", page("docs/warehouse.md").split("## Tables")[1]))
     assert listed == {str(table) for table in TABLES if table.published}
 

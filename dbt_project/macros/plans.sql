@@ -29,3 +29,8 @@
     {{ name }} = {{ periods }}.index_name
     and {{ day }} >= {{ periods }}.first_day and {{ day }} < {{ periods }}.stop
 {%- endmacro %}
+
+{# The columns kept for the company's own study dimensions. #}
+{% macro dimensions(prefix='') -%}
+    {% for number in range(1, 6) %}{{ prefix }}dimension_{{ number }}{{ ', ' if not loop.last }}{% endfor %}
+{%- endmacro %}

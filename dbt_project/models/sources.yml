@@ -1,6 +1,7 @@
 sources:
   - name: raw
     tables:
+      - name: captive_assets
       - name: claims
       - name: expense_rules
       - name: expenses
@@ -8,9 +9,13 @@ sources:
       - name: investments
       - name: mortality_tables
       - name: movements
+      - name: periods
       - name: plans
       - name: policies
       - name: settings
+  - name: staging
+    tables:
+      - name: completion_days
   - name: reserves
     tables:
       - name: factors

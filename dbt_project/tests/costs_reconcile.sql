@@ -1,24 +1,30 @@
 {{ config(meta={
-    'description': 'The costs in the study differ from the individual life share of the ledger.',
+    'description': 'The costs in the study and those left to other lines do not add up to the ledger.',
     'dagster': {'ref': {'name': 'unit_costs'}}
 }) }}
 
-with ledger as (
+with amounts as (
     select
-        e.year,
-        sum(e.amount * (
-            select sum(r.share) from {{ source('raw', 'expense_rules') }} as r
-            where r.cost_center = e.cost_center
-        )) as in_ledger
-    from {{ source('raw', 'expenses') }} as e
-    group by e.year
+        year,
+        cast(round(cost, 2) as decimal(18, 2)) as amount
+    from {{ ref('unit_costs') }}
+    union all
+    select
+        year,
+        cost as amount
+    from {{ ref('expense_allocations') }}
+    where function = 'unallocated'
+    union all
+    select
+        year,
+        -amount as amount
+    from {{ source('raw', 'expenses') }}
 )
 
 select
-    u.year,
-    ledger.in_ledger,
-    sum(u.cost) as in_study
-from {{ ref('unit_costs') }} as u
-left join ledger on u.year = ledger.year
-group by u.year, ledger.in_ledger
-having abs(sum(u.cost) - coalesce(ledger.in_ledger, 0)) >= 0.005
+    year,
+    sum(amount) as difference
+from amounts
+where year in (select u.year from {{ ref('unit_costs') }} as u)
+group by year
+having sum(amount) <> 0

@@ -7,10 +7,12 @@ The names listed here are the public interface.
 
 from ._commutation import Commutation, commutation
 from ._contracts import Contract
-from ._credibility import blend, blend_lapses, credibility, selection_factors
+from ._credibility import blend, blend_lapses, buhlmann_straub, credibility, selection_factors
 from ._errors import ActuarialError
 from ._experience import ClaimInterest, Experience
+from ._fit import FitTest, goodness_of_fit
 from ._funds import VariableLife, unit_fund, variable_life
+from ._graduation import Graduation, makeham, whittaker_henderson
 from ._guarantees import (
     ExtendedTerm,
     PaidUp,
@@ -21,6 +23,7 @@ from ._guarantees import (
     scaled_surrender,
 )
 from ._ibnr import ChainLadder, chain_ladder
+from ._intervals import binomial_interval, poisson_interval
 from ._ledger import CohortLedger, cohort_ledger
 from ._measures import ProfitMeasures
 from ._office import ModelOffice, model_office
@@ -57,7 +60,9 @@ __all__ = [
     "Contract",
     "Experience",
     "ExtendedTerm",
+    "FitTest",
     "Geometric",
+    "Graduation",
     "Level",
     "Loan",
     "ModelOffice",
@@ -82,20 +87,25 @@ __all__ = [
     "adjusted_premium_surrender",
     "average_cover",
     "banded_rate",
+    "binomial_interval",
     "blend",
     "blend_lapses",
+    "buhlmann_straub",
     "chain_ladder",
     "cohort_ledger",
     "commutation",
     "credibility",
     "extended_term",
     "fackler_residual",
+    "goodness_of_fit",
     "graded_surrender",
     "instalment",
     "longest_premium_term",
     "make_contract",
+    "makeham",
     "model_office",
     "paid_up",
+    "poisson_interval",
     "price",
     "reserves",
     "scaled_surrender",
@@ -103,4 +113,5 @@ __all__ = [
     "sufficiency",
     "unit_fund",
     "variable_life",
+    "whittaker_henderson",
 ]

@@ -1,4 +1,4 @@
-"""Limited-fluctuation credibility, and the blends that turn a study into an assumption."""
+"""Credibility, and the blends that turn a study into an assumption."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -44,3 +44,18 @@ def selection_factors(observed: ArrayLike, weight: ArrayLike, prior: ArrayLike) 
     precision = np.maximum(floats(weight) ** 2, 1e-9)
     rising = isotonic_regression(blend(observed, weight, prior), weights=precision).x
     return np.minimum(rising, 1.0)
+
+
+def buhlmann_straub(observed: ArrayLike, volume: ArrayLike, process_variance: float) -> Floats:
+    """Z for each of several groups, from how much more their ratios differ than chance explains.
+
+    `process_variance` is that of a ratio on one unit of volume. Z is 0 if they differ no more.
+    """
+    ratios, weights = floats(observed), floats(volume)
+    total = weights.sum()
+    if np.count_nonzero(weights) < 2 or not process_variance > 0:
+        return np.zeros_like(weights)
+    spread = weights @ (ratios - weights @ ratios / total) ** 2
+    excess = spread - (np.count_nonzero(weights) - 1) * process_variance
+    between = max(excess, 0.0) / (total - weights @ weights / total)
+    return floats(weights * between / (weights * between + process_variance))

@@ -34,7 +34,7 @@ class Offer:
 
     @cached_property
     def values(self) -> dict[str, Floats]:
-        return guaranteed_values(self.product)
+        return guaranteed_values(self.product) | {"commission": self.product.commission}
 
 
 def catalogue(

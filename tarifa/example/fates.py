@@ -21,6 +21,7 @@ class Fates:
     not_taken: Days
     lapse: Days
     surrender: Days
+    surrender_value: Floats
     paid_up: Days
     paid_up_sum: Floats
     extended_term: Days
@@ -91,6 +92,7 @@ def draw_fates(
         not_taken=not_taken,
         lapse=_when(~has_value, stop),
         surrender=_when(has_value & ~converts & ~extends, stop),
+        surrender_value=last_sum * guaranteed("surrender_value") / 1000,
         paid_up=_when(converts, stop),
         paid_up_sum=paid_up_sum,
         extended_term=_when(extends, stop),

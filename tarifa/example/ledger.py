@@ -29,6 +29,7 @@ def ledger_files(policies: Policies, fates: Fates, as_of: np.datetime64) -> dict
         "annual_premium": np.round(policies.sum_assured * policies.rate, 2),
         "frequency": policies.frequency,
         "paid_to": _paid_to(policies, fates, as_of),
+        "channel": pa.array(["agents", "bank", "direct"]).take(policies.channel),
     }
     claims = {
         "policy_id": ids,

@@ -36,6 +36,7 @@ class Policies:
     cover_years: Ints
     """With every renewal."""
     premium_years: Ints
+    channel: Ints
 
     def after(self, months: ArrayLike) -> Days:
         """The issue date some months on, or that month's last day if it is shorter."""
@@ -92,6 +93,7 @@ def draw_policies(
         frequency=np.where(premium_years == 1, 1, frequency),
         cover_years=cover_years,
         premium_years=premium_years,
+        channel=rng.choice(3, count, p=[0.6, 0.3, 0.1]),
     )
 
 

@@ -6,11 +6,13 @@ from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from pyarrow import csv
 
 from tarifa import data
 from tarifa.actuarial import MortalityTable
 from tarifa.errors import DataError, suggestion
+from tarifa.products.product import Floats
 from tarifa.settings import SETTINGS_FILE, Company, parse, read_text
 from tarifa.warehouse.folder import OutFolder
 from tarifa.warehouse.sql import connect, literal
@@ -21,6 +23,7 @@ from .fates import draw_fates
 from .ledger import ledger_files
 from .planted import Planted
 from .policies import draw_policies
+from .revenue import revenue_account
 
 _SETTINGS = data.FOLDER / "example"
 _PLANTED_FILE = "planted.toml"
@@ -80,6 +83,7 @@ def _draw(company: Company, planted: Planted, label: str) -> dict[str, pa.Table]
     return ledger_files(policies, fates, as_of) | {
         "expenses": accounts.expenses(rng, planted, company, policies, fates, _restatements(years)),
         "investments": accounts.investments(rng, planted, policies, years[-1]),
+        "accounts": revenue_account(policies, fates, years, _yearly_rates(years)),
         "indices/fund": accounts.fund_prices(rng, planted, as_of),
         "tariffs": pa.Table.from_pylist(
             [
@@ -95,6 +99,19 @@ def _index(name: str) -> pa.Table:
     return csv.read_csv(data.FOLDER / "indices" / f"{name}.csv")
 
 
+def _yearly_rates(years: range) -> dict[str, list[float]]:
+    """Each currency's average value in each year."""
+    return {
+        name.upper(): [_values_in(name, year).mean() for year in years] for name in ("udi", "usd")
+    }
+
+
+def _values_in(name: str, year: int) -> Floats:
+    index = _index(name)
+    values: Floats = index.filter(pc.equal(pc.year(index["date"]), year))["value"].to_numpy()
+    return values
+
+
 def _table(path: Path) -> MortalityTable:
     rows = csv.read_csv(path)
     return MortalityTable(rows["age"][0].as_py(), rows["qx"].to_numpy(), name=path.stem)
@@ -102,7 +119,5 @@ def _table(path: Path) -> MortalityTable:
 
 def _restatements(years: range) -> dict[int, float]:
     """From each year's average prices to those at the end of the last."""
-    index = _index("inpc")
-    year = index["date"].to_numpy().astype("datetime64[Y]").astype(int) + 1970
-    prices = index["value"].to_numpy()
-    return {y: prices[year == years[-1]][-1] / prices[year == y].mean() for y in years}
+    latest = _values_in("inpc", years[-1])[-1]
+    return {year: latest / _values_in("inpc", year).mean() for year in years}

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tarifa.settings import Assumed, Classes, Company, Plan
+from tarifa.settings.assumed import Stated
 
 from .product import Floats, run_on
 
@@ -41,6 +42,9 @@ class Assumption:
     growth: float | None = None
     mortality_table: str | None = None
     classes: Classes | None = None
+    reason: str | None = None
+    pooled: bool = False
+    """Whether its prior is itself the study of all plans together."""
 
     def by_year(self, years: int) -> Floats:
         grown: Floats = run_on(self.value, years) * (1 + (self.growth or 0.0)) ** np.arange(years)
@@ -70,7 +74,10 @@ def prior_basis(
     }
     if average_sum:
         basis["average_sum"] = Assumption((average_sum,))
-    basis = with_section(basis, plan, plan.current, commission, "prior")
+    return as_prior(with_section(basis, plan, plan.current, commission, "prior"))
+
+
+def as_prior(basis: Basis) -> Basis:
     return {name: replace(item, prior=item.value) for name, item in basis.items()}
 
 
@@ -90,6 +97,8 @@ def with_margins(basis: Basis, company: Company, plan: Plan) -> Basis:
     if not plan.pays_on_death:
         loaded = level * (1 - margins.mortality)  # here it is long life that costs
     added: dict[str, Floats] = {"mortality": np.array([loaded - level])}
+    lapse = np.array(basis["lapse"].value)
+    added["lapse"] = np.minimum(margins.lapse * lapse, 1 - lapse)
     if plan.kind != "variable_life":
         added["interest"] = np.full(len(basis["interest"].value), -margins.interest)
     added |= {n: margins.unit_costs * np.array(basis[n].value) for n in COSTS if n in basis}
@@ -103,7 +112,7 @@ def with_margins(basis: Basis, company: Company, plan: Plan) -> Basis:
 
 
 def with_section(
-    basis: Basis, plan: Plan, section: Assumed, commission: Values | None, origin: str
+    basis: Basis, plan: Plan, section: Stated, commission: Values | None, origin: str
 ) -> Basis:
     """Each key that the section gives replaces that assumption, exactly as given."""
     given = _given(basis, plan, section)
@@ -118,16 +127,25 @@ def with_section(
         result = {name: Assumption((0.0,)) for name in COSTS} | result
     for name, values in given.items():
         old = result.get(name, Assumption(()))
-        result[name] = replace(
-            old, value=values, origin=origin, credibility=(), margin=(), growth=None
-        )
+        given_as = replace(old, value=values, origin=origin, reason=_reason(section, name))
+        result[name] = replace(given_as, credibility=(), margin=(), growth=None)
     if section.inflation is not None:
         growing = result.keys() & {*COSTS, "surrender_expense"}
         result |= {name: replace(result[name], growth=section.inflation) for name in growing}
     return result | _on_new_table(result, section, origin)
 
 
-def _given(basis: Basis, plan: Plan, section: Assumed) -> dict[str, Values]:
+def _reason(section: Stated, name: str) -> str | None:
+    """A value that another key implies shares that key's reason."""
+    key = _KEYS[name]
+    implied_by = (
+        ("table", "classes") if name in ("mortality", "selection") else (*EXPENSES, "loadings")
+    )
+    keys = [key] if getattr(section, key) is not None else implied_by
+    return next(filter(None, map(section.reason_for, keys)), None)
+
+
+def _given(basis: Basis, plan: Plan, section: Stated) -> dict[str, Values]:
     """The section's values, and those that they imply."""
     values = {name: getattr(section, key) for name, key in _KEYS.items()}
     given = {n: v if isinstance(v, tuple) else (v,) for n, v in values.items() if v is not None}
@@ -135,7 +153,8 @@ def _given(basis: Basis, plan: Plan, section: Assumed) -> dict[str, Values]:
         given = {"mortality": (1.0,), "selection": ()} | given
     if "selection" in given and given["selection"][-1:] != (1.0,):
         given["selection"] += (1.0,)
-    if (loadings := section.loadings) and "premium_expense" not in basis:
+    loadings = section.loadings if isinstance(section, Assumed) else None
+    if loadings and "premium_expense" not in basis:
         own = loadings.administration
         administration = plan.administration_loading if own is None else own
         shares = tuple(share + administration for share in loadings.acquisition)
@@ -148,7 +167,7 @@ def _given(basis: Basis, plan: Plan, section: Assumed) -> dict[str, Values]:
     return given
 
 
-def _on_new_table(basis: Basis, section: Assumed, origin: str) -> Basis:
+def _on_new_table(basis: Basis, section: Stated, origin: str) -> Basis:
     """What was observed on one table says nothing about another."""
     old = basis["mortality"]
     table, classes = section.table or old.mortality_table, section.classes or old.classes
@@ -157,8 +176,10 @@ def _on_new_table(basis: Basis, section: Assumed, origin: str) -> Basis:
     if (table, classes) == (old.mortality_table, old.classes):
         return {}
     return {
-        "mortality": Assumption(old.value, origin, mortality_table=table, classes=classes),
-        "selection": Assumption(basis["selection"].value, origin),
+        "mortality": Assumption(
+            old.value, origin, mortality_table=table, classes=classes, reason=old.reason
+        ),
+        "selection": Assumption(basis["selection"].value, origin, reason=basis["selection"].reason),
     }
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from tarifa.actuarial import MortalityTable
 from tarifa.errors import suggestion
 from tarifa.settings import Classes, Company, Plan, SettingError
+from tarifa.settings.studies import OWN_TABLES
 
 Tables = Mapping[str, MortalityTable]
 
@@ -30,7 +31,9 @@ def risk_classes(by_sex: bool, by_smoker: bool) -> list[RiskClass]:
 
 def priced_by(plan: Plan) -> tuple[bool, bool]:
     """Whether the plan's premiums depend on sex, and on smoker status."""
-    sections = [s.classes for s in (plan, plan.current, plan.pricing) if s and s.classes]
+    sections = [
+        s.classes for s in (plan, plan.current, plan.best_estimate, plan.pricing) if s and s.classes
+    ]
     return any(c.by_sex for c in sections), any(c.by_smoker for c in sections)
 
 
@@ -42,7 +45,12 @@ def rated(
     return tables[rating.table or name].set_back(rating.age_setback), rating.mortality_multiplier
 
 
-def check_table_names(company: Company, known: list[str]) -> None:
+def check_table_names(company: Company, loaded: list[str]) -> None:
+    """A graduated table moves with each study, so it can be no plan's technical basis."""
     for key, name in company.named_tables().items():
-        if name not in known:
+        fixed = key == ("study", "expected_table") or key[2:3] in [("table",), ("classes",)]
+        if name in OWN_TABLES and (fixed or name in loaded):
+            cause = f"{name} changes at each close. Save its rates in tables/, under another name"
+            raise SettingError(key, cause)
+        if name not in (known := [*loaded, *OWN_TABLES]):
             raise SettingError(key, f"there is no table '{name}'; {suggestion(name, known)}")

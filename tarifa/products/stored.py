@@ -19,7 +19,7 @@ def to_rows(basis: Basis) -> Iterator[dict[str, Any]]:
         for year, value in enumerate(item.value):
             weight = _at(item.credibility, year) or 0.0
             prior = _at(item.prior, min(year, len(item.prior) - 1))
-            untouched = item.origin == "study" and not weight and value == prior
+            untouched = item.origin == "study" and not (weight or item.pooled) and value == prior
             yield {
                 "assumption": name,
                 "policy_year": year + 1 if name in _BY_YEAR or len(item.value) > 1 else None,
@@ -31,6 +31,7 @@ def to_rows(basis: Basis) -> Iterator[dict[str, Any]]:
                 "value": value,
                 "growth": item.growth,
                 "origin": "prior" if untouched else item.origin,
+                "reason": item.reason if item.origin != "study" else None,
                 "mortality_table": item.mortality_table,
                 "classes": classes and classes.model_dump_json(exclude_defaults=True),
             }

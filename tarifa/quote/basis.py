@@ -17,9 +17,11 @@ from tarifa.products.basis import (
 from tarifa.products.lives import Tables
 from tarifa.products.product import longest_commission
 from tarifa.products.stored import read_bases
+from tarifa.products.tables import own_tables
 from tarifa.readers import KINDS
 from tarifa.readers.folder import sources
-from tarifa.settings import Assumed, Company, SettingError
+from tarifa.settings import Assumed, Classes, Company, SettingError
+from tarifa.settings.studies import OWN_TABLES
 from tarifa.warehouse.folder import OutFolder, published
 from tarifa.warehouse.publishing import is_same_company
 from tarifa.warehouse.sql import records
@@ -31,18 +33,19 @@ _LEAVE_THE_BASIS = ("pricing", "instalments", "cohort_ledger", "model_office")
 
 def pricing_basis(
     folder: Path, company: Company, code: str, tables: Tables, out: OutFolder
-) -> tuple[Basis, str]:
-    """The basis, with today's `pricing` section over it, and a few words on where it is from."""
+) -> tuple[Basis, Tables, str]:
+    """The basis with today's `pricing` section over it, its tables, and where it is from."""
     plan, commission = company.plans[code], longest_commission(company, code, tables)
     section = plan.pricing or Assumed()
     # Without a close there is no exchange rate to convert the company's average sum.
     at_home = plan.currency in (None, company.currency)
     average_sum = company.assumptions.average_sum if at_home else None
     prior = prior_basis(company, plan, commission, average_sum=average_sum)
-    basis = with_section(with_margins(prior, company, plan), plan, section, commission, "override")
+    best = with_section(prior, plan, plan.best_estimate, commission, "override")
+    basis = with_section(with_margins(best, company, plan), plan, section, commission, "override")
     source = "company.toml"
 
-    close, why_not = _published(company, code, out)
+    close, own, why_not = _published(company, code, out)
     needed = _left_to_the_studies(basis, section.over(plan.current))
     if close is not None:
         basis, source = with_section(close, plan, section, commission, "override"), why_not
@@ -53,7 +56,11 @@ def pricing_basis(
         )
     if reason := missing(basis):
         raise SettingError((*plan.key, "pricing"), f"{code} cannot be priced: {reason}")
-    return basis, source
+    mortality = basis["mortality"]
+    for name in {mortality.mortality_table, *(mortality.classes or Classes()).tables.values()}:
+        if name in OWN_TABLES and name not in own:
+            raise DataError(f"{code} is priced on {name}, which needs a close with these settings.")
+    return basis, {**tables, **own}, source
 
 
 def _left_to_the_studies(basis: Basis, terms: Assumed) -> list[str]:
@@ -66,21 +73,22 @@ def _left_to_the_studies(basis: Basis, terms: Assumed) -> list[str]:
     return [name for name in names if name not in basis or basis[name].origin != "override"]
 
 
-def _published(company: Company, code: str, out: OutFolder) -> tuple[Basis | None, str]:
-    """The plan's basis in the latest close and that close's name, or None and the reason."""
+def _published(company: Company, code: str, out: OutFolder) -> tuple[Basis | None, Tables, str]:
+    """The latest close's basis, own tables and name, or else None and the reason."""
     if not out.warehouse.exists():
-        return None, f"there is no close in {out.root}"
+        return None, {}, f"there is no close in {out.root}"
     with published(out.warehouse) as connection:
         (run,) = records(connection, "from audit.run")
         basis = read_bases(connection, "pricing").get(code)
+        own = own_tables(connection)
     name = f"the close at {run['as_of']}"
     if not is_same_company(run, company):
-        return None, f"{out.root} holds another company's closes"
+        return None, {}, f"{out.root} holds another company's closes"
     if not basis:
-        return None, f"{name} does not have this plan"
+        return None, {}, f"{name} does not have this plan"
     if _changed(json.loads(run["settings"]), json.loads(company.model_dump_json()), code):
-        return None, f"the settings behind its basis have changed since {name}"
-    return basis, name
+        return None, {}, f"the settings behind its basis have changed since {name}"
+    return basis, own, name
 
 
 def _changed(then: dict[str, Any], now: dict[str, Any], code: str) -> bool:

@@ -59,7 +59,7 @@ def _lines(folder: Path, company: Company, request: Request, out: OutFolder) -> 
         yield "The plan has no pricing section, so its premiums here are net premiums.\n"
         yield policy.values({"net_premium": 1000 * product.reserves.net_premium})
         return
-    basis, source = pricing_basis(folder, company, request.plan, tables, out)
+    basis, tables, source = pricing_basis(folder, company, request.plan, tables, out)
     pricer = Pricer.new(product, basis, tables)
     test, rate = pricer.for_sum(request.sum_assured)
     yield f"Priced by the {pricer.method} method, on the basis of {source}.\n"

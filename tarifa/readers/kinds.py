@@ -1,6 +1,6 @@
 """Each kind of input file: where it lies in the company's folder and how it is read."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from tarifa.schema import Column, Table, inputs
@@ -76,8 +76,12 @@ def _read_index(connection: Connection, source: Source, kind: Kind) -> Reading:
 
 
 def _listing(table: Table) -> Kind:
-    names = tuple(column.name for column in table.columns if column not in inputs.SOURCE)
+    names = tuple(c.name for c in table.columns if c not in (*inputs.SOURCE, *inputs.DIMENSIONS))
     return Kind(table.name, table, names, _read_rows)
+
+
+def policies_with(dimensions: Sequence[str]) -> Kind:
+    return _listing(inputs.POLICIES.with_dimensions(dimensions))
 
 
 KINDS = {
@@ -88,6 +92,7 @@ KINDS = {
         _listing(inputs.CLAIMS),
         _listing(inputs.EXPENSES),
         _listing(inputs.INVESTMENTS),
+        _listing(inputs.ACCOUNTS),
         _listing(inputs.TARIFFS),
         Kind("table", inputs.MORTALITY_TABLES, ("age", "policy_year", "qx"), _read_table, "tables"),
         Kind("index", inputs.INDICES, ("date", "value"), _read_index, "indices"),

@@ -30,7 +30,7 @@ def read_typed(
     sha256 = read_cells(connection, source, len(header))
     cells = {name: f"c{position}" for position, name in enumerate(header)}
     selected = [
-        f"{_cast(column, cells.get(column.name, 'null::varchar'))} as {identifier(column.name)}"
+        f"{_cast(column, cells.get(column.header, 'null::varchar'))} as {identifier(column.name)}"
         for column in columns
     ]
     connection.execute(
@@ -38,7 +38,7 @@ def read_typed(
         f"select {literal(source.label)} as file, line, {', '.join(selected)} from cells"
     )
     for column in columns:
-        if (cell := cells.get(column.name)) and column.type in _FORMS:
+        if (cell := cells.get(column.header)) and column.type in _FORMS:
             connection.execute(
                 f"""insert into {UNREADABLE} select {literal(table)}, {literal(source.label)}, line,
                     {literal(column.name)}, {cell}, {literal(_FORMS[column.type][1])}
@@ -49,15 +49,15 @@ def read_typed(
 
 def _match(source: Source, header: list[str], columns: Sequence[Column]) -> list[str]:
     """The header's columns that nothing reads. One that looks mistyped is refused."""
-    ignored = [name for name in header if name not in {column.name for column in columns}]
-    absent = [column for column in columns if column.name not in header]
+    ignored = [name for name in header if name not in {column.header for column in columns}]
+    absent = [column for column in columns if column.header not in header]
     for name in ignored:
-        if meant := nearest(name, [column.name for column in absent], cutoff=0.85):
+        if meant := nearest(name, [column.header for column in absent], cutoff=0.85):
             raise DataError(
                 f"{source.label}, line 1: unknown column '{name}'; did you mean '{meant}'? "
                 "If not, give it a name less like that one."
             )
-    if missing := [column.name for column in absent if column.required]:
+    if missing := [column.header for column in absent if column.required or column.label]:
         raise DataError(
             f"{source.label}, line 1: no column named {', '.join(missing)}. "
             f"Its columns are {', '.join(header)}."

@@ -1,11 +1,33 @@
 """Every table and column, declared once. Readers, quality gates and comments derive from these."""
 
-from . import adequacy, assumptions, audit, factors, inputs, pricing, reserves, studies
+from . import (
+    adequacy,
+    assumptions,
+    audit,
+    context,
+    factors,
+    inputs,
+    pricing,
+    reserves,
+    studies,
+    study_statistics,
+)
 from .columns import Column, Table
 
 TABLES: tuple[Table, ...] = tuple(
     value
-    for module in (inputs, studies, assumptions, pricing, factors, reserves, adequacy, audit)
+    for module in (
+        inputs,
+        context,
+        studies,
+        study_statistics,
+        assumptions,
+        pricing,
+        factors,
+        reserves,
+        adequacy,
+        audit,
+    )
     for value in vars(module).values()
     if isinstance(value, Table)
 )

@@ -4,11 +4,7 @@ from dataclasses import replace
 
 from .columns import Column, Table, number
 from .common import CLASS, CURRENT_PREMIUM
-from .inputs import (
-    AGE,
-    PLAN,
-    YEAR,
-)
+from .inputs import AGE, PLAN, YEAR
 
 SUFFICIENCY = Table(
     "adequacy",

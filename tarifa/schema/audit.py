@@ -1,7 +1,8 @@
 """The record of how a close was made, and the headline figures of each."""
 
 from .columns import Column, Table
-from .inputs import AS_OF, SOURCE
+from .context import AS_OF
+from .inputs import SOURCE
 
 FORMAT_VERSION = 1
 
@@ -107,8 +108,8 @@ CLOSES = Table(
         _COMPANY,
         _SYNTHETIC,
         Column("policies_in_force", "BIGINT", "At the valuation date."),
-        Column("deaths", "BIGINT", "In the study window."),
-        Column("crude_mortality", "DOUBLE", "Deaths over exposure."),
+        Column("deaths", "BIGINT", "Reported, in the study window."),
+        Column("crude_mortality", "DOUBLE", "Deaths, with those unreported, over exposure."),
         Column("actual_to_expected", "DOUBLE", "By count, on the lives that have a table rate."),
         Column("first_year_lapse", "DOUBLE", "Over complete years, net of reinstatements."),
         Column("hardy_yield", "DOUBLE", "On all assets, in the latest year."),

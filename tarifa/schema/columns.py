@@ -1,6 +1,7 @@
 """What a declaration holds."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Literal
 
 Type = Literal[
@@ -21,6 +22,13 @@ class Column:
     aliases: tuple[tuple[str, str], ...] = ()
     """Other spellings of a value, each with the value it stands for."""
     published: bool = True
+    label: str | None = None
+    """The user's name for one of their own columns."""
+
+    @property
+    def header(self) -> str:
+        """Its name in the user's files and in the published warehouse."""
+        return self.label or self.name
 
 
 @dataclass(frozen=True)
@@ -40,6 +48,18 @@ class Table:
     @property
     def column_names(self) -> list[str]:
         return [column.name for column in self.columns]
+
+    def with_dimensions(self, names: Sequence[str]) -> "Table":
+        """With the user's study dimensions in the columns kept for them."""
+        labels = {f"dimension_{number}": name for number, name in enumerate(names, start=1)}
+        taken = set(self.column_names)
+        columns = tuple(
+            replace(column, label=label, published=label not in taken)
+            if (label := labels.get(column.name))
+            else column
+            for column in self.columns
+        )
+        return replace(self, columns=columns)
 
 
 def number(name: str, description: str, *, published: bool = True) -> Column:

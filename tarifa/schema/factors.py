@@ -38,6 +38,7 @@ FACTORS = Table(
         number("initial_single_premium", "The value of the benefits left at the year's start."),
         number("single_premium", "The same at its end."),
         _RISK_CLASS,
+        _private("initial_survival_benefit", "The survival payment at the year's start."),
         _private("survival", "The chance of living to the year's start."),
         _private("initial_discount", "The value at issue of 1 on survival to the year's start."),
         _private("terminal_discount", "The same, to its end."),

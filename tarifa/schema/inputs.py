@@ -1,4 +1,4 @@
-"""The `raw` schema: the company's files and settings, typed but otherwise as given."""
+"""The `raw` schema: the company's files, typed but otherwise as given."""
 
 from dataclasses import replace
 
@@ -31,6 +31,12 @@ SEX = Column("sex", "VARCHAR", "M (male) or F (female).", values=("M", "F"))
 SMOKER = Column("smoker", "VARCHAR", "yes or no.", values=("yes", "no"))
 YEAR = Column("year", "INTEGER", "Calendar year.", required=True, minimum=1900, maximum=2200)
 CURRENCY = Column("currency", "VARCHAR", "The policy's currency or unit, such as USD or UDI.")
+
+MAX_DIMENSIONS = 5
+DIMENSIONS = tuple(
+    Column(f"dimension_{number}", "VARCHAR", "One of study.dimensions.", published=False)
+    for number in range(1, MAX_DIMENSIONS + 1)
+)
 
 _POLICY_TERMS = (
     PLAN,
@@ -72,6 +78,7 @@ POLICIES = Table(
         Column("base_policy_id", "VARCHAR", "For a rider, the policy it is attached to."),
         Column("status", "VARCHAR", "active, or how it ended.", values=("active", *EXITS)),
         Column("exit_date", "DATE", "The date of the exit named by the status."),
+        *DIMENSIONS,
         *SOURCE,
     ),
 )
@@ -159,6 +166,22 @@ INVESTMENTS = Table(
     (YEAR, Column("asset_class", "VARCHAR", "The class of assets."), *INVESTED, *SOURCE),
 )
 
+_ITEMS = ("premiums", "commissions", "claims", "surrenders", "maturities")
+ACCOUNTS = Table(
+    "raw",
+    "accounts",
+    "load",
+    "The individual life line's revenue account.",
+    ("year", "item", "plan"),
+    (
+        YEAR,
+        Column("item", "VARCHAR", f"One of {', '.join(_ITEMS)}.", required=True, values=_ITEMS),
+        Column("amount", "DOUBLE", "Received or paid, in that year's money.", True, minimum=0),
+        replace(PLAN, description="Empty for an amount that is not split by plan."),
+        *SOURCE,
+    ),
+)
+
 TARIFFS = Table(
     "raw",
     "tariffs",
@@ -203,68 +226,4 @@ INDICES = Table(
         Column("value", "DOUBLE", "The series' value.", required=True),
         *SOURCE,
     ),
-)
-
-PLANS = Table(
-    "raw",
-    "plans",
-    "load",
-    "Each plan's technical basis, from company.toml.",
-    ("plan",),
-    (
-        PLAN,
-        Column("entry", "VARCHAR", "Its entry in company.toml, which a family's plans share."),
-        Column("kind", "VARCHAR", "The family of plans, such as term or endowment."),
-        Column("coverage", "VARCHAR", "The risk covered: death, or a rider's."),
-        replace(CURRENCY, description="That of all its policies; empty if they may differ."),
-        Column("term", "INTEGER", "Years from issue to the end of cover, any deferral included."),
-        Column("to_age", "INTEGER", "The age at which cover ends. Lifelong cover has neither."),
-        Column("ending", "VARCHAR", "How cover ends at its term: expiry or maturity."),
-        Column("premium_term", "INTEGER", "Years of premiums, if they are the same at all ages."),
-        Column("by_sex", "BOOLEAN", "Whether its reserves depend on sex."),
-        Column("by_smoker", "BOOLEAN", "Whether they depend on smoker status."),
-        Column("fund_index", "VARCHAR", "The series that prices its fund."),
-        Column("fund_growth", "DOUBLE", "Its fund's yearly return, where no series gives it."),
-        Column("fund_floor", "BOOLEAN", "Whether death pays at least the face at issue."),
-        MORTALITY_TABLE,
-        Column("interest", "DOUBLE", "The technical rate."),
-        Column("reserve_method", "VARCHAR", "Net level or a modified system."),
-        Column("valuation", "VARCHAR", "exact or mean."),
-        Column("administration_loading", "DOUBLE", "A share of the tariff premium."),
-        Column("expense_reserve", "VARCHAR", "prospective or unearned."),
-    ),
-)
-
-FUNCTION = Column("function", "VARCHAR", "first_year, renewal or claims.")
-DRIVER = Column("driver", "VARCHAR", "policies, thousands (of sum assured), premium or deaths.")
-EXPENSE_RULES = Table(
-    "raw",
-    "expense_rules",
-    "load",
-    "The share of each cost centre's spend that goes to each function, from company.toml.",
-    ("cost_center", "function"),
-    (COST_CENTER, FUNCTION, DRIVER, Column("share", "DOUBLE", "A share of the whole spend.")),
-    published=False,
-)
-
-AS_OF = Column("as_of", "DATE", "The valuation date.")
-SETTINGS = Table(
-    "raw",
-    "settings",
-    "load",
-    "The settings that SQL needs, in one row. Later stages never reopen the company's folder.",
-    ("as_of",),
-    (
-        AS_OF,
-        Column("window_start", "DATE", "The first day of the studies' window."),
-        Column("currency", "VARCHAR", "The reporting currency."),
-        Column("age_basis", "VARCHAR", "last or nearest birthday."),
-        Column("expected_table", "VARCHAR", "The table behind expected deaths."),
-        Column("price_index", "VARCHAR", "The series that measures inflation."),
-        Column("grace_days", "INTEGER", "Days an unpaid policy may go unflagged."),
-        Column("max_unvalued", "INTEGER", "Policies that may be left unvalued."),
-        Column("values_policies", "BOOLEAN", "Whether the inputs allow a valuation."),
-        Column("company_toml", "VARCHAR", "The settings file's text."),
-    ),
-    published=False,
 )

@@ -4,13 +4,7 @@ from dataclasses import replace
 
 from .columns import Column, Table, number
 from .common import METHOD, POLICY_YEAR, STATUS, SUM_ASSURED
-from .inputs import (
-    AGE,
-    ORIGIN,
-    PLAN,
-    POLICY_ID,
-    TRIANGLE,
-)
+from .inputs import AGE, ORIGIN, PLAN, POLICY_ID, TRIANGLE
 
 POLICY_RESERVES = Table(
     "reserves",

@@ -1,9 +1,9 @@
-"""A plan's `pricing` and `current` sections."""
+"""A plan's `current`, `best_estimate` and `pricing` sections."""
 
 from itertools import pairwise
 from typing import Annotated, Self
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import BeforeValidator, field_validator, model_validator
 
 from tarifa.actuarial import ClaimInterest, PricingMethod
 
@@ -64,18 +64,8 @@ class Band(Section):
     thousand_expense: ByYear[Amount] | None = None
 
 
-class Assumed(Section):
-    """A key left out is None."""
-
-    method: PricingMethod | None = None
-    horizon: Years | None = None
-    target: Target | None = None
-    discount_rate: Rate | None = None
-    loadings: Loadings | None = None
-    bands: Listed[Band] | None = None
-    claim_interest: ClaimInterest | None = None
-    premium_refund: bool | None = None
-    dividend_on_death: bool | None = None
+class Stated(Section):
+    """Assumptions. A key left out is None."""
 
     table: Name | None = None
     classes: Classes | None = None
@@ -92,6 +82,40 @@ class Assumed(Section):
     dividend: ByYear[Amount] | None = None
     inflation: Rate | None = None
     average_sum: Positive | None = None
+    reason: Name | dict[str, Name] | None = None
+
+    def reason_for(self, key: str) -> str | None:
+        return self.reason.get(key) if isinstance(self.reason, dict) else self.reason
+
+    @field_validator("reason", mode="before")
+    @classmethod
+    def _text(cls, reason: object) -> object:
+        """Left to pydantic, a bad value is reported once for each side of the union."""
+        texts = reason.values() if isinstance(reason, dict) else [reason]
+        if not all(isinstance(text, str) and text for text in texts):
+            raise ValueError("give a text, or a table with a text for each key")
+        return reason
+
+    @model_validator(mode="after")
+    def _reasons_have_overrides(self) -> Self:
+        for key in self.reason if isinstance(self.reason, dict) else ():
+            if getattr(self, key, None) is None:
+                raise SettingError(["reason", key], "this section does not set that key")
+        return self
+
+
+class Assumed(Stated):
+    """The same, with how premiums are calculated on them."""
+
+    method: PricingMethod | None = None
+    horizon: Years | None = None
+    target: Target | None = None
+    discount_rate: Rate | None = None
+    loadings: Loadings | None = None
+    bands: Listed[Band] | None = None
+    claim_interest: ClaimInterest | None = None
+    premium_refund: bool | None = None
+    dividend_on_death: bool | None = None
 
     def over(self, other: "Assumed") -> "Assumed":
         """This section, with the other's value for each key that it leaves out."""

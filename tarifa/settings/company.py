@@ -9,49 +9,14 @@ from pydantic import Field, StringConstraints, field_validator, model_validator
 from tarifa.actuarial import SufficiencyChoice
 from tarifa.errors import suggestion
 
-from .assumed import Assumed
+from .assumed import Assumed, Stated
 from .parsing import SettingError, parse, read_text
 from .plans import Plan
 from .selling import CommissionScale, Instalments
-from .values import ByYear, Currency, Listed, Multiplier, Name, Positive, Rate, Section, Share
+from .studies import Assumptions, CostCenter, Study
+from .values import ByYear, Currency, Listed, Name, Section, Share
 
 SETTINGS_FILE = "company.toml"
-
-
-class Study(Section):
-    years: Annotated[int, Field(ge=1, le=100)] = 5
-    expected_table: Name = "CNSF_2000_I"
-
-
-class CostCenter(Section):
-    """`life_share` of the spend belongs to individual life, and the functions divide that."""
-
-    life_share: Share = 1.0
-    first_year: Share = 0.0
-    renewal: Share = 0.0
-    claims: Share = 0.0
-    driver: Literal["policies", "thousands", "premium"] = "policies"
-
-    @model_validator(mode="after")
-    def _functions_add_up(self) -> Self:
-        total = self.first_year + self.renewal + self.claims
-        if self.life_share and abs(total - 1) > 1e-9:
-            raise ValueError(f"first_year, renewal and claims must add up to 1, not {total:g}")
-        return self
-
-
-class Margins(Section):
-    mortality: Share = 0.05
-    unit_costs: Share = 0.05
-    interest: Annotated[Rate, Field(ge=0)] = 0.01
-
-
-class Assumptions(Section):
-    full_credibility: Positive = 1082.0
-    mortality_floor: Multiplier | None = None
-    inflation: Rate | None = None
-    average_sum: Positive | None = None
-    margins: Margins = Margins()
 
 
 class Sensitivity(Section):
@@ -130,15 +95,18 @@ class Company(Section):
     def label(self) -> str:
         return f"{self.name} (synthetic data)" if self.synthetic else self.name
 
-    def named_tables(self) -> dict[tuple[str, ...], str]:
+    def named_tables(self) -> dict[tuple[str | int, ...], str]:
         """Each key that names a mortality table, with the name."""
-        named: dict[tuple[str, ...], str | None] = {
+        named: dict[tuple[str | int, ...], str | None] = {
             ("study", "expected_table"): self.study.expected_table
         }
+        for number, name in enumerate(self.study.other_tables):
+            named["study", "other_tables", number] = name
         for plan in self.plans.values():
-            sections: dict[tuple[str, ...], Plan | Assumed] = {
+            sections: dict[tuple[str, ...], Plan | Stated] = {
                 plan.key: plan,
                 (*plan.key, "current"): plan.current,
+                (*plan.key, "best_estimate"): plan.best_estimate,
                 (*plan.key, "pricing"): plan.pricing or Assumed(),
             }
             for key, section in sections.items():
@@ -152,9 +120,12 @@ class Company(Section):
     @property
     def window_start(self) -> date:
         """The first of the `study.years` years that end with the valuation date."""
+        return self.first_day(self.study.years)
+
+    def first_day(self, years: int) -> date:
+        """The first day of so many years that end with the valuation date."""
         after = self.as_of + timedelta(days=1)
-        month = date(after.year - self.study.years, after.month, 1)
-        return month + timedelta(days=after.day - 1)
+        return date(after.year - years, after.month, 1) + timedelta(days=after.day - 1)
 
 
 def read_settings(folder: Path, as_of: date | None = None) -> tuple[Company, str]:

@@ -13,7 +13,7 @@ from pydantic import (
 
 from tarifa.actuarial import PlanKind, ReserveMethod
 
-from .assumed import Assumed
+from .assumed import Assumed, Stated
 from .classes import Classes
 from .families import Terms, members
 from .parsing import SettingError
@@ -83,6 +83,7 @@ class Plan(Section):
     """The name of a scale, or shares of the premium by year."""
     instalments: Instalments = Instalments()
     current: Assumed = Field(default_factory=Assumed)
+    best_estimate: Stated = Field(default_factory=Stated)
     pricing: Assumed | None = None
     cohort_ledger: CohortLedger | None = None
     model_office: ModelOffice | None = None

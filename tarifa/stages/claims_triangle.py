@@ -5,8 +5,10 @@ from datetime import date, timedelta
 import numpy as np
 
 from tarifa.errors import DataError
+from tarifa.products.product import Floats
 from tarifa.readers.triangles import month_start
 from tarifa.schema import inputs
+from tarifa.settings import Company
 from tarifa.warehouse.build import Build
 
 _NAME = "claims"
@@ -15,47 +17,58 @@ _DAY = timedelta(days=1)
 
 
 def add_claims_triangle(build: Build) -> None:
-    """Periods count back from the valuation date, so that the last diagonal is a whole one."""
     if not _wanted(build):
         return
     company = build.company
-    months = _MONTHS[company.ibnr.period]
-    count = 12 * company.study.years // months
-    edges = [_months_before(company.as_of + _DAY, months * n) for n in range(count, -1, -1)]
-    cells = build.records(
-        f"""with periods as (select unnest($1) as first_day, unnest(range(len($1))) as period)
-        select occurring.period as origin, reporting.period - occurring.period as lag,
-            sum(amount) as amount, any_value(file) as file
-        from {inputs.CLAIMS}
-        asof join periods as occurring on occurred >= occurring.first_day
-        asof join periods as reporting on reported >= reporting.first_day
-        where reported between occurred and $2 and amount is not null group by all""",
-        edges[:-1],
-        company.as_of,
-    )
-    if not cells:
+    edges = period_edges(company, company.as_of)
+    paid, count = increments(build, str(inputs.CLAIMS), edges), len(edges) - 1
+    if not paid.any():
         return
-    increments = np.zeros((count, count))
-    for cell in cells:
-        increments[cell["origin"], cell["lag"]] = cell["amount"]
     # Rounded so that a claim and its reversal leave exactly 0.
-    cumulative = increments.cumsum(axis=1).round(6)
+    cumulative = paid.cumsum(axis=1).round(6)
+    file = build.scalar(f"select file from {inputs.CLAIMS} limit 1")
     build.append(
         inputs.TRIANGLES,
         [
             {
                 "triangle": _NAME,
-                "origin": _label(edges[origin], months),
+                "origin": _label(edges[origin], _MONTHS[company.ibnr.period]),
                 "development": lag + 1,
                 "amount": cumulative[origin, lag],
                 "period_start": edges[origin + lag],
                 "period_end": edges[origin + lag + 1] - _DAY,
-                "file": cells[0]["file"],
+                "file": file,
             }
-            for origin in range(min(cell["origin"] for cell in cells), count)
+            for origin in range(int(paid.any(axis=1).argmax()), count)
             for lag in range(count - origin)
         ],
     )
+
+
+def period_edges(company: Company, as_of: date) -> list[date]:
+    """The window's periods, counted back from `as_of` so that the last diagonal is a whole one."""
+    months = _MONTHS[company.ibnr.period]
+    count = 12 * company.study.years // months
+    return [_months_before(as_of + _DAY, months * n) for n in range(count, -1, -1)]
+
+
+def increments(build: Build, claims: str, edges: list[date]) -> Floats:
+    """Sums `amount` by the period of `occurred`, and by the periods from that to `reported`."""
+    cells = build.records(
+        f"""with periods as (select unnest($1) as first_day, unnest(range(len($1))) as period)
+        select occurring.period as origin, reporting.period - occurring.period as lag,
+            sum(amount) as amount
+        from {claims}
+        asof join periods as occurring on occurred >= occurring.first_day
+        asof join periods as reporting on reported >= reporting.first_day
+        where reported >= occurred and reported < $2 and amount is not null group by all""",
+        edges[:-1],
+        edges[-1],
+    )
+    found = np.zeros((len(edges) - 1, len(edges) - 1))
+    for cell in cells:
+        found[cell["origin"], cell["lag"]] = cell["amount"]
+    return found
 
 
 def _wanted(build: Build) -> bool:

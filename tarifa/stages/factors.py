@@ -62,6 +62,7 @@ def _rows(product: Product) -> pa.Table:
         "risk_class": product.risk.label,
         "cover_years": contract.cover_years[:, None],
         "premium_years": contract.premium_years[:, None],
+        "initial_survival_benefit": 1000 * contract.survival_benefit[:, :-1],
     }
     return by_year(
         product, spans | guaranteed_values(product) | _discounts(product) | _expenses(product)

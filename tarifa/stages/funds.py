@@ -69,9 +69,12 @@ def _monthly_prices(build: Build, product: Product, index: str) -> dict[int, flo
 def _issue_months(build: Build, code: str) -> list[int]:
     rows = build.records(
         f"""select distinct date_trunc('month', issue_date) as day from {inputs.POLICIES}
-        where plan = $1 or policy_id in (select policy_id from {inputs.MOVEMENTS} where plan = $1)
+        where issue_date <= $2 and (plan = $1 or policy_id in (
+            select policy_id from {inputs.MOVEMENTS}
+            where plan = $1 and greatest(date, reported_date) <= $2))
         order by 1""",
         code,
+        build.company.as_of,
     )
     return [_month(row["day"]) for row in rows]
 

@@ -1,13 +1,16 @@
 """The plans that a close prices, and the tariff that each now has on sale."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
-from tarifa.products.basis import Basis, missing
+from tarifa.evidence.proposal import Proposal
+from tarifa.products.basis import missing
 from tarifa.products.lives import RiskClass, priced_by, risk_classes
 from tarifa.products.pricer import Pricer
 from tarifa.products.product import Floats, Product
 from tarifa.products.stored import read_bases
-from tarifa.products.tables import mortality_tables
+from tarifa.products.tables import mortality_tables, own_tables
 from tarifa.schema.inputs import TARIFFS
 from tarifa.schema.pricing import RATES
 from tarifa.warehouse.build import Build, SkipStep
@@ -19,7 +22,8 @@ def pricers(build: Build, basis_name: str = "pricing") -> tuple[list[Pricer], li
     """One for each plan and class, and why any plan that asks for a price has none."""
     if not build.company.plans:
         raise SkipStep(NO_PLANS)
-    company, tables = build.company, mortality_tables(build.connection)
+    company = build.company
+    tables = mortality_tables(build.connection) | own_tables(build.connection)
     bases, found, unpriced = read_bases(build.connection, basis_name), [], []
     for code, plan in company.plans.items():
         if plan.pricing is None:
@@ -62,8 +66,8 @@ def on_sale(build: Build, product: Product) -> Floats:
     return rows["current_premium"].to_numpy(dtype=float) / 1000
 
 
-def on_prior(pricer: Pricer, prior: Basis) -> Pricer:
-    return Pricer.current(pricer.product, prior, pricer.tables)
+def on_prior(pricer: Pricer, proposals: Mapping[str, Proposal]) -> Pricer:
+    return Pricer.current(pricer.product, proposals[pricer.product.code].prior, pricer.tables)
 
 
 def _classes(build: Build, code: str) -> list[RiskClass]:

@@ -14,7 +14,7 @@ from tarifa.products.worksheet import equation_terms, worksheet
 from tarifa.schema.pricing import BANDS, COMMISSIONS, METHODS, RATES, WORKSHEETS
 from tarifa.warehouse.build import Build
 
-from .assumptions import plan_prior
+from .assumptions import proposals
 from .cells import by_age, by_year
 from .priced import current_premium, on_prior, pricers
 
@@ -26,7 +26,8 @@ def write_rates(build: Build) -> None:
         priced, unpriced = pricers(build)
         for reason in unpriced:
             build.warn(RATES, f"{reason}.")
-        build.append_all(RATES, (_rates(build, pricer) for pricer in priced))
+        priors = proposals(build)
+        build.append_all(RATES, (_rates(build, new, on_prior(new, priors)) for new in priced))
         build.append_all(BANDS, (rows for pricer in priced for rows in _bands(pricer)))
         build.append_all(WORKSHEETS, map(_worksheet, priced))
         build.append_all(METHODS, (rows for pricer in priced for rows in _methods(pricer)))
@@ -36,9 +37,8 @@ def write_rates(build: Build) -> None:
             build.append(COMMISSIONS, rows.group_by(rows.column_names).aggregate([]))
 
 
-def _rates(build: Build, pricer: Pricer) -> pa.Table:
+def _rates(build: Build, pricer: Pricer, old: Pricer) -> pa.Table:
     product, premium = pricer.product, pricer.premium
-    old = on_prior(pricer, plan_prior(build, product.code, pricer.tables))
     premiums = {
         "net_premium": product.reserves.level_premium,
         "tariff_premium": premium,

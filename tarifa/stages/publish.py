@@ -17,8 +17,9 @@ select
     (select case when count(*) > 0 then count(*) filter (valid_to is null) end
         from {studies.POLICY_HISTORY}) as policies_in_force,
     (select sum(deaths) from {studies.MORTALITY}) as deaths,
-    (select sum(deaths) / nullif(sum(exposure), 0) from {studies.MORTALITY}) as crude_mortality,
-    (select sum(deaths) / nullif(sum(expected_deaths), 0) from {studies.MORTALITY}
+    (select sum(completed_deaths) / nullif(sum(exposure), 0)
+        from {studies.MORTALITY}) as crude_mortality,
+    (select sum(completed_deaths) / nullif(sum(expected_deaths), 0) from {studies.MORTALITY}
         where expected_deaths is not null) as actual_to_expected,
     (select sum(net_lapses) / nullif(sum(exposure), 0) from {studies.LAPSE}
         where policy_year = 1 and complete_year) as first_year_lapse,
@@ -41,7 +42,10 @@ def publish(build: Build, out: OutFolder, lineage: Mapping[str, Collection[str]]
     _write_run(build)
     _write_history(build, out)
     draft = publishing.new_draft(out)
-    tables = [table for table in TABLES if table.published and table is not audit.STAGES]
+    dimensions = build.company.study.dimensions
+    tables = [
+        t.with_dimensions(dimensions) for t in TABLES if t.published and t is not audit.STAGES
+    ]
     publishing.export(build.connection, tables, draft)
 
     own = {"position": len(STAGES), "stage": "publish", "status": "done", "skip_reason": None}

@@ -10,7 +10,7 @@ from tarifa.products.repricing import shocked, walk
 from tarifa.schema.pricing import SENSITIVITIES, WALK
 from tarifa.warehouse.build import Build
 
-from .assumptions import plan_prior
+from .assumptions import proposals
 from .cells import by_age
 from .priced import on_prior, on_sale, pricers
 
@@ -18,15 +18,16 @@ from .priced import on_prior, on_sale, pricers
 def write_repricing(build: Build) -> None:
     with build.step(WALK, SENSITIVITIES):
         priced, _ = pricers(build)
-        build.append_all(WALK, (rows for pricer in priced for rows in _walk(build, pricer)))
+        priors = proposals(build)
+        walks = (_walk(build, on_prior(new, priors), new) for new in priced)
+        build.append_all(WALK, (rows for steps in walks for rows in steps))
         build.append_all(SENSITIVITIES, (rows for pricer in priced for rows in _shocks(pricer)))
 
 
-def _walk(build: Build, new: Pricer) -> Iterator[pa.Table]:
+def _walk(build: Build, old: Pricer, new: Pricer) -> Iterator[pa.Table]:
     current = on_sale(build, new.product)
     if np.isnan(current).all():
         return
-    old = on_prior(new, plan_prior(build, new.product.code, new.tables))
     for position, (step, change, premium) in enumerate(walk(current, old, new), start=1):
         row = {
             "position": position,

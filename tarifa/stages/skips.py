@@ -1,6 +1,6 @@
 """Why a table built in SQL is empty, and what its reader should be warned of."""
 
-from tarifa.schema import Table, inputs, reserves, studies
+from tarifa.schema import Table, context, inputs, reserves, studies
 from tarifa.warehouse.build import Build
 
 NO_PLANS = "company.toml has no plans"
@@ -9,14 +9,16 @@ NO_POLICIES = "there are no policies"
 
 def no_valuation(build: Build) -> str | None:
     """A column that the whole file lacks skips the valuation. A gap in one is a fault."""
-    if not build.count(inputs.POLICIES):
+    (given,) = build.records(
+        f"""select count(*) as policies, count(plan) as plans,
+            count(issue_age) + count(birth_date) as ages, count(sum_assured) as "sums assured"
+        from {inputs.POLICIES} where issue_date <= ?""",
+        build.company.as_of,
+    )
+    if not given["policies"]:
         return NO_POLICIES
     if not build.company.plans:
         return NO_PLANS
-    (given,) = build.records(
-        f"""select count(plan) as plans, count(issue_age) + count(birth_date) as ages,
-            count(sum_assured) as "sums assured" from {inputs.POLICIES}"""
-    )
     absent = [name for name, count in given.items() if not count]
     return f"the policies have no {' or '.join(absent)}" if absent else None
 
@@ -32,11 +34,12 @@ def explain(build: Build, table: Table) -> str | None:
         return None
     if table is studies.INVESTMENT_YIELD:
         return "there are no investments for the window's years"
-    if table is studies.UNIT_COSTS and not build.count(inputs.EXPENSES):
+    costing = table in (studies.UNIT_COSTS, studies.EXPENSE_ALLOCATIONS)
+    if costing and not build.count(inputs.EXPENSES):
         return "there are no expenses"
-    if not build.count(inputs.POLICIES):
+    if table is not studies.EXPENSE_ALLOCATIONS and not build.count(inputs.POLICIES):
         return NO_POLICIES
-    if table is not studies.UNIT_COSTS:
+    if not costing:
         return "no policy is exposed in the window"
     if not build.company.cost_centers:
         return "company.toml has no cost_centers to allocate the expenses"
@@ -44,8 +47,20 @@ def explain(build: Build, table: Table) -> str | None:
 
 
 _YEARS = "string_agg(distinct year::varchar, ', ' order by year::varchar)"
+
+
+def _missing_years(table: Table) -> str:
+    """The window's years, from the table's first on, that it lacks."""
+    return f"""select {_YEARS} from staging.study_years anti join {table} using (year)
+        where year > (select min(year) from {table})"""
+
+
 _WARNINGS = {
     studies.POLICY_HISTORY: [
+        (
+            f"select count(*) from {studies.POLICY_HISTORY} where ended_with_base",
+            "Riders with no exit of their own, which were ended with their base policy: {:,}.",
+        ),
         (
             f"""select count(*) > 0 and count(status) = 0
                 and not exists (from {inputs.MOVEMENTS}) from {inputs.POLICIES}""",
@@ -56,7 +71,7 @@ _WARNINGS = {
             f"""select max(day) from (
                 select date as day from {inputs.MOVEMENTS}
                 union all select exit_date from {inputs.POLICIES}
-            ), {inputs.SETTINGS} where day between window_start and as_of
+            ), {context.SETTINGS} where day between window_start and as_of
             group by as_of, window_start
             having as_of - max(day) > greatest(31, 10 * (max(day) - window_start) / count(*))""",
             "No movement or exit is dated after {}. If the files stop there, mortality and "
@@ -71,10 +86,24 @@ _WARNINGS = {
             "They and their deaths are left out of every ratio to a table.",
         ),
         (
-            f"""select round(avg(reported_date - date)) from {inputs.MOVEMENTS}, {inputs.SETTINGS}
-            where movement = 'death' and date >= window_start and reported_date <= as_of""",
+            f"""select round(avg(reported_date - date)) from {inputs.MOVEMENTS}, {context.SETTINGS}
+            where movement = 'death' and date >= window_start and reported_date <= as_of
+            and not exists (from {studies.COMPLETION})""",
             "Deaths are reported {:.0f} days late on average. Those still unreported are not in "
             "the mortality study, which therefore runs low.",
+        ),
+    ],
+    studies.EXPENSE_ALLOCATIONS: [
+        (
+            f"""select string_agg(cost_center || ' in ' || year, ', ' order by year, cost_center)
+            from (select distinct cost_center from {studies.EXPENSE_ALLOCATIONS})
+            cross join (select distinct year from {studies.EXPENSE_ALLOCATIONS})
+            anti join {inputs.EXPENSES} using (cost_center, year)""",
+            "The expenses have no row for {}, which is taken as no spend.",
+        ),
+        (
+            _missing_years(studies.EXPENSE_ALLOCATIONS),
+            "The expenses have no rows for {}, so the other years are used.",
         ),
     ],
     studies.UNIT_COSTS: [
@@ -84,17 +113,21 @@ _WARNINGS = {
         ),
         (
             f"""select any_value(latest) from (
-                select max(date) as latest from {inputs.INDICES}, {inputs.SETTINGS}
+                select max(date) as latest from {inputs.INDICES}, {context.SETTINGS}
                 where index_name = price_index and date <= as_of
-            ), {inputs.SETTINGS}, {studies.UNIT_COSTS} where latest < as_of - 62""",
+            ), {context.SETTINGS}, {studies.UNIT_COSTS} where latest < as_of - 62""",
             "The price index ends on {}, so costs are restated only to that date.",
         ),
     ],
     studies.INVESTMENT_YIELD: [
         (
+            _missing_years(studies.INVESTMENT_YIELD),
+            "The investments have no rows for {}, so the other years are used.",
+        ),
+        (
             f"select {_YEARS} from {studies.INVESTMENT_YIELD} where inflation is null",
             "The price index does not cover {}, so those years have no real yield.",
-        )
+        ),
     ],
     reserves.POLICY_RESERVES: [
         (

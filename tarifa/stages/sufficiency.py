@@ -4,12 +4,12 @@ from collections import defaultdict
 from typing import Any, get_args
 
 from tarifa import actuarial
+from tarifa.evidence.market import inflation_by_year, last_complete_year
 from tarifa.schema import adequacy, inputs
 from tarifa.schema.adequacy import SUFFICIENCY
 from tarifa.settings import Company
 from tarifa.warehouse.build import Build, SkipStep
 
-from .market import inflation_by_year, last_complete_year
 from .skips import NO_PLANS
 
 _YEARS = 5

@@ -11,7 +11,7 @@ from tarifa.warehouse.sql import records
 
 _FIGURES = {
     "policies_in_force": ("Policies in force", "{:,}"),
-    "crude_mortality": ("Crude mortality", "{:.3%} ({deaths:,} deaths)"),
+    "crude_mortality": ("Crude mortality", "{:.3%} ({deaths:,} deaths reported)"),
     "actual_to_expected": ("Mortality A/E", "{:.1%} of {table}"),
     "first_year_lapse": ("First-year lapse", "{:.1%}"),
     "hardy_yield": ("Hardy yield", "{:.2%} in the latest year"),

@@ -5,19 +5,19 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from time import perf_counter
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 import pyarrow as pa
 
 from tarifa.errors import DataError
-from tarifa.schema import STAGES, TABLES, Table, audit, inputs
+from tarifa.schema import STAGES, TABLES, Table, audit, context
 from tarifa.settings import SETTINGS_FILE, Company, SettingError, parse
 
 from .folder import OutFolder
 from .sql import Connection, connect, create_tables, identifier, records, scalar
 
-Rows = pd.DataFrame | pa.Table | Sequence[Mapping[str, Any]]
+Rows: TypeAlias = pd.DataFrame | pa.Table | Sequence[Mapping[str, Any]]
 
 progress = logging.getLogger("tarifa.progress")
 
@@ -51,13 +51,13 @@ class Build:
             raise DataError("Nothing has been loaded yet. Run the whole close first.")
         with connect(out.build) as connection:
             build = cls(connection)
-            build.require([str(inputs.SETTINGS)])
+            build.require([str(context.SETTINGS)])
             yield build
 
     @cached_property
     def company(self) -> Company:
         """The settings as they were when the inputs were loaded."""
-        (row,) = self.records(f"select as_of, company_toml from {inputs.SETTINGS}")
+        (row,) = self.records(f"select as_of, company_toml from {context.SETTINGS}")
         return parse(Company, SETTINGS_FILE, row["company_toml"], as_of=row["as_of"])
 
     def frame(self, query: str, *parameters: object) -> pd.DataFrame:
@@ -124,7 +124,7 @@ class Build:
         except SkipStep as skipped:
             reason = str(skipped)
         except SettingError as fault:
-            text = self.scalar(f"select company_toml from {inputs.SETTINGS}")
+            text = self.scalar(f"select company_toml from {context.SETTINGS}")
             raise DataError(fault.located(SETTINGS_FILE, text)) from None
         seconds = (perf_counter() - started) / len(tables)
         for table in tables:

@@ -3,6 +3,7 @@
 import os
 import shutil
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -46,18 +47,21 @@ def export(connection: Connection, tables: Iterable[Table], draft: Path) -> None
     for table in tables:
         columns = [column for column in table.columns if column.published]
         names = ", ".join(identifier(column.name) for column in columns)
-        grain = ", ".join(table.grain)
+        headers = {column.name: column.header for column in columns}
+        key = [name for name in table.grain if name in headers]
+        grain = ", ".join(headers[name] for name in key)
         comment = table.description + (f" One row per {grain}." if grain else "")
-        order = ", ".join(map(identifier, table.grain or ("file", "line")))
+        order = ", ".join(map(identifier, key or ("file", "line")))
+        renamed = [replace(column, name=column.header) for column in columns]
         statements = [
             f"create schema if not exists draft.{table.schema}",
-            f"create table draft.{table} ({definitions(columns)})",
+            f"create table draft.{table} ({definitions(renamed)})",
             f"insert into draft.{table} select {names} from {table} order by {order}",
             f"comment on table draft.{table} is {literal(comment)}",
             *(
                 f"comment on column draft.{table}.{identifier(column.name)} "
                 f"is {literal(column.description)}"
-                for column in columns
+                for column in renamed
             ),
         ]
         connection.execute(";".join(statements))

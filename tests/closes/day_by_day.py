@@ -15,7 +15,7 @@ def anniversary(issue, years):
 
 
 def study(policies, movements, terms, start, as_of):
-    """Totals by (measure, policy year). A day's movements must be listed in the order they act."""
+    """Totals by measure, policy year and calendar year. A day's movements come in acting order."""
     totals = defaultdict(float)
     for policy in policies:
         known = [
@@ -32,13 +32,15 @@ def _walk(policy, known, term, start, as_of, totals):
     issue, amount = policy["issue_date"], policy["sum_assured"]
     status, full_amount, year, day = "active", amount, 1, issue
     lapse_tail = None  # the policy year to whose end a lapse is exposed
-    lapsed_years = []
+    lapsed_years, expiry = [], None
     while True:
         previous_year = year
         if day == anniversary(issue, year):
             year += 1
         if term and year > term:
             status = "ended"
+        if status == "extended_term" and day == expiry:
+            status = "expiry"
         for row in [row for row in known if row["date"] == day]:
             movement = row["movement"]
             if status in ("dead", "ended"):
@@ -49,29 +51,32 @@ def _walk(policy, known, term, start, as_of, totals):
                 status, amount, lapse_tail, lapsed_years = "active", full_amount, None, []
             elif movement == "death":
                 if status in COVERED and day >= start:
-                    totals["deaths", year] += 1
-                    totals["death_amount", year] += amount
+                    totals["deaths", year, day.year] += 1
+                    totals["death_amount", year, day.year] += amount
                     end = anniversary(issue, year)
                     rest = (end - day) / (end - anniversary(issue, year - 1))
-                    totals["exposure", year] += rest
-                    totals["exposure_amount", year] += rest * amount
+                    totals["exposure", year, day.year] += rest
+                    totals["exposure_amount", year, day.year] += rest * amount
                 status = "dead"
             else:
                 if status == "active" and movement in LAPSES and day > max(start, issue):
-                    totals["lapses", previous_year] += 1
                     lapse_tail = previous_year
-                    lapsed_years.append(previous_year)
+                    lapsed_years.append((previous_year, (day - DAY).year))
+                    totals["lapses", *lapsed_years[-1]] += 1
+                    totals["lapse_amount", *lapsed_years[-1]] += amount
                 status = movement
-                amount = row.get("sum_assured", amount)
+                amount, expiry = row.get("sum_assured", amount), row.get("expiry_date")
         if day > as_of and lapse_tail != year:
             break
         if day >= start:
             share = DAY / (anniversary(issue, year) - anniversary(issue, year - 1))
             if status in COVERED and day <= as_of:
-                totals["exposure", year] += share
-                totals["exposure_amount", year] += share * amount
-            if (status == "active" and day <= as_of) or lapse_tail == year:
-                totals["lapse_exposure", year] += share
+                totals["exposure", year, day.year] += share
+                totals["exposure_amount", year, day.year] += share * amount
+            if status == "active" and day <= as_of:
+                totals["lapse_exposure", year, day.year] += share
+            elif lapse_tail == year:
+                totals["lapse_exposure", *lapsed_years[-1]] += share
         day += DAY
     for lapsed in lapsed_years:
-        totals["net_lapses", lapsed] += 1
+        totals["net_lapses", *lapsed] += 1

@@ -1,30 +1,36 @@
-"""The example company, closed once from an empty folder, and twice more with other rates."""
+"""The example company, closed from an empty folder a year ago and today."""
 
 import shutil
-import tomllib
 from typing import get_args
 
 import duckdb
-import numpy as np
 import pandas as pd
 import pytest
 
 from tarifa import data
 from tarifa.schema import STAGES, TABLES
 from tarifa.settings import Plan
+from tarifa.stages.assumptions import write_basis
+from tarifa.stages.pricing import write_rates
+from tarifa.warehouse.build import Build
+from tarifa.warehouse.sql import connect
 from tests.harness import Close, close, tarifa, write_company
 
-PLANTED_TEXT = (data.FOLDER / "example" / "planted.toml").read_text()
-PLANTED = tomllib.loads(PLANTED_TEXT)
-SIGMAS = 3.3  # one estimate in a thousand falls outside
+EARLIER = "2023-12-31"
 
 
 @pytest.fixture(scope="module")
 def example(tmp_path_factory):
     folder = tmp_path_factory.mktemp("empty")
-    result = tarifa("run", cwd=folder)
-    assert (result.returncode, result.stderr) == (0, "")
+    for options in (["--as-of", EARLIER], []):
+        result = tarifa("run", *options, cwd=folder)
+        assert (result.returncode, result.stderr) == (0, "")
     return Close(folder / "out", result.stdout)
+
+
+@pytest.fixture(scope="module")
+def earlier(example):
+    return Close(example.out / "closes" / EARLIER, "")
 
 
 def test_every_stage_runs_and_every_table_is_published(example):
@@ -36,7 +42,7 @@ def test_every_stage_runs_and_every_table_is_published(example):
     empty = set(sizes.query("estimated_size == 0").name)
     assert empty == {"audit.rejected_rows", "reserves.unvalued"}
     warned = example.frame("from audit.warnings").table_name.tolist()
-    assert warned == ["adequacy.sufficiency", "studies.mortality"]
+    assert warned == ["adequacy.sufficiency", "assumptions.back_test", "assumptions.changes"]
     assert (example.out / "closes" / "2024-12-31" / "warehouse.duckdb").exists()
 
 
@@ -67,54 +73,43 @@ def test_checks_of_all_three_tools_passed(example):
     assert example.value("select rows from audit.inputs where file = 'policies.csv'") == 50_000
 
 
-def test_mortality_and_selection_are_recovered(example):
-    rows = example.frame(
-        "select least(policy_year, 5), sum(deaths) as deaths, sum(expected_deaths) as table "
-        "from studies.mortality group by 1 order by 1"
+def test_a_close_ignores_rows_after_its_date(example, earlier, tmp_path):
+    company = shutil.copytree(example.out / ".tarifa" / "example", tmp_path / "company")
+    for name, columns in [
+        ("policies", ["issue_date"]),
+        ("movements", ["date", "reported_date"]),
+        ("claims", ["reported"]),
+        ("indices/fund", ["date"]),
+        *((name, ["year"]) for name in ("expenses", "investments", "accounts")),
+    ]:
+        rows = pd.read_csv(company / f"{name}.csv", dtype=str).fillna("")
+        known = rows[(rows[columns] <= EARLIER).all(axis=1)]
+        assert len(known) < len(rows)
+        known.to_csv(company / f"{name}.csv", index=False)
+    for name in ("inpc", "udi", "usd"):
+        rows = pd.read_csv(data.FOLDER / "indices" / f"{name}.csv", dtype=str)
+        rows[rows.date <= EARLIER].to_csv(company / "indices" / f"{name}.csv", index=False)
+    trimmed = close(company, tmp_path / "out", "--as-of", EARLIER)
+    results = [t for t in TABLES if t.published and t.schema not in ("raw", "audit")]
+    for query in [*(f"from {table}" for table in results), "from audit.warnings"]:
+        pd.testing.assert_frame_equal(
+            trimmed.frame(query), earlier.frame(query), rtol=1e-7, obj=query
+        )
+
+
+def test_the_back_test_and_the_changes_start_from_the_earlier_close(example, earlier):
+    key = ["plan", "assumption", "policy_year"]
+    then = earlier.frame("from assumptions.basis where basis = 'best_estimate'")
+    rebuilt = example.frame("from assumptions.back_test_basis").merge(then, on=key, how="left")
+    # Amounts in UDI and dollars are weighted at today's exchange rates.
+    assert rebuilt.value_x.to_numpy() == pytest.approx(rebuilt.value_y, rel=0.005)
+    lapses = rebuilt[rebuilt.assumption == "lapse"]
+    assert lapses.value_x.to_numpy() == pytest.approx(lapses.value_y, rel=1e-9)
+    changes = example.frame("from assumptions.changes where basis = 'best_estimate'").merge(
+        then, on=key
     )
-    planted = rows.table * PLANTED["mortality"] * np.array([*PLANTED["selection"], 1])
-    assert (abs(rows.deaths - planted) < SIGMAS * np.sqrt(planted)).all()
-    assert abs(rows.deaths.sum() - planted.sum()) < SIGMAS * np.sqrt(planted.sum())
-    assert rows.table.sum() - rows.deaths.sum() > SIGMAS * np.sqrt(planted.sum())
-
-
-def test_lapses_are_recovered(example):
-    rows = example.frame(
-        """select least(policy_year, 8), sum(net_lapses) as lapses, sum(exposure) as exposure
-        from studies.lapse join (
-            select plan, min(premium_years) as paying from reserves.factors group by plan
-        ) using (plan)
-        where complete_year and policy_year < paying group by 1 order by 1"""
-    )
-    rates = np.array(PLANTED["lapse"])
-    error = np.sqrt(rates * (1 - rates) / rows.exposure)
-    assert (abs(rows.lapses / rows.exposure - rates) < SIGMAS * error).all()
-
-
-@pytest.mark.parametrize(
-    ("center", "function", "driver", "counting_noise"),
-    [
-        ("underwriting", "first_year", "policies", 0),
-        ("sales", "first_year", "premium", 0),
-        ("servicing", "renewal", "policies", 0),
-        ("head_office", "renewal", "thousands", 0),
-        # Costs follow reports and the driver follows deaths: some 12 cross each end of the window.
-        ("claims", "claims", "deaths", 24**0.5 / 470),
-    ],
-)
-def test_unit_costs_are_recovered(example, center, function, driver, counting_noise):
-    found = example.value(
-        "select sum(unit_cost * volume) / sum(volume) from studies.unit_costs "
-        f"where function = '{function}' and driver = '{driver}'"
-    )
-    error = np.hypot(0.02 / np.sqrt(5), counting_noise)
-    assert found == pytest.approx(PLANTED["costs"][center], rel=SIGMAS * error)
-
-
-def test_yields_are_recovered(example):
-    rows = example.frame("from studies.investment_yield").groupby("asset_class").hardy_yield.mean()
-    for name, asset in PLANTED["assets"].items():
-        assert rows[name] == pytest.approx(asset["hardy_yield"], abs=SIGMAS * 0.003 / np.sqrt(5))
+    assert changes.previous_value.tolist() == changes.value_y.tolist()
+    assert len(changes) == len(then)
 
 
 def test_claims_of_the_ledger_and_of_the_claims_file_agree(example):
@@ -182,24 +177,28 @@ def test_a_quote_after_an_edit_is_never_stale(example, tmp_path, old, new, messa
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "plan", "direction"),
+    ("change", "plan", "direction"),
     [
-        ("lapse = [0.30, 0.17,", "lapse = [0.50, 0.30,", "TEMP20", 1),
-        ("hardy_yield = 0.074", "hardy_yield = 0.10", "DOT20", -1),
+        ("staging.exposure_cells set net_lapses = 2 * net_lapses", "TEMP20", 1),
+        ("studies.investment_yield set hardy_yield = hardy_yield + 0.02", "DOT20", -1),
     ],
 )
-def test_experience_moves_the_tariff_and_not_the_factors(
-    example, tmp_path, old, new, plan, direction
-):
-    planted = tmp_path / "planted.toml"
-    planted.write_text(PLANTED_TEXT.replace(old, new))
-    assert tarifa("init", tmp_path / "company", "--planted", planted).returncode == 0
-    other = close(tmp_path / "company", tmp_path / "out")
-    rates = f"select tariff_premium from pricing.rates where plan = '{plan}' and age <= 40"
-    change = other.frame(rates) / example.frame(rates) - 1
-    assert (direction * change.tariff_premium > 0.02).all()
+def test_experience_moves_the_tariff(example, tmp_path, change, plan, direction):
+    rates = (
+        f"select tariff_premium from pricing.rates where plan = '{plan}' and age <= 40 order by age"
+    )
+    with connect(shutil.copy(example.out / ".tarifa" / "build.duckdb", tmp_path)) as connection:
+        build = Build(connection)
+        connection.execute(f"update {change}")
+        write_basis(build)
+        write_rates(build)
+        moved = build.frame(rates) / example.frame(rates) - 1
+    assert (direction * moved.tariff_premium > 0.02).all()
+
+
+def test_no_study_moves_the_factors(example, earlier):
     factors = "from reserves.factors"
-    pd.testing.assert_frame_equal(other.frame(factors), example.frame(factors), check_exact=True)
+    pd.testing.assert_frame_equal(earlier.frame(factors), example.frame(factors), check_exact=True)
 
 
 def test_sql_prints_tables_and_csv(example):
@@ -217,6 +216,7 @@ FAULTS = {
     "every_policy_has_a_history": "delete from studies.policy_history where policy_id like '%07'",
     "deaths_fall_in_cover": "update studies.policy_history set ended_by = 'lapse'",
     "deaths_reconcile": "update studies.mortality set deaths = 0 where policy_year = 3",
+    "years_are_in_the_window": "update studies.mortality_detail set calendar_year = 2025",
     "lapses_reconcile": "delete from studies.lapse where policy_year = 3",
     "costs_reconcile": "update studies.unit_costs set cost = cost + 0.01 where driver = 'deaths'",
     "in_force_reconciles": "update reserves.policies set reserve = null where policy_year = 3",

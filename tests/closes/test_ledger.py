@@ -3,6 +3,7 @@
 import random
 from datetime import date
 
+import duckdb
 import pandas as pd
 import pytest
 
@@ -15,13 +16,14 @@ from tests.published import bundled
 START, AS_OF = date(2021, 3, 1), date(2024, 2, 29)
 TERMS = {"T3": 3, "OV": None}
 BASIS = 'table = "CNSF_2000_I", interest = 0.04'
+DIMENSION = 'año_"x"_{{y}}'
 VARYING = '{ index = "fund", floor = true, paid_up = "variable" }'
 PRICES = {2021: 100, 2022: 120, 2023: 90, 2024: 80}  # from each January on, and 84 at the close
 SETTINGS = f"""
     name = "Awkward Life"
     as_of = {AS_OF}
     age_basis = "nearest"
-    study = {{ years = 3, expected_table = "SELECT" }}
+    study = {{ years = 3, expected_table = "SELECT", dimensions = '{DIMENSION}' }}
     reserves.max_unvalued = 1000
     cost_centers.office = {{ life_share = 0.5, first_year = 0.2, renewal = 0.8 }}
     [plans]
@@ -45,11 +47,12 @@ HAND = [
     {"policy_id": "overdue", "paid_to": date(2022, 1, 15)},
     {"policy_id": "paid_up"},
     {"policy_id": "restored"},
-    {"policy_id": "corrected", "issue_age": 30},
+    {"policy_id": "corrected", "issue_age": 30, DIMENSION: "o'k"},
     {"policy_id": "switched", "plan": "YRT", "issue_age": 40},
     {"policy_id": "renewed", "plan": "YRT", "issue_date": date(2022, 1, 15)},
     {"policy_id": "unrenewed", "plan": "YRT"},
     {"policy_id": "rider", "plan": "RIDER", "base_policy_id": "000123"},
+    {"policy_id": "orphan", "plan": "RIDER", "base_policy_id": "cut_short"},
     {"policy_id": "extended"},
     {"policy_id": "extended_to_date"},
     {"policy_id": "last_year"},
@@ -87,7 +90,17 @@ HAND_MOVEMENTS = [
     ("units_paid_up", date(2022, 6, 15), "paid_up", {"sum_assured": 300}),
 ]
 FOLLOWS = {
-    "active": ["lapse", "surrender", "cancelled", "paid_up", "sum_change", "death", "expiry"],
+    "active": [
+        "lapse",
+        "surrender",
+        "cancelled",
+        "paid_up",
+        "sum_change",
+        "death",
+        "expiry",
+        "extended_term",
+    ],
+    "extended_term": ["surrender", "reinstatement", "death"],
     "paid_up": ["surrender", "reinstatement", "death"],
     "lapse": ["reinstatement", "reinstatement", "death"],
 }
@@ -122,6 +135,8 @@ def random_policy(rng, number):
         rows.append({"date": day, "movement": movement})
         if movement in ("sum_change", "paid_up"):
             rows[-1]["sum_assured"] = rng.randrange(1, 9) * 100
+        if movement == "extended_term":
+            rows[-1]["expiry_date"] = day + rng.randrange(1, 900) * DAY
         if movement == "death":
             rows[-1]["reported_date"] = day + rng.choice([0, 0, 30, 300]) * DAY
         status = {"sum_change": status, "reinstatement": "active"}.get(movement, movement)
@@ -152,28 +167,62 @@ def result(book, tmp_path_factory):
             {"date": day.date(), "value": 84 if day.date() == AS_OF else PRICES[day.year]}
             for day in pd.date_range("2021-01-31", AS_OF, freq="ME")
         ),
-        expenses="year,cost_center,amount\n2023,office,10000\n2024,office,99999\n",
+        expenses="year,cost_center,amount\n2021,office,0.07\n2023,office,10000\n2024,office,99999\n",
         investments="year,opening_assets,closing_assets,net_income\n2023,1000,1180,80\n2024,1,1,1\n",
     )
     return close(folder / "company", folder / "out")
 
 
+def totals(rows):
+    cells = rows.set_index(["policy_year", "calendar_year"]).fillna(0).stack()
+    return {(name, *years): value for (*years, name), value in cells.items() if value}
+
+
 def test_the_sql_agrees_with_a_day_by_day_walk(book, result):
     found = result.frame(
         """from (
-            select policy_year, sum(columns('^(exposure|deaths|exposure_amount|death_amount)$'))
-            from studies.mortality where plan in ('T3', 'OV') group by 1
+            select policy_year, calendar_year,
+                sum(columns('^(exposure|deaths|exposure_amount|death_amount)$'))
+            from studies.mortality_detail where plan in ('T3', 'OV') group by all
         ) full join (
-            select policy_year, sum(exposure) as lapse_exposure, sum(columns('lapses'))
-            from studies.lapse where plan in ('T3', 'OV') group by 1
-        ) using (policy_year)"""
-    ).set_index("policy_year")
-    totals = {key: value for key, value in found.fillna(0).T.stack().items() if value}
-    expected = study(*book, TERMS, START, AS_OF)
-    assert len(expected) > 35
-    assert totals == pytest.approx(
-        {key: value for key, value in expected.items() if value}, rel=1e-9
+            select policy_year, calendar_year, sum(exposure) as lapse_exposure,
+                sum(columns('lapses|^lapse_amount'))
+            from studies.lapse_detail where plan in ('T3', 'OV') group by all
+        ) using (policy_year, calendar_year)"""
     )
+    expected = study(*book, TERMS, START, AS_OF)
+    assert len(expected) > 100
+    assert totals(found) == pytest.approx({k: v for k, v in expected.items() if v}, rel=1e-9)
+
+
+def test_the_back_tests_exposure_is_that_of_a_study_made_a_year_ago(book, result):
+    with duckdb.connect(result.out / ".tarifa" / "build.duckdb", read_only=True) as build:
+        found = build.execute(
+            """select policy_year, calendar_year, sum(mortality_exposure) as exposure,
+                sum(columns('^(deaths|(exposure|death|lapse)_amount|lapse_exposure|.*lapses)$'))
+            from staging.exposure_cells where period = 'earlier' and plan in ('T3', 'OV')
+            group by all"""
+        ).df()
+    expected = study(*book, TERMS, date(2020, 3, 1), date(2023, 2, 28))
+    assert totals(found) == pytest.approx({k: v for k, v in expected.items() if v}, rel=1e-9)
+
+
+@pytest.mark.parametrize("name", ["mortality", "lapse"])
+def test_calendar_and_policy_years_add_up_to_the_same(result, name):
+    sums = "select plan, sum(columns('^(exp|deaths|lapses)')) from studies.{} group by 1 order by 1"
+    pd.testing.assert_frame_equal(*(result.frame(sums.format(t)) for t in (name, f"{name}_detail")))
+
+
+def test_a_correction_reaches_back_to_issue_and_a_dimension_keeps_its_name(result):
+    rows = result.frame("from studies.mortality_detail")
+    corrected = rows[rows[DIMENSION] == "o'k"]
+    assert (set(corrected.issue_age), corrected.policy_year.min()) == ({40}, 1)
+
+
+def test_a_rider_ends_with_its_base_policy(result):
+    (span,) = result.frame("from studies.policy_history where policy_id = 'orphan'").itertuples()
+    assert (span.valid_to.date(), span.ended_by) == (date(2023, 1, 1), "expiry")
+    assert "ended with their base policy: 1." in result.stdout
 
 
 def test_expected_deaths_are_select_where_the_table_is(result):
@@ -332,7 +381,10 @@ def test_hardy_yield_of_finished_years(result):
 
 
 def test_costs_are_shared_by_their_rule_and_restated(result):
-    rows = result.frame("from studies.unit_costs").set_index("function")
+    cents = result.frame("from studies.expense_allocations where year = 2021 order by function")
+    assert cents.cost.tolist() == [0.01, 0.03, 0.03]
+    assert "The expenses have no rows for 2022" in result.stdout
+    rows = result.frame("from studies.unit_costs where year = 2023").set_index("function")
     assert rows.cost.to_dict() == pytest.approx({"first_year": 1000, "renewal": 4000})
     prices = result.frame("from raw.indices where index_name = 'inpc'").set_index("date").value
     restatement = prices["2024-02-29"] / prices["2023"].mean()

@@ -144,7 +144,7 @@ def test_the_graph_is_one_lineage_from_inputs_to_warehouse(tmp_path):
 
     checks = {check: graph.get_check_spec(check) for check in graph.asset_check_keys}
     gates = [spec for check, spec in checks.items() if check.asset_key.path[0] == "raw"]
-    assert len({spec.asset_key for spec in gates}) == 9
+    assert len({spec.asset_key for spec in gates}) == 10
     assert all(spec.blocking for spec in gates)
     names = {check.name for check in checks}
     assert {

@@ -5,11 +5,13 @@ import pytest
 
 from tarifa import schema
 from tarifa.errors import DataError
+from tarifa.schema.context import PREVIOUS_BASIS
+from tarifa.stages.assumption_changes import write_changes
 from tarifa.stages.assumptions import write_basis
 from tarifa.stages.factors import fackler_failures, write_factors
 from tarifa.stages.premium_adequacy import write_premium_adequacy
 from tarifa.stages.pricing import write_rates
-from tests.harness import HEAD, loaded, warnings
+from tests.harness import FLAT, HEAD, lapsing, lives, loaded, warnings
 
 PLAN = """
     [plans.T]
@@ -19,7 +21,6 @@ PLAN = """
     table = "EM_82_89"
     interest = 0.05
 """
-FLAT = "age,qx\n" + "".join(f"{age},0.01\n" for age in range(20, 60))
 COSTS = [
     {
         "year": 2024,
@@ -55,15 +56,6 @@ def rows(build, assumption, basis="best_estimate"):
     return build.frame(query, assumption, basis)
 
 
-def lives(deaths, exposure, policy_year=8, **more):
-    return {
-        "issue_age": 30,
-        "policy_year": policy_year,
-        "deaths": deaths,
-        "exposure": exposure,
-    } | more
-
-
 def test_with_no_data_the_prior_stands(derive):
     build = derive("current = { lapse = [0.2, 0.1], mortality_multiplier = 0.9 }")
     assert set(build.frame("from assumptions.basis").origin) == {"prior"}
@@ -76,7 +68,7 @@ def test_mortality_is_blended_from_the_years_past_selection(derive):
     ageless = lives(500, 10, issue_age=None)
     build = derive(
         company="assumptions.full_credibility = 1600",
-        mortality=[lives(400, 50_000), lives(400, 100_000, policy_year=1), ageless],
+        cells=[lives(400, 50_000), lives(400, 100_000, policy_year=1), ageless],
     )
     (level,) = rows(build, "mortality").itertuples()
     assert (level.observed, level.credibility, level.value) == pytest.approx((0.8, 0.5, 0.9))
@@ -86,46 +78,110 @@ def test_mortality_is_blended_from_the_years_past_selection(derive):
 
 def test_unequal_sums_lower_credibility(derive):
     """Half the lives hold 1 and half hold 3, so a death is worth 2^2 / 5 of one."""
-    amounts = {"exposure_amount": 2e5, "exposure_amount_squared": 5e5, "death_amount": 1000}
-    (level,) = rows(derive(mortality=[lives(541, 1e5, **amounts)]), "mortality").itertuples()
+    amounts = {"exposure_amount": 2e5, "exposure_amount_squared": 5e5, "completed_amount": 1000}
+    (level,) = rows(derive(cells=[lives(541, 1e5, **amounts)]), "mortality").itertuples()
     assert (level.observed, level.credibility) == pytest.approx((0.5, np.sqrt(0.5 * 0.8)))
 
 
 def test_a_young_book_takes_its_level_from_all_years_net_of_prior_selection(derive):
-    build = derive("current.selection = [0.5]", mortality=[lives(2000, 500_000, policy_year=1)])
+    build = derive("current.selection = [0.5]", cells=[lives(2000, 500_000, policy_year=1)])
     assert rows(build, "mortality").value[0] == pytest.approx(0.8)
     assert rows(build, "selection").value.tolist() == [0.5, 1]
 
 
 def test_no_deaths_never_give_a_zero_rate(derive):
-    (level,) = rows(derive(mortality=[lives(0, 100)]), "mortality").itertuples()
+    (level,) = rows(derive(cells=[lives(0, 100)]), "mortality").itertuples()
     assert (level.observed, level.value, level.origin) == (0, 1, "prior")
 
 
 def test_a_ratio_is_measured_on_the_table_it_multiplies(derive):
-    build = derive('current.table = "CNSF_2000_I"', mortality=[lives(3166, 2e6, policy_year=11)])
+    build = derive('current.table = "CNSF_2000_I"', cells=[lives(3166, 2e6, policy_year=11)])
     assert rows(build, "mortality").value[0] == pytest.approx(0.5)
 
 
 def test_an_overriding_table_drops_the_studied_level_and_selection(derive):
     studied = [lives(2000, 400_000), lives(1200, 800_000, policy_year=1)]
-    build = derive('pricing.table = "EM_62_67"', mortality=studied)
+    build = derive('pricing.table = "EM_62_67"', cells=studied)
     (level,) = rows(build, "mortality", "pricing").itertuples()
     assert (level.value, level.origin, level.mortality_table) == (1, "override", "EM_62_67")
     assert rows(build, "selection", "pricing").value.tolist() == [1]
 
 
 def test_the_mortality_floor_holds_only_for_pricing(derive):
-    build = derive(company="assumptions.mortality_floor = 1", mortality=[lives(2000, 400_000)])
+    build = derive(company="assumptions.mortality_floor = 1", cells=[lives(2000, 400_000)])
     values = [rows(build, "mortality", basis).value[0] for basis in ("best_estimate", "pricing")]
     assert values == pytest.approx([0.5, 1])
 
 
 def test_lapses_come_from_complete_years_net_of_reinstatements(derive):
-    year = {"plan": "T", "policy_year": 1, "exposure": 10_000, "lapses": 9000}
-    lapse = [year | {"complete_year": c, "net_lapses": n} for c, n in [(True, 2000), (False, 1)]]
-    found = rows(derive("current.lapse = 0.1", lapse=lapse), "lapse")
+    cells = [
+        lapsing(2000, 10_000, plan="T", lapses=9000),
+        lapsing(1, 10_000, plan="T", complete_year=False),
+        lapsing(1, 10_000, plan="T", owes_premium=False),
+    ]
+    found = rows(derive("current.lapse = 0.1", cells=cells), "lapse")
     assert (found.value.tolist(), found.origin[0]) == ([0.2], "study")
+
+
+def test_a_pricing_override_is_only_the_prior_of_the_best_estimate(derive):
+    override = "pricing = { mortality_multiplier = 0.5, reason = 'Reinsured' }"
+    for cells, best in [([], 0.5), ([lives(3000, 1e5)], 3)]:
+        build = derive(override, cells=cells)
+        (priced,) = rows(build, "mortality", "pricing").itertuples()
+        assert (priced.value, priced.origin, priced.reason) == (0.5, "override", "Reinsured")
+        assert rows(build, "mortality").value[0] == pytest.approx(best)
+
+
+def test_a_best_estimate_override_takes_its_margin_and_needs_a_reason(derive):
+    override = (
+        "best_estimate = { lapse = 0.1, interest = 0.07, reason.interest = 'Yields are falling' }"
+    )
+    build = derive(
+        override, "assumptions.margins.lapse = 0.2", cells=[lapsing(5000, 1e4, plan="T")]
+    )
+    found = build.frame(
+        "from assumptions.basis where origin = 'override' order by assumption, basis"
+    )
+    assert found.value.tolist() == pytest.approx([0.07, 0.06, 0.1, 0.12])
+    assert found.reason.fillna("").tolist() == ["Yields are falling"] * 2 + [""] * 2
+    assert "T: an override has no `reason`" in warnings(build)
+
+
+def test_buhlmann_straub_moves_a_plan_from_the_office_towards_its_own(derive):
+    """Two plans of equal size w, with ratios x + d and x - d, get Z = 1 - s^2 / (2 w d^2)."""
+    cells = [lives(1200, 1e5, plan="T"), lives(800, 1e5, plan="U")]
+    cells += [lapsing(1200, 1e4, plan="T"), lapsing(800, 1e4, plan="U")]
+    build = derive(company="assumptions.credibility = 'buhlmann_straub'", cells=cells)
+    for name, office, z in [("mortality", 1, 1 - 1 / 80), ("lapse", 0.1, 1 - 0.09 / 8)]:
+        first = rows(build, name).iloc[0]
+        assert (first.prior, first.credibility, first.value) == pytest.approx(
+            (office, z, office * (1 + 0.2 * z))
+        )
+
+
+def test_a_plan_with_no_deaths_takes_the_offices_level_and_says_so(derive):
+    build = derive(cells=[lives(2000, 1e5, plan="U"), lives(0, 1, plan="T")])
+    assert rows(build, "mortality").value[0] == pytest.approx(2, rel=1e-4)
+    assert "T: no deaths in the window" in warnings(build)
+
+
+def test_moves_since_the_previous_close_are_flagged(derive):
+    build = derive("current.lapse = [0.3, 0.2, 0.1]")
+    old = {"as_of": "2023-12-31", "basis": "best_estimate", "plan": "T"}
+    build.append(
+        PREVIOUS_BASIS,
+        [
+            old | {"assumption": "lapse", "policy_year": 1, "value": 0.29},
+            old | {"assumption": "lapse", "policy_year": 2, "value": 0.2},
+            old | {"assumption": "interest", "value": 0.046},
+            old | {"assumption": "mortality", "value": 1, "mortality_table": "EM_62_67"},
+        ],
+    )
+    write_changes(build)
+    found = build.frame("from assumptions.changes order by assumption, policy_year")
+    assert found.change.tolist() == pytest.approx([0.004, 0.01, 0, -0.1, 0])
+    assert found.large_move.tolist() == [False, False, False, True, True]
+    assert "since 2023-12-31: lapse (1 plan), mortality (1 plan)" in warnings(build)
 
 
 def test_recent_yields_weigh_more(derive):

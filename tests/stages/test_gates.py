@@ -117,6 +117,20 @@ FILES = {
             ("net_income", {"net_income": 18}),
         ],
     ),
+    "accounts": (
+        {"year": "200{n}", "item": "claims", "amount": 5},
+        [
+            ("year", {"year": "x"}),
+            ("year", {"year": 20}),
+            ("item", {"item": ""}),
+            ("item", {"item": "taxes"}),
+            ("item", {"year": 1999}),
+            ("item", {"year": 1999}),
+            ("amount", {"amount": ""}),
+            ("amount", {"amount": -1}),
+            ("plan", {"plan": "XX"}),
+        ],
+    ),
     "tariffs": (
         {"plan": "OV", "age": "{n}", "premium": 5},
         [

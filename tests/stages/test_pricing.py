@@ -7,7 +7,7 @@ from tarifa import actuarial as a
 from tarifa.errors import DataError
 from tarifa.schema import studies
 from tarifa.stages.premium_adequacy import write_premium_adequacy
-from tests.harness import priced, warnings
+from tests.harness import FLAT, lives, priced, warnings
 from tests.published import bundled
 
 TABLE = bundled("EM_82_89")
@@ -15,7 +15,6 @@ BASIS = '[plans.A]\ntable = "EM_82_89"\ninterest = 0.05\nages = [40, 41]\n'
 TERM = BASIS + 'kind = "term"\nterm = 10\n'
 STATED = "[plans.A.pricing]\ntable = 'EM_82_89'\ninterest = 0.05\nlapse = 0\n"
 BARE = STATED + "premium_expense = 0\nclaim_interest = 'none'\n"
-FLAT = "age,qx\n" + "".join(f"{age},0.01\n" for age in range(20, 60))
 
 
 @pytest.fixture
@@ -94,12 +93,11 @@ def test_classes_have_their_own_factors_and_rates(price):
 
 def test_a_level_is_measured_on_the_classes_that_it_multiplies(price):
     """Smokers die at twice the table and the rest at the table, just as the plan expects."""
-    lives = [
-        {"issue_age": 30, "policy_year": 8, "smoker": smoker, "deaths": deaths, "exposure": 2e5}
-        for smoker, deaths in [("yes", 4000), ("no", 2000), (None, 9000)]
+    cells = [
+        lives(n, 2e5, smoker=smoker) for smoker, n in [("yes", 4000), ("no", 2000), (None, 9000)]
     ]
     plan = f"study.expected_table = 'FLAT'\n{TERM}classes.smoker.mortality_multiplier = 2"
-    build = price(plan, studies=[(studies.MORTALITY, lives)], tables__FLAT=FLAT)
+    build = price(plan, studies=[(studies.CELLS, cells)], tables__FLAT=FLAT)
     level = "select value from assumptions.basis where assumption = 'mortality' order by basis"
     assert build.scalar(level) == pytest.approx(1)
 

@@ -3,6 +3,7 @@
 select
     policy_id,
     issue_date as event_date,
+    issue_date as known_on,
     'issue' as movement,
     line,
     cast(null as date) as expiry_date,
@@ -16,6 +17,7 @@ union all
 select
     m.policy_id,
     m.date as event_date,
+    greatest(m.date, m.reported_date) as known_on,
     m.movement,
     m.line,
     m.expiry_date,
@@ -36,13 +38,20 @@ union all
 select
     policy_id,
     exit_date as event_date,
+    exit_date as known_on,
     status as movement,
     line,
     null as expiry_date,
     {% for term in terms %}null as {{ term }},
     {% endfor %}null as issue_age
-from {{ ref('known_policies') }}
+from {{ ref('known_policies') }} as p
 where
     exit_date is not null
-    -- A ledger must hold every other exit itself, as a quality gate checks.
-    and (status in ('maturity', 'expiry') or not exists (select 1 from {{ source('raw', 'movements') }}))
+    -- The ledger has the last word on an exit that it holds, and knows when it was reported.
+    and (
+        status in ('maturity', 'expiry')
+        or not exists (
+            select 1 from {{ source('raw', 'movements') }} as m
+            where m.policy_id = p.policy_id and m.movement = p.status
+        )
+    )

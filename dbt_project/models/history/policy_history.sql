@@ -1,7 +1,5 @@
 {{ config(materialized='table', schema='studies') }}
 
-{% set reaches_end = 't.cover_end <= coalesce(t.next_date, s.as_of)' %}
-
 with terms as (
     select
         t.*,
@@ -9,9 +7,47 @@ with terms as (
         c.expiry_date as extended_to,
         case when t.status = 'active' then t.full_sum else c.sum_assured end as sum_assured,
         least(t.term_end, c.expiry_date) as cover_end,
-        case when t.status = 'extended_term' and c.endowment = 0 then 'expiry' else t.ending end as term_ending
+        case when t.status = 'extended_term' and c.endowment = 0 then 'expiry' else t.ending end as term_ending,
+        coalesce(least(t.term_end, c.expiry_date) <= coalesce(t.next_date, s.as_of), false) as reaches_end
     from {{ ref('policy_terms') }} as t
+    cross join {{ source('raw', 'settings') }} as s
     left join {{ ref('policy_conversions') }} as c on t.policy_id = c.policy_id and t.sequence = c.sequence
+),
+
+spans as (
+    select
+        *,
+        case when reaches_end then cover_end else next_date end as own_end,
+        case when reaches_end then term_ending else next_movement end as own_ending,
+        case when reaches_end then cover_end else next_known_on end as own_end_known_on
+    from terms
+    where cover_end is null or event_date < cover_end
+),
+
+ended_bases as (
+    select
+        policy_id,
+        max(own_end) as ended_on,
+        max(own_end_known_on) as known_on,
+        min(not_taken_on) as not_taken_on,
+        replace(max_by(own_ending, sequence), 'maturity', 'expiry') as ending
+    from spans
+    where policy_id in (select p.base_policy_id from {{ source('raw', 'policies') }} as p)
+    group by policy_id
+    having count(own_end) = count(*)
+),
+
+riders as (
+    select
+        t.*,
+        b.ended_on as base_end,
+        b.ending as base_ending,
+        b.known_on as base_end_known_on,
+        b.not_taken_on as base_not_taken_on,
+        b.ended_on is not null and (t.own_end is null or b.ended_on < t.own_end) as ended_with_base
+    from spans as t
+    left join ended_bases as b on t.base_policy_id = b.policy_id and t.issue_date <= b.ended_on
+    where b.ended_on is null or t.event_date <= b.ended_on
 )
 
 select
@@ -19,35 +55,26 @@ select
     t.sequence,
     t.event_date as valid_from,
     t.movement as opened_by,
-    t.status,
-    t.issue_date,
-    t.plan,
-    t.issue_age,
-    t.sex,
-    t.smoker,
-    t.currency,
+    t.known_on,
+    t.ended_with_base,
     fx.exchange_rate,
-    t.sum_assured,
-    t.endowment,
-    t.annual_premium,
-    t.frequency,
-    t.paid_to,
-    t.covers_death,
-    t.is_taken,
-    t.age,
-    t.risk_class,
-    t.fund_month,
-    t.years_before_term,
-    t.years_at_conversion,
-    t.cover_end,
-    t.premium_end,
-    t.converted_on,
-    t.extended_to,
+    {% for name in [
+        'status', 'issue_date', 'plan', 'issue_age', 'sex', 'smoker', 'currency', 'sum_assured', 'endowment',
+        'annual_premium', 'frequency', 'paid_to', 'covers_death', 'age', 'risk_class', 'fund_month',
+        'years_before_term', 'years_at_conversion', 'cover_end', 'premium_end', 'converted_on', 'extended_to'
+    ] -%}
+    t.{{ name }},
+    {% endfor -%}
+    {% for name in ['issue_age', 'sex', 'smoker'] -%}
+    coalesce(t.corrected_{{ name }}, t.{{ name }}) as true_{{ name }},
+    {% endfor -%}
+    {{ dimensions('t.') }},
     t.base_policy_id is not null as has_base_policy,
+    coalesce(t.not_taken_on, t.base_not_taken_on) as not_taken_on,
+    coalesce(t.not_taken_on, t.base_not_taken_on) is null as is_taken,
     case when t.term_end is null or t.reinstated_on < t.term_end then t.reinstated_on end as reinstated_on,
-    case when {{ reaches_end }} then t.cover_end else t.next_date end as valid_to,
-    case when {{ reaches_end }} then t.term_ending else t.next_movement end as ended_by
-from terms as t
-cross join {{ source('raw', 'settings') }} as s
+    case when t.ended_with_base then t.base_end else t.own_end end as valid_to,
+    case when t.ended_with_base then t.base_ending else t.own_ending end as ended_by,
+    case when t.ended_with_base then t.base_end_known_on else t.own_end_known_on end as end_known_on
+from riders as t
 left join {{ ref('exchange_rates') }} as fx on t.currency = fx.currency
-where t.cover_end is null or t.event_date < t.cover_end

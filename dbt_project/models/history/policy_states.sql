@@ -1,11 +1,15 @@
-{% set so_far = '(partition by policy_id order by sequence rows unbounded preceding)' %}
+{{ config(materialized='table') }}
+
+{% set so_far = '(partition by policy_line order by sequence rows unbounded preceding)' %}
 
 with events as (
     select
         e.*,
+        -- A number sorts much faster than the id.
+        p.line as policy_line,
         -- One day's events: alterations, the end of a term, its renewal, the rest as filed, death.
         row_number() over (
-            partition by e.policy_id
+            partition by p.line
             order by
                 e.event_date,
                 case
@@ -19,7 +23,7 @@ with events as (
                 e.line
         ) as sequence,
         min(case when e.movement = 'death' then e.event_date end)
-            over (partition by e.policy_id) as death_date,
+            over (partition by p.line) as death_date,
         case
             when e.movement in ('issue', 'reinstatement', 'renewal') then 'active'
             when e.movement not in ({{ alterations() }}) then e.movement
@@ -33,8 +37,10 @@ with events as (
 
 select
     policy_id,
+    policy_line,
     sequence,
     event_date,
+    known_on,
     movement,
     {{ carried('new_status', so_far) }} as status,
     {% for term in ['plan', 'issue_age', 'sex', 'smoker', 'frequency'] -%}
@@ -57,14 +63,19 @@ select
         {{ carried('case when movement in (' ~ conversions() ~ ') then event_date end', so_far) }}
     ) as expiry_date,
     {{ carried("case when movement = 'renewal' then event_date end", so_far) }} as renewed_on,
-    lead(event_date) over (partition by policy_id order by sequence) as next_date,
-    lead(movement) over (partition by policy_id order by sequence) as next_movement,
+    lead(event_date) over (partition by policy_line order by sequence) as next_date,
+    lead(movement) over (partition by policy_line order by sequence) as next_movement,
+    lead(known_on) over (partition by policy_line order by sequence) as next_known_on,
+    -- A correction says what was true all along.
+    {% for term in ['issue_age', 'sex', 'smoker'] -%}
+    {{ carried("case when movement = 'correction' then " ~ term ~ ' end', 'later') }} as corrected_{{ term }},
+    {% endfor -%}
     min(case when movement = 'reinstatement' then event_date end) over later as reinstated_on,
-    count(case when movement = 'not_taken' then 1 end) over later = 0 as is_taken
+    min(case when movement = 'not_taken' then known_on end) over later as not_taken_on
 from events
 -- A death reported late undoes what the office recorded in the meantime.
 where
     death_date is null
     or event_date < death_date
     or (event_date = death_date and movement not in ({{ endings() }}, {{ conversions() }}))
-window later as (partition by policy_id order by sequence rows between 1 following and unbounded following)
+window later as (partition by policy_line order by sequence rows between 1 following and unbounded following)

@@ -5,9 +5,10 @@ with states as (
         p.currency,
         p.paid_to,
         p.base_policy_id,
+        {{ dimensions('p.') }},
         coalesce({{ completed_years('p.issue_date', 'st.renewed_on') }}, 0) as years_before_term
     from {{ ref('policy_states') }} as st
-    inner join {{ ref('known_policies') }} as p on st.policy_id = p.policy_id
+    inner join {{ ref('known_policies') }} as p on st.policy_line = p.line
     where st.status in ('active', {{ conversions() }})
 ),
 

@@ -11,6 +11,7 @@ select
     p.file,
     p.line,
     p.base_policy_id,
+    {{ dimensions('p.') }},
     coalesce(p.issue_age, {{ age_at('p.birth_date', 'p.issue_date', 's.age_basis') }}) as issue_age,
     coalesce(upper(p.currency), plans.currency, s.currency) as currency,
     coalesce(p.frequency, 1) as frequency,

@@ -16,7 +16,8 @@ years as (
     select
         year,
         max(closing) as december,
-        max(latest) / avg(value) as restatement
+        max(latest) / avg(value) as restatement,
+        max(latest) / max(closing) as closing_restatement
     from prices
     where year < (select year({{ add_days('s.as_of', 1) }}) from {{ source('raw', 'settings') }} as s)
     group by year
@@ -26,6 +27,7 @@ years as (
 select
     years.year,
     years.restatement,
+    years.closing_restatement,
     years.december / previous.december - 1 as inflation
 from years
 left join years as previous on years.year = previous.year + 1

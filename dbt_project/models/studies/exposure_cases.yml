@@ -3,21 +3,23 @@ unit_tests:
     description: The worked cases of the annual exposure method, in a window of three years.
     model: exposure
     given:
-      - input: source('raw', 'settings')
+      - input: source('raw', 'periods')
         rows:
-          - {window_start: 2020-01-01, as_of: 2022-12-31}
+          - {first_day: 2020-01-01, last_day: 2022-12-31}
+      - input: source('staging', 'completion_days')
+        rows: []
       - input: ref('policy_history')
         format: csv
         rows: |
-          policy_id,issue_date,valid_from,valid_to,ended_by,status,is_taken
-          leap_issue,2020-02-29,2020-02-29,,,active,true
-          death,2021-05-10,2021-05-10,2022-06-10,death,active,true
-          anniversary_lapse,2021-04-05,2021-04-05,2022-04-05,lapse,active,true
-          straddling_death,2019-07-01,2019-07-01,2020-03-01,death,active,true
-          anniversary_death,2020-02-29,2020-02-29,2021-02-28,death,active,true
-          later_death,2022-01-01,2022-01-01,2023-03-01,death,active,true
-          exit_at_issue,2021-01-01,2021-01-01,2021-01-01,lapse,active,true
-          lapse_before_window,2019-01-01,2019-01-01,2020-01-01,lapse,active,true
+          policy_id,issue_date,valid_from,valid_to,ended_by,status
+          leap_issue,2020-02-29,2020-02-29,,,active
+          death,2021-05-10,2021-05-10,2022-06-10,death,active
+          anniversary_lapse,2021-04-05,2021-04-05,2022-04-05,lapse,active
+          straddling_death,2019-07-01,2019-07-01,2020-03-01,death,active
+          anniversary_death,2020-02-29,2020-02-29,2021-02-28,death,active
+          later_death,2022-01-01,2022-01-01,2023-03-01,death,active
+          exit_at_issue,2021-01-01,2021-01-01,2021-01-01,lapse,active
+          lapse_before_window,2019-01-01,2019-01-01,2020-01-01,lapse,active
     expect:
       format: csv
       rows: |
@@ -37,14 +39,16 @@ unit_tests:
     description: A death on 29 February, the last day of its policy year, opens no second year.
     model: exposure
     given:
-      - input: source('raw', 'settings')
+      - input: source('raw', 'periods')
         rows:
-          - {window_start: 2019-01-01, as_of: 2022-12-31}
+          - {first_day: 2019-01-01, last_day: 2022-12-31}
+      - input: source('staging', 'completion_days')
+        rows: []
       - input: ref('policy_history')
         format: csv
         rows: |
-          policy_id,issue_date,valid_from,valid_to,ended_by,status,is_taken
-          leap_death,2019-03-01,2019-03-01,2020-02-29,death,active,true
+          policy_id,issue_date,valid_from,valid_to,ended_by,status
+          leap_death,2019-03-01,2019-03-01,2020-02-29,death,active
     expect:
       rows:
         - {policy_year: 1, year_days: 366, mortality_days: 366, deaths: 1, lapse_days: 365}

@@ -1,23 +1,38 @@
 {{ config(materialized='table', schema='studies') }}
 
-with classes as (
+with given as (
+    select
+        i.*,
+        exists (
+            select 1 from {{ source('raw', 'captive_assets') }} as c
+            where c.asset_class = i.asset_class
+        ) as captive
+    from {{ source('raw', 'investments') }} as i
+),
+
+classes as (
     select
         year,
         asset_class,
+        captive,
         opening_assets,
         closing_assets,
         net_income
-    from {{ source('raw', 'investments') }}
+    from given
     where lower(asset_class) <> 'total'
+    {% for name, kept in [('total', 'true'), ('total_without_captive', 'not captive')] %}
     union all
     select
         year,
-        'total' as asset_class,
+        '{{ name }}' as asset_class,
+        null as captive,
         sum(opening_assets) as opening_assets,
         sum(closing_assets) as closing_assets,
         sum(net_income) as net_income
-    from {{ source('raw', 'investments') }}
+    from given
+    where {{ kept }}{% if not loop.first %} and exists (select 1 from {{ source('raw', 'captive_assets') }}){% endif %}
     group by year
+    {% endfor %}
 ),
 
 yields as (

@@ -4,9 +4,9 @@ select
     plan,
     policy_year,
     complete_year,
-    sum(lapse_exposure) as exposure,
-    sum(lapses) as lapses,
-    sum(net_lapses) as net_lapses
-from {{ ref('exposure_cells') }}
-where lapse_exposure > 0 or lapses > 0
+    {% for name in ['lapses', 'net_lapses', 'exposure_amount', 'lapse_amount', 'net_lapse_amount'] -%}
+    sum({{ name }}) as {{ name }},
+    {% endfor -%}
+    sum(exposure) as exposure
+from {{ ref('lapse_detail') }}
 group by plan, policy_year, complete_year

@@ -1,16 +1,12 @@
 models:
   - name: exposure
-    description: Days exposed and decrements, for each span of a policy in each policy year.
-  - name: exposure_cells
-    description: Exposure summed once, at the finest grain that any study needs.
+    description: Days exposed and decrements, for each span of a policy in each policy year of each period.
   - name: issued_policies
     description: Each policy that was taken, with its values at issue in the reporting currency.
   - name: issues
     description: New business by plan and year, which gives the average sum.
   - name: expense_drivers
     description: The volumes that divide each function's costs, by calendar year.
-  - name: expense_allocations
-    description: The spend of each cost centre that goes to each function of individual life.
   - name: mortality
     data_tests:
       - grain:

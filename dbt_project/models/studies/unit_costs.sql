@@ -5,9 +5,9 @@ with costs as (
         year,
         function,
         driver,
-        sum(cost) as cost
+        cast(sum(cost) as double) as cost
     from {{ ref('expense_allocations') }}
-    where exists (select 1 from {{ ref('policy_history') }})
+    where function <> 'unallocated' and exists (select 1 from {{ ref('policy_history') }})
     group by year, function, driver
 ),
 

@@ -15,8 +15,8 @@ def cell_rates(
 ) -> Floats:
     """q for each pair of issue age and policy year; NaN where the table has none."""
     years = policy_years.to_numpy(dtype=np.int64)
-    by_year = table.rates(ages, int(years.max(initial=1)), multiplier)
-    rates: Floats = by_year[np.arange(years.size), years - 1]
+    distinct, rows = np.unique(ages.to_numpy(dtype=np.int64), return_inverse=True)
+    rates: Floats = table.rates(distinct, int(years.max(initial=1)), multiplier)[rows, years - 1]
     return rates
 
 

@@ -1,0 +1,38 @@
+{{ config(materialized='table', schema='studies') }}
+
+with cells as (
+    select
+        plan,
+        sex,
+        smoker,
+        issue_age,
+        policy_year,
+        calendar_year,
+        {{ dimensions() }},
+        sum(mortality_exposure) as exposure,
+        sum(deaths) as deaths,
+        sum(completed_deaths) as completed_deaths,
+        sum(completed_amount) as completed_amount,
+        sum(exposure_amount) as exposure_amount,
+        sum(exposure_amount_squared) as exposure_amount_squared,
+        sum(death_amount) as death_amount
+    from {{ ref('exposure_cells') }}
+    where period = 'study' and covers_death and mortality_exposure > 0
+    group by plan, sex, smoker, issue_age, policy_year, calendar_year, {{ dimensions() }}
+),
+
+rates as (
+    select t.*
+    from {{ source('raw', 'mortality_tables') }} as t
+    inner join {{ source('raw', 'settings') }} as s on t.mortality_table = s.expected_table
+)
+
+select
+    c.*,
+    c.exposure * coalesce(select_rate.qx, ultimate_rate.qx) as expected_deaths,
+    c.exposure_amount * coalesce(select_rate.qx, ultimate_rate.qx) as expected_amount
+from cells as c
+left join rates as select_rate
+    on c.issue_age = select_rate.age and c.policy_year = select_rate.policy_year
+left join rates as ultimate_rate
+    on c.issue_age + c.policy_year - 1 = ultimate_rate.age and ultimate_rate.policy_year is null

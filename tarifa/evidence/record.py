@@ -1,0 +1,97 @@
+"""The deaths and lapses of one period, by cell."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from tarifa.products.basis import Assumption
+from tarifa.products.lives import Tables, rated, risk_classes
+from tarifa.products.product import Floats
+from tarifa.products.tables import mortality_tables
+from tarifa.schema.studies import CELLS
+from tarifa.settings import Classes
+from tarifa.settings.studies import OWN_TABLES
+from tarifa.warehouse.build import Build
+
+from .market import cell_rates
+from .own_tables import OwnTables, graduate
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    build: Build
+    period: str = "study"
+    """A row of `raw.periods`."""
+    _compared: dict[object, pd.DataFrame] = field(default_factory=dict)
+
+    @cached_property
+    def lives(self) -> pd.DataFrame:
+        """Those with an age. `claims` and `completed` include the deaths not yet reported."""
+        annuities = [code for code, plan in self.build.company.plans.items() if plan.is_annuity]
+        return self.build.frame(
+            f"""select plan, sex, smoker, issue_age, policy_year,
+                coalesce(list_contains($2::varchar[], plan), false) as annuitant,
+                sum(mortality_exposure) as exposure, sum(deaths) as deaths,
+                sum(completed_deaths) as completed, sum(completed_squared) as completed_squared,
+                coalesce(sum(exposure_amount), 0) as amount,
+                coalesce(sum(completed_amount), 0) as claims,
+                coalesce(sum(exposure_amount_squared), 0) as squared
+            from {CELLS} where period = $1 and covers_death and issue_age is not null
+            and mortality_exposure > 0 group by all order by all""",
+            self.period,
+            annuities,
+        )
+
+    @cached_property
+    def lapses(self) -> pd.DataFrame:
+        """Complete years after which another premium was due, net of reinstatements."""
+        return self.build.frame(
+            f"""select plan, policy_year, sum(lapse_exposure) as exposure, sum(net_lapses) as lapses
+            from {CELLS} where period = ? and complete_year and owes_premium
+            group by all having exposure > 0 order by all""",
+            self.period,
+        )
+
+    @cached_property
+    def own_tables(self) -> OwnTables:
+        study = self.build.company.study
+        return graduate(self.lives, study, self._loaded[study.expected_table])
+
+    @cached_property
+    def tables(self) -> Tables:
+        """With the company's own, if the settings name either."""
+        named = set(self.build.company.named_tables().values()) & set(OWN_TABLES)
+        return {**self._loaded, **(self.own_tables.tables if named else {})}
+
+    def rates(self, cells: pd.DataFrame, mortality: Assumption) -> Floats:
+        """On the assumption's table and classes, before its level. NaN where there is no rate."""
+        classes, found = mortality.classes or Classes(), np.full(len(cells), np.nan)
+        for risk in risk_classes(classes.by_sex, classes.by_smoker):
+            table, multiplier = rated(self.tables, str(mortality.mortality_table), classes, risk)
+            chosen = cells["issue_age"].notna()
+            for column, value in risk._asdict().items():
+                chosen &= cells[column].isin([value]) if value else True
+            lives = cells[chosen]
+            found[chosen] = cell_rates(table, lives["issue_age"], lives["policy_year"], multiplier)
+        return found
+
+    def compared(self, mortality: Assumption, annuitants: bool) -> pd.DataFrame:
+        """By plan and policy year, with `exposure`, `amount` and `squared` times the table's rate.
+
+        Lives with no rate are left out, and so are those that it gives as certain to die.
+        """
+        key = (mortality.mortality_table, mortality.classes, annuitants)
+        if key not in self._compared:
+            lives = self.lives[self.lives["annuitant"] == annuitants]
+            q = self.rates(lives, mortality)
+            lives = lives.assign(**{c: lives[c] * q for c in ("exposure", "amount", "squared")})
+            cells = lives[(q > 0) & (q < 1)].groupby(["plan", "policy_year"], dropna=False)
+            sums = ["deaths", "completed", "claims", "exposure", "amount", "squared"]
+            self._compared[key] = cells[sums].sum().reset_index()
+        return self._compared[key]
+
+    @cached_property
+    def _loaded(self) -> Tables:
+        return mortality_tables(self.build.connection)
