@@ -9,6 +9,7 @@ from typing import Any
 import dagster as dg
 from pydantic import Field
 
+from tarifa.errors import DataError
 from tarifa.expectations import gates
 from tarifa.schema import Table
 from tarifa.schema.audit import WARNINGS
@@ -94,3 +95,23 @@ def python_asset(
         yield from results
 
     return asset
+
+
+def python_check(
+    name: str, table: Table, fault: str, count_failures: Callable[[Build], int]
+) -> dg.AssetChecksDefinition:
+    """A blocking check, which `fault` describes the failure of."""
+    spec = dg.AssetCheckSpec(
+        name, asset=key(table), blocking=True, description=f"Fails if: {fault}"
+    )
+
+    @dg.multi_asset_check(name=name, specs=[spec])
+    def check(close: Close) -> Iterator[dg.AssetCheckResult]:
+        with close.build([table]) as build:
+            failures = count_failures(build)
+            build.record_check(table, name, tool="tarifa", description=fault, failing_rows=failures)
+        yield dg.AssetCheckResult(passed=not failures, metadata={"failing_rows": failures})
+        if failures:
+            raise DataError(f"Check {name} failed on {failures:,} rows. {fault}")
+
+    return check

@@ -78,6 +78,15 @@ _ORIGINS = f"""(select *, 12 * year(period_start) + month(period_start) - {_MONT
     from checked)"""
 TRIANGLE_RULES = (
     Rule(
+        "keys",
+        "origin_has_one_premium",
+        "premium",
+        "another row gives this origin a larger one",
+        "premium < largest",
+        source="(select *, max(premium) over (partition by triangle, origin) as largest "
+        "from checked)",
+    ),
+    Rule(
         "gaps",
         "no_origin_is_missing",
         "origin",

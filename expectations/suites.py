@@ -17,6 +17,7 @@ SUITES: dict[Table, tuple[Rule, ...]] = {
         (inputs.ACCOUNTS, (book.KNOWN_PLAN,)),
         (inputs.TARIFFS, (book.KNOWN_PLAN, *series.TARIFF_RULES)),
         (inputs.MORTALITY_TABLES, series.TABLE_RULES),
+        (inputs.CURVES, ()),
         (inputs.INDICES, series.INDEX_RULES),
     ]
 }

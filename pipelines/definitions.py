@@ -36,6 +36,9 @@ def definitions(company: Path, out: OutFolder, as_of: date | None = None) -> dg.
         reserves.ibnr,
         adequacy.sufficiency,
         adequacy.premiums,
+        adequacy.gross_premium,
+        adequacy.earnings,
+        adequacy.summary,
     ]
     close = Close(
         company=str(company.resolve()),
@@ -44,7 +47,11 @@ def definitions(company: Path, out: OutFolder, as_of: date | None = None) -> dg.
     )
     return dg.Definitions(
         assets=[*assets, warehouse(assets)],
-        asset_checks=[quality.quality_gates, reserves.fackler_recursion],
+        asset_checks=[
+            quality.quality_gates,
+            reserves.fackler_recursion,
+            adequacy.best_estimates_reconcile,
+        ],
         jobs=[dg.define_asset_job(JOB, description="One close, from the files to the warehouse.")],
         resources={"close": close},
         # Steps in processes of their own would be slower, and would collide on DuckDB's lock.

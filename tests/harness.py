@@ -1,6 +1,7 @@
 """Write company folders, and run the real `tarifa` command on them."""
 
 import os
+import shutil
 import subprocess
 import sysconfig
 import tempfile
@@ -79,6 +80,15 @@ def close(company, out, *options):
     result = tarifa("run", company, "--out", out, *options)
     assert result.returncode == 0, result.stderr
     return Close(out, result.stdout)
+
+
+@contextmanager
+def reopened(result, folder, old="", new=""):
+    """A copy of a finished close's build, with a setting changed, to run a stage on again."""
+    with connect(shutil.copy(result.out / ".tarifa" / "build.duckdb", folder)) as connection:
+        edit = "update raw.settings set company_toml = replace(company_toml, ?, ?)"
+        connection.execute(edit, [old, new])
+        yield Build(connection)
 
 
 def loaded(folder, settings=HEAD, **files):

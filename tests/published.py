@@ -45,6 +45,22 @@ _PAQUETE_DEATHS = (
 )
 
 
+# Reinsurance Association of America, as printed in T. Mack (1994), "Measuring the variability
+# of chain ladder reserve estimates".
+RAA = [
+    [5012, 8269, 10907, 11805, 13539, 16181, 18009, 18608, 18662, 18834],
+    [106, 4285, 5396, 10666, 13782, 15599, 15496, 16169, 16704],
+    [3410, 8992, 13873, 16141, 18735, 22214, 22863, 23466],
+    [5655, 11555, 15766, 21266, 23425, 26083, 27067],
+    [1092, 9565, 15836, 22169, 25955, 26180],
+    [1513, 6445, 11702, 12935, 15852],
+    [557, 4020, 10946, 12314],
+    [1351, 6947, 13112],
+    [3133, 5395],
+    [2063],
+]
+
+
 def paquete_rates():
     """From age 35. The thesis stops at 54, its horizon, so EM 62-67 completes the table."""
     return [float(q) / 1000 for q in _PAQUETE_DEATHS.split()] + list(bundled("EM_62_67").qx[40:])

@@ -72,8 +72,9 @@ def test_the_pricing_page_prices_and_quotes_as_it_shows(tmp_path, capsys):
 
 def test_the_queries_run_and_every_table_is_described(tmp_path):
     build = loaded(tmp_path)
-    for query in (*blocks("docs/warehouse.md", "sql"), *blocks("docs/studies.md", "sql")):
-        assert len(build.frame(query).columns) >= 2
+    for name in ("warehouse", "studies", "reserves", "adequacy"):
+        for query in blocks(f"docs/{name}.md", "sql"):
+            assert len(build.frame(query).columns) >= 2
     listed = set(re.findall(r"`(\w+\.\w+)`", page("docs/warehouse.md").split("## Tables")[1]))
     assert listed == {str(table) for table in TABLES if table.published}
 

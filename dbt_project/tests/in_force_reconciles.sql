@@ -1,17 +1,15 @@
 {{ config(meta={
-    'description': 'The policies valued and listed as unvalued are not those in force.',
-    'dagster': {'ref': {'name': 'policies'}}
+    'description': 'The policies valued and listed as unvalued are not those that the policy file leaves in force.',
+    'dagster': {'ref': {'name': 'reconciliation'}}
 }) }}
 
-with counts as (
+with differences as (
     select
-        (select count(p.booked_reserve + p.reserve + p.expense_reserve) from {{ ref('policies') }} as p) as valued,
-        (select count(*) from {{ ref('unvalued') }}) as unvalued,
-        count(*) as in_force
-    from {{ ref('policy_history') }} as h
-    cross join {{ source('raw', 'settings') }} as s
-    where h.valid_to is null and s.values_policies
+        sum(case when position <= 3 then policies else -policies end) as policies,
+        sum(case when position <= 3 then sum_assured else -sum_assured end) as sum_assured,
+        max(sum_assured) as size
+    from {{ ref('reconciliation') }}
 )
 
-select * from counts
-where valued + unvalued <> in_force
+select * from differences
+where policies <> 0 or abs(sum_assured) > 0.005 + 1e-11 * size

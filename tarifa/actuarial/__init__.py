@@ -25,6 +25,7 @@ from ._guarantees import (
 from ._ibnr import ChainLadder, chain_ladder
 from ._intervals import binomial_interval, poisson_interval
 from ._ledger import CohortLedger, cohort_ledger
+from ._loss_ratios import bornhuetter_ferguson, cape_cod_loss_ratio
 from ._measures import ProfitMeasures
 from ._office import ModelOffice, model_office
 from ._plans import PlanKind, make_contract
@@ -37,6 +38,7 @@ from ._pricing import (
     price,
 )
 from ._profit import ProfitTest, Worksheet
+from ._projection import Event, Projection, forward_rates, risk_margin
 from ._rate_book import banded_rate, instalment
 from ._reserves import (
     ReserveMethod,
@@ -58,6 +60,7 @@ __all__ = [
     "CohortLedger",
     "Commutation",
     "Contract",
+    "Event",
     "Experience",
     "ExtendedTerm",
     "FitTest",
@@ -75,6 +78,7 @@ __all__ = [
     "ProfitMeasures",
     "ProfitTarget",
     "ProfitTest",
+    "Projection",
     "ReserveMethod",
     "Reserves",
     "Shape",
@@ -90,13 +94,16 @@ __all__ = [
     "binomial_interval",
     "blend",
     "blend_lapses",
+    "bornhuetter_ferguson",
     "buhlmann_straub",
+    "cape_cod_loss_ratio",
     "chain_ladder",
     "cohort_ledger",
     "commutation",
     "credibility",
     "extended_term",
     "fackler_residual",
+    "forward_rates",
     "goodness_of_fit",
     "graded_surrender",
     "instalment",
@@ -108,6 +115,7 @@ __all__ = [
     "poisson_interval",
     "price",
     "reserves",
+    "risk_margin",
     "scaled_surrender",
     "selection_factors",
     "sufficiency",

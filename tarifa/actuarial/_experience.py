@@ -48,6 +48,14 @@ class Experience:
         if not np.all(np.asarray(self.interest) > -1):
             raise ActuarialError("interest must be above -100%", "interest")
 
+    @property
+    def refund_share(self) -> float:
+        return 11 / 24 * self.premium_refund
+
+    @property
+    def dividend_share_on_death(self) -> float:
+        return 13 / 24 * self.dividend_on_death
+
     def decrements(self, contract: Contract) -> tuple[Floats, Floats]:
         """q and w by policy year. Nobody lapses in the last year, and q + w never passes 1."""
         years = contract.years

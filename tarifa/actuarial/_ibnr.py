@@ -20,11 +20,15 @@ class ChainLadder:
     """The factors that the triangle cannot give, which are taken as 1."""
     latest: Floats
     """Each origin's last known cumulative amount."""
+    to_ultimate: Floats
+    """From each development period to the ultimate, with the tail and any floor."""
     cumulative_factors: Floats
     """For each origin, from its latest amount to its ultimate."""
     standard_error: float | None
     """Mack's, of the total. None unless the factors are unfloored volume averages and the
-    triangle is large enough to give their variances."""
+    triangle is large enough to give their variances. It takes the tail as known."""
+    standard_errors: Floats
+    """The same for each origin, or NaN."""
 
     @property
     def ultimate(self) -> Floats:
@@ -36,12 +40,16 @@ class ChainLadder:
 
 
 def chain_ladder(
-    triangle: ArrayLike, average: Average = "volume", *, floor_factors: bool = False
+    triangle: ArrayLike,
+    average: Average = "volume",
+    *,
+    floor_factors: bool = False,
+    tail: float = 1.0,
 ) -> ChainLadder:
     """Project cumulative amounts: a row per origin, NaN where unknown. A zero is a value.
 
     `floor_factors` keeps the running product of the factors, taken from the last development
-    period back, from falling below 1.
+    period back, from falling below 1. `tail` leads from the last period to the ultimate.
     """
     if average not in get_args(Average):
         raise ActuarialError(f"unknown average {average!r}")
@@ -58,34 +66,36 @@ def chain_ladder(
         top, bottom = ratio(after, before).sum(axis=0), (before != 0).sum(axis=0)
     factors = ratio(top, bottom, otherwise=1.0)
 
-    to_ultimate = np.ones(cells.shape[1])
+    to_ultimate = np.full(cells.shape[1], max(tail, 1.0) if floor_factors else float(tail))
     for period in reversed(range(factors.size)):
         chained = factors[period] * to_ultimate[period + 1]
         to_ultimate[period] = max(chained, 1.0) if floor_factors else chained
 
     age = cells.shape[1] - 1 - known[:, ::-1].argmax(axis=1)
     latest = cells[np.arange(len(cells)), age]
-    error = None
+    errors = np.full(len(cells) + 1, np.nan)
     if average == "volume" and not floor_factors:
-        error = _mack_error(before, after, factors, latest, age)
-    return ChainLadder(factors, bottom == 0, latest, to_ultimate[age], error)
+        errors = tail * _mack_errors(before, after, factors, latest, age)
+    total = None if np.isnan(errors[-1]) else float(errors[-1])
+    return ChainLadder(
+        factors, bottom == 0, latest, to_ultimate, to_ultimate[age], total, errors[:-1]
+    )
 
 
-def _mack_error(
+def _mack_errors(
     before: Floats, after: Floats, factors: Floats, latest: Floats, age: Ints
-) -> float | None:
-    """Mack's recursion over development periods, on the total of the origins still open."""
-    variances = _mack_variances(before, after, factors)
-    volumes = before.sum(axis=0)
-    projected = squared_error = 0.0
+) -> Floats:
+    """Mack's recursion over development periods: for each origin, and last for their total."""
+    variances, volumes = _mack_variances(before, after, factors), before.sum(axis=0)
+    projected, squared = np.zeros((2, latest.size + 1))
     for period in range(int(age.min()), factors.size):
-        projected += latest[age == period].sum()
-        squared_error *= factors[period] ** 2
-        if projected:
-            estimation = ratio(projected**2, volumes[period], otherwise=np.nan)
-            squared_error += variances[period] * (projected + float(estimation))
+        joining = latest * (age == period)
+        projected += np.append(joining, joining.sum())
+        estimation = ratio(projected**2, volumes[period], otherwise=np.nan)
+        added = np.where(projected != 0, variances[period] * (projected + estimation), 0.0)
+        squared = squared * factors[period] ** 2 + added
         projected *= factors[period]
-    return float(np.sqrt(squared_error)) if squared_error >= 0 else None
+    return floats(np.sqrt(np.where(squared >= 0, squared, np.nan)))
 
 
 def _mack_variances(before: Floats, after: Floats, factors: Floats) -> Floats:

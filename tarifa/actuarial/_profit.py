@@ -15,9 +15,6 @@ from ._experience import Experience
 from ._measures import ProfitMeasures, break_even_years, rates_of_return
 from ._reserves import Reserves
 
-_REFUNDED = 11 / 24
-_DIVIDEND_EARNED = 13 / 24
-
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Worksheet:
@@ -155,7 +152,7 @@ class ProfitTest:
     def _claim(self) -> Floats:
         """What one death costs, any refund aside."""
         experience = self.experience
-        earned = _DIVIDEND_EARNED * experience.dividend_on_death * self._yearly(experience.dividend)
+        earned = experience.dividend_share_on_death * self._yearly(experience.dividend)
         return self.contract.death_benefit + self._yearly(experience.claim_expense) + earned
 
     @property
@@ -165,7 +162,7 @@ class ProfitTest:
     @property
     def _refund(self) -> Floats:
         """On one death, per unit of premium."""
-        return _REFUNDED * self.experience.premium_refund * self.contract.premium_pattern
+        return self.experience.refund_share * self.contract.premium_pattern
 
     @property
     def _refunds(self) -> Floats:

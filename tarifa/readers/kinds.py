@@ -75,6 +75,14 @@ def _read_index(connection: Connection, source: Source, kind: Kind) -> Reading:
     return reading
 
 
+def _read_curve(connection: Connection, source: Source, kind: Kind) -> Reading:
+    reading = read_typed(connection, source, kind.table, kind.columns)
+    connection.execute(
+        f"insert into {kind.table} by name select ? as curve, * from typed", [source.name]
+    )
+    return reading
+
+
 def _listing(table: Table) -> Kind:
     names = tuple(c.name for c in table.columns if c not in (*inputs.SOURCE, *inputs.DIMENSIONS))
     return Kind(table.name, table, names, _read_rows)
@@ -95,6 +103,7 @@ KINDS = {
         _listing(inputs.ACCOUNTS),
         _listing(inputs.TARIFFS),
         Kind("table", inputs.MORTALITY_TABLES, ("age", "policy_year", "qx"), _read_table, "tables"),
+        Kind("curve", inputs.CURVES, ("term", "rate"), _read_curve, "curves"),
         Kind("index", inputs.INDICES, ("date", "value"), _read_index, "indices"),
         Kind(
             "triangle",

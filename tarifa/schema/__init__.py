@@ -4,6 +4,7 @@ from . import (
     adequacy,
     assumptions,
     audit,
+    claims,
     context,
     factors,
     inputs,
@@ -25,6 +26,7 @@ TABLES: tuple[Table, ...] = tuple(
         pricing,
         factors,
         reserves,
+        claims,
         adequacy,
         audit,
     )

@@ -29,7 +29,7 @@ PLANS = Table(
         MORTALITY_TABLE,
         Column("interest", "DOUBLE", "The technical rate."),
         Column("reserve_method", "VARCHAR", "Net level or a modified system."),
-        Column("valuation", "VARCHAR", "exact or mean."),
+        Column("valuation", "VARCHAR", "exact, mean or receipt."),
         Column("administration_loading", "DOUBLE", "A share of the tariff premium."),
         Column("expense_reserve", "VARCHAR", "prospective or unearned."),
     ),
@@ -62,6 +62,7 @@ SETTINGS = Table(
     ("as_of",),
     (
         AS_OF,
+        Column("opening_date", "DATE", "The day after which the movement report starts."),
         Column("window_start", "DATE", "The first day of the studies' window."),
         Column("currency", "VARCHAR", "The reporting currency."),
         Column("age_basis", "VARCHAR", "last or nearest birthday."),
@@ -118,5 +119,15 @@ PREVIOUS_BASIS = Table(
         MORTALITY_TABLE,
         Column("classes", "VARCHAR", "That table's changes by class, as JSON."),
     ),
+    published=False,
+)
+
+PREVIOUS_CLOSING = Table(
+    "raw",
+    "previous_closing",
+    "load",
+    "How the movement report ended in the company's close at the opening date, if it has one.",
+    (),
+    (AS_OF, Column("policies", "BIGINT", "In force."), number("reserve", "Their reserve.")),
     published=False,
 )

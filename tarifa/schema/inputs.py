@@ -166,7 +166,7 @@ INVESTMENTS = Table(
     (YEAR, Column("asset_class", "VARCHAR", "The class of assets."), *INVESTED, *SOURCE),
 )
 
-_ITEMS = ("premiums", "commissions", "claims", "surrenders", "maturities")
+ACCOUNT_ITEMS = ("premiums", "commissions", "claims", "surrenders", "maturities")
 ACCOUNTS = Table(
     "raw",
     "accounts",
@@ -175,7 +175,13 @@ ACCOUNTS = Table(
     ("year", "item", "plan"),
     (
         YEAR,
-        Column("item", "VARCHAR", f"One of {', '.join(_ITEMS)}.", required=True, values=_ITEMS),
+        Column(
+            "item",
+            "VARCHAR",
+            f"One of {', '.join(ACCOUNT_ITEMS)}.",
+            required=True,
+            values=ACCOUNT_ITEMS,
+        ),
         Column("amount", "DOUBLE", "Received or paid, in that year's money.", True, minimum=0),
         replace(PLAN, description="Empty for an amount that is not split by plan."),
         *SOURCE,
@@ -224,6 +230,20 @@ INDICES = Table(
         Column("index_name", "VARCHAR", "The series, in lower case."),
         Column("date", "DATE", "A monthly or quarterly value is dated on its last day.", True),
         Column("value", "DOUBLE", "The series' value.", required=True),
+        *SOURCE,
+    ),
+)
+
+CURVES = Table(
+    "raw",
+    "curves",
+    "load",
+    "Yield curves.",
+    ("curve", "term"),
+    (
+        Column("curve", "VARCHAR", "The curve's name."),
+        Column("term", "DOUBLE", "In years.", required=True, minimum=0, maximum=150),
+        Column("rate", "DOUBLE", "The yearly spot rate, as a fraction.", True, -0.2, 0.99),
         *SOURCE,
     ),
 )

@@ -1,10 +1,14 @@
-"""The tables of each policy's reserve, and of IBNR."""
+"""The tables of each policy's reserve, and of how the book moved."""
 
 from dataclasses import replace
 
 from .columns import Column, Table, number
-from .common import METHOD, POLICY_YEAR, STATUS, SUM_ASSURED
-from .inputs import AGE, ORIGIN, PLAN, POLICY_ID, TRIANGLE
+from .common import POLICY_YEAR, STATUS, SUM_ASSURED
+from .inputs import AGE, CURRENCY, PLAN, POLICY_ID
+
+_COVERAGE = Column("coverage", "VARCHAR", "death, or a rider's.")
+_EXPENSE_RESERVE = number("expense_reserve", "The reserve for future administration.")
+_PREMIUM = number("annual_premium", "That of the policy year; 0 once premiums have ended.")
 
 POLICY_RESERVES = Table(
     "reserves",
@@ -15,16 +19,19 @@ POLICY_RESERVES = Table(
     (
         POLICY_ID,
         PLAN,
+        _COVERAGE,
+        CURRENCY,
         STATUS,
         replace(AGE, description="Age at issue, or at the last renewal."),
         replace(POLICY_YEAR, description="Counted from 1, at issue or the last renewal."),
         SUM_ASSURED,
         number("death_benefit", "What a death would now be paid: the sum after growth or a fund."),
-        number("reserve", "The exact or mean reserve, as the plan says."),
+        _PREMIUM,
+        number("reserve", "The exact, mean or receipt reserve, as the plan says."),
         number("deferred_premium", "The net premium still to come in this policy year."),
         number("booked_reserve", "The reserve less the deferred premium, floored at 0."),
         number("floored_amount", "What that floor added."),
-        number("expense_reserve", "The reserve for future administration."),
+        _EXPENSE_RESERVE,
         Column("overdue", "BOOLEAN", "Whether a premium is unpaid past the grace period."),
     ),
 )
@@ -38,34 +45,55 @@ UNVALUED = Table(
     (POLICY_ID, PLAN, SUM_ASSURED, Column("reason", "VARCHAR", "Why it could not be valued.")),
 )
 
-_IBNR = number("ibnr", "Claims incurred but not reported.")
-IBNR = Table(
+RECONCILIATION = Table(
     "reserves",
-    "ibnr",
+    "reconciliation",
     "reserves",
-    "IBNR by origin period.",
-    ("triangle", "method", "origin"),
+    "From the policy file to the valuation: issued + ended + changed = valued + unvalued.",
+    ("position",),
     (
-        TRIANGLE,
-        METHOD,
-        ORIGIN,
-        number("latest", "The last known cumulative amount."),
-        number("cumulative_factor", "From the latest amount to the ultimate."),
-        number("ultimate", "The projected final amount."),
-        _IBNR,
+        Column("position", "INTEGER", "The line's place."),
+        Column("line", "VARCHAR", "issued, ended (negative), changed, valued or unvalued."),
+        Column("policies", "BIGINT", "Riders included."),
+        replace(SUM_ASSURED, description="At the valuation date's exchange rates."),
     ),
 )
 
-IBNR_TOTALS = Table(
+_LINE = (
+    PLAN,
+    CURRENCY,
+    _COVERAGE,
+    Column("section", "VARCHAR", "opening, entry, change, exit or closing."),
+    Column("movement", "VARCHAR", "What happened; in_force at the opening and closing."),
+)
+_AMOUNTS = (
+    Column("policies", "BIGINT", "Negative for exits, like every amount."),
+    replace(SUM_ASSURED, description="In the reporting currency, at the exchange rate of the day."),
+    number("reserve", "Before the deferred premium; 0 for a policy that cannot be valued."),
+    number("booked_reserve", "After it, and floored at 0."),
+    _EXPENSE_RESERVE,
+    _PREMIUM,
+)
+
+MOVEMENTS = Table(
     "reserves",
-    "ibnr_totals",
+    "movements",
     "reserves",
-    "IBNR by triangle.",
-    ("triangle", "method"),
+    "The movement report (seguro practicado): opening + entries + changes + exits = closing.",
+    ("plan", "currency", "coverage", "position", "movement"),
+    (*_LINE, Column("position", "INTEGER", "Orders the sections."), *_AMOUNTS),
+)
+
+POLICY_MOVEMENTS = Table(
+    "reserves",
+    "policy_movements",
+    "reserves",
+    "The policies behind each line of the movement report.",
+    (),
     (
-        TRIANGLE,
-        METHOD,
-        _IBNR,
-        number("standard_error", "Mack's; only with unfloored volume factors and enough data."),
+        POLICY_ID,
+        *_LINE,
+        Column("date", "DATE", "The movement's own; empty on lines that span the period."),
+        *_AMOUNTS,
     ),
 )

@@ -6,7 +6,6 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, StringConstraints, field_validator, model_validator
 
-from tarifa.actuarial import SufficiencyChoice
 from tarifa.errors import suggestion
 
 from .assumed import Assumed, Stated
@@ -14,6 +13,7 @@ from .parsing import SettingError, parse, read_text
 from .plans import Plan
 from .selling import CommissionScale, Instalments
 from .studies import Assumptions, CostCenter, Study
+from .valuation import Adequacy, Ibnr, Reserves
 from .values import ByYear, Currency, Listed, Name, Section, Share
 
 SETTINGS_FILE = "company.toml"
@@ -27,22 +27,6 @@ class Sensitivity(Section):
     expenses: Share = 0.1
     interest: Annotated[float, Field(ge=0, le=0.2)] = 0.01
     inflation: Annotated[float, Field(ge=0, le=0.2)] = 0.01
-
-
-class Reserves(Section):
-    grace_days: Annotated[int, Field(ge=0, le=3660)] = 30
-    max_unvalued: Annotated[int, Field(ge=0, le=10**9)] = 0
-
-
-class Ibnr(Section):
-    average: Literal["volume", "simple"] = "volume"
-    floor_factors: bool = False
-    from_claims: bool | None = None
-    period: Literal["month", "quarter", "year"] = "quarter"
-
-
-class Adequacy(Section):
-    sufficiency_choice: SufficiencyChoice = "mean_minus_sd"
 
 
 class Company(Section):
@@ -78,6 +62,12 @@ class Company(Section):
                 raise SettingError([entry], f"another entry also declares a plan {twins[0]}")
             plans |= found
         return plans
+
+    @model_validator(mode="after")
+    def _opens_before_it_closes(self) -> Self:
+        if self.opening_date >= self.as_of:
+            raise SettingError(["reserves", "opening_date"], f"it must be before {self.as_of}")
+        return self
 
     @model_validator(mode="after")
     def _scales_are_defined(self) -> Self:
@@ -121,6 +111,11 @@ class Company(Section):
     def window_start(self) -> date:
         """The first of the `study.years` years that end with the valuation date."""
         return self.first_day(self.study.years)
+
+    @property
+    def opening_date(self) -> date:
+        """The movement report starts at the end of this day."""
+        return self.reserves.opening_date or date(self.as_of.year - 1, 12, 31)
 
     def first_day(self, years: int) -> date:
         """The first day of so many years that end with the valuation date."""

@@ -73,7 +73,7 @@ class Plan(Section):
     classes: Classes = Classes()
     interest: Rate
     reserve_method: ReserveMethod = "net_level"
-    valuation: Literal["exact", "mean"] = "exact"
+    valuation: Literal["exact", "mean", "receipt"] = "exact"
     surrender: Any = (0.0,)
     """Shares of the reserve by year, an `AdjustedPremium`, or the word graded."""
     administration_loading: Share = 0.0
@@ -218,6 +218,12 @@ class Plan(Section):
             if ages[-1] >= getattr(self, key):
                 raise SettingError(["ages"], f"age {ages[-1]} is not below {key}")
         years, to_age = self.cover_ends
+        if self.valuation == "receipt" and (
+            years != 1 or self.kind not in ("term", "renewable_term")
+        ):
+            raise SettingError(
+                ["valuation"], f"only one-year term cover{of_member} is valued by receipt"
+            )
         shortest = to_age - ages[-1] if to_age else years
         if shortest and (self.premium_term or 0) > shortest:
             cause = f"premiums outlast the {shortest} years of cover{of_member}"

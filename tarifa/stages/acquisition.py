@@ -8,6 +8,8 @@ from tarifa.schema.studies import FLOWS
 from tarifa.schema.study_statistics import ACQUISITION, COMMISSIONS_PAID
 from tarifa.warehouse.build import Build, SkipStep
 
+from .skips import no_valuation
+
 # Accounts that name every plan are compared plan by plan too.
 _PAID = f"""
 with due as (
@@ -34,7 +36,7 @@ def write_acquisition(build: Build) -> None:
         ).assign(commission_rate=np.nan)
         scaled = [code for code, plan in company.plans.items() if plan.commission is not None]
         if not rows["plan"].isin(scaled).any():
-            raise SkipStep("no plan with a commission has premiums due")
+            raise SkipStep(no_valuation(build) or "no plan with a commission has premiums due")
         for _, cells in rows[rows["plan"].isin(scaled)].groupby(["plan", "premium_years"]):
             code, term = cells["plan"].iloc[0], int(cells["premium_years"].iloc[0])
             scale = commission_scale(company, code, term)

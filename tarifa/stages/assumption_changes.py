@@ -2,7 +2,9 @@
 
 from tarifa.schema.assumptions import BASIS, CHANGES
 from tarifa.schema.context import PREVIOUS_BASIS
-from tarifa.warehouse.build import Build
+from tarifa.warehouse.build import Build, SkipStep
+
+from .skips import NO_PLANS
 
 _IN_POINTS = ("interest", "inflation")
 
@@ -37,6 +39,8 @@ from pairs"""
 
 def write_changes(build: Build) -> None:
     with build.step(CHANGES):
+        if not build.company.plans:
+            raise SkipStep(NO_PLANS)
         limits = build.company.assumptions.large_move.model_dump()
         build.connection.execute(f"insert into {CHANGES} by name {_MOVES}", limits)
         rows = build.records(

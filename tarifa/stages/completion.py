@@ -10,9 +10,10 @@ from tarifa.errors import suggestion
 from tarifa.schema import context, inputs
 from tarifa.schema.studies import COMPLETION, COMPLETION_DAYS
 from tarifa.settings import SettingError
-from tarifa.warehouse.build import Build
+from tarifa.warehouse.build import Build, SkipStep
 
 from .claims_triangle import increments, period_edges
+from .skips import NO_POLICIES
 
 _FEWEST_DEATHS = 30
 
@@ -33,6 +34,8 @@ _DEATHS = f"""(
 
 def write_completion(build: Build) -> None:
     with build.step(COMPLETION, COMPLETION_DAYS):
+        if not build.count(inputs.POLICIES):
+            raise SkipStep(NO_POLICIES)
         if not build.company.study.gross_up:
             return
         for period in build.records(f"from {context.PERIODS}"):

@@ -8,8 +8,11 @@ import pandas as pd
 
 from tarifa import actuarial
 from tarifa.evidence.record import Record
+from tarifa.schema.inputs import POLICIES
 from tarifa.schema.study_statistics import GRADUATION_FIT, OWN_TABLES
 from tarifa.warehouse.build import Build, SkipStep
+
+from .skips import NO_POLICIES
 
 
 def write_own_tables(build: Build) -> None:
@@ -18,7 +21,7 @@ def write_own_tables(build: Build) -> None:
         used = sorted(own.tables.keys() & build.company.named_tables().values())
         thin = f"a graduation needs {study.fewest_deaths} deaths, at four known ages or more"
         if not own.graduations and not used:
-            raise SkipStep(thin)
+            raise SkipStep(thin if build.count(POLICIES) else NO_POLICIES)
         if not own.graduations:
             build.warn(
                 OWN_TABLES, f"{study.expected_table} stands in for {', '.join(used)}: {thin}."

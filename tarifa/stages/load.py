@@ -14,7 +14,7 @@ from tarifa.warehouse.build import Build
 from tarifa.warehouse.folder import OutFolder
 
 from .claims_triangle import add_claims_triangle
-from .load_context import copy_previous_basis, write_settings
+from .load_context import copy_from_earlier_closes, write_settings
 from .skips import no_valuation
 
 LOADED = [table for table in TABLES if table.schema == "raw"]
@@ -31,7 +31,7 @@ def load(
         _check_names(build)
         add_claims_triangle(build)
         if out is not None:
-            copy_previous_basis(build, out)
+            copy_from_earlier_closes(build, out)
         build.connection.execute(
             f"""update {context.SETTINGS} set values_policies = ?, has_ledger = exists (
                 from {inputs.MOVEMENTS} where greatest(date, reported_date) <= as_of)""",

@@ -1,10 +1,11 @@
-"""Stage 1: the settings that SQL needs, and the previous close's assumptions."""
+"""Stage 1: the settings that SQL needs, and what a close takes from earlier ones."""
 
 from collections.abc import Iterator
 from datetime import timedelta
+from pathlib import Path
 from typing import Any
 
-from tarifa.schema import assumptions, audit, context
+from tarifa.schema import assumptions, audit, context, reserves
 from tarifa.settings import Company, Plan
 from tarifa.warehouse.build import Build
 from tarifa.warehouse.folder import OutFolder, published
@@ -15,6 +16,7 @@ from tarifa.warehouse.sql import records
 def write_settings(build: Build, company: Company, text: str) -> None:
     settings = company.model_dump(include={"as_of", "currency", "age_basis", "price_index"})
     settings |= company.reserves.model_dump() | {
+        "opening_date": company.opening_date,
         "window_start": company.window_start,
         "expected_table": company.study.expected_table,
         "company_toml": text,
@@ -82,11 +84,25 @@ def _periods(company: Company) -> list[dict[str, Any]]:
     ]
 
 
-def copy_previous_basis(build: Build, out: OutFolder) -> None:
+def copy_from_earlier_closes(build: Build, out: OutFolder) -> None:
+    company = build.company
     columns = ", ".join(context.PREVIOUS_BASIS.column_names)
-    for path in reversed(out.closes_before(build.company.as_of)):
-        with published(path) as close:
-            if is_same_company(records(close, f"from {audit.RUN}")[0], build.company):
-                rows = close.execute(f"select {columns} from {assumptions.BASIS}, {audit.RUN}")
-                build.append(context.PREVIOUS_BASIS, rows.df())
-                return
+    closing = "as_of, sum(policies)::bigint as policies, sum(reserve) as reserve"
+    for table, paths, query in [
+        (
+            context.PREVIOUS_BASIS,
+            reversed(out.closes_before(company.as_of)),
+            f"select {columns} from {assumptions.BASIS}, {audit.RUN}",
+        ),
+        (
+            context.PREVIOUS_CLOSING,
+            filter(Path.exists, [out.close(company.opening_date)]),
+            f"select {closing} from {reserves.MOVEMENTS}, {audit.RUN} "
+            "where section = 'closing' group by all",
+        ),
+    ]:
+        for path in paths:
+            with published(path) as close:
+                if is_same_company(records(close, f"from {audit.RUN}")[0], company):
+                    build.append(table, close.execute(query).df())
+                    break

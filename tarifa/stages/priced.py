@@ -6,7 +6,7 @@ import numpy as np
 
 from tarifa.evidence.proposal import Proposal
 from tarifa.products.basis import missing
-from tarifa.products.lives import RiskClass, priced_by, risk_classes
+from tarifa.products.lives import priced_by, risk_classes
 from tarifa.products.pricer import Pricer
 from tarifa.products.product import Floats, Product
 from tarifa.products.stored import read_bases
@@ -32,7 +32,9 @@ def pricers(build: Build, basis_name: str = "pricing") -> tuple[list[Pricer], li
         if reason := missing(basis):
             unpriced.append(f"{code} is not priced: {reason}")
             continue
-        products = [Product.of(company, code, tables, risk) for risk in _classes(build, code)]
+        products = [
+            Product.of(company, code, tables, risk) for risk in risk_classes(*rated_by(build, code))
+        ]
         found += [Pricer.new(product, basis, tables) for product in products]
     if not found:
         raise SkipStep("; ".join(unpriced) or "no plan has a pricing section")
@@ -70,11 +72,11 @@ def on_prior(pricer: Pricer, proposals: Mapping[str, Proposal]) -> Pricer:
     return Pricer.current(pricer.product, proposals[pricer.product.code].prior, pricer.tables)
 
 
-def _classes(build: Build, code: str) -> list[RiskClass]:
-    """Those of the plan, and those that its tariff on sale tells apart."""
+def rated_by(build: Build, code: str) -> tuple[bool, bool]:
+    """Whether the plan, or its tariff on sale, tells lives apart by sex and by smoker status."""
     (listed,) = build.records(
         f"select count(sex) > 0 as sex, count(smoker) > 0 as smoker from {TARIFFS} where plan = ?",
         code,
     )
     by_sex, by_smoker = priced_by(build.company.plans[code])
-    return risk_classes(by_sex or listed["sex"], by_smoker or listed["smoker"])
+    return by_sex or listed["sex"], by_smoker or listed["smoker"]

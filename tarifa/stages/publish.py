@@ -28,10 +28,18 @@ select
     (select avg(tariff_premium / current_premium) - 1 from {pricing.RATES}) as tariff_change,
     (select sum(booked_reserve) from {reserves.POLICY_RESERVES}) as booked_reserve,
     (select sum(expense_reserve) from {reserves.POLICY_RESERVES}) as expense_reserve,
-    (select sum(ibnr) from {reserves.IBNR_TOTALS}) as ibnr,
+    (select sum(amount) from {adequacy.SUMMARY} where reserve = 'sufficiency')
+        as sufficiency_reserve,
+    (select sum(amount) from {adequacy.SUMMARY} where reserve = 'ibnr') as ibnr,
+    (select sum(amount) from {adequacy.SUMMARY}) as total_reserve,
+    (select count(distinct plan) from {adequacy.SUMMARY}) as plans_valued,
     (select max(factor) from {adequacy.SUFFICIENCY} where chosen) as sufficiency_factor,
     (select count(*) from {adequacy.PREMIUM_ADEQUACY}) as rates_tested,
-    (select count(*) from {adequacy.PREMIUM_ADEQUACY} where not adequate) as rates_inadequate
+    (select count(*) from {adequacy.PREMIUM_ADEQUACY} where not adequate) as rates_inadequate,
+    sum(deficiency) as deficiency, sum(best_estimate) as best_estimate,
+    sum(risk_margin) as risk_margin, count(*) as plans_projected,
+    count(*) filter (not adequate) as plans_deficient
+from {adequacy.RESERVE_ADEQUACY} where scenario = 'base'
 """
 
 

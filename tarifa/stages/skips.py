@@ -28,7 +28,7 @@ def explain(build: Build, table: Table) -> str | None:
     for query, message in _WARNINGS.get(table, []):
         if found := build.scalar(query):
             build.warn(table, message.format(found))
-    if table in (reserves.POLICY_RESERVES, reserves.UNVALUED):
+    if table.stage == "reserves":
         return no_valuation(build)
     if build.count(table):
         return None
@@ -133,6 +133,14 @@ _WARNINGS = {
         (
             f"select count(*) from {reserves.POLICY_RESERVES} where overdue",
             "Policies unpaid past the grace period with no lapse recorded, and still valued: {:,}.",
+        )
+    ],
+    reserves.MOVEMENTS: [
+        (
+            "select count(distinct policy_id) from staging.valuations "
+            "where point <> 'closing' and reason is not null",
+            "Policies that the movement report counts with no reserve, as they could not be "
+            "valued at some date in the period: {:,}.",
         )
     ],
     reserves.UNVALUED: [

@@ -1,16 +1,17 @@
 """Stage 7: the sufficiency factor of each group of like plans."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import Any, get_args
 
 from tarifa import actuarial
 from tarifa.evidence.market import inflation_by_year, last_complete_year
 from tarifa.schema import adequacy, inputs
-from tarifa.schema.adequacy import SUFFICIENCY
+from tarifa.schema.adequacy import SUFFICIENCY, SUFFICIENCY_RESERVES
 from tarifa.settings import Company
 from tarifa.warehouse.build import Build, SkipStep
 
-from .skips import NO_PLANS
+from .skips import NO_PLANS, no_valuation
 
 _YEARS = 5
 _LIKENESS = {
@@ -27,33 +28,72 @@ _LIKENESS = {
 
 def write_sufficiency(build: Build) -> None:
     with build.step(SUFFICIENCY):
-        if not build.company.plans:
-            raise SkipStep(NO_PLANS)
-        if not build.count(inputs.CLAIMS):
-            raise SkipStep("there are no claims")
-        last = last_complete_year(build)
-        years = list(range(last - _YEARS + 1, last + 1))
-        known = inflation_by_year(build)
-        if absent := [str(year) for year in years if year not in known]:
-            raise SkipStep(f"the price index gives no inflation for {', '.join(absent)}")
-        _warn_of_loose_claims(build, years)
+        _write_factors(build)
+    with build.step(SUFFICIENCY_RESERVES):
+        if reason := no_valuation(build):
+            raise SkipStep(reason)
+        build.append(SUFFICIENCY_RESERVES, list(_adjusted(build)))
 
-        left_out = defaultdict(list)
-        for codes in _like_plans(build.company):
-            try:
-                found = _sufficiency(build, codes, {year: known[year] for year in years})
-            except actuarial.ActuarialError as error:
-                left_out[str(error)].append("+".join(codes))
-            else:
-                build.append(SUFFICIENCY, _rows(build.company, codes, found))
-        reasons = [
-            f"{', '.join(groups)}: no sufficiency factor, as {cause}"
-            for cause, groups in left_out.items()
-        ]
-        if not build.count(SUFFICIENCY):
-            raise SkipStep("; ".join(reasons))
-        for reason in reasons:
-            build.warn(SUFFICIENCY, f"{reason}.")
+
+def _adjusted(build: Build) -> Iterator[dict[str, Any]]:
+    company = build.company
+    factors = {
+        row["plan_group"]: row["factor"]
+        for row in build.records(f"from {SUFFICIENCY} where chosen")
+    }
+    groups = {code: "+".join(codes) for codes in _like_plans(company) for code in codes}
+    scope, untested = company.adequacy.sufficiency_applies_to, []
+    held = f"select plan, sum(booked_reserve) from {adequacy.IN_FORCE_CELLS} group by 1 order by 1"
+    for code, reserve in build.connection.execute(held).fetchall():
+        plan, factor = company.plans[code], factors.get(groups.get(code))
+        applies = code in groups and (
+            scope == "all" or (scope == "one_year" and plan.cover_ends[0] == 1)
+        )
+        added = 0.0 if not applies else None if factor is None else reserve * (factor - 1)
+        untested += [code] * (added is None)
+        yield {
+            "plan": code,
+            "plan_group": factor and groups[code],
+            "applies": applies,
+            "factor": factor,
+            "adjusted_reserve": reserve + (added or 0.0),
+            "sufficiency_reserve": added,
+        }
+    if untested:
+        build.warn(
+            SUFFICIENCY_RESERVES,
+            f"{', '.join(untested)}: with no sufficiency factor, the reserve is not adjusted.",
+        )
+
+
+def _write_factors(build: Build) -> None:
+    if not build.company.plans:
+        raise SkipStep(NO_PLANS)
+    if not build.count(inputs.CLAIMS):
+        raise SkipStep("there are no claims")
+    last = last_complete_year(build)
+    years = list(range(last - _YEARS + 1, last + 1))
+    known = inflation_by_year(build)
+    if absent := [str(year) for year in years if year not in known]:
+        raise SkipStep(f"the price index gives no inflation for {', '.join(absent)}")
+    _warn_of_loose_claims(build, years)
+
+    left_out = defaultdict(list)
+    for codes in _like_plans(build.company):
+        try:
+            found = _sufficiency(build, codes, {year: known[year] for year in years})
+        except actuarial.ActuarialError as error:
+            left_out[str(error)].append("+".join(codes))
+        else:
+            build.append(SUFFICIENCY, _rows(build.company, codes, found))
+    reasons = [
+        f"{', '.join(groups)}: no sufficiency factor, as {cause}"
+        for cause, groups in left_out.items()
+    ]
+    if not build.count(SUFFICIENCY):
+        raise SkipStep("; ".join(reasons) or "no plan has a death benefit")
+    for reason in reasons:
+        build.warn(SUFFICIENCY, f"{reason}.")
 
 
 def _like_plans(company: Company) -> list[list[str]]:
@@ -61,8 +101,6 @@ def _like_plans(company: Company) -> list[list[str]]:
     for code, plan in sorted(company.plans.items()):
         if plan.pays_on_death:
             groups[plan.model_dump_json(include=_LIKENESS)].append(code)
-    if not groups:
-        raise SkipStep("no plan has a death benefit")
     return list(groups.values())
 
 

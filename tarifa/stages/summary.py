@@ -18,7 +18,10 @@ _FIGURES = {
     "tariff_change": ("Tariff change", "{:+.1%} on average over plans and ages"),
     "booked_reserve": ("Policy reserves", "{:,.0f} {currency}"),
     "expense_reserve": ("Expense reserves", "{:,.0f} {currency}"),
+    "sufficiency_reserve": ("Sufficiency", "{:,.0f} {currency}"),
+    "deficiency": ("Deficiency", "{:,.0f} {currency}"),
     "ibnr": ("IBNR", "{:,.0f} {currency}"),
+    "total_reserve": ("Total to book", "{:,.0f} {currency}"),
 }
 
 
@@ -45,6 +48,11 @@ def summary(out: OutFolder, company: Company) -> str:
 
 
 def _verdicts(row: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    if valued := row["plans_valued"]:
+        tested, short = row["plans_projected"], row["plans_deficient"]
+        verdict = "NOT adequate" if short else "adequate" if tested == valued else "NOT all tested"
+        untested = f", and {valued - tested} could not be projected" * (tested < valued)
+        yield "Reserves", f"{verdict}: {short} of {valued} plans have a deficiency{untested}"
     if (factor := row["sufficiency_factor"]) is not None:
         verdict = "sufficient" if factor == 1 else "NOT sufficient"
         yield "Risk premiums", f"{verdict}: the highest sufficiency factor is {factor:.3f}"

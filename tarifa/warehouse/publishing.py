@@ -51,7 +51,9 @@ def export(connection: Connection, tables: Iterable[Table], draft: Path) -> None
         key = [name for name in table.grain if name in headers]
         grain = ", ".join(headers[name] for name in key)
         comment = table.description + (f" One row per {grain}." if grain else "")
-        order = ", ".join(map(identifier, key or ("file", "line")))
+        order = ", ".join(
+            map(identifier, key or (["file", "line"] if "line" in headers else headers))
+        )
         renamed = [replace(column, name=column.header) for column in columns]
         statements = [
             f"create schema if not exists draft.{table.schema}",

@@ -2,22 +2,7 @@ import numpy as np
 import pytest
 
 from tarifa import actuarial as a
-from tests.published import bundled, reference
-
-# Reinsurance Association of America, as printed in T. Mack (1994), "Measuring the variability
-# of chain ladder reserve estimates".
-RAA = [
-    [5012, 8269, 10907, 11805, 13539, 16181, 18009, 18608, 18662, 18834],
-    [106, 4285, 5396, 10666, 13782, 15599, 15496, 16169, 16704],
-    [3410, 8992, 13873, 16141, 18735, 22214, 22863, 23466],
-    [5655, 11555, 15766, 21266, 23425, 26083, 27067],
-    [1092, 9565, 15836, 22169, 25955, 26180],
-    [1513, 6445, 11702, 12935, 15852],
-    [557, 4020, 10946, 12314],
-    [1351, 6947, 13112],
-    [3133, 5395],
-    [2063],
-]
+from tests.published import RAA, bundled, reference
 
 
 def square(rows):
@@ -36,6 +21,29 @@ def test_mack_on_the_raa_triangle():
     found = a.chain_ladder(square(RAA))
     assert found.ibnr.sum() == pytest.approx(52_135.23, abs=0.01)
     assert found.standard_error == pytest.approx(26_909.01, abs=0.01)
+
+
+def test_each_origins_error_follows_macks_formula():
+    cells, found = np.array(square(RAA)), a.chain_ladder(square(RAA), tail=1.05)
+    ratios = cells[:, 1:] / cells[:, :-1]
+    volumes = np.nansum(cells[:, :-1] * ~np.isnan(ratios), axis=0)
+    variances = np.nansum(cells[:, :-1] * (ratios - found.factors) ** 2, axis=0)[:8] / np.arange(
+        8, 0, -1
+    )
+    variances = np.append(variances, min(variances[7] ** 2 / variances[6], *variances[6:]))
+    for origin in range(10):
+        ultimate, later = found.ultimate[origin], slice(9 - origin, 9)
+        path = ultimate / found.to_ultimate[later]
+        terms = variances[later] / found.factors[later] ** 2 * (1 / path + 1 / volumes[later])
+        assert found.standard_errors[origin] == pytest.approx(ultimate * np.sqrt(terms.sum()))
+    assert found.standard_error == pytest.approx(1.05 * 26_909.01, abs=0.02)
+
+
+def test_forward_rates_compound_to_the_spot_rates():
+    growth = np.cumprod(1 + a.forward_rates([2, 4], [0.04, 0.06], 6))
+    assert growth == pytest.approx(
+        np.array([1.04, 1.04, 1.05, 1.06, 1.06, 1.06]) ** np.arange(1, 7)
+    )
 
 
 def test_a_zero_is_a_value_but_gives_no_ratio():

@@ -18,14 +18,25 @@ def study(policies, movements, terms, start, as_of):
     """Totals by measure, policy year and calendar year. A day's movements come in acting order."""
     totals = defaultdict(float)
     for policy in policies:
-        known = [
-            row
-            for row in movements[policy["policy_id"]]
-            if row["date"] <= as_of and row.get("reported_date", row["date"]) <= as_of
-        ]
+        known = _known(movements[policy["policy_id"]], as_of)
         if policy["issue_date"] <= as_of and all(row["movement"] != "not_taken" for row in known):
             _walk(policy, known, terms[policy["plan"]], start, as_of, totals)
     return totals
+
+
+def in_force(policies, movements, terms, day):
+    """The sum assured of each policy in force at the end of the day, on what was known then."""
+    found = {}
+    for policy in (policy for policy in policies if policy["issue_date"] <= day):
+        known = _known(movements[policy["policy_id"]], day)
+        status, amount = _walk(policy, known, terms[policy["plan"]], day, day, defaultdict(float))
+        if status in COVERED:
+            found[policy["policy_id"]] = amount
+    return found
+
+
+def _known(rows, day):
+    return [row for row in rows if row.get("reported_date", row["date"]) <= day]
 
 
 def _walk(policy, known, term, start, as_of, totals):
@@ -66,6 +77,8 @@ def _walk(policy, known, term, start, as_of, totals):
                     totals["lapse_amount", *lapsed_years[-1]] += amount
                 status = movement
                 amount, expiry = row.get("sum_assured", amount), row.get("expiry_date")
+        if day == as_of:
+            closing = status, amount
         if day > as_of and lapse_tail != year:
             break
         if day >= start:
@@ -80,3 +93,4 @@ def _walk(policy, known, term, start, as_of, totals):
         day += DAY
     for lapsed in lapsed_years:
         totals["net_lapses", *lapsed] += 1
+    return closing

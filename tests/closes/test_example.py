@@ -11,10 +11,10 @@ from tarifa import data
 from tarifa.schema import STAGES, TABLES
 from tarifa.settings import Plan
 from tarifa.stages.assumptions import write_basis
+from tarifa.stages.booking import write_summary
+from tarifa.stages.gross_premium import write_gross_premium_valuation
 from tarifa.stages.pricing import write_rates
-from tarifa.warehouse.build import Build
-from tarifa.warehouse.sql import connect
-from tests.harness import Close, close, tarifa, write_company
+from tests.harness import Close, close, reopened, tarifa, warnings, write_company
 
 EARLIER = "2023-12-31"
 
@@ -40,9 +40,14 @@ def test_every_stage_runs_and_every_table_is_published(example):
     sizes = example.frame("select schema_name || '.' || table_name as name, * from duckdb_tables()")
     assert set(sizes.name) == {str(table) for table in TABLES if table.published}
     empty = set(sizes.query("estimated_size == 0").name)
-    assert empty == {"audit.rejected_rows", "reserves.unvalued"}
+    assert empty == {"audit.rejected_rows", "raw.curves", "reserves.unvalued"}
     warned = example.frame("from audit.warnings").table_name.tolist()
-    assert warned == ["adequacy.sufficiency", "assumptions.back_test", "assumptions.changes"]
+    assert warned == [
+        "adequacy.sufficiency",
+        "adequacy.sufficiency_reserves",
+        "assumptions.back_test",
+        "assumptions.changes",
+    ]
     assert (example.out / "closes" / "2024-12-31" / "warehouse.duckdb").exists()
 
 
@@ -62,7 +67,7 @@ def test_the_output_shows_progress_and_a_summary(example):
         assert text in example.stdout
     for text in (f"{booked:,.0f} MXN", "sufficien", "adequate", "warehouse.duckdb"):
         assert text in example.stdout
-    assert len(lines) < 30
+    assert len(lines) < 36
 
 
 def test_checks_of_all_three_tools_passed(example):
@@ -187,13 +192,57 @@ def test_experience_moves_the_tariff(example, tmp_path, change, plan, direction)
     rates = (
         f"select tariff_premium from pricing.rates where plan = '{plan}' and age <= 40 order by age"
     )
-    with connect(shutil.copy(example.out / ".tarifa" / "build.duckdb", tmp_path)) as connection:
-        build = Build(connection)
-        connection.execute(f"update {change}")
+    with reopened(example, tmp_path) as build:
+        build.connection.execute(f"update {change}")
         write_basis(build)
         write_rates(build)
         moved = build.frame(rates) / example.frame(rates) - 1
     assert (direction * moved.tariff_premium > 0.02).all()
+
+
+def test_a_sound_company_is_adequate_until_its_expenses_run_away(example, tmp_path):
+    verdicts = "select plan, adequate from adequacy.reserves where scenario = 'base'"
+    assert example.frame(verdicts).adequate.all()
+    with reopened(example, tmp_path) as build:
+        build.connection.execute("update studies.unit_costs set cost = 8 * cost")
+        write_basis(build)
+        write_gross_premium_valuation(build)
+        assert not build.frame(verdicts).set_index("plan").adequate[["TEMP20", "OV"]].any()
+
+
+def test_the_report_opens_where_the_earlier_close_ended(example, earlier):
+    lines = """select plan, currency, policies, sum_assured, reserve, booked_reserve, annual_premium
+        from reserves.movements where section = '{}'"""
+    opening, closing = (
+        example.frame(lines.format("opening")),
+        earlier.frame(lines.format("closing")),
+    )
+    pd.testing.assert_frame_equal(opening, closing, rtol=1e-10)
+    late = "select count(*) from reserves.policy_movements where year(date) = 2023"
+    assert example.value(late) > 0
+
+
+def test_an_opening_that_differs_from_the_earlier_close_is_flagged(example, tmp_path):
+    with reopened(example, tmp_path) as build:
+        build.connection.execute("update raw.previous_closing set reserve = reserve + 10")
+        write_summary(build)
+        assert "but the close at 2023-12-31 had" in warnings(build)
+
+
+def test_the_sources_of_earnings_explain_nearly_all_of_the_result(example, earlier):
+    cash = example.frame("from raw.accounts where year = 2024").groupby("item").amount.sum()
+    held = "select sum(booked_reserve + expense_reserve) from reserves.policies"
+    result = (
+        cash["premiums"]
+        - cash.drop("premiums").sum()
+        + example.value("select sum(net_income) from raw.investments where year = 2024")
+        - example.value("select sum(cost) from studies.unit_costs where year = 2024")
+        - (example.value(held) - earlier.value(held))
+    )
+    rows = example.frame("from adequacy.earnings").set_index("source")
+    assert rows.gain.sum() == pytest.approx(result)
+    assert abs(rows.gain["unexplained"]) < 0.005 * cash["premiums"]
+    assert rows.gain[["mortality", "interest", "surrenders"]].gt(0).all()
 
 
 def test_no_study_moves_the_factors(example, earlier):
@@ -219,7 +268,11 @@ FAULTS = {
     "years_are_in_the_window": "update studies.mortality_detail set calendar_year = 2025",
     "lapses_reconcile": "delete from studies.lapse where policy_year = 3",
     "costs_reconcile": "update studies.unit_costs set cost = cost + 0.01 where driver = 'deaths'",
-    "in_force_reconciles": "update reserves.policies set reserve = null where policy_year = 3",
+    "in_force_reconciles": "update reserves.reconciliation set sum_assured = 0 where position = 3",
+    "reserves_are_numbers": "update reserves.policies set reserve = null where policy_year = 3",
+    "movements_reconcile": "update reserves.movements set reserve = reserve + 0.1 "
+    "where movement = 'death'",
+    "movements_end_at_the_valuations": "delete from reserves.movements where plan = 'OV'",
     "unvalued_policies_are_tolerated": "insert into reserves.unvalued (policy_id) "
     "values ('SYN0000001')",
     "renewals_follow_a_term": "update raw.movements set movement = 'renewal' "

@@ -9,13 +9,18 @@ import pytest
 
 from tarifa import actuarial as a
 from tarifa import data
-from tests.closes.day_by_day import DAY, anniversary, study
+from tests.closes.day_by_day import DAY, anniversary, in_force, study
 from tests.harness import close, write_company
 from tests.published import bundled
 
 START, AS_OF = date(2021, 3, 1), date(2024, 2, 29)
 TERMS = {"T3": 3, "OV": None}
-BASIS = 'table = "CNSF_2000_I", interest = 0.04'
+OPENING = date(2022, 6, 30)
+TECHNICAL = 'table = "CNSF_2000_I", interest = 0.04'
+NOTHING = "lapse = 0, premium_expense = 0, thousand_expense = 0, policy_expense = 0"
+BASIS = (
+    f'{TECHNICAL}, best_estimate = {{ {TECHNICAL}, {NOTHING} }}, current.claim_interest = "none"'
+)
 DIMENSION = 'año_"x"_{{y}}'
 VARYING = '{ index = "fund", floor = true, paid_up = "variable" }'
 PRICES = {2021: 100, 2022: 120, 2023: 90, 2024: 80}  # from each January on, and 84 at the close
@@ -24,7 +29,7 @@ SETTINGS = f"""
     as_of = {AS_OF}
     age_basis = "nearest"
     study = {{ years = 3, expected_table = "SELECT", dimensions = '{DIMENSION}' }}
-    reserves.max_unvalued = 1000
+    reserves = {{ max_unvalued = 1000, opening_date = {OPENING} }}
     cost_centers.office = {{ life_share = 0.5, first_year = 0.2, renewal = 0.8 }}
     [plans]
     T3 = {{ kind = "term", term = 3, {BASIS} }}
@@ -37,6 +42,8 @@ SETTINGS = f"""
     VARIABLE = {{ kind = "variable_life", surrender = 1, {BASIS}, fund = {VARYING} }}
     UNITS = {{ kind = "unit_linked", term = 10, fund.index = "fund", {BASIS} }}
     STEADY = {{ kind = "unit_linked", term = 10, fund.growth = 0.1, {BASIS} }}
+    RECEIPT = {{ kind = "term", term = 1, valuation = "receipt", {BASIS} }}
+    LIFE = {{ kind = "whole_life", {BASIS} }}
     RIDER = {{ kind = "term", to_age = 65, coverage = "accident", {BASIS} }}
 """
 HAND = [
@@ -53,6 +60,15 @@ HAND = [
     {"policy_id": "unrenewed", "plan": "YRT"},
     {"policy_id": "rider", "plan": "RIDER", "base_policy_id": "000123"},
     {"policy_id": "orphan", "plan": "RIDER", "base_policy_id": "cut_short"},
+    {"policy_id": "busy", "issue_date": date(2022, 7, 15)},
+    {
+        "policy_id": "receipt",
+        "plan": "RECEIPT",
+        "issue_date": date(2024, 1, 15),
+        "frequency": "quarterly",
+    },
+    {"policy_id": "maturing", "issue_date": date(2014, 6, 1)},
+    {"policy_id": "dropped", "plan": "RIDER", "base_policy_id": "000123"},
     {"policy_id": "extended"},
     {"policy_id": "extended_to_date"},
     {"policy_id": "last_year"},
@@ -85,6 +101,12 @@ HAND_MOVEMENTS = [
     ("extended_to_date", date(2023, 1, 15), "extended_term", {"expiry_date": date(2026, 1, 15)}),
     ("last_year", date(2023, 1, 15), "extended_term", {"expiry_date": date(2024, 7, 15)}),
     ("expired", date(2023, 1, 15), "extended_term", {"expiry_date": AS_OF}),
+    ("busy", date(2022, 10, 15), "sum_change", {"sum_assured": 3000}),
+    ("busy", date(2023, 7, 15), "lapse", {}),
+    ("busy", date(2023, 9, 1), "reinstatement", {}),
+    ("busy", date(2023, 9, 1), "plan_change", {"plan": "LIFE"}),
+    ("maturing", date(2022, 6, 1), "extended_term", {}),
+    ("dropped", date(2023, 6, 1), "rider_cancelled", {}),
     ("no_value", date(2023, 1, 15), "extended_term", {}),
     ("variable_paid_up", date(2023, 1, 15), "paid_up", {"sum_assured": 100}),
     ("units_paid_up", date(2022, 6, 15), "paid_up", {"sum_assured": 300}),
@@ -353,6 +375,64 @@ def test_a_renewal_is_valued_at_the_attained_age(valued):
     row, cost = valued.loc["renewed"], 1000 * bundled("CNSF_2000_I").qx[42 - 12] / 1.04
     assert (row.age, row.policy_year) == (42, 1)
     assert row.reserve == pytest.approx(cost * (1 - ELAPSED))
+
+
+def test_a_receipt_holds_its_unexpired_share(valued):
+    row, quarter = valued.loc["receipt"], 1000 * 0.003166 / 1.04 / 4
+    assert (row.reserve, row.deferred_premium) == pytest.approx((quarter * 46 / 91, 0))
+
+
+def test_the_projection_on_the_technical_basis_gives_back_every_reserve(result):
+    """Two differ: one valued by receipt, and one whose floor the projection counts."""
+    rows = result.frame("from reserves.policies join adequacy.policies using (policy_id, plan)")
+    assert len(rows) == result.value("select count(*) from reserves.policies")
+    assert set(rows.status) == {"active", "paid_up", "extended_term"}
+    gap = (rows.best_estimate - rows.reserve + rows.deferred_premium).set_axis(rows.policy_id)
+    assert gap[gap.abs() > 1e-8].index.tolist() == ["receipt", "variable"]
+    assert gap["variable"] > 0
+
+
+def lines(result, policy):
+    rows = result.frame(f"from reserves.policy_movements where policy_id = '{policy}'")
+    return rows.groupby(["section", "movement"]).sum(numeric_only=True)
+
+
+def test_a_policy_issued_changed_lapsed_and_reinstated_in_one_period(result, valued):
+    rows, found = lines(result, "busy"), endowment(40)
+    assert {movement: (r.policies, r.sum_assured) for (_, movement), r in rows.iterrows()} == {
+        "issue": (1, 1000),
+        "sum_up": (0, 2000),
+        "lapse": (-1, -3000),
+        "reinstatement": (1, 3000),
+        "reserve_growth": (0, 0),
+        "in_force": (1, 3000),
+    }
+    premium, first_reserve, h = found.net_premium[0, 0], found.terminal_reserve[0, 1], 92 / 365
+    reserve = rows.reserve.droplevel(0)
+    assert reserve["issue"] == pytest.approx(1000 * premium)
+    assert reserve["sum_up"] == pytest.approx(2000 * (premium * (1 - h) + first_reserve * h))
+    assert reserve["lapse"] == pytest.approx(-3000 * first_reserve)
+    assert reserve.drop("in_force").sum() == pytest.approx(valued.reserve["busy"])
+
+
+def test_conversions_riders_and_currencies_have_their_own_lines(result):
+    converted, full = lines(result, "paid_up").reserve, 1000 * endowment(40).terminal_reserve[0, 2]
+    assert [converted["exit", "paid_up"], converted["entry", "paid_up"]] == pytest.approx(
+        [-full, full]
+    )
+    assert lines(result, "dropped").policies["change", "rider_cancelled"] == -1
+    dollars = result.frame("from raw.indices where index_name = 'usd'").set_index("date").value
+    revalued = lines(result, "1E5").sum_assured["change", "currency_revaluation"]
+    assert revalued == pytest.approx(1000 * (dollars[str(AS_OF)] - dollars[str(OPENING)]))
+
+
+def test_the_reports_ends_are_the_policies_that_the_walk_finds_in_force(book, result):
+    for section, day in [("opening", OPENING), ("closing", AS_OF)]:
+        found = result.frame(
+            "select policy_id, sum_assured from reserves.policy_movements "
+            f"where section = '{section}' and policy_id like 'R%'"
+        )
+        assert dict(found.itertuples(index=False)) == in_force(*book, TERMS, day)
 
 
 def test_cover_ends_without_a_ledger_row(valued):

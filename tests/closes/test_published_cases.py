@@ -14,6 +14,7 @@ from tests.published import (
     CASTRO_SURRENDER,
     PAQUETE,
     PAQUETE_VALUES,
+    RAA,
     bundled,
     paquete_rates,
     reference,
@@ -45,8 +46,13 @@ unearned,unearned,1998-02-05,30,50000,,21482.77
 def settings():
     text = """name = "Published cases"
         as_of = 2004-06-30
-        ibnr = { average = "simple", floor_factors = true, from_claims = false }
         assumptions.inflation = 0.045
+        [ibnr]
+        average = "simple"
+        floor_factors = true
+        from_claims = false
+        loss_ratio = "own"
+        triangles.raa = { average = "volume", floor_factors = false, booked = false }
         [plans.one_year]
         kind = "term"
         term = 1
@@ -131,6 +137,9 @@ def published(tmp_path_factory):
         policies=policies,
         claims=claims.assign(reported=claims.occurred).drop(columns="year"),
         tables__PAQUETE=pd.DataFrame({"age": range(35, 100), "qx": paquete_rates()}),
+        triangles__raa=pd.DataFrame([dict(enumerate(row, 1)) for row in RAA], range(1, 11))
+        .rename_axis("origin")
+        .reset_index(),
         triangles__life=reference("ibnr_triangle"),
         indices__inpc=pd.DataFrame(
             {"date": [f"{year}-12-31" for year in range(1998, 2004)], "value": prices}
@@ -236,13 +245,29 @@ def test_expense_reserves(published):
     assert found["life"] == 0
 
 
-def test_ibnr(published):
-    assert published.value("select ibnr from reserves.ibnr_totals") == pytest.approx(
-        27_857_041, abs=1
-    )
-    assert published.value("select sum(ibnr) from reserves.ibnr") == pytest.approx(
-        27_857_041, abs=1
-    )
+def test_rivera_ibnr_is_booked_and_his_shortcut_is_named(published):
+    for table in ("ibnr", "ibnr_totals"):
+        rows = (
+            published.frame(f"from reserves.{table} where triangle = 'life'")
+            .groupby("method")
+            .ibnr.sum()
+        )
+        assert rows[["chain_ladder", "bornhuetter_ferguson"]].tolist() == pytest.approx(
+            [27_857_041] * 2, abs=1
+        )
+    booked = published.frame("from reserves.summary where reserve = 'ibnr'")
+    assert booked.amount.tolist() == pytest.approx([27_857_041], abs=1)
+    assert "only the chain ladder again" in published.stdout
+
+
+def test_mack_on_the_raa_triangle(published):
+    (row,) = published.frame("from reserves.ibnr_totals where triangle = 'raa'").itertuples()
+    assert (row.ibnr, row.standard_error) == pytest.approx((52_135.23, 26_909.01), abs=0.01)
+
+
+def test_plans_with_no_expenses_are_not_called_adequate(published):
+    assert published.frame("from reserves.summary where reserve = 'deficiency'").amount.isna().all()
+    assert "NOT all tested" in published.stdout
 
 
 def test_sufficiency(published):

@@ -32,7 +32,8 @@ def out(first, tmp_path):
 
 def test_a_triangle_alone_gives_ibnr(first):
     assert first.value(IBNR) == pytest.approx(60 + 80)
-    assert set(first.skipped()) == {"studies", "assumptions", "pricing", "adequacy"}
+    assert set(first.skipped()) == {"studies", "assumptions", "pricing"}
+    assert first.value("select total_reserve from history.closes") == pytest.approx(140)
 
 
 def test_an_open_reader_keeps_its_close_and_blocks_nothing(out, tmp_path):
@@ -144,7 +145,7 @@ def test_the_graph_is_one_lineage_from_inputs_to_warehouse(tmp_path):
 
     checks = {check: graph.get_check_spec(check) for check in graph.asset_check_keys}
     gates = [spec for check, spec in checks.items() if check.asset_key.path[0] == "raw"]
-    assert len({spec.asset_key for spec in gates}) == 10
+    assert len({spec.asset_key for spec in gates}) == 11
     assert all(spec.blocking for spec in gates)
     names = {check.name for check in checks}
     assert {

@@ -163,6 +163,17 @@ FILES = {
             ("policy_year", {"age": 2, "policy_year": 0}),
         ],
     ),
+    "curves__bonds": (
+        {"term": "{m}", "rate": 0.05},
+        [
+            ("term", {"term": "1Y"}),
+            ("term", {"term": -1}),
+            ("term", {"term": 30}),
+            ("term", {"term": 30}),
+            ("rate", {"rate": ""}),
+            ("rate", {"rate": 7.5}),
+        ],
+    ),
     "indices__inpc": (
         {"date": "2020-0{m}-15", "value": 100},
         [
@@ -191,6 +202,7 @@ FILES = {
 MORE = {
     "tables__SELECT": "age,policy_year,qx\n30,1,0.1\n",
     "triangles__quarters": "origin,1,2,3\n2020,1,2,3\n2021,1,,\n",
+    "triangles__long": "origin,development,amount,premium\n1,1,5,9\n1,2,5,8\n",
 }
 CENSUS = {
     "policies": "policy_id,issue_date,status\nA,2020-01-01,death\n",

@@ -1,5 +1,6 @@
 import pytest
 
+from tarifa.errors import DataError
 from tarifa.stages.ibnr import write_ibnr
 from tests.harness import HEAD, loaded, warnings
 
@@ -18,7 +19,7 @@ CLAIMS = """
 
 def ibnr(build):
     write_ibnr(build)
-    return build.frame("from reserves.ibnr").set_index("origin").ibnr.to_dict()
+    return build.frame("from reserves.ibnr where booked").set_index("origin").ibnr.to_dict()
 
 
 def test_a_triangle_is_built_from_the_claims_known_in_the_window(tmp_path):
@@ -74,3 +75,45 @@ def test_doubtful_triangles_draw_a_warning(tmp_path, rows, newest, warning):
     build = loaded(tmp_path, triangles__a=f"origin,1,2,3\n{rows}\n")
     assert ibnr(build)["2024"] == pytest.approx(newest)
     assert warning in warnings(build)
+
+
+PRICED = "origin,1,2,3,premium\n2022,40,60,75,100\n2023,40,100,,200\n2024,30,,,100\n"
+
+
+@pytest.mark.parametrize(
+    ("settings", "expected"),
+    [
+        ("", [0, 25, 45]),
+        ("tail = 1.2", [15, 50, 60]),
+        ("method = 'bornhuetter_ferguson'\nloss_ratio = 0.5", [0, 20, 30]),
+        ("triangles.a.method = 'cape_cod'", [0, 200 * 0.2 * 205 / 300, 100 * 0.6 * 205 / 300]),
+    ],
+)
+def test_the_booked_method_by_hand(tmp_path, settings, expected):
+    """The factors are 2 and 1.25, so 40%, 80% and all of the claims are reported."""
+    found = ibnr(loaded(tmp_path, f"{HEAD}[ibnr]\n{settings}", triangles__a=PRICED))
+    assert list(found.values()) == pytest.approx(expected)
+
+
+def test_the_back_test_projects_the_last_diagonal_from_the_rest(tmp_path):
+    build = loaded(tmp_path, HEAD + "ibnr.loss_ratio = 0.9", triangles__a=PRICED)
+    ibnr(build)
+    rows = build.frame("from reserves.ibnr_back_test").set_index("method")
+    assert (set(rows.origin), set(rows.actual)) == ({"2023"}, {60})
+    cape_cod = 100 / (100 + 200 / 1.5)
+    assert rows.projected.to_dict() == pytest.approx(
+        {"chain_ladder": 20, "bornhuetter_ferguson": 180 / 3, "cape_cod": 200 * cape_cod / 3}
+    )
+
+
+@pytest.mark.parametrize(
+    ("settings", "triangle", "message"),
+    [
+        ("ibnr.method = 'bornhuetter_ferguson'", PRICED, r"line 3: ibnr\.method: .* a loss_ratio"),
+        ("ibnr.method = 'cape_cod'", PRICED.replace(",200", ","), "a premium for every origin"),
+        ("ibnr.triangles.aa.tail = 2", PRICED, "no such triangle; did you mean 'a'"),
+    ],
+)
+def test_a_method_that_cannot_be_booked_stops_the_close(tmp_path, settings, triangle, message):
+    with pytest.raises(DataError, match=message):
+        ibnr(loaded(tmp_path, HEAD + settings, triangles__a=triangle))

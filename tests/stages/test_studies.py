@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from tarifa.errors import DataError
-from tarifa.schema import studies
+from tarifa.schema import inputs, studies
 from tarifa.stages.acquisition import write_acquisition
 from tarifa.stages.back_test import write_back_test
 from tarifa.stages.completion import write_completion
@@ -95,6 +95,7 @@ YEARLY = f'ibnr.period = "year"\n{PLAN}'
 
 
 def completion(build):
+    build.append(inputs.POLICIES, [{"policy_id": "any"}])
     write_completion(build)
     rows = build.frame(
         "select period, year(day), max(factor) from staging.completion_days group by all"

@@ -19,7 +19,8 @@ spans as (
         *,
         case when reaches_end then cover_end else next_date end as own_end,
         case when reaches_end then term_ending else next_movement end as own_ending,
-        case when reaches_end then cover_end else next_known_on end as own_end_known_on
+        case when reaches_end then greatest(cover_end, known_on) when next_date is not null then next_known_on end
+            as own_end_known_on
     from terms
     where cover_end is null or event_date < cover_end
 ),
@@ -75,6 +76,7 @@ select
     case when t.term_end is null or t.reinstated_on < t.term_end then t.reinstated_on end as reinstated_on,
     case when t.ended_with_base then t.base_end else t.own_end end as valid_to,
     case when t.ended_with_base then t.base_ending else t.own_ending end as ended_by,
-    case when t.ended_with_base then t.base_end_known_on else t.own_end_known_on end as end_known_on
+    case when t.ended_with_base then greatest(t.base_end_known_on, t.known_on) else t.own_end_known_on end
+        as end_known_on
 from riders as t
 left join {{ ref('exchange_rates') }} as fx on t.currency = fx.currency

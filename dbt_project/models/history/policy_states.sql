@@ -40,7 +40,8 @@ select
     policy_line,
     sequence,
     event_date,
-    known_on,
+    -- A state is known once every event that leads to it is.
+    max(known_on) over {{ so_far }} as known_on,
     movement,
     {{ carried('new_status', so_far) }} as status,
     {% for term in ['plan', 'issue_age', 'sex', 'smoker', 'frequency'] -%}
@@ -65,7 +66,8 @@ select
     {{ carried("case when movement = 'renewal' then event_date end", so_far) }} as renewed_on,
     lead(event_date) over (partition by policy_line order by sequence) as next_date,
     lead(movement) over (partition by policy_line order by sequence) as next_movement,
-    lead(known_on) over (partition by policy_line order by sequence) as next_known_on,
+    greatest(max(known_on) over {{ so_far }}, lead(known_on) over (partition by policy_line order by sequence))
+        as next_known_on,
     -- A correction says what was true all along.
     {% for term in ['issue_age', 'sex', 'smoker'] -%}
     {{ carried("case when movement = 'correction' then " ~ term ~ ' end', 'later') }} as corrected_{{ term }},

@@ -3,17 +3,19 @@
 select
     policy_id,
     plan,
+    coverage,
+    currency,
     status,
     age,
     policy_year,
-    sum_assured,
-    death_benefit,
     death_rate,
-    reserve,
-    deferred_premium,
-    expense_reserve,
-    overdue,
-    greatest(0, reserve - deferred_premium) as booked_reserve,
-    greatest(0, deferred_premium - reserve) as floored_amount
+    {% for name in [
+        'sum_assured', 'death_benefit', 'annual_premium', 'reserve', 'deferred_premium', 'booked_reserve',
+        'expense_reserve'
+    ] -%}
+    {{ name }} * exchange_rate as {{ name }},
+    {% endfor -%}
+    greatest(0, deferred_premium - reserve) * exchange_rate as floored_amount,
+    overdue
 from {{ ref('valuations') }}
-where reason is null
+where point = 'closing' and reason is null

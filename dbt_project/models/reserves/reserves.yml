@@ -1,6 +1,6 @@
 models:
   - name: valuation_points
-    description: Each policy in force at the valuation date, placed within its policy year.
+    description: Each policy at the period's two ends and at each movement, placed within its policy year.
   - name: valuation_factors
     description: Each of those joined to its plan's factors and its fund's prices.
   - name: valuations

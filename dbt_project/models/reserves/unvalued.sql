@@ -3,7 +3,7 @@
 select
     policy_id,
     plan,
-    sum_assured,
-    reason
+    reason,
+    sum_assured * exchange_rate as sum_assured
 from {{ ref('valuations') }}
-where reason is not null
+where point = 'closing' and reason is not null

@@ -6,6 +6,7 @@ with joined as (
         f.terminal_{{ name }},
         {% endfor -%}
         f.net_premium,
+        f.premium_pattern,
         f.death_rate,
         f.death_benefit,
         f.initial_single_premium,
@@ -13,6 +14,8 @@ with joined as (
         f.maturity_discount,
         f.survival,
         plans.interest,
+        plans.coverage,
+        plans.valuation,
         plans.fund_growth,
         plans.fund_floor,
         plans.expense_reserve as expense_method,
@@ -39,6 +42,7 @@ select
     u.initial_price,
     u.initial_face / 1000 as face,
     u.initial_fund,
+    coalesce(fx.value, p.exchange_rate) as rate_on_the_day,
     coalesce(
         case when p.has_units then now.value end,
         u.initial_price * case when p.has_units then power(1 + p.fund_growth, p.year_elapsed) else 1 end
@@ -50,5 +54,6 @@ select
 from joined as p
 left join {{ source('reserves', 'funds') }} as u on {{ same_fund('p', 'u', 'p.policy_year') }}
 left join {{ source('reserves', 'funds') }} as c on {{ same_fund('p', 'c', 'p.years_at_conversion + 1') }}
+left join {{ ref('index_periods') }} as fx on {{ quoted_on('fx', 'p.currency', 'p.valued_on') }}
 left join {{ ref('index_periods') }} as now on {{ quoted_on('now', 'p.fund_index', 'p.valued_on') }}
 left join {{ ref('index_periods') }} as earlier on {{ quoted_on('earlier', 'p.fund_index', 'p.converted_on') }}

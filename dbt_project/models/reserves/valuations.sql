@@ -20,6 +20,7 @@ with scaled as (
             else 1000 * price / conversion_price
         end as fund,
         case
+            when status = 'active' and valuation = 'receipt' then net_premium * receipt_left
             when status = 'active' then {{ between('initial_reserve', 'terminal_reserve') }}
             when status = 'paid_up' then {{ between('initial_single_premium', 'single_premium') }}
             when policy_year = expiry_year
@@ -34,21 +35,39 @@ with scaled as (
                 then endowment * maturity_discount * {{ between('1 / ' ~ initial, '1 / ' ~ terminal) }}
         end as endowment_reserve
     from {{ ref('valuation_factors') }}
+),
+
+valued as (
+    select
+        *,
+        sum_assured / 1000 * (fund + scale * ordinary) + scale * coalesce(endowment_reserve, 0) as reserve,
+        case when is_paying and valuation <> 'receipt' then sum_assured / 1000 * net_premium * year_unpaid else 0 end
+            as deferred_premium
+    from scaled
 )
 
+-- Amounts are in the policy's currency.
 select
-    policy_id,
-    plan,
-    status,
-    age,
-    policy_year,
-    overdue,
-    sum_assured,
-    death_rate,
-    sum_assured / 1000 * (fund + death_benefit * case when fund_floor and is_paying then greatest(scale, 1) else scale end)
+    {% for name in [
+        'policy_id', 'sequence', 'point', 'movement', 'moved_on', 'plan', 'coverage', 'currency', 'status', 'age',
+        'sex', 'smoker', 'has_base_policy', 'policy_year', 'year_elapsed', 'year_unpaid', 'expiry_year',
+        'expiry_elapsed', 'overdue', 'sum_assured', 'death_rate', 'reserve', 'deferred_premium'
+    ] -%}
+    {{ name }},
+    {% endfor -%}
+    rate_on_the_day as exchange_rate,
+    annual_premium as stated_premium,
+    case when is_paying and premium_pattern > 0 then annual_premium * premium_pattern else 0 end as annual_premium,
+    greatest(0, reserve - deferred_premium) as booked_reserve,
+    sum_assured / 1000
+    * (fund + death_benefit * case when fund_floor and is_paying then greatest(scale, 1) else scale end)
         as death_benefit,
-    sum_assured / 1000 * (fund + scale * ordinary) + scale * coalesce(endowment_reserve, 0) as reserve,
-    case when is_paying then sum_assured / 1000 * net_premium * year_unpaid else 0 end as deferred_premium,
+    -- For the projection: the ordinary policy that remains, and the fund that its holder owns beside it.
+    sum_assured * case when is_paying then 1 else scale end as projected_sum,
+    scale * coalesce(endowment, 0) as endowment,
+    sum_assured / 1000 * (
+        fund + case when is_paying and (scale > 1 or not fund_floor) then (scale - 1) * ordinary else 0 end
+    ) as passed_on,
     loading * greatest(0, case
         when expense_method = 'unearned'
             then (1 + interest) * least(1, (1 - years_elapsed / unearned_years) / nullif(survival, 0))
@@ -69,4 +88,4 @@ select
         when ordinary is null then 'its table leaves nobody alive at its age'
         when loading is null then 'its expense reserve needs its annual_premium'
     end as reason
-from scaled
+from valued

@@ -1,0 +1,11 @@
+{{ config(materialized='table') }}
+
+{% set key = 'plan, sex, smoker, status, currency, age, anniversary, last_year, position' %}
+
+select
+    {% for name in ['sum_assured', 'policies', 'premium', 'unpriced_sum', 'endowment', 'fund'] -%}
+    sum({{ name }}) as {{ name }},
+    {% endfor -%}
+    {{ key }}
+from {{ ref('projection_pieces') }}
+group by {{ key }}

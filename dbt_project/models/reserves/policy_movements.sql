@@ -1,0 +1,98 @@
+{{ config(materialized='table', schema='reserves') }}
+
+{% set key = 'policy_id, plan, currency, coverage' %}
+
+with points as (
+    select
+        {{ key }},
+        sequence,
+        point,
+        movement,
+        moved_on,
+        exchange_rate,
+        {% for name in amounts() -%}
+        coalesce({{ name if name == 'sum_assured' else 'case when reason is null then ' ~ name ~ ' end' }}, 0)
+            as {{ name }},
+        {% endfor -%}
+        case when point = 'end' then -1 else 1 end as sign
+    from {{ ref('valuations') }}
+),
+
+-- The two sides of an alteration, the old terms out and the new ones in, make one row.
+alterations as (
+    select
+        {{ key }},
+        movement,
+        moved_on,
+        {% for name in amounts() -%}
+        sum(sign * {{ name }} * exchange_rate) as {{ name }},
+        {% endfor -%}
+        sum(sign) as policies
+    from points
+    where point in ('start', 'end') and movement in ({{ alterations() }})
+    group by {{ key }}, movement, moved_on, sequence + (1 - sign) / 2
+),
+
+-- From where a span enters the period to where it leaves: its own growth, and its currency's.
+drifts as (
+    select
+        e.policy_id,
+        e.plan,
+        e.currency,
+        e.coverage,
+        {% for name in amounts() -%}
+        sum((l.{{ name }} - e.{{ name }}) * l.exchange_rate) as {{ name }}_reserve_growth,
+        sum(e.{{ name }} * (l.exchange_rate - e.exchange_rate)) as {{ name }}_currency_revaluation{{ ',' if not loop.last }}
+        {% endfor %}
+    from points as e
+    inner join points as l on e.policy_id = l.policy_id and e.sequence = l.sequence
+    where e.point in ('opening', 'start') and l.point in ('end', 'closing')
+    group by e.policy_id, e.plan, e.currency, e.coverage
+)
+
+select
+    {{ key }},
+    case
+        when point in ('opening', 'closing') then point
+        when point = 'start' then 'entry'
+        when movement = 'rider_cancelled' then 'change'
+        else 'exit'
+    end as section,
+    case when point in ('start', 'end') then movement else 'in_force' end as movement,
+    case when point in ('start', 'end') then moved_on end as date,
+    {% for name in amounts() -%}
+    sign * {{ name }} * exchange_rate as {{ name }},
+    {% endfor -%}
+    sign as policies
+from points
+where point in ('opening', 'closing') or movement not in ({{ alterations() }})
+
+union all
+
+select
+    {{ key }},
+    'change' as section,
+    case
+        when movement <> 'sum_change' then movement
+        when sum_assured < 0 then 'sum_down'
+        else 'sum_up'
+    end as movement,
+    moved_on as date,
+    {{ amounts() | join(', ') }},
+    policies
+from alterations
+{% for movement in ['reserve_growth', 'currency_revaluation'] %}
+union all
+
+select
+    {{ key }},
+    'change' as section,
+    '{{ movement }}' as movement,
+    null as date,
+    {% for name in amounts() -%}
+    {{ name }}_{{ movement }} as {{ name }},
+    {% endfor -%}
+    0 as policies
+from drifts
+where {% for name in amounts() %}{{ name }}_{{ movement }} <> 0{{ ' or ' if not loop.last }}{% endfor %}
+{% endfor %}
