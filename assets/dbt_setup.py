@@ -36,7 +36,7 @@ class OfflineDbt(DbtCliResource):
 
 def prepared_dbt(out: OutFolder, parsed: Path) -> OfflineDbt:
     """The installed package may be read-only, so dbt runs on a copy beside the build file."""
-    folder = out.work / "dbt"
+    folder = out.dbt
     _copy_project(folder)
     (folder / "target").mkdir()
     shutil.copyfile(parsed / _PARSED[0], folder / "target" / _PARSED[0])

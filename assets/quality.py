@@ -6,11 +6,12 @@ import dagster as dg
 from tabulate import tabulate
 
 from tarifa.errors import DataError
-from tarifa.expectations.gates import GATES, report_rejected_rows, run_gates
+from tarifa.expectations.gates import GATES, run_gates
+from tarifa.expectations.rejection import report_rejected_rows
 from tarifa.schema import audit
-from tarifa.stages.load import LOADED, accept_inputs
+from tarifa.stages.load import LOADED, accept_inputs, files_with_lost_rows
 
-from .close import Close, key, python_asset
+from .close import Close, key, python_asset, python_check
 
 _SPECS = {
     (table, check): dg.AssetCheckSpec(
@@ -27,7 +28,7 @@ _SPECS = {
 def quality_gates(
     context: dg.AssetCheckExecutionContext, close: Close
 ) -> Iterator[dg.AssetCheckResult]:
-    verdicts = run_gates(close.folder)
+    verdicts, may_go_on = run_gates(close.folder)
     for gate, verdict in verdicts.items():
         spec = _SPECS[gate]
         if spec.key in context.selected_asset_check_keys:
@@ -36,11 +37,21 @@ def quality_gates(
                 asset_key=spec.asset_key,
                 check_name=spec.name,
                 passed=not verdict.failing_rows,
+                severity=dg.AssetCheckSeverity.WARN
+                if may_go_on and verdict.failing_rows
+                else dg.AssetCheckSeverity.ERROR,
                 metadata={"failing_rows": verdict.failing_rows}
                 | ({"sample": dg.MetadataValue.text(sample)} if sample else {}),
             )
-    if any(verdict.failing_rows for verdict in verdicts.values()):
+    if not may_go_on:
         raise DataError(report_rejected_rows(close.folder))
 
 
 accepted_inputs = python_asset(accept_inputs, [audit.INPUTS], LOADED)
+
+rows_reconcile = python_check(
+    "rows_reconcile",
+    audit.INPUTS,
+    "A file's rows read are not its rows loaded and rejected.",
+    files_with_lost_rows,
+)

@@ -108,6 +108,14 @@ TRIANGLE_RULES = (
 
 EXPENSE_LEDGER_RULES = (
     Rule(
+        "keys",
+        "totals_stand_alone",
+        "cost_center",
+        "a total that is not the sum of the year's other rows",
+        "lower(cost_center) in ('total', 'totales') and centers > 1",
+        source="(select *, count(*) over (partition by year) as centers from checked)",
+    ),
+    Rule(
         "references",
         "cost_center_is_allocated",
         "cost_center",
@@ -129,7 +137,7 @@ INVESTMENT_RULES = (
         "keys",
         "totals_stand_alone",
         "asset_class",
-        "a total beside the year's classes would count them twice",
+        "a total, or no class, that is not the sum of the year's other rows",
         "coalesce(lower(asset_class), 'total') = 'total' and classes > 1",
         source="(select *, count(*) over (partition by year) as classes from checked)",
     ),

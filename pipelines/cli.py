@@ -12,6 +12,8 @@ from pathlib import Path
 from tarifa import __version__
 from tarifa.errors import DataError
 from tarifa.readers import KINDS
+from tarifa.readers.dates import ORDERS
+from tarifa.readers.source import FLAGS
 from tarifa.warehouse.folder import OutFolder
 
 
@@ -45,9 +47,9 @@ def _dispatch(options: argparse.Namespace) -> int:
             init(options.dir, policies=options.policies, seed=options.seed, planted=options.planted)
             print(f"Wrote a synthetic company to {options.dir}. Close it with `tarifa run`.")
         case "read":
-            from .printing import read
+            from .reading import read
 
-            read(options.file, KINDS[options.kind])
+            read(options.file, options.kind, {name: getattr(options, name) for name in FLAGS})
         case "quote":
             from tarifa.quote import Request, quotation
 
@@ -97,6 +99,18 @@ def _parser() -> argparse.ArgumentParser:
     init.add_argument("--planted", type=Path, metavar="FILE", help="an edited planted.toml")
     read.add_argument("file", type=Path, metavar="FILE")
     read.add_argument("--as", dest="kind", required=True, choices=list(KINDS))
+    read.add_argument("--column", metavar="NAME", help="the series or table, if it holds several")
+    read.add_argument("--sheet", metavar="NAME", help="the same, for a workbook's sheets")
+    read.add_argument("--date-order", choices=ORDERS, help="if the dates leave it open")
+    read.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="the same, for numbers")
+    read.add_argument("--encoding", metavar="NAME", help="if not UTF-8, UTF-16 or Windows-1252")
+    for flag, meaning in [
+        ("per-thousand", "a table's rates"),
+        ("incremental", "a triangle's amounts"),
+    ]:
+        read.add_argument(
+            f"--{flag}", action=argparse.BooleanOptionalAction, help=f"says so of {meaning}"
+        )
     quote.add_argument("company", type=Path, metavar="COMPANY")
     quote.add_argument("plan", metavar="PLAN")
     quote.add_argument("--age", type=_whole(0, 130), required=True, metavar="X")

@@ -49,6 +49,7 @@ def definitions(company: Path, out: OutFolder, as_of: date | None = None) -> dg.
         assets=[*assets, warehouse(assets)],
         asset_checks=[
             quality.quality_gates,
+            quality.rows_reconcile,
             reserves.fackler_recursion,
             adequacy.best_estimates_reconcile,
         ],

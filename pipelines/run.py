@@ -2,12 +2,15 @@
 
 import gc
 import logging
+import re
 import sys
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from datetime import date
 from pathlib import Path
 
+from tarifa.errors import DataError
 from tarifa.example import example_in
 from tarifa.settings import read_settings
 from tarifa.stages.summary import summary
@@ -16,6 +19,10 @@ from tarifa.warehouse.folder import OutFolder
 from tarifa.warehouse.publishing import latest_close
 
 from .instance import dagster_home
+
+_FULL = re.compile(
+    "No space left|not enough space|disk is full|quota exceeded|File too large|disk I/O error"
+)
 
 
 def run(folder: Path | None, out: OutFolder, as_of: date | None) -> None:
@@ -26,7 +33,7 @@ def run(folder: Path | None, out: OutFolder, as_of: date | None) -> None:
         company, _ = read_settings(folder, as_of)
         latest_close(out, company)  # refuses another company's folder now, not after the work
         print(f"Closing {company.label} at {company.as_of}", flush=True)
-        with _progress_only(out.work / "run.log"):
+        with _naming_a_full_disk(out), _progress_only(out.work / "run.log"):
             _execute(folder, out, as_of)
         print(f"\n{summary(out, company)}")
 
@@ -41,6 +48,22 @@ def _execute(folder: Path, out: OutFolder, as_of: date | None) -> None:
     job = definitions(folder, out, as_of).resolve_job_def(JOB)
     with run_instance(dagster_home(out)) as instance:
         job.execute_in_process(instance=instance)
+
+
+@contextmanager
+def _naming_a_full_disk(out: OutFolder) -> Iterator[None]:
+    """DuckDB, SQLite, dbt and Python each report one in their own way, often as another error."""
+    try:
+        yield
+    except Exception as error:
+        if not _FULL.search("".join(traceback.format_exception(error))):
+            raise
+        for scratch in (*out.work.glob("build.*"), *out.work.glob("draft.*")):
+            if scratch.is_file():
+                scratch.unlink()
+        raise DataError(
+            f"There is no room to write in {out.root}. Free some, and run again."
+        ) from None
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-{# All that the models need beyond standard SQL. Another engine implements these five. #}
+{# All that the models need beyond standard SQL. Another engine implements these. #}
 
 {# A day that the month lacks becomes its last: 29 February plus a year is 28 February. #}
 {% macro add_months(day, months) %}{{ return(adapter.dispatch('add_months')(day, months)) }}{% endmacro %}
@@ -26,4 +26,10 @@
 {% macro carried(value, window) %}{{ return(adapter.dispatch('carried')(value, window)) }}{% endmacro %}
 {% macro duckdb__carried(value, window) -%}
     last_value({{ value }} ignore nulls) over {{ window }}
+{%- endmacro %}
+
+{# The exact sum of values rounded to integers, as a double. #}
+{% macro whole_sum(value) %}{{ return(adapter.dispatch('whole_sum')(value)) }}{% endmacro %}
+{% macro duckdb__whole_sum(value) -%}
+    cast(sum(cast({{ value }} as bigint)) as double)
 {%- endmacro %}

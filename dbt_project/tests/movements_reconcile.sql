@@ -20,4 +20,4 @@ with differences as (
 
 -- Half a cent, and the rounding of floating-point sums.
 select * from differences
-where greatest({% for name in measures %}abs({{ name }}){{ ', ' if not loop.last }}{% endfor %}) > 0.005 + 1e-11 * size
+where greatest(abs({{ measures | join('), abs(') }})) > 0.005 + 1e-11 * size

@@ -33,7 +33,7 @@ def pooled_costs(build: Build, last_year: int | None = None) -> pd.DataFrame:
     return build.frame(
         f"""with known as (from {studies.UNIT_COSTS} where year <= coalesce($1::int, year))
         select function, driver, count(*) as years,
-            sum(cost * coalesce(restatement, 1)) / nullif(sum(volume), 0) as unit_cost
+            total(cost * coalesce(restatement, 1)) / nullif(total(volume), 0) as unit_cost
         from known where year in (select distinct year from known order by year desc limit $2)
         group by all order by all""",
         last_year,
@@ -143,7 +143,9 @@ class Finances:
     @cached_property
     def _yields(self) -> pd.DataFrame:
         total = "total_without_captive" if self.build.company.study.captive_assets else "total"
-        return self.build.frame(f"from {studies.INVESTMENT_YIELD} where asset_class = ?", total)
+        return self.build.frame(
+            (f"from {studies.INVESTMENT_YIELD} where asset_class = ? order by year"), total
+        )
 
     @cached_property
     def _issues(self) -> list[dict[str, Any]]:

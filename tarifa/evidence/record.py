@@ -33,11 +33,11 @@ class Record:
         return self.build.frame(
             f"""select plan, sex, smoker, issue_age, policy_year,
                 coalesce(list_contains($2::varchar[], plan), false) as annuitant,
-                sum(mortality_exposure) as exposure, sum(deaths) as deaths,
-                sum(completed_deaths) as completed, sum(completed_squared) as completed_squared,
-                coalesce(sum(exposure_amount), 0) as amount,
-                coalesce(sum(completed_amount), 0) as claims,
-                coalesce(sum(exposure_amount_squared), 0) as squared
+                total(mortality_exposure) as exposure, sum(deaths) as deaths,
+                total(completed_deaths) as completed, total(completed_squared) as completed_squared,
+                coalesce(total(exposure_amount), 0) as amount,
+                coalesce(total(completed_amount), 0) as claims,
+                coalesce(total(exposure_amount_squared / 2 ** 40) * 2 ** 40, 0) as squared
             from {CELLS} where period = $1 and covers_death and issue_age is not null
             and mortality_exposure > 0 group by all order by all""",
             self.period,
@@ -48,7 +48,8 @@ class Record:
     def lapses(self) -> pd.DataFrame:
         """Complete years after which another premium was due, net of reinstatements."""
         return self.build.frame(
-            f"""select plan, policy_year, sum(lapse_exposure) as exposure, sum(net_lapses) as lapses
+            f"""select plan, policy_year, total(lapse_exposure) as exposure,
+                sum(net_lapses) as lapses
             from {CELLS} where period = ? and complete_year and owes_premium
             group by all having exposure > 0 order by all""",
             self.period,

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from tarifa.actuarial import MortalityTable
 from tarifa.errors import suggestion
-from tarifa.settings import Classes, Company, Plan, SettingError
+from tarifa.settings import Classes, Plan, SettingError
 from tarifa.settings.studies import OWN_TABLES
 
 Tables = Mapping[str, MortalityTable]
@@ -45,9 +45,9 @@ def rated(
     return tables[rating.table or name].set_back(rating.age_setback), rating.mortality_multiplier
 
 
-def check_table_names(company: Company, loaded: list[str]) -> None:
+def check_table_names(named: Mapping[tuple[str | int, ...], str], loaded: list[str]) -> None:
     """A graduated table moves with each study, so it can be no plan's technical basis."""
-    for key, name in company.named_tables().items():
+    for key, name in named.items():
         fixed = key == ("study", "expected_table") or key[2:3] in [("table",), ("classes",)]
         if name in OWN_TABLES and (fixed or name in loaded):
             cause = f"{name} changes at each close. Save its rates in tables/, under another name"

@@ -49,7 +49,7 @@ def pricing_basis(
     needed = _left_to_the_studies(basis, section.over(plan.current))
     if close is not None:
         basis, source = with_section(close, plan, section, commission, "override"), why_not
-    elif needed and any(sources(KINDS[name], folder, company.currency) for name in _STUDIED_FILES):
+    elif needed and any(sources(KINDS[name], folder, company) for name in _STUDIED_FILES):
         raise DataError(
             f"{code} takes {', '.join(needed)} from the studies, and {why_not}. Run "
             f"`tarifa run {folder}` first, or name the folder of its closes with --out."

@@ -47,8 +47,7 @@ def quotation(folder: Path, request: Request, out: OutFolder) -> str:
 
 def _lines(folder: Path, company: Company, request: Request, out: OutFolder) -> Iterator[str]:
     risk, plan = _risk_class(company, request), company.plans[request.plan]
-    names = {name for key, name in company.named_tables().items() if key[:2] == plan.key}
-    tables = read_tables(folder, company, names | {company.study.expected_table})
+    tables = read_tables(folder, company, plan)
     product = Product.of(company, request.plan, tables, risk)
     policy = _Policy(product, request.age - plan.issue_ages.start, request.sum_assured)
 

@@ -1,27 +1,39 @@
-"""Unreadable and missing values, for commands that read a file without the quality gates."""
+"""The faults that one file shows alone, for commands that read it without the quality gates."""
 
 from tarifa.errors import DataError
 from tarifa.schema.audit import UNREADABLE
-from tarifa.warehouse.sql import Connection, identifier, records
+from tarifa.schema.conditions import declared_conditions
+from tarifa.warehouse.sql import Connection, identifier, literal, records
 
 from .kinds import Kind
 
+_SHOWN = 100
+
 
 def refuse_faults(connection: Connection, kind: Kind) -> None:
-    faults = {
-        (row["file"], row["line"], column.name): "a value is required"
-        for column in kind.columns
-        if column.required
-        for row in records(connection, f"from {kind.table} where {identifier(column.name)} is null")
-    }
-    for row in records(connection, f"from {UNREADABLE}"):
-        faults[row["file"], row["line"], row["column_name"]] = (
-            f"{row['value']!r} is {row['reason']}"
-        )
+    """A cell is listed once, and a row that does not fit the header only for that."""
+    queries = [f"select 0 as rank, file, line, column_name, value, reason from {UNREADABLE}"]
+    queries += [
+        f"""select {rank}, file, line, {literal(c.column)}, {identifier(c.column)}::varchar,
+        {literal(c.reason)}
+        from (with checked as (from {kind.table}) from {c.source} where {c.where})"""
+        for rank, c in enumerate(declared_conditions(kind.table), start=1)
+    ]
+    faults = records(
+        connection,
+        f"""select *, count(*) over () as total from (
+            from ({" union all ".join(queries)})
+            qualify row_number() over (partition by file, line, column_name order by rank) = 1
+            and (column_name = '' or not bool_or(column_name = '') over (partition by file, line))
+        ) order by file, line, rank limit {_SHOWN}""",
+    )
     if faults:
-        raise DataError(
-            "\n".join(
-                f"{file}, line {line}, column {column}: {cause}"
-                for (file, line, column), cause in sorted(faults.items())
-            )
-        )
+        lines = [
+            f"{row['file']}, line {row['line']}"
+            + (f", column {row['column_name']}: " if row["column_name"] else ": ")
+            + (f"{row['value']!r}: " if row["value"] is not None else "")
+            + row["reason"]
+            for row in faults
+        ]
+        more = faults[0]["total"] - len(lines)
+        raise DataError("\n".join(lines + [f"... and {more:,} more"] * bool(more)))

@@ -1,8 +1,21 @@
 """A file to read, and what reading it found."""
 
-import hashlib
+import json
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
+from pathlib import Path, PurePosixPath
+
+from tarifa.errors import DataError
+from tarifa.settings.files import FileOptions
+
+Row = tuple[int, list[str]]
+"""A line number, and the cells that start on it."""
+
+NATIVE = "\x01"
+"""Marks a cell that its file holds as a number or a date, and that no convention can alter."""
+
+FLAGS = ("column", "sheet", "date_order", "decimal", "encoding", "per_thousand", "incremental")
+"""The settings that `tarifa read` also takes as flags."""
 
 
 @dataclass(frozen=True)
@@ -10,25 +23,49 @@ class Source:
     path: Path
     label: str
     """How messages and the warehouse name the file."""
+    key: str = "NAME"
+    """Its section under `files` in company.toml."""
+    options: FileOptions = field(default_factory=FileOptions)
+    known: Mapping[str, Collection[str]] = field(default_factory=dict)
+    """The company's own codes, by column."""
+    currency: str | None = None
 
     @property
     def name(self) -> str:
-        """The name of the table, index or triangle that the file holds."""
+        """The name of the table, index, curve or triangle that the file holds."""
         return self.path.stem
 
-    def fingerprint(self) -> tuple[str, int]:
-        """The SHA-256 of the file, and its number of lines."""
-        digest, lines, last = hashlib.sha256(), 0, b"\n"
-        with self.path.open("rb") as file:
-            while block := file.read(1 << 20):
-                digest.update(block)
-                lines += block.count(b"\n")
-                last = block[-1:]
-        return digest.hexdigest(), lines + (last != b"\n")
+    def fault(self, cause: str, line: int | None = None, column: str | None = None) -> DataError:
+        place = [self.label, line and f"line {line}", column and f"column {column}"]
+        return DataError(f"{', '.join(filter(None, place))}: {cause}")
+
+    def advice(self, key: str, values: str) -> str:
+        """The setting that settles a doubt."""
+        section = json.dumps(self.key, ensure_ascii=False) if "/" in self.key else self.key
+        flag = f" (for `tarifa read`, --{key.replace('_', '-')})" if key in FLAGS else ""
+        return f"Set {key} = {values} under [files.{section}] in company.toml{flag}."
 
 
-@dataclass(frozen=True)
+def file_key(folder: str | None, path: Path) -> str:
+    return str(PurePosixPath(folder or "", path.stem))
+
+
+@dataclass
 class Reading:
     sha256: str
-    rows: int
-    ignored_columns: list[str] = field(default_factory=list)
+    form: str
+    """What was understood of the file's layout, in a few words."""
+    rows: int = 0
+    warnings: list[str] = field(default_factory=list)
+    skipped: list[tuple[int, str, str]] = field(default_factory=list)
+    """The line, reason and text of each row that is no data, such as a title or a total."""
+    unreadable: list[tuple[int, str, str, str]] = field(default_factory=list)
+    """Line, column, value and reason."""
+    m_is_female: bool = False
+
+    def skip(self, row: Row, reason: str) -> None:
+        self.skipped.append((row[0], reason, " | ".join(filter(None, map(shown, row[1])))[:500]))
+
+
+def shown(cell: str) -> str:
+    return cell.removeprefix(NATIVE)

@@ -1,122 +1,174 @@
-"""Cumulative triangles, wide or long, with each cell placed in the calendar."""
+"""Claims triangles, wide or long, cumulative or declared incremental."""
 
 import re
+from collections import defaultdict
 from dataclasses import replace
-from datetime import date, timedelta
+from datetime import timedelta
+from decimal import Decimal
+from functools import partial
 from itertools import pairwise
+from typing import NamedTuple
 
-from tarifa.errors import DataError
 from tarifa.schema.inputs import TRIANGLES
-from tarifa.warehouse.sql import Connection, identifier, records
+from tarifa.warehouse.sql import Connection
 
+from . import limits
+from .dates import month_start
+from .grid import Grid
+from .headers import Found, candidates, count_names, match
+from .names import spelling
+from .sheet import open_sheet
 from .source import Reading, Source
-from .text import read_header
-from .typed import read_typed
+from .storing import insert
+from .triangle_periods import Origins, lags, read_origins
 
-_FORMS = {
-    "year": r"(\d{4})",
-    "quarter": r"(\d{4})[- ]?[Qq]([1-4])",
-    "month": r"(\d{4})-?(0[1-9]|1[0-2])",
-    "date": r"(\d{4})-(0[1-9]|1[0-2])-(\d\d)",
-    "number": r"\d{1,3}",
-}
+_ORIGIN, _DEVELOPMENT, _AMOUNT, _PREMIUM = TRIANGLES.columns[1:5]
+_PERIOD = re.compile(
+    r"(?:(?:development|desarrollo|dev|lag|periodo|d) ?)?([0-9]{1,4})(?: 0| ?m| meses| months)?"
+)
+
+
+class _Cell(NamedTuple):
+    line: int
+    origin: str | None
+    development: int | None
+    amount: Decimal | None
+    premium: str | None
 
 
 def read_triangle(connection: Connection, source: Source) -> Reading:
-    header = read_header(source)
-    origin, development, amount, premium = TRIANGLES.columns[1:5]
-    periods = [name for name in header if name.isascii() and name.isdigit()]
-    if periods and "development" not in header:
-        columns = [replace(amount, name=period) for period in periods]
-        query = " union all ".join(
-            f"select file, line, origin, premium, {int(period)} as development, "
-            f"{identifier(period)} as amount from typed"
-            for period in periods
-        )
-    else:
-        columns, query = [development, replace(amount, required=True)], "from typed"
-    reading = read_typed(connection, source, TRIANGLES, [origin, *columns, premium])
-    connection.execute(
-        f"insert into {TRIANGLES} by name select ? as triangle, * from ({query})", [source.name]
+    sheet = open_sheet(connection, source, partial(_score, source), limits.SERIES_BYTES)
+    reading, periods = sheet.reading(), _period_columns(source, sheet.header)
+    if periods and min(periods) and not candidates(source, sheet.header, _ORIGIN):
+        sheet.header[min(periods) - 1] = "origin"  # the corner is often blank, or names both axes
+    long = [] if periods else [_DEVELOPMENT, replace(_AMOUNT, required=True)]
+    named = replace(
+        sheet, header=["" if n in periods else name for n, name in enumerate(sheet.header)]
     )
-    _date_cells(connection, source)
+    origin, *others = match(named, [_ORIGIN, *long, _PREMIUM], reading)
+    grid = Grid.of(sheet, reading, origin.position)
+    origins = read_origins(grid, origin)
+    cells = _cells(grid, origins, others, periods)
+    placed = [cell for cell in cells if cell.origin and cell.development is not None]
+    steps = (
+        lags(source, sorted({c.development or 0 for c in placed}), origins.months) if placed else {}
+    )
+    if _is_incremental(grid, placed):
+        cells = [c for c in cells if not c.origin or c.development is None] + _accumulated(
+            source, placed, steps
+        )
+    rows = [(*cell, *_calendar(cell, origins, steps)) for cell in cells]
+    insert(
+        connection,
+        TRIANGLES,
+        (*_Cell._fields, "period_start", "period_end"),
+        rows,
+        triangle=source.name,
+        file=source.label,
+    )
+    reading.rows = len(grid.rows)
     return reading
 
 
-def month_start(month: int) -> date:
-    """From a count of months since the year 0."""
-    return date(month // 12, month % 12 + 1, 1)
+def _period_columns(source: Source, header: list[str]) -> dict[int, int]:
+    """For a wide triangle, the development period at each position."""
+    found = {
+        n: int(m[1]) for n, name in enumerate(header) if (m := _PERIOD.fullmatch(spelling(name)))
+    }
+    return {} if candidates(source, header, _DEVELOPMENT) else found
 
 
-def _date_cells(connection: Connection, source: Source) -> None:
-    cells = records(
-        connection,
-        f"select line, origin, development from {TRIANGLES} "
-        "where file = ? and origin is not null and development is not null order by line",
-        source.label,
+def _score(source: Source, cells: list[str]) -> int:
+    periods = list(_period_columns(source, cells).values())
+    counts_up = (
+        len(periods) > 1
+        and periods[0] in (0, 1, 3, 12)
+        and len({b - a for a, b in pairwise(periods)}) == 1
     )
-    if not cells:
-        return
-    starts, months = _origins(source, {cell["origin"]: cell["line"] for cell in reversed(cells)})
-    lags = _lags(source, sorted({cell["development"] for cell in cells}), months)
-    if not starts:
-        return
-    periods = [
-        (origin, development, start + lag * months)
-        for origin, start in starts.items()
-        for development, lag in lags.items()
-    ]
-    connection.execute(
-        f"""update {TRIANGLES} as cell set period_start = first_day, period_end = last_day
-        from (select unnest(?) as origin, unnest(?) as development,
-            unnest(?) as first_day, unnest(?) as last_day) as dated
-        where cell.file = ? and cell.origin = dated.origin
-            and cell.development = dated.development""",
-        [
-            [origin for origin, _, _ in periods],
-            [development for _, development, _ in periods],
-            [month_start(month) for _, _, month in periods],
-            [month_start(month + months) - timedelta(days=1) for _, _, month in periods],
-            source.label,
-        ],
+    return (
+        2 * count_names(source, [_ORIGIN, _DEVELOPMENT, _AMOUNT, _PREMIUM], cells) + 2 * counts_up
     )
 
 
-def _origins(source: Source, lines: dict[str, int]) -> tuple[dict[str, int], int]:
-    """Each origin's first month, and the months in a period. Numbered origins have neither."""
-    labels = sorted(lines, key=lines.__getitem__)
-    form = next((name for name, shape in _FORMS.items() if re.fullmatch(shape, labels[0])), "year")
-    parts = {}
-    for label in labels:
-        match = re.fullmatch(_FORMS[form], label)
-        if match is None or (match.groups() and not 1800 <= int(match[1]) <= 2200):
-            raise DataError(
-                f"{source.label}, line {lines[label]}: origin '{label}' is not a period. Write "
-                "all the origins in one way, such as 2024, 2024Q3, 2024-07 or 1, and no totals."
+def _cells(
+    grid: Grid, origins: Origins, named: list[Found], periods: dict[int, int]
+) -> list[_Cell]:
+    wide = [Found(_AMOUNT, position, grid.sheet.header[position]) for position in periods]
+    values = dict(zip([*named, *wide], grid.convert([*named, *wide]), strict=True))
+    by_name = {found.column.name: values[found] for found in named}
+    cells = []
+    for row, (line, _) in enumerate(grid.rows):
+        pairs: list[tuple[str | int | None, str | None]] = [
+            (periods[f.position], values[f][row]) for f in wide
+        ]
+        premium = by_name["premium"][row] if "premium" in by_name else None
+        for period, amount in pairs or [(by_name["development"][row], by_name["amount"][row])]:
+            development = None if period is None else int(Decimal(period))
+            cells.append(
+                _Cell(
+                    line,
+                    origins.labels[row],
+                    development,
+                    None if amount is None else Decimal(amount),
+                    premium,
+                )
             )
-        parts[label] = [int(part) for part in match.groups()]
-    if form == "number":
-        return {}, 0
-    if form == "year":
-        return {label: 12 * year for label, (year,) in parts.items()}, 12
-    if form == "quarter":
-        return {label: 12 * year + 3 * quarter - 3 for label, (year, quarter) in parts.items()}, 3
-    starts = {label: 12 * part[0] + part[1] - 1 for label, part in parts.items()}
-    if form == "month":
-        return starts, 1
-    months = min((b - a for a, b in pairwise(sorted(set(starts.values())))), default=12)
-    # A date is the period's first day if it is the 1st, and otherwise in its last month.
-    back = {label: 0 if part[2] == 1 else months - 1 for label, part in parts.items()}
-    return {label: start - back[label] for label, start in starts.items()}, months
+    return cells
 
 
-def _lags(source: Source, developments: list[int], months: int) -> dict[int, int]:
-    """Development counts periods from 0 or 1, or months (12, 24, ... for yearly origins)."""
-    first, count = developments[0], len(developments)
-    step = 1 if first in (0, 1) else months or first
-    if first not in (0, step) or developments != list(range(first, first + step * count, step)):
-        raise DataError(
-            f"{source.label}: its development periods are {', '.join(map(str, developments))}. "
-            "They must run 1, 2, 3, ... with no gaps, each as long as an origin period."
+def _by_origin(cells: list[_Cell]) -> dict[str, list[_Cell]]:
+    rows = defaultdict(list)
+    for cell in sorted(cells, key=lambda cell: cell.development or 0):
+        rows[cell.origin or ""].append(cell)
+    return rows
+
+
+def _is_incremental(grid: Grid, cells: list[_Cell]) -> bool:
+    """Only if declared. Amounts that mostly fall away are too unlike cumulative ones to assume."""
+    source = grid.sheet.source
+    if source.options.incremental is not None:
+        return source.options.incremental
+    known = [[c for c in row if c.amount is not None] for row in _by_origin(cells).values()]
+    steps = [(a, b) for row in known for a, b in pairwise(row) if a.amount]
+    falls = [b for a, b in steps if 10 * (b.amount or 0) < 9 * (a.amount or 0)]
+    if "incremental" in grid.sheet.title or (len(falls) > 1 and 2 * len(falls) >= len(steps)):
+        advice = source.advice("incremental", "true, or false if they are cumulative,")
+        raise source.fault(
+            f"its amounts look incremental. {advice}", falls[0].line if falls else None
         )
-    return {development: lag for lag, development in enumerate(developments)}
+    return False
+
+
+def _accumulated(source: Source, cells: list[_Cell], steps: dict[int, int]) -> list[_Cell]:
+    """A long file may leave out the periods with no claims. A blank cell is unknown, not 0."""
+    rows = _by_origin(cells)
+    order = {label: n for n, label in enumerate(sorted(rows, key=lambda o: (len(o), o)))}
+    diagonal = max(
+        (order[c.origin or ""] + steps[c.development or 0] for c in cells if c.amount is not None),
+        default=0,
+    )
+    accumulated = []
+    for label, row in rows.items():
+        total, given = Decimal(0), {cell.development: cell for cell in row}
+        if len(given) < len(row):
+            raise source.fault(f"origin {label} has one development period twice.", row[-1].line)
+        for development in (d for d, lag in steps.items() if order[label] + lag <= diagonal):
+            cell = given.get(
+                development, row[0]._replace(development=development, amount=Decimal(0))
+            )
+            if cell.amount is None:
+                cause = (
+                    "an increment is blank, so the amounts after it are unknown. Write 0 if there "
+                    "were no claims."
+                )
+                raise source.fault(cause, cell.line, str(development))
+            total += cell.amount
+            accumulated.append(cell._replace(amount=total))
+    return accumulated
+
+
+def _calendar(cell: _Cell, origins: Origins, steps: dict[int, int]) -> tuple[object, object]:
+    if cell.origin not in origins.starts or cell.development is None:
+        return None, None
+    month = origins.starts[cell.origin] + steps[cell.development] * origins.months
+    return month_start(month), month_start(month + origins.months) - timedelta(days=1)

@@ -14,7 +14,9 @@ _SECONDS = Column("seconds", "DOUBLE", "Time spent.")
 _SKIP_REASON = Column("skip_reason", "VARCHAR", "Why it, or any part of it, was skipped.")
 _PROBLEM = (
     *SOURCE,
-    Column("column_name", "VARCHAR", "The column at fault."),
+    Column(
+        "column_name", "VARCHAR", "The column at fault; empty if the row does not fit the header."
+    ),
     Column("value", "VARCHAR", "The value found."),
     Column("reason", "VARCHAR", "What is wrong with it."),
 )
@@ -22,7 +24,9 @@ _FILE = (
     SOURCE[0],
     Column("kind", "VARCHAR", "What the file holds."),
     Column("sha256", "VARCHAR", "The hash of its bytes."),
-    Column("rows", "BIGINT", "The rows read from it."),
+    Column("form", "VARCHAR", "Its encoding or sheet, and where its header was found."),
+    Column("rows", "BIGINT", "The rows of data read from it: those loaded and those rejected."),
+    Column("sum_assured_rejected", "DOUBLE", "Of rejected policies, where it could be read."),
 )
 
 RUN = Table(
@@ -44,7 +48,29 @@ RUN = Table(
 )
 
 INPUTS = Table(
-    "audit", "inputs", "quality", "Each file that passed the quality gates.", ("file",), _FILE
+    "audit",
+    "inputs",
+    "quality",
+    "Each file read.",
+    ("file",),
+    (
+        *_FILE,
+        Column("rows_loaded", "BIGINT", "The rows that the close used."),
+        Column("rows_rejected", "BIGINT", "Those that it left out, within the tolerance."),
+    ),
+)
+
+SKIPPED_ROWS = Table(
+    "audit",
+    "skipped_rows",
+    "publish",
+    "The rows that are no data, such as titles, totals and footers. Blank ones are not listed.",
+    (),
+    (
+        *SOURCE,
+        Column("reason", "VARCHAR", "What it was taken for."),
+        Column("text", "VARCHAR", "Its cells."),
+    ),
 )
 
 STAGES = Table(
@@ -92,9 +118,12 @@ REJECTED_ROWS = Table(
     "audit",
     "rejected_rows",
     "publish",
-    "The rows that the quality gates refused. Any such row stops the close.",
+    "Each fault in the rows that were left out, within the tolerance of company.toml.",
     (),
-    _PROBLEM,
+    (
+        *_PROBLEM,
+        Column("left_out", "BOOLEAN", "Whether the row has been removed.", published=False),
+    ),
 )
 
 CLOSES = Table(
@@ -108,6 +137,8 @@ CLOSES = Table(
         _COMPANY,
         _SYNTHETIC,
         Column("policies_in_force", "BIGINT", "At the valuation date."),
+        Column("rows_rejected", "BIGINT", "Rows of the inputs that were left out."),
+        Column("sum_assured_rejected", "DOUBLE", "That of the policies among them."),
         Column("deaths", "BIGINT", "Reported, in the study window."),
         Column("crude_mortality", "DOUBLE", "Deaths, with those unreported, over exposure."),
         Column("actual_to_expected", "DOUBLE", "By count, on the lives that have a table rate."),

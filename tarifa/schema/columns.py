@@ -18,9 +18,8 @@ class Column:
     minimum: float | None = None
     maximum: float | None = None
     values: tuple[str, ...] | tuple[int, ...] = ()
-    """The only values allowed, if any are listed. Codes are read in any case."""
-    aliases: tuple[tuple[str, str], ...] = ()
-    """Other spellings of a value, each with the value it stands for."""
+    """The only values allowed, if any are listed."""
+    money: bool = False
     published: bool = True
     label: str | None = None
     """The user's name for one of their own columns."""

@@ -44,22 +44,19 @@ _POLICY_TERMS = (
     Column("birth_date", "DATE", "The insured's date of birth, used where there is no issue age."),
     SEX,
     SMOKER,
-    Column("sum_assured", "DOUBLE", "In the policy's currency.", minimum=0),
-    Column("annual_premium", "DOUBLE", "The tariff premium, in the policy's currency.", minimum=0),
+    Column("sum_assured", "DOUBLE", "In the policy's currency.", minimum=0, money=True),
+    Column(
+        "annual_premium",
+        "DOUBLE",
+        "The tariff premium, in the policy's currency.",
+        minimum=0,
+        money=True,
+    ),
     Column(
         "frequency",
         "INTEGER",
         "Premium payments a year; 1 if empty.",
         values=(1, 2, 3, 4, 6, 12),
-        aliases=(
-            ("single", "1"),
-            ("annual", "1"),
-            ("yearly", "1"),
-            ("half_yearly", "2"),
-            ("semiannual", "2"),
-            ("quarterly", "4"),
-            ("monthly", "12"),
-        ),
     ),
 )
 
@@ -110,7 +107,9 @@ CLAIMS = Table(
         replace(POLICY_ID, required=False),
         Column("occurred", "DATE", "The day of the insured event.", required=True),
         Column("reported", "DATE", "The day the office learnt of it.", required=True),
-        Column("amount", "DOUBLE", "In the reporting currency; negative if reversed.", True),
+        Column(
+            "amount", "DOUBLE", "In the reporting currency; negative if reversed.", True, money=True
+        ),
         PLAN,
         replace(AGE, description="Attained age at the claim."),
         *SOURCE,
@@ -129,8 +128,10 @@ TRIANGLES = Table(
         TRIANGLE,
         ORIGIN,
         Column("development", "INTEGER", "The development period.", required=True, minimum=0),
-        Column("amount", "DOUBLE", "Cumulative claims; empty where unknown.", minimum=0),
-        Column("premium", "DOUBLE", "The origin's earned premium.", minimum=0),
+        Column(
+            "amount", "DOUBLE", "Cumulative claims; empty where unknown.", minimum=0, money=True
+        ),
+        Column("premium", "DOUBLE", "The origin's earned premium.", minimum=0, money=True),
         Column("period_start", "DATE", "The first day of the cell's calendar period."),
         Column("period_end", "DATE", "The last day of the cell's calendar period."),
         *SOURCE,
@@ -147,15 +148,28 @@ EXPENSES = Table(
     (
         YEAR,
         COST_CENTER,
-        Column("amount", "DECIMAL(18, 2)", "In that year's money.", required=True, minimum=0),
+        Column(
+            "amount",
+            "DECIMAL(18, 2)",
+            "In that year's money.",
+            required=True,
+            minimum=0,
+            money=True,
+        ),
         *SOURCE,
     ),
 )
 
 INVESTED = (
-    Column("opening_assets", "DOUBLE", "A: assets at the start.", required=True, minimum=0),
-    Column("closing_assets", "DOUBLE", "B: assets at the end.", required=True, minimum=0),
-    Column("net_income", "DOUBLE", "I: the year's net investment income.", required=True),
+    Column(
+        "opening_assets", "DOUBLE", "A: assets at the start.", required=True, minimum=0, money=True
+    ),
+    Column(
+        "closing_assets", "DOUBLE", "B: assets at the end.", required=True, minimum=0, money=True
+    ),
+    Column(
+        "net_income", "DOUBLE", "I: the year's net investment income.", required=True, money=True
+    ),
 )
 INVESTMENTS = Table(
     "raw",
@@ -182,7 +196,14 @@ ACCOUNTS = Table(
             required=True,
             values=ACCOUNT_ITEMS,
         ),
-        Column("amount", "DOUBLE", "Received or paid, in that year's money.", True, minimum=0),
+        Column(
+            "amount",
+            "DOUBLE",
+            "Received or paid, in that year's money.",
+            True,
+            minimum=0,
+            money=True,
+        ),
         replace(PLAN, description="Empty for an amount that is not split by plan."),
         *SOURCE,
     ),

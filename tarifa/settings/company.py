@@ -9,6 +9,7 @@ from pydantic import Field, StringConstraints, field_validator, model_validator
 from tarifa.errors import suggestion
 
 from .assumed import Assumed, Stated
+from .files import FileOptions, Inputs
 from .parsing import SettingError, parse, read_text
 from .plans import Plan
 from .selling import CommissionScale, Instalments
@@ -37,6 +38,8 @@ class Company(Section):
     as_of: Annotated[date, Field(strict=False, ge=date(1900, 1, 1), le=date(2200, 12, 31))]
     age_basis: Literal["last", "nearest"] = "last"
     price_index: Annotated[str, StringConstraints(min_length=1, to_lower=True)] = "inpc"
+    inputs: Inputs = Inputs()
+    files: dict[str, FileOptions] = Field(default_factory=dict)
     study: Study = Study()
     cost_centers: dict[str, CostCenter] = Field(default_factory=dict)
     assumptions: Assumptions = Assumptions()

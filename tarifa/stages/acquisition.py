@@ -13,12 +13,12 @@ from .skips import no_valuation
 # Accounts that name every plan are compared plan by plan too.
 _PAID = f"""
 with due as (
-    select year, plan, if(count(commission) = count(*), sum(commission), null) as by_scale
+    select year, plan, if(count(commission) = count(*), total(commission), null) as by_scale
     from {ACQUISITION} group by grouping sets ((year, plan), (year))
 ),
 booked as (from {ACCOUNTS} where item = 'commissions' and year in (select year from due)),
 paid as (
-    select year, null as plan, sum(amount) as paid from booked group by year
+    select year, null as plan, total(amount) as paid from booked group by year
     union all
     select year, plan, amount from booked
     qualify bool_and(plan is not null) over (partition by year)
@@ -31,7 +31,7 @@ def write_acquisition(build: Build) -> None:
     with build.step(ACQUISITION, COMMISSIONS_PAID):
         company = build.company
         rows = build.frame(
-            f"""select year, plan, premium_years, policy_year, sum(premiums) as premiums
+            f"""select year, plan, premium_years, policy_year, total(premiums) as premiums
             from {FLOWS} where premiums > 0 group by all order by all"""
         ).assign(commission_rate=np.nan)
         scaled = [code for code, plan in company.plans.items() if plan.commission is not None]

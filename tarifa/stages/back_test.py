@@ -77,7 +77,7 @@ def _deaths(build: Build, earlier: dict[str, Proposal]) -> Iterator[dict[str, An
 def _lapses(build: Build, earlier: dict[str, Proposal]) -> Iterator[dict[str, Any]]:
     """Those of the policy years that were completed since, which the earlier basis did not use."""
     cells = build.frame(
-        f"""select plan, policy_year, sum(lapse_exposure) as exposure, sum(net_lapses) as lapses
+        f"""select plan, policy_year, total(lapse_exposure) as exposure, sum(net_lapses) as lapses
         from {studies.CELLS}
         where period = 'study' and complete_year and owes_premium and closed_lately
         group by all having exposure > 0 order by all"""

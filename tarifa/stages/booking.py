@@ -7,7 +7,7 @@ from tarifa.warehouse.build import Build, SkipStep
 # Each test is of the reserves before it: the deficiency is what the first three leave uncovered.
 _TO_BOOK = f"""
 with plans as (
-    select plan, sum(booked_reserve) as mathematical, sum(expense_reserve) as expense,
+    select plan, total(booked_reserve) as mathematical, total(expense_reserve) as expense,
         any_value(sufficiency_reserve) as sufficiency, any_value(deficiency) as deficiency
     from {reserves.POLICY_RESERVES}
     left join {adequacy.SUFFICIENCY_RESERVES} using (plan)
@@ -38,7 +38,7 @@ def _compare_with_the_previous_close(build: Build) -> None:
     for row in build.records(
         f"""select as_of, closed.policies as booked_policies, closed.reserve as booked, opened.*
         from {context.PREVIOUS_CLOSING} as closed, (
-            select sum(policies) as policies, sum(reserve) as reserve
+            select sum(policies) as policies, total(reserve) as reserve
             from {reserves.MOVEMENTS} where section = 'opening') as opened
         where as_of = ? and (closed.policies <> opened.policies
             or abs(closed.reserve - opened.reserve) > 0.01 + 1e-9 * abs(closed.reserve))""",

@@ -6,8 +6,8 @@ import numpy as np
 
 from tarifa.errors import DataError
 from tarifa.products.product import Floats
-from tarifa.readers.triangles import month_start
-from tarifa.schema import inputs
+from tarifa.readers.dates import month_start
+from tarifa.schema import audit, inputs
 from tarifa.settings import Company
 from tarifa.warehouse.build import Build
 
@@ -17,6 +17,10 @@ _DAY = timedelta(days=1)
 
 
 def add_claims_triangle(build: Build) -> None:
+    build.connection.execute(
+        f"delete from {inputs.TRIANGLES} "
+        f"where file in (select file from {audit.FILES} where kind = 'claims')"
+    )
     if not _wanted(build):
         return
     company = build.company
@@ -57,7 +61,7 @@ def increments(build: Build, claims: str, edges: list[date]) -> Floats:
     cells = build.records(
         f"""with periods as (select unnest($1) as first_day, unnest(range(len($1))) as period)
         select occurring.period as origin, reporting.period - occurring.period as lag,
-            sum(amount) as amount
+            total(amount) as amount
         from {claims}
         asof join periods as occurring on occurred >= occurring.first_day
         asof join periods as reporting on reported >= reporting.first_day

@@ -78,12 +78,12 @@ def write_earnings(build: Build) -> None:
 def _cash(build: Build) -> dict[str, float]:
     year = build.company.as_of.year
     rows = build.records(
-        f"""select item, sum(amount) as amount from (
+        f"""select item, total(amount) as amount from (
             select year, item, amount from {inputs.ACCOUNTS}
             union all select year, 'income', net_income from {inputs.INVESTMENTS}
             union all select year, 'expenses', if(function = 'unallocated', 0, cost::double)
             from {studies.EXPENSE_ALLOCATIONS}
-        ) where year = ? group by item""",
+        ) where year = ? group by item order by item""",
         year,
     )
     cash = {row["item"]: row["amount"] for row in rows}
@@ -103,8 +103,9 @@ def _reserve_movements(build: Build) -> dict[str, dict[str, float]]:
     """By measure and movement."""
     moved: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
     for row in build.records(
-        f"""select movement, sum(columns('reserve$')), sum(if({_FUNDS}, reserve, 0)) as on_funds
-        from {reserves.MOVEMENTS} where section not in ('opening', 'closing') group by movement"""
+        f"""select movement, total(columns('reserve$')), total(if({_FUNDS}, reserve, 0)) as on_funds
+        from {reserves.MOVEMENTS} where section not in ('opening', 'closing') group by movement
+        order by movement"""
     ):
         movement = row.pop("movement")
         for measure, amount in row.items():
@@ -115,9 +116,10 @@ def _reserve_movements(build: Build) -> dict[str, dict[str, float]]:
 def _technical(build: Build) -> dict[str, float]:
     """A unit-linked plan's survival payments are its allocations, which stay in its reserve."""
     (row,) = build.records(
-        f"""select sum(columns('net_premiums|required_interest|expected_strain')),
-            sum(if({_FUNDS}, 0, survival_payments)) as survival_payments,
-            sum(if({_FUNDS}, net_premiums + required_interest - expected_strain, 0)) as fund_growth
+        f"""select total(columns('net_premiums|required_interest|expected_strain')),
+            total(if({_FUNDS}, 0, survival_payments)) as survival_payments,
+            total(if({_FUNDS}, net_premiums + required_interest - expected_strain, 0))
+                as fund_growth
         from {studies.FLOWS} where year = ?""",
         build.company.as_of.year,
     )

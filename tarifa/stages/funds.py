@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from tarifa.products.product import Floats, Product, valued_products
 from tarifa.products.tables import mortality_tables
 from tarifa.products.values import fund_values
-from tarifa.readers.triangles import month_start
+from tarifa.readers.dates import month_start
 from tarifa.schema import inputs
 from tarifa.schema.factors import FUNDS
 from tarifa.settings import SettingError

@@ -32,12 +32,12 @@ _RISKS = {
 _HALF_A_CENT = 0.005
 
 _HELD = f"""
-    select plan, sum(booked_reserve) as booked_reserve, sum(expense_reserve) as expense_reserve,
+    select plan, total(booked_reserve) as booked_reserve, total(expense_reserve) as expense_reserve,
         coalesce(any_value(sufficiency_reserve), 0) as sufficiency_reserve,
         coalesce(any_value(funds), 0) as funds
     from {reserves.POLICY_RESERVES}
     left join {adequacy.SUFFICIENCY_RESERVES} using (plan)
-    left join (select plan, sum(fund) as funds from {adequacy.PROJECTION_CELLS} group by 1)
+    left join (select plan, total(fund) as funds from {adequacy.PROJECTION_CELLS} group by 1)
         using (plan)
     group by plan order by plan"""
 
@@ -78,9 +78,10 @@ def unreconciled_plans(build: Build) -> int:
     """How many plans' policies or cash flows do not add up to their best estimate."""
     count: int = build.scalar(
         f"""select count(*) from {RESERVE_ADEQUACY}
-        left join (select plan, sum(best_estimate) as by_policy, sum(abs(best_estimate)) as size,
+        left join (select plan, total(best_estimate) as by_policy,
+            total(abs(best_estimate)) as size,
             count(best_estimate) as projected from {BEST_ESTIMATES} group by 1) using (plan)
-        left join (select plan, sum(present_value) as by_year from {CASH_FLOWS} group by 1)
+        left join (select plan, total(present_value) as by_year from {CASH_FLOWS} group by 1)
             using (plan)
         join (select plan, count(*) as valued from {reserves.POLICY_RESERVES} group by 1)
             using (plan)
@@ -145,7 +146,7 @@ def _scale_to_policies(build: Build, factors: pa.Table) -> None:
     build.connection.register("unit_values", factors)
     build.connection.execute(
         f"""insert into {BEST_ESTIMATES} by name
-        select policy_id, p.plan, sum({value} + p.fund) as best_estimate
+        select policy_id, p.plan, total({value} + p.fund) as best_estimate
         from staging.projection_pieces as p join unit_values as f on {same} group by all"""
     )
     build.connection.unregister("unit_values")

@@ -1,13 +1,16 @@
 """Stage 1: the company's folder, and the bundled data, into the `raw` schema."""
 
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
 from tarifa.errors import DataError, nearest, suggestion
 from tarifa.products.lives import check_table_names
 from tarifa.readers import KINDS
-from tarifa.readers.folder import sources, tabular
-from tarifa.readers.kinds import policies_with
+from tarifa.readers.folder import Snapshot, snapshot, sources, tabular
+from tarifa.readers.kinds import Kind, kinds_with
+from tarifa.readers.source import Reading, Source
+from tarifa.readers.storing import insert
 from tarifa.schema import TABLES, audit, context, inputs
 from tarifa.settings import SettingError, read_settings
 from tarifa.warehouse.build import Build
@@ -24,53 +27,121 @@ def load(
     build: Build, folder: Path, as_of: date | None = None, out: OutFolder | None = None
 ) -> None:
     """`out` holds the company's earlier closes."""
+    before = snapshot(folder)
     company, text = read_settings(folder, as_of)
     with build.step(*LOADED):
         write_settings(build, company, text)
-        _read_files(build, folder)
+        try:
+            _read_files(build, folder)
+        finally:
+            _refuse_changes(before, snapshot(folder))
         _check_names(build)
-        add_claims_triangle(build)
+        derive_from_rows(build)
         if out is not None:
             copy_from_earlier_closes(build, out)
-        build.connection.execute(
-            f"""update {context.SETTINGS} set values_policies = ?, has_ledger = exists (
-                from {inputs.MOVEMENTS} where greatest(date, reported_date) <= as_of)""",
-            [no_valuation(build) is None],
-        )
+
+
+def derive_from_rows(build: Build) -> None:
+    """What follows from the policies, movements and claims. It is redone if any are left out."""
+    add_claims_triangle(build)
+    build.connection.execute(
+        f"""update {context.SETTINGS} set values_policies = ?, has_ledger = exists (
+            from {inputs.MOVEMENTS} where greatest(date, reported_date) <= as_of)""",
+        [no_valuation(build) is None],
+    )
 
 
 def accept_inputs(build: Build) -> None:
-    """Stage 2's record, made once the gates are passed."""
+    """Stage 2's record, made once the gates are passed. Each count is taken on its own."""
+    loaded = " union all ".join(
+        f"select file, count(distinct line) as rows_loaded from {kind.table} "
+        f"semi join (from {audit.FILES} where kind = '{kind.name}') using (file) group by file"
+        for kind in KINDS.values()
+    )
     with build.step(audit.INPUTS):
-        build.connection.execute(f"insert into {audit.INPUTS} from {audit.FILES}")
+        build.connection.execute(
+            f"""insert into {audit.INPUTS} by name
+            select files.*, coalesce(rows_loaded, 0) as rows_loaded, (
+                select count(distinct line) from {audit.REJECTED_ROWS} as r
+                where r.file = files.file
+            ) as rows_rejected
+            from {audit.FILES} as files left join ({loaded}) using (file)"""
+        )
+
+
+def files_with_lost_rows(build: Build) -> int:
+    return int(
+        build.scalar(
+            f"select count(*) from {audit.INPUTS} where rows <> rows_loaded + rows_rejected"
+        )
+    )
+
+
+def _refuse_changes(before: Snapshot, after: Snapshot) -> None:
+    if changed := sorted({name for name, _ in before.items() ^ after.items()}):
+        raise DataError(f"{', '.join(changed)} changed while the files were being read. Run again.")
 
 
 def _read_files(build: Build, folder: Path) -> None:
     """Reads on past a file that cannot be read, to report them all at once."""
-    faults, used = [], set()
-    for kind in (KINDS | {"policies": policies_with(build.company.study.dimensions)}).values():
-        for source in sources(kind, folder, build.company.currency):
-            used.add(source.path)
+    company, faults, used, m_is_female = build.company, [], [], False
+    for kind in kinds_with(company.study.dimensions).values():
+        for source in sources(kind, folder, company):
+            used.append(source)
             try:
-                reading = kind.read(build.connection, source)
+                reading = kind.read(
+                    build.connection, _like_the_policies(source, kind) if m_is_female else source
+                )
             except DataError as error:
                 faults.append(str(error))
                 continue
-            row = {"file": source.label, "kind": kind.name}
-            build.append(audit.FILES, [row | {"sha256": reading.sha256, "rows": reading.rows}])
-            if reading.ignored_columns:
-                ignored = ", ".join(reading.ignored_columns)
-                build.warn(kind.table, f"{source.label}: columns not used: {ignored}.")
+            m_is_female |= reading.m_is_female and kind.name == "policies"
+            _record(build, kind, source, reading)
     if faults:
         raise DataError("\n".join(faults))
-    _warn_of_unused(build, folder, used)
+    keys = [source.key for source in used]
+    for name in company.files:
+        if name.lower() not in map(str.lower, keys):
+            hint = (
+                suggestion(name, set(keys) - {"NAME"}) if set(keys) - {"NAME"} else "there are none"
+            )
+            raise SettingError(("files", name), f"there is no such file; {hint}")
+    _warn_of_unused(build, folder, {source.path for source in used})
+
+
+def _like_the_policies(source: Source, kind: Kind) -> Source:
+    """A ledger whose only sex is M means by it what the policy file, with H and M, does."""
+    codes = source.options.codes
+    if kind.name != "movements" or "sex" in codes:
+        return source
+    return replace(
+        source, options=source.options.model_copy(update={"codes": codes | {"sex": {"M": "F"}}})
+    )
+
+
+def _record(build: Build, kind: Kind, source: Source, reading: Reading) -> None:
+    row = {"file": source.label, "kind": kind.name, "sha256": reading.sha256}
+    build.append(audit.FILES, [row | {"form": reading.form, "rows": reading.rows}])
+    insert(
+        build.connection,
+        audit.SKIPPED_ROWS,
+        ("line", "reason", "text"),
+        reading.skipped,
+        file=source.label,
+    )
+    for warning in reading.warnings:
+        build.warn(kind.table, f"{source.label}: {warning}")
 
 
 def _warn_of_unused(build: Build, folder: Path, used: set[Path]) -> None:
     """A misnamed file would otherwise only show as a stage that was skipped."""
     names = [kind.folder or kind.name for kind in KINDS.values()]
     for path in sorted(folder.iterdir()):
-        files = tabular(path) if path.is_dir() else [path] * (path.suffix.lower() == ".csv")
+        files = (
+            tabular(path)
+            if path.is_dir()
+            else [path] * (path in tabular(folder) and path.suffix != ".txt")
+        )
         meant = nearest(path.stem, names, cutoff=0.6)
         if (files or (meant and path.suffix)) and used.isdisjoint([path, *files]):
             hint = f"; did you mean '{meant}'?" if meant else "."
@@ -79,7 +150,7 @@ def _warn_of_unused(build: Build, folder: Path, used: set[Path]) -> None:
 
 def _check_names(build: Build) -> None:
     names = build.frame(f"select distinct mortality_table from {inputs.MORTALITY_TABLES}")
-    check_table_names(build.company, names["mortality_table"].tolist())
+    check_table_names(build.company.named_tables(), names["mortality_table"].tolist())
     classes = set(build.frame(f"select asset_class from {inputs.INVESTMENTS}").iloc[:, 0].dropna())
     for name in build.company.study.captive_assets:
         if build.count(inputs.INVESTMENTS) and name not in classes:

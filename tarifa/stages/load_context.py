@@ -1,16 +1,16 @@
 """Stage 1: the settings that SQL needs, and what a close takes from earlier ones."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
-from tarifa.schema import assumptions, audit, context, reserves
+from tarifa.schema import assumptions, audit, context, inputs, reserves
 from tarifa.settings import Company, Plan
 from tarifa.warehouse.build import Build
 from tarifa.warehouse.folder import OutFolder, published
 from tarifa.warehouse.publishing import is_same_company
-from tarifa.warehouse.sql import records
+from tarifa.warehouse.sql import Connection, records
 
 
 def write_settings(build: Build, company: Company, text: str) -> None:
@@ -87,22 +87,33 @@ def _periods(company: Company) -> list[dict[str, Any]]:
 def copy_from_earlier_closes(build: Build, out: OutFolder) -> None:
     company = build.company
     columns = ", ".join(context.PREVIOUS_BASIS.column_names)
-    closing = "as_of, sum(policies)::bigint as policies, sum(reserve) as reserve"
-    for table, paths, query in [
-        (
-            context.PREVIOUS_BASIS,
-            reversed(out.closes_before(company.as_of)),
-            f"select {columns} from {assumptions.BASIS}, {audit.RUN}",
-        ),
-        (
-            context.PREVIOUS_CLOSING,
-            filter(Path.exists, [out.close(company.opening_date)]),
-            f"select {closing} from {reserves.MOVEMENTS}, {audit.RUN} "
-            "where section = 'closing' group by all",
-        ),
-    ]:
-        for path in paths:
-            with published(path) as close:
-                if is_same_company(records(close, f"from {audit.RUN}")[0], company):
-                    build.append(table, close.execute(query).df())
-                    break
+    for close in _own(company, reversed(out.closes_before(company.as_of))):
+        basis = close.execute(f"select {columns} from {assumptions.BASIS}, {audit.RUN}")
+        build.append(context.PREVIOUS_BASIS, basis.df())
+        _warn_of_shrinkage(build, close)
+    for close in _own(company, filter(Path.exists, [out.close(company.opening_date)])):
+        closing = close.execute(
+            f"""select as_of, sum(policies)::bigint as policies, sum(reserve) as reserve
+            from {reserves.MOVEMENTS}, {audit.RUN} where section = 'closing' group by all"""
+        )
+        build.append(context.PREVIOUS_CLOSING, closing.df())
+
+
+def _own(company: Company, paths: Iterable[Path]) -> Iterator[Connection]:
+    """The first of these closes that is this company's, if any is."""
+    for path in paths:
+        with published(path) as close:
+            if is_same_company(records(close, f"from {audit.RUN}")[0], company):
+                yield close
+                return
+
+
+def _warn_of_shrinkage(build: Build, close: Connection) -> None:
+    now = build.count(inputs.POLICIES)
+    for row in records(close, f"from {audit.INPUTS}, {audit.RUN} where kind = 'policies'"):
+        if now < (1 - build.company.inputs.max_shrinkage) * row["rows"]:
+            build.warn(
+                inputs.POLICIES,
+                f"There are {now:,} rows of policies, against {row['rows']:,} at the close of "
+                f"{row['as_of']}. Check that the export is whole.",
+            )

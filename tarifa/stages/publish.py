@@ -16,28 +16,31 @@ _HEADLINES = f"""
 select
     (select case when count(*) > 0 then count(*) filter (valid_to is null) end
         from {studies.POLICY_HISTORY}) as policies_in_force,
+    (select sum(rows_rejected) from {audit.INPUTS}) as rows_rejected,
+    (select total(sum_assured_rejected) from {audit.INPUTS}) as sum_assured_rejected,
     (select sum(deaths) from {studies.MORTALITY}) as deaths,
-    (select sum(completed_deaths) / nullif(sum(exposure), 0)
+    (select total(completed_deaths) / nullif(total(exposure), 0)
         from {studies.MORTALITY}) as crude_mortality,
-    (select sum(completed_deaths) / nullif(sum(expected_deaths), 0) from {studies.MORTALITY}
+    (select total(completed_deaths) / nullif(total(expected_deaths), 0) from {studies.MORTALITY}
         where expected_deaths is not null) as actual_to_expected,
-    (select sum(net_lapses) / nullif(sum(exposure), 0) from {studies.LAPSE}
+    (select sum(net_lapses) / nullif(total(exposure), 0) from {studies.LAPSE}
         where policy_year = 1 and complete_year) as first_year_lapse,
     (select arg_max(hardy_yield, year) from {studies.INVESTMENT_YIELD}
         where asset_class = 'total') as hardy_yield,
-    (select avg(tariff_premium / current_premium) - 1 from {pricing.RATES}) as tariff_change,
-    (select sum(booked_reserve) from {reserves.POLICY_RESERVES}) as booked_reserve,
-    (select sum(expense_reserve) from {reserves.POLICY_RESERVES}) as expense_reserve,
-    (select sum(amount) from {adequacy.SUMMARY} where reserve = 'sufficiency')
+    (select total(tariff_premium / current_premium) / count(current_premium) - 1
+        from {pricing.RATES}) as tariff_change,
+    (select total(booked_reserve) from {reserves.POLICY_RESERVES}) as booked_reserve,
+    (select total(expense_reserve) from {reserves.POLICY_RESERVES}) as expense_reserve,
+    (select total(amount) from {adequacy.SUMMARY} where reserve = 'sufficiency')
         as sufficiency_reserve,
-    (select sum(amount) from {adequacy.SUMMARY} where reserve = 'ibnr') as ibnr,
-    (select sum(amount) from {adequacy.SUMMARY}) as total_reserve,
+    (select total(amount) from {adequacy.SUMMARY} where reserve = 'ibnr') as ibnr,
+    (select total(amount) from {adequacy.SUMMARY}) as total_reserve,
     (select count(distinct plan) from {adequacy.SUMMARY}) as plans_valued,
     (select max(factor) from {adequacy.SUFFICIENCY} where chosen) as sufficiency_factor,
     (select count(*) from {adequacy.PREMIUM_ADEQUACY}) as rates_tested,
     (select count(*) from {adequacy.PREMIUM_ADEQUACY} where not adequate) as rates_inadequate,
-    sum(deficiency) as deficiency, sum(best_estimate) as best_estimate,
-    sum(risk_margin) as risk_margin, count(*) as plans_projected,
+    total(deficiency) as deficiency, total(best_estimate) as best_estimate,
+    total(risk_margin) as risk_margin, count(*) as plans_projected,
     count(*) filter (not adequate) as plans_deficient
 from {adequacy.RESERVE_ADEQUACY} where scenario = 'base'
 """

@@ -27,25 +27,26 @@ _YEARS = f"(from {_STUDIED} where complete_year and lapse_exposure > 0)"
 _LIFE = ("plan", "sex", "smoker", "issue_age", "policy_year")
 _YEAR = ("plan", "policy_year", "owes_premium")
 
-_MORTALITY_SUMS = """basis, sum(mortality_exposure) as exposure, sum(deaths) as deaths,
-    sum(completed_deaths) as completed_deaths, sum(completed_squared) as completed_squared,
-    sum(exposure_amount) as exposure_amount, sum(completed_amount) as completed_amount,
-    sum(exposure_amount_squared) as squared,
-    sum(deaths) filter (rate is not null) as rated_reports,
-    sum(completed_deaths) filter (rate is not null) as compared_deaths,
-    sum(completed_amount) filter (rate is not null) as compared_amount,
-    sum(rate * mortality_exposure) as expected_deaths,
-    sum(rate * exposure_amount) as expected_amount,
-    sum(rate * exposure_amount_squared) as expected_squared"""
-_LAPSE_SUMS = """sum(lapse_exposure) as exposure, sum(lapses) as lapses,
-    sum(net_lapses) as net_lapses, sum(lapse_exposure_amount) as exposure_amount,
-    sum(net_lapse_amount) as net_lapse_amount, sum(lapse_exposure_amount_squared) as squared,
-    sum(net_lapses) filter (rate is not null) as compared,
-    sum(lapse_exposure) filter (rate is not null) as compared_exposure,
-    sum(net_lapse_amount) filter (rate is not null) as compared_amount,
-    sum(lapse_exposure_amount) filter (rate is not null) as compared_exposure_amount,
-    sum(rate * lapse_exposure) as expected_lapses,
-    sum(rate * lapse_exposure_amount) as expected_amount"""
+_MORTALITY_SUMS = """basis, total(mortality_exposure) as exposure, sum(deaths) as deaths,
+    total(completed_deaths) as completed_deaths, total(completed_squared) as completed_squared,
+    total(exposure_amount) as exposure_amount, total(completed_amount) as completed_amount,
+    total(exposure_amount_squared / 2 ** 40) * 2 ** 40 as squared,
+    sum(deaths) filter (rated) as rated_reports,
+    total(if(rated, completed_deaths, null)) as compared_deaths,
+    total(if(rated, completed_amount, null)) as compared_amount,
+    total(rate * mortality_exposure) as expected_deaths,
+    total(rate * exposure_amount) as expected_amount,
+    total(rate * exposure_amount_squared / 2 ** 40) * 2 ** 40 as expected_squared"""
+_LAPSE_SUMS = """total(lapse_exposure) as exposure, sum(lapses) as lapses,
+    sum(net_lapses) as net_lapses, total(lapse_exposure_amount) as exposure_amount,
+    total(net_lapse_amount) as net_lapse_amount,
+    total(lapse_exposure_amount_squared / 2 ** 40) * 2 ** 40 as squared,
+    sum(net_lapses) filter (rated) as compared,
+    total(if(rated, lapse_exposure, null)) as compared_exposure,
+    total(if(rated, net_lapse_amount, null)) as compared_amount,
+    total(if(rated, lapse_exposure_amount, null)) as compared_exposure_amount,
+    total(rate * lapse_exposure) as expected_lapses,
+    total(rate * lapse_exposure_amount) as expected_amount"""
 
 
 def write_summaries(build: Build) -> None:
@@ -124,15 +125,15 @@ def _summed(
     parts = [
         f"""select * exclude (rank), dense_rank() over (order by rank) as position from (
             select {literal(name)} as dimension, ({level})::varchar as level, {order} as rank,
-            {sums} from rated group by all)"""
+            {sums} from joined group by all)"""
         for name, (level, order) in cuts.items()
     ]
     # A column of text with no values comes back from pandas as numbers.
     text = [f"{name}::varchar as {name}" for name in key if name in ("plan", "sex", "smoker")]
     build.connection.register("rates", rates)
     found = build.frame(
-        f"""with rated as not materialized (
-            select c.*, r.* exclude ({", ".join(key)}) from {cells} as c
+        f"""with joined as not materialized (
+            select c.*, r.* exclude ({", ".join(key)}), rate is not null as rated from {cells} as c
             join (select * replace ({", ".join(text)}) from rates) as r on {matched}
         ) {" union all ".join(parts)}"""
     )

@@ -43,7 +43,9 @@ def _adjusted(build: Build) -> Iterator[dict[str, Any]]:
     }
     groups = {code: "+".join(codes) for codes in _like_plans(company) for code in codes}
     scope, untested = company.adequacy.sufficiency_applies_to, []
-    held = f"select plan, sum(booked_reserve) from {adequacy.IN_FORCE_CELLS} group by 1 order by 1"
+    held = (
+        f"select plan, total(booked_reserve) from {adequacy.IN_FORCE_CELLS} group by 1 order by 1"
+    )
     for code, reserve in build.connection.execute(held).fetchall():
         plan, factor = company.plans[code], factors.get(groups.get(code))
         applies = code in groups and (
@@ -109,10 +111,12 @@ def _sufficiency(
 ) -> actuarial.Sufficiency:
     claims = build.frame(
         f"select year, coalesce(age, -1) as age, amount from {adequacy.CLAIM_CELLS} "
-        "where list_contains(?, plan)",
+        "where list_contains(?, plan) order by all",
         codes,
     ).pivot_table(index="age", columns="year", values="amount", aggfunc="sum", fill_value=0)
-    in_force = build.frame(f"from {adequacy.IN_FORCE_CELLS} where list_contains(?, plan)", codes)
+    in_force = build.frame(
+        (f"from {adequacy.IN_FORCE_CELLS} where list_contains(?, plan) order by all"), codes
+    )
     setting = build.company.assumptions.inflation
     return actuarial.sufficiency(
         claims.reindex(columns=list(inflation), fill_value=0),
@@ -139,7 +143,7 @@ def _rows(company: Company, codes: list[str], found: actuarial.Sufficiency) -> l
 
 
 def _warn_of_loose_claims(build: Build, years: list[int]) -> None:
-    query = f"""select sum(amount) from {adequacy.CLAIM_CELLS}
+    query = f"""select total(amount) from {adequacy.CLAIM_CELLS}
         where plan is null and year between ? and ?"""
     if amount := build.scalar(query, years[0], years[-1]):
         build.warn(

@@ -43,11 +43,14 @@ def summary(out: OutFolder, company: Company) -> str:
         ("This close", str(close)),
     ]
     title = f"{company.label} at {company.as_of}"
-    lines = [f"  {label:<19}{text}" for label, text in (*figures, *_verdicts(row), *files)]
+    lines = [f"  {label:<19}{text}" for label, text in (*figures, *_verdicts(context), *files)]
     return "\n".join([*(f"warning: {w}" for w in warnings), *[""] * bool(warnings), title, *lines])
 
 
 def _verdicts(row: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    if rejected := row["rows_rejected"]:
+        amount = f"{row['sum_assured_rejected'] or 0:,.0f} {row['currency']} of sum assured"
+        yield "LEFT OUT", f"{rejected:,} rejected rows, with {amount}: see audit.rejected_rows"
     if valued := row["plans_valued"]:
         tested, short = row["plans_projected"], row["plans_deficient"]
         verdict = "NOT adequate" if short else "adequate" if tested == valued else "NOT all tested"

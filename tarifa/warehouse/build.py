@@ -1,12 +1,14 @@
 """The private file in which a close is built, one step at a time."""
 
 import logging
+import shutil
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cached_property
-from time import perf_counter
+from time import perf_counter, sleep
 from typing import Any, TypeAlias
 
+import duckdb
 import pandas as pd
 import pyarrow as pa
 
@@ -19,6 +21,10 @@ from .sql import Connection, connect, create_tables, identifier, records, scalar
 
 Rows: TypeAlias = pd.DataFrame | pa.Table | Sequence[Mapping[str, Any]]
 
+# The same sum in whatever order the rows come, as the dbt macro of this name explains.
+_TOTAL = """create or replace temp macro total(x) as
+    sum(floor(x)::bigint)::double + sum(((x - floor(x)) * 2 ** 40)::bigint)::double / 2 ** 40"""
+
 progress = logging.getLogger("tarifa.progress")
 
 
@@ -29,11 +35,13 @@ class SkipStep(Exception):  # noqa: N818 - not an error: the close goes on
 class Build:
     def __init__(self, connection: Connection) -> None:
         self.connection = connection
+        connection.execute(_TOTAL)
 
     @classmethod
     @contextmanager
     def start(cls, out: OutFolder) -> Iterator["Build"]:
         """An empty build, so that nothing of an earlier close can mix into this one."""
+        _outwait_orphans(out)
         for stale in (out.build, out.build.with_suffix(".duckdb.wal"), out.rejected_rows):
             stale.unlink(missing_ok=True)
         with connect(out.build) as connection:
@@ -180,6 +188,19 @@ class Build:
         repeated = f"select {key} from {table} group by all having count(*) > 1 limit 1"
         if table.grain and (rows := self.records(repeated)):
             raise RuntimeError(f"{table} has more than one row for {rows[0]}")
+
+
+def _outwait_orphans(out: OutFolder) -> None:
+    """A killed run can leave its dbt running. Without its project, that soon stops."""
+    shutil.rmtree(out.dbt, ignore_errors=True)
+    for _ in range(600 if out.build.exists() else 0):
+        try:
+            connect(out.build, read_only=True).close()
+        except duckdb.Error as error:
+            if "Conflicting lock" in str(error):
+                sleep(0.5)
+                continue
+        return
 
 
 def report_stage(row: Mapping[str, Any]) -> None:

@@ -46,6 +46,11 @@ class OutFolder:
         """dbt's profile names this file too."""
         return self.work / "build.duckdb"
 
+    @property
+    def dbt(self) -> Path:
+        """The copy of the dbt project that a run works in."""
+        return self.work / "dbt"
+
     def close(self, as_of: date) -> Path:
         return self.root / "closes" / as_of.isoformat() / _WAREHOUSE
 

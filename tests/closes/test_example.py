@@ -40,7 +40,7 @@ def test_every_stage_runs_and_every_table_is_published(example):
     sizes = example.frame("select schema_name || '.' || table_name as name, * from duckdb_tables()")
     assert set(sizes.name) == {str(table) for table in TABLES if table.published}
     empty = set(sizes.query("estimated_size == 0").name)
-    assert empty == {"audit.rejected_rows", "raw.curves", "reserves.unvalued"}
+    assert empty == {"audit.rejected_rows", "audit.skipped_rows", "raw.curves", "reserves.unvalued"}
     warned = example.frame("from audit.warnings").table_name.tolist()
     assert warned == [
         "adequacy.sufficiency",
@@ -79,6 +79,7 @@ def test_checks_of_all_three_tools_passed(example):
 
 
 def test_a_close_ignores_rows_after_its_date(example, earlier, tmp_path):
+    """To the last bit, so this also shows that the same inputs give the same tables."""
     company = shutil.copytree(example.out / ".tarifa" / "example", tmp_path / "company")
     for name, columns in [
         ("policies", ["issue_date"]),
@@ -98,7 +99,7 @@ def test_a_close_ignores_rows_after_its_date(example, earlier, tmp_path):
     results = [t for t in TABLES if t.published and t.schema not in ("raw", "audit")]
     for query in [*(f"from {table}" for table in results), "from audit.warnings"]:
         pd.testing.assert_frame_equal(
-            trimmed.frame(query), earlier.frame(query), rtol=1e-7, obj=query
+            trimmed.frame(query), earlier.frame(query), check_exact=True, obj=query
         )
 
 

@@ -1,6 +1,8 @@
 """A triangle alone, closed again and again in one output folder."""
 
 import shutil
+from datetime import date
+from pathlib import Path
 
 import dagster as dg
 import duckdb
@@ -10,8 +12,11 @@ from tarifa.assets import reserves
 from tarifa.errors import DataError
 from tarifa.pipelines.definitions import JOB, definitions
 from tarifa.schema import STAGES
+from tarifa.stages.load import load
+from tarifa.warehouse.build import Build
 from tarifa.warehouse.folder import OutFolder
-from tests.harness import HEAD, Close, close, tarifa, write_company
+from tarifa.warehouse.sql import connect
+from tests.harness import HEAD, Close, close, tarifa, warnings, write_company
 
 TRIANGLE = "origin,1,2,3\n2022,100,150,180\n2023,200,300,\n2024,{},,\n"
 IBNR = "select ibnr from reserves.ibnr_totals"
@@ -153,3 +158,53 @@ def test_the_graph_is_one_lineage_from_inputs_to_warehouse(tmp_path):
         "mortality_grain",
         reserves.fackler_recursion.check_key.name,
     } <= names
+
+
+def test_tolerated_rows_are_left_out_and_counted(out, tmp_path):
+    settings = HEAD.replace("2024", "2025") + "inputs.max_rejected_rows = 5"
+    company = write_company(
+        tmp_path / "company",
+        settings,
+        policies="policy_id,issue_date,sum_assured,currency\nA,2020-01-01,100,\n"
+        'B,2020-02-30,"$2,000",\nC,2020-01-01,1,000,\nD,2020-01-01,5,USD\nD,2021-01-01,5,USD\n',
+        movements="policy_id,date,movement\nA,2021-01-01,lapse\nB,2021-01-01,lapse\n",
+        indices__usd="date,value\n2025-12-31,20\n",
+    )
+    result = close(company, out)
+    assert "5 rejected rows, with 2,200 MXN of sum assured" in result.stdout
+    rejected = result.frame("select file, line from audit.rejected_rows").to_numpy().tolist()
+    assert rejected == [["movements.csv", 3], *(["policies.csv", line] for line in (3, 4, 5, 6))]
+    counts = result.frame(
+        "select rows, rows_loaded, rows_rejected from audit.inputs where kind = 'policies'"
+    )
+    assert counts.iloc[0].tolist() == [5, 1, 4]
+    assert result.frame("from studies.policy_history").policy_id.tolist() == ["A"]
+    assert (out / "rejected_rows.csv").exists()
+
+    build = Build.empty(connect())
+    load(build, company, date(2026, 12, 31), OutFolder(out))
+    assert "rows of policies" not in warnings(build)
+    build = Build.empty(connect())
+    load(
+        build,
+        write_company(company, settings, policies="policy_id,issue_date\nA,2020-01-01\n"),
+        date(2026, 12, 31),
+        OutFolder(out),
+    )
+    assert "1 rows of policies, against 5 at the close of 2025-12-31" in warnings(build)
+
+
+def test_a_file_that_cannot_be_replaced_keeps_the_close(first, out, monkeypatch):
+    """As on Windows, while a SQL client has the warehouse open."""
+    replace = Path.replace
+
+    def refuse_the_latest(source, target):
+        if target == out / "warehouse.duckdb":
+            raise PermissionError
+        return replace(source, target)
+
+    shutil.rmtree(out / "closes")
+    monkeypatch.setattr(Path, "replace", refuse_the_latest)
+    with pytest.raises(DataError, match=r"a program has it open\. The close is kept in"):
+        materialize(first.out.parent / "company", out, "warehouse")
+    assert Close(out / "closes" / "2024-12-31", "").value(IBNR) == pytest.approx(140)

@@ -4,9 +4,10 @@ import csv
 
 import pytest
 
-from tarifa.expectations.gates import report_rejected_rows, run_gates
+from tarifa.expectations.gates import run_gates
+from tarifa.expectations.rejection import report_rejected_rows
 from tarifa.expectations.suites import SUITES
-from tarifa.stages.load import load
+from tarifa.stages.load import accept_inputs, files_with_lost_rows, load
 from tarifa.warehouse.build import Build
 from tarifa.warehouse.folder import OutFolder
 from tests.harness import HEAD, write_company
@@ -21,10 +22,10 @@ plans.UDI = {{ kind = "whole_life", currency = "udi", table = "EM_82_89", intere
 TERM_FAULTS = [
     ("plan", {"plan": "XX"}),
     ("issue_age", {"issue_age": 131}),
-    ("sex", {"sex": "H"}),
+    ("sex", {"sex": "X"}),
     ("smoker", {"smoker": "maybe"}),
     ("sum_assured", {"sum_assured": -1}),
-    ("sum_assured", {"sum_assured": "1,000"}),
+    ("sum_assured", {"sum_assured": "1,00,0"}),
     ("annual_premium", {"annual_premium": -1}),
     ("frequency", {"frequency": 5}),
 ]
@@ -37,7 +38,7 @@ FILES = {
             ("policy_id", {"policy_id": "=twin"}),
             ("policy_id", {"policy_id": "=twin"}),
             ("issue_date", {"issue_date": ""}),
-            ("issue_date", {"issue_date": "01/02/2020"}),
+            ("issue_date", {"issue_date": "30/02/2020"}),
             ("issue_age", {"issue_age": "35.5"}),
             ("issue_age", {"issue_age": 30, "birth_date": "1980-01-01"}),
             ("birth_date", {"birth_date": "2021-01-01"}),
@@ -92,6 +93,7 @@ FILES = {
             ("year", {"year": 20}),
             ("cost_center", {"cost_center": ""}),
             ("cost_center", {"cost_center": "garage"}),
+            ("cost_center", {"cost_center": "Total", "year": 2000, "amount": 99}),
             ("cost_center", {"year": 1999}),
             ("cost_center", {"year": 1999}),
             ("amount", {"amount": ""}),
@@ -111,7 +113,7 @@ FILES = {
             ("year", {"year": 20}),
             ("year", {"asset_class": "twin"}),
             ("year", {"asset_class": "twin"}),
-            ("asset_class", {"asset_class": "Total"}),
+            ("asset_class", {"asset_class": "Total", "net_income": 2}),
             *((c, {c: v}) for c in ("opening_assets", "closing_assets") for v in ("", -1)),
             ("net_income", {"net_income": ""}),
             ("net_income", {"net_income": 18}),
@@ -151,7 +153,7 @@ FILES = {
         {"age": "{n}", "qx": 0.1},
         [
             ("qx", {"qx": ""}),
-            ("qx", {"qx": "0,1"}),
+            ("qx", {"qx": "0;1"}),
             ("qx", {"qx": -0.1}),
             ("age", {"age": 5}),
             ("age", {"age": 6}),
@@ -177,7 +179,7 @@ FILES = {
     "indices__inpc": (
         {"date": "2020-0{m}-15", "value": 100},
         [
-            ("value", {"value": "N/E"}),
+            ("value", {"value": "high"}),
             ("value", {"value": 0}),
             ("date", {"date": "2020-03-16"}),
             ("date", {"date": "2020-03-16"}),
@@ -188,7 +190,7 @@ FILES = {
     "triangles__a": (
         {"origin": "200{n}", "development": 1, "amount": 5},
         [
-            ("amount", {"amount": "$5"}),
+            ("amount", {"amount": "five"}),
             ("amount", {"amount": -1}),
             ("premium", {"premium": -1}),
             ("development", {"origin": 2004}),
@@ -224,7 +226,7 @@ def gated(folder, files):
     with out.locked():
         with Build.start(out) as build:
             load(build, write_company(folder / "company", SETTINGS, **files))
-        run_gates(out)
+        assert not run_gates(out)[1]
         message = report_rejected_rows(out)
         with Build.resume(out) as build:
             checks = build.frame("from audit.checks where not passed")
@@ -259,7 +261,46 @@ def test_each_bad_row_is_named_by_line_and_column(broken, name):
 def test_the_report_shows_values_as_written_and_keeps_them_text(broken):
     _, rows, message = broken
     (date,) = [row for row in rows if (row["file"], row["line"]) == ("policies.csv", "15")]
-    assert (date["value"], date["reason"]) == ("01/02/2020", "not a date written as YYYY-MM-DD")
+    assert (date["value"], date["reason"]) == ("30/02/2020", "not a date")
     assert "'=twin" in {row["value"] for row in rows}
     assert f"found {len(rows)} problems" in message
     assert not [row for row in rows if row["file"].startswith("bundled")]
+
+
+BOOK = {
+    "policies": "policy_id,issue_date,status,exit_date\nA,2020-01-01,,\nB,2020-01-01,death,\n",
+    "movements": "policy_id,date,movement\nA,2021-01-01,lapse\nB,someday,death\n",
+    "claims": (
+        "policy_id,occurred,reported,amount\nA,2024-01-01,2024-01-01,1\nB,2024-01-01,2024-01-01,9\n"
+    ),
+}
+
+
+@pytest.mark.parametrize(
+    ("tolerance", "more", "goes_on"),
+    [
+        ("max_rejected_rows = 3", {}, True),
+        ("max_rejected_share = 0.5", {}, True),
+        ("max_rejected_rows = 2", {}, False),
+        ("max_rejected_rows = 9", {"tables__T": "age,qx\n1,0.1\n3,0.1\n"}, False),
+    ],
+)
+def test_rows_that_rest_on_a_rejected_one_go_with_it(tmp_path, tolerance, more, goes_on):
+    """With its death unreadable, policy B must not stay in force, nor its claim in the triangle."""
+    out = OutFolder(tmp_path / "out")
+    with out.locked():
+        with Build.start(out) as build:
+            load(build, write_company(tmp_path, f"{HEAD}inputs.{tolerance}", **BOOK, **more))
+        assert [run_gates(out)[1] for _ in range(2)] == [goes_on] * 2
+        with Build.resume(out) as build:
+            assert build.scalar("select count(*) from raw.policies") == 2 - goes_on
+            if goes_on:
+                assert build.scalar("select max(amount) from raw.triangles") == 1
+                accept_inputs(build)
+                assert (
+                    build.scalar("select sum(rows_rejected) from audit.inputs"),
+                    files_with_lost_rows(build),
+                ) == (3, 0)
+                build.connection.execute("delete from raw.claims")
+                accept_inputs(build)
+                assert files_with_lost_rows(build) == 1

@@ -1,7 +1,7 @@
 import pytest
 
 from tarifa.errors import DataError
-from tarifa.pipelines.cli import main
+from tarifa.readers import Kind
 from tarifa.schema.studies import POLICY_HISTORY
 from tarifa.stages.load import load
 from tarifa.stages.skips import explain
@@ -10,84 +10,6 @@ from tarifa.warehouse.sql import connect
 from tests.harness import HEAD, loaded, warnings, write_company
 
 POLICY = "policy_id,issue_date\nA,2020-01-01\n"
-
-
-@pytest.fixture
-def read(tmp_path, capsys):
-    def run(kind, content):
-        path = tmp_path / "file [1].csv"
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        status = main(["read", str(path), "--as", kind])
-        printed = capsys.readouterr()
-        assert status == bool(printed.err.startswith("error"))
-        return printed.err if status else printed.out.splitlines()[1:]
-
-    return run
-
-
-def test_ids_stay_text_and_codes_take_any_case(read):
-    rows = read(
-        "policies",
-        "\ufeffPolicy ID, issue_date ,sex\r\n41_10_1,2020-01-01,m\r\n"
-        "000123,2020-01-01,\r\n1E5,2020-01-01,F",
-    )
-    assert [row.split(",")[0:6:5] for row in rows] == [
-        ["41_10_1", "M"],
-        ["000123", ""],
-        ["1E5", "F"],
-    ]
-
-
-def test_lines_are_those_of_the_file(read):
-    error = read("policies", 'policy_id,issue_date\n\n"two\nlines",2020-01-01\n,\nB,soon\n')
-    assert "line 6, column issue_date: 'soon' is not a date" in error
-
-
-@pytest.mark.parametrize(
-    ("kind", "content", "rows"),
-    [
-        ("table", "age,lx\n98,100\n99,75\n100,0\n101,\n", ["98,,0.25", "99,,1.0"]),
-        ("table", "age,qx\n98,0.5\n99,1\n100,\n,\n", ["98,,0.5", "99,,1.0"]),
-        ("table", "age,policy_year,qx\n40,1,0.1\n41,,0.3\n", ["40,1,0.1", "41,,0.3"]),
-        ("index", "date,value\n2020-01-01,1\n2020-02-01,2\n", ["2020-01-31,1.0", "2020-02-29,2.0"]),
-        ("index", "date,value\n2020-01-01,1\n2020-04-01,2\n", ["2020-03-31,1.0", "2020-06-30,2.0"]),
-        ("index", "date,value\n2020-01-01,1\n2020-01-02,2\n", ["2020-01-01,1.0", "2020-01-02,2.0"]),
-        (
-            "triangle",
-            "origin,12,24\n2020,0,5\n2021,3,\n",
-            ["2020,12,0.0", "2020,24,5.0", "2021,12,3.0"],
-        ),
-        ("triangle", "origin,development,amount\n2020Q4,0,7\n", ["2020Q4,0,7.0"]),
-        ("expenses", "year,cost_center,amount\n", []),
-    ],
-)
-def test_what_is_understood(read, kind, content, rows):
-    assert read(kind, content) == rows
-
-
-@pytest.mark.parametrize(
-    ("kind", "content", "message"),
-    [
-        ("policies", "", "line 1: there is no header"),
-        ("policies", "policy_id;issue_date\nA;2020-01-01\n", "line 1: the header has no commas"),
-        ("policies", POLICY + "Total,\n", "line 3, column issue_date: a value is required"),
-        ("policies", "policy_id,plan\nA,B\n", "no column named issue_date"),
-        ("policies", "policy_id,issue_date,sum_asured\n", "did you mean 'sum_assured'"),
-        ("policies", "policy_id,issue_date,plan,Plan\n", "'plan' appears more than once"),
-        ("policies", POLICY + "B,2020-01-01,1,000\n", "line 3: 4 values under 2 columns"),
-        ("policies", POLICY + "B\n", "line 3: 1 values under 2 columns"),
-        ("policies", POLICY + '"B,2020-01-01\nC,2020-01-01\n', "line 3: unexpected end of data"),
-        ("policies", (POLICY + "Ñ,2020-01-01\n").encode("cp1252"), "line 3: not UTF-8"),
-        ("policies", POLICY.encode("utf-16-le"), "line 1: not UTF-8"),
-        ("index", "date,value\n2020-01-31,1_000\n", "'1_000' is not a plain number"),
-        ("index", "date,value\n20-01-31,1\n", "'20-01-31' is not a date"),
-        ("triangle", "origin,1\n2020,1\nTotal,1\n", "line 3: origin 'Total' is not a period"),
-        ("triangle", "origin,1,2,4\n2020,1,1,1\n", "development periods are 1, 2, 4"),
-        ("triangle", "origin,3,6\n2020,1,1\n", "each as long as an origin period"),
-    ],
-)
-def test_what_is_refused(read, kind, content, message):
-    assert message in read(kind, content)
 
 
 def test_unused_files_and_columns_are_named(tmp_path):
@@ -109,10 +31,60 @@ def test_a_ledger_that_stops_early_draws_a_warning(tmp_path, as_of, stale):
     assert ("dated after 2023-12-28" in warnings(build)) == stale
 
 
-def test_a_workbook_is_refused_and_not_passed_over(tmp_path):
-    (write_company(tmp_path) / "Movements.xlsx").write_bytes(b"PK")
-    with pytest.raises(DataError, match=r"Movements\.xlsx: only \.csv"):
-        load(Build.empty(connect()), tmp_path)
+def test_an_input_edited_during_the_load_stops_it(tmp_path, monkeypatch):
+    company = write_company(tmp_path, policies=POLICY, movements="policy_id,date,movement\n")
+    read = Kind.read
+
+    def read_then_edit(kind, connection, source):
+        if kind.name == "movements":
+            (company / "policies.csv").write_text(POLICY + "B,2021-01-01\n")
+        return read(kind, connection, source)
+
+    monkeypatch.setattr(Kind, "read", read_then_edit)
+    with pytest.raises(DataError, match=r"policies\.csv changed while the files were being read"):
+        load(Build.empty(connect()), company)
+
+
+def test_settings_settle_what_files_leave_open(tmp_path):
+    settings = f"""{HEAD}
+        inputs.date_order = "day_first"
+        plans."Vida-A" = {{ kind = "whole_life", table = "T_F", interest = 0.05 }}
+        files."tables/T".per_thousand = true
+        [files.policies]
+        columns = {{ policy_id = "folio" }}
+        ignore = "agente"
+        codes.plan = {{ 7 = "Vida-A" }}
+        [files.movements]
+        date_order = "month_first"
+        codes.movement = {{ ALTA = "ignore", 9 = "Corrección" }}
+    """
+    build = loaded(
+        tmp_path,
+        settings,
+        Pólizas="Folio,Emisión,Plan,Sexo,Agente\nA,01/02/2020,7,H,x\nB,01/02/2020,vida a,M,y\n",
+        movimientos="Póliza,Fecha,Movimiento,Sexo\nA,01/02/2021,9,M\nB,01/02/2020,Alta,\n",
+        tables__T="edad,hombres,mujeres\n40,2,1\n",
+    )
+    rows = build.frame("select issue_date::varchar, plan, sex from raw.policies")
+    assert rows.to_numpy().tolist() == [["2020-02-01", "Vida-A", sex] for sex in "MF"]
+    rows = build.frame("select date::varchar, movement, sex from raw.movements")
+    assert rows.to_numpy().tolist() == [["2021-01-02", "correction", "F"]]
+    rates = build.frame(
+        "select mortality_table, qx from raw.mortality_tables where file = 'tables/T.csv'"
+    )
+    assert dict(rates.to_numpy()) == {"T_M": 0.002, "T_F": 0.001}
+    assert (build.scalar("select line from audit.skipped_rows"), warnings(build)) == (3, "")
+
+
+def test_every_file_that_cannot_be_read_is_named_at_once(tmp_path):
+    files = {"policies": "policy_id,issue_date\nA,01/02/2020\n", "tables__T": "age,qx\n40,3\n"}
+    with pytest.raises(DataError, match=r"(?s)policies\.csv, line 2.*tables/T\.csv, line 2"):
+        loaded(tmp_path, **files)
+
+
+def test_settings_for_a_file_that_is_not_there_are_refused(tmp_path):
+    with pytest.raises(DataError, match=r"line 3: files\.polices: .* did you mean 'policies'"):
+        loaded(tmp_path, HEAD + "files.polices.sheet = 'A'", policies=POLICY)
 
 
 def test_the_companys_index_replaces_the_bundled_one(tmp_path):

@@ -17,7 +17,7 @@ select
     plan,
     year,
     age,
-    sum(amount) as amount
+    {{ total('amount') }} as amount
 from claims
 where recency = 1
 group by plan, year, age

@@ -3,7 +3,7 @@
 select
     plan,
     death_rate,
-    sum(death_benefit) as death_benefit,
-    sum(booked_reserve) as booked_reserve
+    {{ total('death_benefit') }} as death_benefit,
+    {{ total('booked_reserve') }} as booked_reserve
 from {{ ref('policies') }}
 group by plan, death_rate

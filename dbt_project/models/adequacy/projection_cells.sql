@@ -4,7 +4,7 @@
 
 select
     {% for name in ['sum_assured', 'policies', 'premium', 'unpriced_sum', 'endowment', 'fund'] -%}
-    sum({{ name }}) as {{ name }},
+    {{ total_of(name) }} as {{ name }},
     {% endfor -%}
     {{ key }}
 from {{ ref('projection_pieces') }}

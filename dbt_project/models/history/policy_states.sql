@@ -1,6 +1,7 @@
 {{ config(materialized='table') }}
 
 {% set so_far = '(partition by policy_line order by sequence rows unbounded preceding)' %}
+{% set on_conversion = 'case when movement in (' ~ conversions() ~ ') then %s end' %}
 
 with events as (
     select
@@ -56,12 +57,11 @@ select
     nullif({{ carried(
         'coalesce(sum_assured, case when movement in (' ~ conversions() ~ ') then -1 end)', so_far
     ) }}, -1) as reduced_sum,
-    {{ carried('case when movement in (' ~ conversions() ~ ') then event_date end', so_far) }}
-        as converted_on,
+    {{ carried(on_conversion % 'event_date', so_far) }} as converted_on,
     -- An expiry is always after its own row's date, which therefore stands for none.
     nullif(
-        {{ carried('case when movement in (' ~ conversions() ~ ') then coalesce(expiry_date, event_date) end', so_far) }},
-        {{ carried('case when movement in (' ~ conversions() ~ ') then event_date end', so_far) }}
+        {{ carried(on_conversion % 'coalesce(expiry_date, event_date)', so_far) }},
+        {{ carried(on_conversion % 'event_date', so_far) }}
     ) as expiry_date,
     {{ carried("case when movement = 'renewal' then event_date end", so_far) }} as renewed_on,
     lead(event_date) over (partition by policy_line order by sequence) as next_date,

@@ -36,18 +36,28 @@ alterations as (
 -- From where a span enters the period to where it leaves: its own growth, and its currency's.
 drifts as (
     select
+        {% for name in amounts() -%}
+        {{ total('(l.%s - e.%s) * l.exchange_rate' % (name, name)) }} as {{ name }}_reserve_growth,
+        {{ total('e.%s * (l.exchange_rate - e.exchange_rate)' % name) }} as {{ name }}_currency_revaluation,
+        {% endfor -%}
         e.policy_id,
         e.plan,
         e.currency,
-        e.coverage,
-        {% for name in amounts() -%}
-        sum((l.{{ name }} - e.{{ name }}) * l.exchange_rate) as {{ name }}_reserve_growth,
-        sum(e.{{ name }} * (l.exchange_rate - e.exchange_rate)) as {{ name }}_currency_revaluation{{ ',' if not loop.last }}
-        {% endfor %}
+        e.coverage
     from points as e
     inner join points as l on e.policy_id = l.policy_id and e.sequence = l.sequence
     where e.point in ('opening', 'start') and l.point in ('end', 'closing')
     group by e.policy_id, e.plan, e.currency, e.coverage
+),
+
+drifted as (
+    select
+        *,
+        {% for movement in ['reserve_growth', 'currency_revaluation'] -%}
+        abs({{ amounts() | join('_' ~ movement ~ ') + abs(') }}_{{ movement }}) as {{ movement }},
+        {% endfor -%}
+        0 as policies
+    from drifts
 )
 
 select
@@ -92,7 +102,7 @@ select
     {% for name in amounts() -%}
     {{ name }}_{{ movement }} as {{ name }},
     {% endfor -%}
-    0 as policies
-from drifts
-where {% for name in amounts() %}{{ name }}_{{ movement }} <> 0{{ ' or ' if not loop.last }}{% endfor %}
+    policies
+from drifted
+where {{ movement }} > 0
 {% endfor %}

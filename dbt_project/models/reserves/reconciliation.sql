@@ -23,7 +23,7 @@ lines as (
         {{ loop.index }} as position,
         '{{ line }}' as line,
         {{ count }} * count(*) as policies,
-        coalesce(sum({{ amount }}), 0) as sum_assured
+        coalesce({{ total(amount) }}, 0) as sum_assured
     from {{ rows }}
     {{ 'union all' if not loop.last }}
     {% endfor %}

@@ -25,8 +25,8 @@ select
     year,
     'first_year' as function,
     count(case when not has_base_policy then 1 end) as policies,
-    sum(sum_assured) / 1000 as thousands,
-    sum(annual_premium) as premium,
+    {{ total('sum_assured') }} / 1000 as thousands,
+    {{ total('annual_premium') }} as premium,
     0 as deaths
 from {{ ref('issued_policies') }}
 group by year
@@ -35,9 +35,9 @@ union all
 select
     year,
     '{{ function }}' as function,
-    sum(case when not has_base_policy then in_force end) as policies,
-    sum(in_force * sum_assured) / 1000 as thousands,
-    sum(paying * annual_premium) as premium,
+    {{ total('case when not has_base_policy then in_force end') }} as policies,
+    {{ total('in_force * sum_assured') }} / 1000 as thousands,
+    {{ total('paying * annual_premium') }} as premium,
     sum(case when not has_base_policy then deaths end) as deaths
 from spans
 group by year

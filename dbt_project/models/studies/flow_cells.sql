@@ -43,9 +43,9 @@ cells as (
         years - years_before_term as policy_year,
         max(exchange_rate) as exchange_rate,
         -- Instalments are taken to fall due evenly.
-        sum(annual_premium * case when frequency = 1 then begun else exposed end) as premiums,
-        sum(sum_assured * begun) / 1000 as begun,
-        sum(sum_assured * exposed) / 1000 as exposed
+        {{ total('annual_premium * case when frequency = 1 then begun else exposed end') }} as premiums,
+        {{ total('sum_assured * begun') }} / 1000 as begun,
+        {{ total('sum_assured * exposed') }} / 1000 as exposed
     from shares
     where exposed > 0
     group by year, plan, risk_class, age, currency, status, years - years_before_term

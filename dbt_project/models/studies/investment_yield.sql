@@ -3,10 +3,8 @@
 with given as (
     select
         i.*,
-        exists (
-            select 1 from {{ source('raw', 'captive_assets') }} as c
-            where c.asset_class = i.asset_class
-        ) as captive
+        coalesce(i.asset_class in (select c.asset_class from {{ source('raw', 'captive_assets') }} as c), false)
+            as captive
     from {{ source('raw', 'investments') }} as i
 ),
 

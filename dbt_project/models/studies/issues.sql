@@ -4,7 +4,7 @@ select
     plan,
     year,
     count(*) as policies,
-    sum(sum_assured) as sum_assured
+    {{ total('sum_assured') }} as sum_assured
 from {{ ref('issued_policies') }}
 where sum_assured is not null
 group by plan, year

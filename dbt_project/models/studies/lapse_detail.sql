@@ -4,12 +4,12 @@
 
 select
     {{ key }},
-    sum(lapse_exposure) as exposure,
+    {{ total('lapse_exposure') }} as exposure,
     sum(lapses) as lapses,
     sum(net_lapses) as net_lapses,
-    sum(lapse_exposure_amount) as exposure_amount,
-    sum(lapse_amount) as lapse_amount,
-    sum(net_lapse_amount) as net_lapse_amount
+    {{ total('lapse_exposure_amount') }} as exposure_amount,
+    {{ total('lapse_amount') }} as lapse_amount,
+    {{ total('net_lapse_amount') }} as net_lapse_amount
 from {{ ref('exposure_cells') }}
 where period = 'study' and (lapse_exposure > 0 or lapses > 0)
 group by {{ key }}

@@ -7,11 +7,12 @@ select
     issue_age,
     policy_year,
     {% for name in [
-        'deaths', 'completed_deaths', 'expected_deaths', 'exposure_amount', 'death_amount', 'completed_amount',
+        'completed_deaths', 'expected_deaths', 'exposure_amount', 'death_amount', 'completed_amount',
         'expected_amount', 'exposure_amount_squared'
     ] -%}
-    sum({{ name }}) as {{ name }},
+    {{ total_of(name) }} as {{ name }},
     {% endfor -%}
-    sum(exposure) as exposure
+    sum(deaths) as deaths,
+    {{ total('exposure') }} as exposure
 from {{ ref('mortality_detail') }}
 group by plan, sex, smoker, issue_age, policy_year

@@ -9,13 +9,13 @@ with cells as (
         policy_year,
         calendar_year,
         {{ dimensions() }},
-        sum(mortality_exposure) as exposure,
+        {{ total('mortality_exposure') }} as exposure,
         sum(deaths) as deaths,
-        sum(completed_deaths) as completed_deaths,
-        sum(completed_amount) as completed_amount,
-        sum(exposure_amount) as exposure_amount,
-        sum(exposure_amount_squared) as exposure_amount_squared,
-        sum(death_amount) as death_amount
+        {{ total('completed_deaths') }} as completed_deaths,
+        {{ total('completed_amount') }} as completed_amount,
+        {{ total('exposure_amount') }} as exposure_amount,
+        {{ total_of('exposure_amount_squared') }} as exposure_amount_squared,
+        {{ total('death_amount') }} as death_amount
     from {{ ref('exposure_cells') }}
     where period = 'study' and covers_death and mortality_exposure > 0
     group by plan, sex, smoker, issue_age, policy_year, calendar_year, {{ dimensions() }}

@@ -1,0 +1,124 @@
+"""The rows at fault: listed, and left out if the settings tolerate them."""
+
+import csv
+from pathlib import Path
+from typing import Any
+
+from tabulate import tabulate
+
+from tarifa.schema import Table, context, inputs
+from tarifa.schema.audit import FILES, REJECTED_ROWS, UNREADABLE
+from tarifa.stages.load import derive_from_rows
+from tarifa.warehouse.build import Build
+from tarifa.warehouse.folder import OutFolder
+
+from .rules import Rule
+from .suites import SUITES
+
+TOLERABLE = (inputs.POLICIES, inputs.MOVEMENTS, inputs.CLAIMS)
+"""Any other file would be wrong as a whole without one of its rows."""
+SHOWN = 20
+
+_PROBLEM = "file, line, column_name, value, reason"
+
+
+def reject(build: Build, table: Table, rule: Rule, reason: str = "reason") -> None:
+    """A cell is listed once: an unreadable date is not also a missing one."""
+    build.connection.execute(
+        f"""insert into {REJECTED_ROWS} by name
+        select distinct * replace ({reason} as reason) from ({rule.query(table)}) as found
+        where not exists (
+            from {REJECTED_ROWS} as listed where listed.file = found.file
+            and listed.line = found.line and listed.column_name in ('', found.column_name))"""
+    )
+
+
+def leave_out(build: Build) -> bool:
+    """Remove the listed rows and those that rest on them, if they are few enough to tolerate."""
+    settings = build.company.inputs
+    own = f"kind in {tuple(table.name for table in TOLERABLE)}"
+    rows = build.scalar(f"select sum(rows) from {FILES} where {own}") or 0
+    allowed = max(settings.max_rejected_rows, int(settings.max_rejected_share * rows))
+    elsewhere = (
+        f"select count(*) from {REJECTED_ROWS} anti join (from {FILES} where {own}) using (file)"
+    )
+    if build.scalar(elsewhere) or _count(build) > allowed:
+        return False
+
+    build.connection.begin()
+    while _remove_listed(build):
+        for table in TOLERABLE:
+            for rule in SUITES[table]:
+                reject(
+                    build, table, rule, "reason || ', once the other rejected rows are left out'"
+                )
+    if _count(build) > allowed:
+        listed = build.frame(f"from {REJECTED_ROWS}").assign(left_out=None)
+        build.connection.rollback()
+        build.connection.execute(f"delete from {REJECTED_ROWS}")
+        build.append(REJECTED_ROWS, listed)
+        return False
+    derive_from_rows(build)
+    build.connection.commit()
+    return True
+
+
+def _count(build: Build) -> int:
+    return int(build.scalar(f"select count(distinct (file, line)) from {REJECTED_ROWS}"))
+
+
+def _remove_listed(build: Build) -> bool:
+    listed = f"(file, line) in (select (file, line) from {REJECTED_ROWS})"
+    build.connection.execute(
+        f"""update {FILES} set sum_assured_rejected = coalesce(sum_assured_rejected, 0) + (
+            select coalesce(sum(greatest(sum_assured, 0) * coalesce(rate, 1)), 0)
+            from (from {inputs.POLICIES} where {listed}) as policy
+            left join {context.PLANS} as plan using (plan)
+            left join (
+                select upper(index_name) as unit, arg_max(value, date) as rate
+                from {inputs.INDICES}, {context.SETTINGS}
+                where date <= as_of and unit <> currency group by unit
+            ) on unit = upper(coalesce(policy.currency, plan.currency))
+        ) where kind = 'policies'"""
+    )
+    removed = [build.scalar(f"delete from {t} where {listed}") for t in (*TOLERABLE, UNREADABLE)]
+    build.connection.execute(f"update {REJECTED_ROWS} set left_out = true")
+    return any(removed)
+
+
+def write_rejected_rows(build: Build, path: Path) -> None:
+    result = build.connection.execute(f"select {_PROBLEM} from {REJECTED_ROWS} order by all")
+    with path.open("w", encoding="utf-8-sig", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(column[0] for column in result.description)
+        while rows := result.fetchmany(10_000):
+            writer.writerows(map(_inert, row) for row in rows)
+
+
+def report_rejected_rows(out: OutFolder) -> str:
+    """A message that shows the first rows of each reason."""
+    with Build.resume(out) as build:
+        total, rows, settings = build.count(REJECTED_ROWS), _count(build), build.company.inputs
+        shown: list[dict[str, Any]] = build.records(
+            f"""select {_PROBLEM} from (from {REJECTED_ROWS}
+                order by row_number() over (partition by file, column_name, reason order by line)
+                limit {SHOWN}) order by all"""
+        )
+    more = f"\n... and {total - len(shown):,} more" if total > len(shown) else ""
+    tolerance = (
+        "tolerates fewer, and only"
+        if settings.max_rejected_rows or settings.max_rejected_share
+        else "can leave out a few"
+    )
+    return (
+        f"The quality gates found {total:,} problem{'s' * (total != 1)} in {rows:,} of the "
+        "inputs' rows.\n\n"
+        f"{tabulate(shown, headers='keys', disable_numparse=True)}{more}\n\n"
+        f"All are listed in {out.rejected_rows}. The setting inputs.max_rejected_rows {tolerance} "
+        "policies, movements and claims."
+    )
+
+
+def _inert(cell: object) -> object:
+    """A spreadsheet would run text that starts like a formula."""
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")) else cell

@@ -1,0 +1,75 @@
+"""`tarifa read`: a file as a close would load it."""
+
+import sys
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from tarifa.errors import DataError
+from tarifa.readers.faults import refuse_faults
+from tarifa.readers.folder import company_source
+from tarifa.readers.kinds import Kind, kinds_with
+from tarifa.readers.source import Reading
+from tarifa.schema.audit import UNREADABLE
+from tarifa.settings import SETTINGS_FILE, read_settings
+from tarifa.settings.files import FileOptions
+from tarifa.warehouse.sql import Connection, connect, create_tables, identifier, scalar
+
+from .printing import print_csv
+
+_ORDERS = {
+    "table": "order by policy_year is null, age, policy_year",
+    "index": "order by date",
+    "curve": "order by term",
+    "triangle": "where amount is not null order by length(origin), origin, development",
+}
+
+
+def read(path: Path, kind_name: str, flags: Mapping[str, object]) -> None:
+    """A file that lies in a company's folder is read with that company's settings."""
+    if not path.is_file():
+        raise DataError(f"{path} is not a file.")
+    folder = path.absolute().parent
+    folder = folder.parent if folder.name == kinds_with(())[kind_name].folder else folder
+    company = read_settings(folder)[0] if (folder / SETTINGS_FILE).is_file() else None
+    kind = kinds_with(company.study.dimensions if company else ())[kind_name]
+    source = company_source(kind, path, str(path), company)
+    given = {name: value for name, value in flags.items() if value is not None}
+    try:
+        options = FileOptions.model_validate(source.options.model_dump() | given)
+    except ValidationError as error:
+        raise DataError("; ".join(fault["msg"] for fault in error.errors())) from None
+    source = replace(source, options=options)
+
+    with connect() as connection:
+        create_tables(connection, [kind.table, UNREADABLE])
+        reading = kind.read(connection, source)
+        refuse_faults(connection, kind)
+        if kind.name == "table" and _has_two_tables(connection, kind):
+            raise source.fault(
+                "it holds a table for each sex. Pick one with --column M or --column F."
+            )
+        _describe(reading)
+        columns = ", ".join(
+            f"{c.name} as {identifier(c.header)}" for c in kind.columns if c.published
+        )
+        print_csv(
+            connection.execute(
+                f"select {columns} from {kind.table} {_ORDERS.get(kind.name, 'order by line')}"
+            )
+        )
+
+
+def _has_two_tables(connection: Connection, kind: Kind) -> bool:
+    return bool(scalar(connection, f"select count(distinct mortality_table) > 1 from {kind.table}"))
+
+
+def _describe(reading: Reading) -> None:
+    skipped = Counter(reason for _, reason, _ in reading.skipped)
+    passed_over = "".join(f"; {count:,} skipped as {reason}" for reason, count in skipped.items())
+    print(f"Read {reading.rows:,} rows: {reading.form}{passed_over}.", file=sys.stderr)
+    for warning in reading.warnings:
+        print(f"warning: {warning}", file=sys.stderr)

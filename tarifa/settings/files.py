@@ -1,0 +1,42 @@
+"""How to read the company's files, where they leave it open, and how many bad rows to bear."""
+
+import codecs
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, Field
+
+from .values import Listed, Name, Positive, Section, Share
+
+DateOrder = Literal["day_first", "month_first", "year_first"]
+
+
+def _a_codec(name: str) -> str:
+    try:
+        "".encode(name)
+    except LookupError:
+        raise ValueError('give an encoding such as "cp1252", "cp850" or "mac_roman"') from None
+    return codecs.lookup(name).name
+
+
+class Conventions(Section):
+    date_order: DateOrder | None = None
+    decimal: Literal[".", ","] | None = None
+    encoding: Annotated[str, AfterValidator(_a_codec)] | None = None
+
+
+class Inputs(Conventions):
+    max_rejected_rows: Annotated[int, Field(ge=0)] = 0
+    max_rejected_share: Annotated[Share, Field(lt=1)] = 0.0
+    max_shrinkage: Share = 0.2
+
+
+class FileOptions(Conventions):
+    sheet: Name | None = None
+    column: Name | None = None
+    columns: dict[str, Name] = Field(default_factory=dict)
+    ignore: Listed[Name] = ()
+    codes: dict[str, dict[str, Name]] = Field(default_factory=dict)
+    scale: Positive | None = None
+    per_thousand: bool | None = None
+    incremental: bool | None = None
+    period: Literal["month", "quarter"] | None = None
