@@ -7,7 +7,7 @@ from tarifa.stages.gross_premium import unreconciled_plans, write_gross_premium_
 from tarifa.stages.premium_adequacy import write_premium_adequacy
 from tarifa.stages.sufficiency import write_sufficiency
 
-from .close import python_asset, python_check
+from .factories import python_asset, python_check
 
 sufficiency = python_asset(
     write_sufficiency,

@@ -5,7 +5,7 @@ from tarifa.stages.assumption_changes import write_changes
 from tarifa.stages.assumptions import write_basis
 from tarifa.stages.back_test import write_back_test
 
-from .close import python_asset
+from .factories import python_asset
 
 _EVIDENCE = [
     context.PLANS,

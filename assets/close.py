@@ -1,26 +1,53 @@
-"""The resource that says which close is running, and what every asset has in common."""
+"""The resource that says which close is running, and holds its build open."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from calendar import monthrange
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
 from datetime import date
 from pathlib import Path
-from typing import Any
 
 import dagster as dg
-from pydantic import Field
+from pydantic import Field, PrivateAttr
 
 from tarifa.errors import DataError
 from tarifa.expectations import gates
 from tarifa.schema import Table
-from tarifa.schema.audit import WARNINGS
+from tarifa.settings.operations import Engine
 from tarifa.warehouse.build import Build
 from tarifa.warehouse.folder import OutFolder
+
+MONTH = "%Y-%m"
+AS_OF_TAG = "tarifa/as_of"
+"""A run's valuation date, where that is not the last day of its partition."""
+_WAIT_SECONDS = 6 * 3600
+
+
+def valuation_date(tags: Mapping[str, str]) -> date | None:
+    """That of a run with these tags. A run of checks alone has none."""
+    month = tags.get("dagster/partition") or tags.get("dagster/asset_partition_range_start")
+    if month is None:
+        return None
+    if tags.get("dagster/asset_partition_range_end", month) != month:
+        raise DataError("A run closes one month. Launch a backfill for several.")
+    if tags.get(AS_OF_TAG, "").startswith(month):
+        return date.fromisoformat(tags[AS_OF_TAG])
+    first = date.fromisoformat(f"{month}-01")
+    return first.replace(day=monthrange(first.year, first.month)[1])
 
 
 class Close(dg.ConfigurableResource["Close"]):
     company: str = Field(description="The company's folder.")
     out: str = Field(description="The output folder.")
-    as_of: str | None = Field(None, description="YYYY-MM-DD; by default that of company.toml.")
+    engine: str | None = Field(
+        None, description="duckdb or spark; by default that of company.toml."
+    )
+    memory_limit: str | None = Field(
+        None, description="Such as 3GB; by default that of company.toml."
+    )
+
+    _tags: Mapping[str, str] = PrivateAttr(default_factory=dict)
+    _held: ExitStack = PrivateAttr(default_factory=ExitStack)
+    _build: Build | None = PrivateAttr(None)
 
     @property
     def folder(self) -> OutFolder:
@@ -28,90 +55,43 @@ class Close(dg.ConfigurableResource["Close"]):
 
     @property
     def valuation_date(self) -> date | None:
-        return date.fromisoformat(self.as_of) if self.as_of else None
+        return valuation_date(self._tags)
+
+    def engine_over(self, settings: Engine) -> Engine:
+        given = {"name": self.engine, "memory_limit": self.memory_limit}
+        return Engine.model_validate(dict(settings) | {k: v for k, v in given.items() if v})
 
     @contextmanager
     def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator["Close"]:
-        with self.folder.locked():
+        self._tags = context.run.tags if context.run else {}
+        # The command line has the lock already. A run from the UI waits its turn.
+        with self.folder.locked(_WAIT_SECONDS), self._held:
             yield self
+
+    def start(self, settings: Engine) -> Build:
+        self._held.close()
+        self._build = self._held.enter_context(Build.start(self.folder))
+        self._build.limit_memory(self.engine_over(settings).memory_limit)
+        return self._build
+
+    @contextmanager
+    def loaded(self) -> Iterator[Build]:
+        """The inputs last loaded, if they are this run's month's."""
+        if self._build is None:
+            self._build = self._held.enter_context(Build.resume(self.folder))
+            self._build.limit_memory(self.engine_over(self._build.company.engine).memory_limit)
+        held, wanted = self._build.company.as_of, self.valuation_date
+        if wanted and held.strftime(MONTH) != wanted.strftime(MONTH):
+            raise DataError(
+                f"The inputs last loaded are those of {held}. Run the whole close for "
+                f"{wanted:{MONTH}} first."
+            )
+        with self._build.session() as build:
+            yield build
 
     @contextmanager
     def build(self, sources: Sequence[Table] = ()) -> Iterator[Build]:
         """Blocking checks hold only within a run, so an asset run alone asks for the gates."""
-        with Build.resume(self.folder) as build:
+        with self.loaded() as build:
             build.require([gates.STEP, *map(str, sources)])
             yield build
-
-
-def key(table: Table) -> dg.AssetKey:
-    return dg.AssetKey([table.schema, table.name])
-
-
-def table_name(asset_key: dg.AssetKey) -> str:
-    return ".".join(asset_key.path)
-
-
-def column_schema(table: Table) -> dict[str, Any]:
-    columns = [dg.TableColumn(c.name, c.type, c.description) for c in table.columns]
-    return {"dagster/column_schema": dg.TableSchema(columns)}
-
-
-def spec(table: Table, sources: Sequence[Table] = ()) -> dg.AssetSpec:
-    return dg.AssetSpec(
-        key(table),
-        deps=[key(source) for source in sources],
-        description=table.description,
-        group_name=table.stage,
-        metadata=column_schema(table),
-        kinds={"python", "duckdb"},
-    )
-
-
-def materialized(build: Build, tables: Sequence[Table]) -> list[dg.MaterializeResult[None]]:
-    steps, results = build.steps(), []
-    for table in tables:
-        warnings = build.records(f"select message from {WARNINGS} where table_name = ?", str(table))
-        notes = {
-            "company": build.company.label,
-            "as_of": build.company.as_of.isoformat(),
-            "skipped": steps.get(str(table), {}).get("skip_reason"),
-            "warnings": "\n".join(row["message"] for row in warnings),
-        }
-        metadata = {"dagster/row_count": build.count(table)} | {k: v for k, v in notes.items() if v}
-        results.append(dg.MaterializeResult[None](asset_key=key(table), metadata=metadata))
-    return results
-
-
-def python_asset(
-    write: Callable[[Build], None], tables: Sequence[Table], sources: Sequence[Table]
-) -> dg.AssetsDefinition:
-    """An asset that builds `tables` from `sources` by calling `write`."""
-
-    @dg.multi_asset(name=write.__name__, specs=[spec(table, sources) for table in tables])
-    def asset(close: Close) -> Iterator[dg.MaterializeResult[None]]:
-        with close.build(sources) as build:
-            write(build)
-            results = materialized(build, tables)
-        yield from results
-
-    return asset
-
-
-def python_check(
-    name: str, table: Table, fault: str, count_failures: Callable[[Build], int]
-) -> dg.AssetChecksDefinition:
-    """A blocking check, which `fault` describes the failure of."""
-    spec = dg.AssetCheckSpec(
-        name, asset=key(table), blocking=True, description=f"Fails if: {fault}"
-    )
-
-    @dg.multi_asset_check(name=name, specs=[spec])
-    def check(close: Close) -> Iterator[dg.AssetCheckResult]:
-        with close.build([table]) as build:
-            failures = count_failures(build)
-            build.record_check(table, name, tool="tarifa", description=fault, failing_rows=failures)
-        yield dg.AssetCheckResult(passed=not failures, metadata={"failing_rows": failures})
-        if failures:
-            raise DataError(f"Check {name} failed on {failures:,} rows. {fault}")
-
-    return check

@@ -1,27 +1,28 @@
-"""Stage 3, and the per-policy SQL of later stages, in one dbt step: each costs seconds."""
+"""Stage 3, and the per-policy SQL of later stages, in one dbt step."""
 
 import json
 from collections.abc import Iterator, Mapping
-from pathlib import Path
 from typing import Any
 
 import dagster as dg
 from dagster_dbt import DagsterDbtTranslator, DbtProject, dbt_assets
 
-from tarifa.schema import TABLES, audit, factors, studies
-from tarifa.stages.dbt_results import record_dbt_results, stage_of
+from tarifa.errors import DataError
+from tarifa.schema import audit, factors, studies
+from tarifa.stages.dbt_results import Tested, fault_of, name_of, record_dbt_results, stage_of
+from tarifa.warehouse.folder import OutFolder
 
-from .close import Close, column_schema, key, table_name
-from .dbt_setup import prepared_dbt
-
-_DECLARED = {key(table): table for table in TABLES}
+from .close import Close
+from .column_lineage import column_lineage
+from .dbt_setup import dbt_build, parsed_project
+from .metadata import DECLARED, as_table, column_schema, key, materialized, table_name
 
 
 class _Translator(DagsterDbtTranslator):
     """Assets are named after their tables, grouped by stage and described by their declarations."""
 
     def get_asset_key(self, dbt_resource_props: Mapping[str, Any]) -> dg.AssetKey:
-        return dg.AssetKey([dbt_resource_props["schema"], dbt_resource_props["name"]])
+        return key(name_of(dbt_resource_props))
 
     def get_asset_spec(
         self, manifest: Mapping[str, Any], unique_id: str, project: DbtProject | None
@@ -29,31 +30,65 @@ class _Translator(DagsterDbtTranslator):
         spec = super().get_asset_spec(manifest, unique_id, project)
         if node := manifest["nodes"].get(unique_id):
             spec = spec.replace_attributes(group_name=stage_of(node))
-            if not node["refs"]:
+            if all(dep.asset_key.path[0] == "raw" for dep in spec.deps):
                 spec = spec.merge_attributes(deps=[key(audit.INPUTS)])
-            if table := _DECLARED.get(spec.key):
+            if table := DECLARED.get(name_of(node)):
                 spec = spec.replace_attributes(description=table.description)
-                spec = spec.merge_attributes(metadata=column_schema(table))
+                spec = spec.merge_attributes(metadata=column_schema(table.columns))
         return spec
 
+    def get_asset_check_spec(
+        self,
+        asset_spec: dg.AssetSpec,
+        manifest: Mapping[str, Any],
+        unique_id: str,
+        project: DbtProject | None,
+    ) -> dg.AssetCheckSpec | None:
+        spec = super().get_asset_check_spec(asset_spec, manifest, unique_id, project)
+        return spec and spec._replace(
+            description=f"dbt. Fails if: {fault_of(manifest['nodes'][unique_id])}"
+        )
 
-def dbt_models(parsed: Path) -> dg.AssetsDefinition:
+
+def dbt_models(out: OutFolder) -> dg.AssetsDefinition:
+    parsed = parsed_project(out)
     manifest = json.loads((parsed / "manifest.json").read_bytes())
+    nodes = manifest["nodes"]
 
     @dbt_assets(manifest=manifest, name="dbt_models", dagster_dbt_translator=_Translator())
     def models(context: dg.AssetExecutionContext, close: Close) -> Iterator[Any]:
+        tables = list(map(table_name, context.selected_asset_keys))
+        names = [k.path[-1] for k in context.selected_asset_keys]
+        names += [check.name for check in context.selected_asset_check_keys]
+        paths = [".".join(node["fqn"]) for node in nodes.values() if node["name"] in names]
         with close.build([factors.FACTORS, factors.FUNDS, studies.COMPLETION_DAYS]) as build:
-            for asset_key in context.selected_asset_keys:
-                build.forget(table_name(asset_key))
-        dbt = prepared_dbt(close.folder, parsed)
-        target = Path(dbt.project_dir) / "target"
-        run = dbt.cli(["build"], context=context, target_path=target, raise_on_error=False)
-        yield from run.stream()
-        error = run.get_error()
-        if (target / "run_results.json").exists():
-            with close.build() as build:
-                record_dbt_results(build, manifest, run.get_artifact("run_results.json")["results"])
-        if error:
-            raise error
+            for name in tables:
+                build.forget(name)
+            engine = "duckdb"
+            results = dbt_build(close.folder, engine, ["--select", *paths])
+            made, tests = record_dbt_results(build, nodes, results)
+            sql = {name_of(nodes[r["unique_id"]]): r["compiled_code"] for r in results}
+            cache = parsed_project(close.folder, engine)
+            lineage = {name: column_lineage(build, name, sql[name], engine, cache) for name in made}
+            yield from materialized(build, made, lineage)
+        yield from map(_check_result, tests)
+        if faults := [test.message for test in tests if test.failing_rows and test.blocking]:
+            raise DataError("\n\n".join(faults))
+        if errors := [result["message"] for result in results if result["status"] == "error"]:
+            raise RuntimeError("\n".join(errors))
 
     return models
+
+
+def _check_result(test: Tested) -> dg.AssetCheckResult:
+    return dg.AssetCheckResult(
+        asset_key=key(test.table),
+        check_name=test.name,
+        passed=not test.failing_rows,
+        severity=dg.AssetCheckSeverity.ERROR if test.blocking else dg.AssetCheckSeverity.WARN,
+        metadata={
+            "failing_rows": test.failing_rows,
+            "tested": dg.MetadataValue.md(f"Rows at fault:\n```sql\n{test.sql.strip()}\n```"),
+            **({"sample": as_table(test.sample)} if test.sample else {}),
+        },
+    )

@@ -1,107 +1,114 @@
-"""What dbt needs before it runs: a parsed project, and a copy of it that may be written to."""
+"""The dbt project, parsed once for each version of it, and run in this process."""
 
 import hashlib
 import os
-import shutil
-import subprocess
-import sysconfig
-from functools import cache, cached_property
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import cache
 from importlib import metadata
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
 import platformdirs
-from dagster_dbt import DbtCliResource
-from packaging.version import Version
+from dbt.cli.main import dbtRunner, dbtRunnerResult
+from dbt.contracts.graph.manifest import Manifest
+from dbt.parser.manifest import extended_mashumuro_decoder
 
 from tarifa import dbt_project
 from tarifa.warehouse.folder import OutFolder
 
 _PARTS = ("dbt_project.yml", "profiles.yml", "macros", "models", "tests")
-_TARGET = "build"
 _PARSED = ("partial_parse.msgpack", "manifest.json")
 
 
-class OfflineDbt(DbtCliResource):
-    @cached_property
-    def _cli_version(self) -> Version:
-        """dagster-dbt would run `dbt --version`, which asks PyPI for the latest release."""
-        return Version(metadata.version("dbt-core"))
-
-    def _initialize_dbt_core_adapter(self, args: Any) -> Any:
-        """dagster-dbt's own adapter would open the build file a second time in this process."""
-        return None
-
-
-def prepared_dbt(out: OutFolder, parsed: Path) -> OfflineDbt:
-    """The installed package may be read-only, so dbt runs on a copy beside the build file."""
-    folder = out.dbt
-    _copy_project(folder)
-    (folder / "target").mkdir()
-    shutil.copyfile(parsed / _PARSED[0], folder / "target" / _PARSED[0])
-    return OfflineDbt(
-        project_dir=str(folder),
-        profiles_dir=str(folder),
-        target=_TARGET,
-        dbt_executable=_executable(),
-    )
-
-
-def parsed_project(out: OutFolder) -> Path:
+def parsed_project(out: OutFolder, engine: str = "duckdb") -> Path:
     """The folder of the manifest. Parsing takes seconds, so it is cached by the project's hash."""
+    name = _project_hash(engine)
     try:
-        return _parse(platformdirs.user_cache_path("tarifa") / _project_hash())
+        return _parse(platformdirs.user_cache_path("tarifa") / name, engine)
     except OSError:
-        return _parse(out.work / "cache" / _project_hash())
+        return _parse(out.work / "cache" / name, engine)
 
 
-def _parse(parsed: Path) -> Path:
+def dbt_build(out: OutFolder, engine: str, arguments: Sequence[str]) -> list[dict[str, Any]]:
+    """Each node's result. Starting dbt as a program would cost more than most of its builds."""
+    packed = (parsed_project(out, engine) / _PARSED[0]).read_bytes()
+    manifest = Manifest.from_msgpack(packed, decoder=extended_mashumuro_decoder)  # type: ignore[arg-type]
+    manifest.build_flat_graph()
+    command = ["build", "--no-write-json", "--indirect-selection", "empty", *arguments]
+    outcome = _invoke(dbtRunner(manifest), command, engine, out.dbt, out.build)
+    results: Any = outcome.result
+    return [
+        {
+            "unique_id": result.node.unique_id,
+            "compiled_code": getattr(result.node, "compiled_code", None),
+            "status": str(result.status),
+            **{name: getattr(result, name) for name in ("failures", "message", "execution_time")},
+        }
+        for result in results
+    ]
+
+
+def _parse(parsed: Path, engine: str) -> Path:
     if all((parsed / name).exists() for name in _PARSED):
         return parsed
     parsed.mkdir(parents=True, exist_ok=True)
-    with TemporaryDirectory(dir=parsed) as scratch:
-        folder = Path(scratch) / "dbt"
-        _copy_project(folder)
-        # The user's own dbt projects may have left settings in the environment.
-        env = {name: value for name, value in os.environ.items() if not name.startswith("DBT_")}
-        result = subprocess.run(
-            [_executable(), "parse", "--profiles-dir", ".", "--target", _TARGET],
-            cwd=folder,
-            env=env,
-            capture_output=True,
-            text=True,
-        )
-        if result.returncode:
-            raise RuntimeError(f"dbt could not parse the project:\n{result.stdout}{result.stderr}")
-        for name in _PARSED:
-            (folder / "target" / name).replace(parsed / name)
+    with TemporaryDirectory(dir=parsed) as name:
+        scratch = Path(name)
+        _invoke(dbtRunner(), ["parse", "--quiet"], engine, scratch, scratch / "build.duckdb")
+        for part in _PARSED:
+            (scratch / "target" / part).replace(parsed / part)
     return parsed
 
 
-def _files() -> list[Path]:
-    parts = [dbt_project.FOLDER / part for part in _PARTS]
-    return sorted(path for part in parts for path in (part, *part.rglob("*")) if path.is_file())
+def _invoke(
+    runner: dbtRunner, command: Sequence[str], engine: str, work: Path, database: Path
+) -> dbtRunnerResult:
+    """The installed package may be read-only, so dbt writes only in `work`."""
+    from dbt.adapters.duckdb.connections import DuckDBConnectionManager
+
+    options = {
+        "--project-dir": dbt_project.FOLDER,
+        "--profiles-dir": dbt_project.FOLDER,
+        "--target": engine,
+        "--target-path": work.absolute() / "target",
+        "--log-path": work.absolute(),
+        "--log-level-file": "info",
+    }
+    flags = [f"{flag}={value}" for flag, value in options.items()]
+    with _environment({"TARIFA_BUILD": str(database.absolute())}):
+        try:
+            outcome = runner.invoke(
+                [*command, *flags, "--no-send-anonymous-usage-stats", "--no-use-colors"]
+            )
+        finally:
+            DuckDBConnectionManager.close_all_connections()  # type: ignore[no-untyped-call]
+    if outcome.exception:
+        raise outcome.exception
+    return outcome
 
 
-def _copy_project(folder: Path) -> None:
-    shutil.rmtree(folder, ignore_errors=True)
-    for path in _files():
-        copy = folder / path.relative_to(dbt_project.FOLDER)
-        copy.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(path, copy)
+@contextmanager
+def _environment(own: Mapping[str, str]) -> Iterator[None]:
+    """The user's own dbt projects may have left settings in it."""
+    theirs = {name: os.environ.pop(name) for name in list(os.environ) if name.startswith("DBT_")}
+    os.environ.update(own)
+    try:
+        yield
+    finally:
+        for name in own:
+            del os.environ[name]
+        os.environ.update(theirs)
 
 
 @cache
-def _project_hash() -> str:
-    digest = hashlib.sha256(str([metadata.version(p) for p in ("dbt-core", "dbt-duckdb")]).encode())
-    for path in _files():
+def _project_hash(engine: str) -> str:
+    versions = [metadata.version(package) for package in ("dbt-core", f"dbt-{engine}")]
+    digest = hashlib.sha256(str(versions).encode())
+    parts = [dbt_project.FOLDER / part for part in _PARTS]
+    for path in sorted(
+        path for part in parts for path in (part, *part.rglob("*")) if path.is_file()
+    ):
         digest.update(path.relative_to(dbt_project.FOLDER).as_posix().encode() + path.read_bytes())
-    return f"dbt-{digest.hexdigest()[:16]}"
-
-
-def _executable() -> str:
-    """This environment's dbt, which need not be on the PATH."""
-    schemes = (sysconfig.get_default_scheme(), sysconfig.get_preferred_scheme("user"))
-    folders = os.pathsep.join(sysconfig.get_path("scripts", scheme) for scheme in schemes)
-    return shutil.which("dbt", path=folders) or "dbt"
+    return f"dbt-{engine}-{digest.hexdigest()[:16]}"

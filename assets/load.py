@@ -5,15 +5,22 @@ from pathlib import Path
 
 import dagster as dg
 
+from tarifa.readers.folder import fingerprint
+from tarifa.settings import read_settings
 from tarifa.stages.load import LOADED, load
-from tarifa.warehouse.build import Build
 
-from .close import Close, materialized, spec
+from .close import Close
+from .factories import selected, spec
+from .metadata import materialized
 
 
-@dg.multi_asset(specs=[spec(table) for table in LOADED])
-def load_inputs(close: Close) -> Iterator[dg.MaterializeResult[None]]:
-    with Build.start(close.folder) as build:
-        load(build, Path(close.company), close.valuation_date, close.folder)
-        results = materialized(build, LOADED)
-    yield from results
+@dg.multi_asset(specs=[spec(table) for table in LOADED], can_subset=True)
+def load_inputs(
+    context: dg.AssetExecutionContext, close: Close
+) -> Iterator[dg.MaterializeResult[None]]:
+    folder = Path(close.company)
+    files, (company, _) = fingerprint(folder), read_settings(folder, close.valuation_date)
+    close.folder.last_load.write_text(f"{company.as_of} {files}")
+    build = close.start(company.engine)
+    load(build, folder, company.as_of, close.folder)
+    yield from materialized(build, selected(context, LOADED))

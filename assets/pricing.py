@@ -5,7 +5,7 @@ from tarifa.stages.pricing import write_rates
 from tarifa.stages.repricing import write_repricing
 from tarifa.stages.sales import write_sales
 
-from .close import python_asset
+from .factories import python_asset
 
 rates = python_asset(
     write_rates,

@@ -1,12 +1,31 @@
-"""Stage 8."""
+"""Stage 8: the warehouse, and the verdicts that it holds."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from pathlib import Path
 
 import dagster as dg
 
+from tarifa.reports.verdicts import Verdict, verdicts
+from tarifa.reports.wording import Words
+from tarifa.schema import audit, history
+from tarifa.stages.notify import notify_breaches
 from tarifa.stages.publish import publish
+from tarifa.warehouse.build import progress
 
-from .close import Close, table_name
+from .close import Close
+from .metadata import as_table, column_schema, figures, table_name
+
+WAREHOUSE = dg.AssetKey("warehouse")
+
+_TESTS = {
+    "reserves": "Warns if a plan's reserves fail the gross premium valuation, or were not tested.",
+    "sufficiency": "Warns if a sufficiency factor is above 1.",
+    "premiums": "Warns if a rate on sale misses its profit target.",
+}
+_CHECKS = {
+    test: dg.AssetCheckSpec(f"{test}_verdict", asset=WAREHOUSE, description=description)
+    for test, description in _TESTS.items()
+}
 
 
 def warehouse(upstream: Sequence[dg.AssetsDefinition]) -> dg.AssetsDefinition:
@@ -16,17 +35,49 @@ def warehouse(upstream: Sequence[dg.AssetsDefinition]) -> dg.AssetsDefinition:
     lineage = {table_name(key): list(map(table_name, deps)) for key, deps in sources.items()}
 
     @dg.asset(
-        name="warehouse",
+        key=WAREHOUSE,
         deps=sorted(ends),
         group_name="publish",
         kinds={"duckdb"},
-        description="The close, with its audit trail and history, as one DuckDB file.",
+        description="The close as one DuckDB file. The rows and columns here are its headlines'.",
+        metadata=column_schema(history.CLOSES.columns),
+        check_specs=list(_CHECKS.values()),
     )
-    def published(close: Close) -> dg.MaterializeResult[None]:
+    def published(
+        context: dg.AssetExecutionContext, close: Close
+    ) -> Iterator[dg.MaterializeResult[None]]:
         with close.build() as build:
             publish(build, close.folder, lineage)
-            company = build.company
-        path = dg.MetadataValue.path(close.folder.close(company.as_of))
-        return dg.MaterializeResult(metadata={"company": company.label, "path": path})
+            company, closes = (
+                build.company,
+                build.records(f"from {history.CLOSES} order by as_of desc"),
+            )
+            warnings = build.records(f"from {audit.WARNINGS}")
+        found = {verdict.test: verdict for verdict in verdicts(closes[0], Words("en"))}
+        failed = [verdict for verdict in found.values() if not verdict.passed]
+        if undelivered := notify_breaches(Path(close.company), company.as_of, failed):
+            context.log.warning(undelivered)
+            progress.warning("warning: %s", undelivered)
+        metadata = {
+            "company": company.label,
+            "as_of": company.as_of.isoformat(),
+            "path": dg.MetadataValue.path(close.folder.close(company.as_of)),
+            "dagster/row_count": len(closes),
+            "preview": as_table(closes[:5]),
+            "warnings": "\n".join(row["message"] for row in warnings),
+            **figures(closes[0]),
+        }
+        yield dg.MaterializeResult(metadata=metadata, check_results=list(_results(found)))
 
     return published
+
+
+def _results(found: dict[str, Verdict]) -> Iterator[dg.AssetCheckResult]:
+    for test, spec in _CHECKS.items():
+        verdict = found.get(test)
+        yield dg.AssetCheckResult(
+            check_name=spec.name,
+            passed=verdict is None or verdict.passed,
+            severity=dg.AssetCheckSeverity.WARN,
+            description=str(verdict or "Skipped: this close has nothing for it to test."),
+        )

@@ -3,22 +3,24 @@
 from collections.abc import Iterator
 
 import dagster as dg
-from tabulate import tabulate
 
 from tarifa.errors import DataError
-from tarifa.expectations.gates import GATES, run_gates
+from tarifa.expectations.gates import GATES, Verdict, run_gates
 from tarifa.expectations.rejection import report_rejected_rows
 from tarifa.schema import audit
 from tarifa.stages.load import LOADED, accept_inputs, files_with_lost_rows
 
-from .close import Close, key, python_asset, python_check
+from .close import Close
+from .factories import python_asset, python_check
+from .metadata import as_table, key
 
 _SPECS = {
     (table, check): dg.AssetCheckSpec(
         check,
         asset=key(table),
         blocking=True,
-        description="Great Expectations: " + ", ".join(rule.name for rule in rules),
+        description="Great Expectations. Fails on any of these:\n\n"
+        + "\n".join(f"- {rule.fault}" for rule in rules),
     )
     for (table, check), rules in GATES.items()
 }
@@ -28,23 +30,29 @@ _SPECS = {
 def quality_gates(
     context: dg.AssetCheckExecutionContext, close: Close
 ) -> Iterator[dg.AssetCheckResult]:
-    verdicts, may_go_on = run_gates(close.folder)
+    with close.loaded() as build:
+        verdicts, may_go_on = run_gates(build, close.folder)
+        fault = None if may_go_on else report_rejected_rows(build, close.folder)
     for gate, verdict in verdicts.items():
-        spec = _SPECS[gate]
-        if spec.key in context.selected_asset_check_keys:
-            sample = tabulate(verdict.sample, headers="keys", disable_numparse=True)
-            yield dg.AssetCheckResult(
-                asset_key=spec.asset_key,
-                check_name=spec.name,
-                passed=not verdict.failing_rows,
-                severity=dg.AssetCheckSeverity.WARN
-                if may_go_on and verdict.failing_rows
-                else dg.AssetCheckSeverity.ERROR,
-                metadata={"failing_rows": verdict.failing_rows}
-                | ({"sample": dg.MetadataValue.text(sample)} if sample else {}),
-            )
-    if not may_go_on:
-        raise DataError(report_rejected_rows(close.folder))
+        if _SPECS[gate].key in context.selected_asset_check_keys:
+            yield _result(_SPECS[gate], verdict, tolerated=may_go_on)
+    if fault:
+        raise DataError(fault)
+
+
+def _result(spec: dg.AssetCheckSpec, verdict: Verdict, *, tolerated: bool) -> dg.AssetCheckResult:
+    tables = {"tested": verdict.rules, "sample": verdict.sample}
+    warns = tolerated and verdict.failing_rows
+    return dg.AssetCheckResult(
+        asset_key=spec.asset_key,
+        check_name=spec.name,
+        passed=not verdict.failing_rows,
+        severity=dg.AssetCheckSeverity.WARN if warns else dg.AssetCheckSeverity.ERROR,
+        metadata={
+            "failing_rows": verdict.failing_rows,
+            **{name: as_table(rows) for name, rows in tables.items() if rows},
+        },
+    )
 
 
 accepted_inputs = python_asset(accept_inputs, [audit.INPUTS], LOADED)

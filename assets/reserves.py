@@ -5,17 +5,20 @@ from tarifa.stages.factors import fackler_failures, write_factors
 from tarifa.stages.funds import write_funds
 from tarifa.stages.ibnr import write_ibnr
 
-from .close import python_asset, python_check
+from .factories import python_asset, python_check
 
 _FACKLER = "A year's premium and interest do not lead from its opening reserve to its closing one."
+_FIRST = "factors"
+"""A group of their own, since the studies use them and the graph should read one way."""
 
 plan_factors = python_asset(
     write_factors,
     [factors.FACTORS, factors.COMMUTATION],
     [audit.INPUTS, context.PLANS, inputs.MORTALITY_TABLES],
+    _FIRST,
 )
 
-funds = python_asset(write_funds, [factors.FUNDS], [factors.FACTORS, inputs.INDICES])
+funds = python_asset(write_funds, [factors.FUNDS], [factors.FACTORS, inputs.INDICES], _FIRST)
 
 ibnr = python_asset(
     write_ibnr,

@@ -6,7 +6,7 @@ from tarifa.stages.completion import write_completion
 from tarifa.stages.graduation import write_own_tables
 from tarifa.stages.study_summaries import write_summaries
 
-from .close import python_asset
+from .factories import python_asset
 
 completion = python_asset(
     write_completion,

@@ -9,7 +9,7 @@ flags:
 
 models:
   tarifa:
-    +materialized: view
+    +materialized: ephemeral
     +schema: staging
 
 data_tests:

@@ -1,12 +1,11 @@
 tarifa:
-  target: build
+  target: duckdb
   outputs:
-    # A run copies the project to a folder beside its build file. The path is relative because
-    # dbt parses the project afresh whenever the profile changes.
-    build:
+    duckdb:
       type: duckdb
-      path: ../build.duckdb
+      path: "{{ env_var('TARIFA_BUILD', 'build.duckdb') }}"
       threads: 1
+      # dbt shares the database that the close has open, so this must match `connect`.
       config_options:
         autoinstall_known_extensions: false
     lint:

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 # Great Expectations reads this as it is imported.
@@ -10,13 +9,14 @@ os.environ["GX_ANALYTICS_ENABLED"] = "false"
 
 import great_expectations as gx
 import great_expectations.expectations as gxe
+from duckdb_sqlalchemy import ConnectionWrapper
 from great_expectations.data_context.types import base as config
 from great_expectations.expectations.core.unexpected_rows_expectation import (
     UnexpectedRowsExpectation,
 )
 
 from tarifa.schema import Table
-from tarifa.warehouse.sql import OFFLINE
+from tarifa.warehouse.sql import Connection
 
 from .rules import Rule
 
@@ -28,8 +28,9 @@ _ENGINE = {
 }
 
 
-def failed_rules(database: Path, suites: Mapping[Table, Sequence[Rule]]) -> dict[Table, list[Rule]]:
-    """The database must not be open elsewhere in this process."""
+def failed_rules(
+    connection: Connection, suites: Mapping[Table, Sequence[Rule]]
+) -> dict[Table, list[Rule]]:
     context = gx.get_context(
         mode="ephemeral",
         project_config=config.DataContextConfig(
@@ -38,9 +39,10 @@ def failed_rules(database: Path, suites: Mapping[Table, Sequence[Rule]]) -> dict
             analytics_enabled=False,
         ),
     )
-    connection = {"database": str(database), "read_only": True, "config": dict(OFFLINE)}
+    # A connection of SQLAlchemy's own would have other settings, which DuckDB refuses.
+    shared = {"creator": lambda: ConnectionWrapper(connection.cursor())}
     source = context.data_sources.add_sql(  # type: ignore[call-arg]  # its stub omits kwargs
-        name="build", connection_string="duckdb://", kwargs=_ENGINE | {"connect_args": connection}
+        name="build", connection_string="duckdb://", kwargs=_ENGINE | shared
     )
     try:
         return {table: _validate(source, table, rules) for table, rules in suites.items()}

@@ -27,42 +27,44 @@ STEP = "quality.gates"
 
 @dataclass(frozen=True)
 class Verdict:
-    failing_rows: int
+    rules: list[dict[str, Any]]
+    """What each tested, and how many rows failed it."""
     sample: list[dict[str, Any]]
 
+    @property
+    def failing_rows(self) -> int:
+        return sum(rule["failing_rows"] for rule in self.rules)
 
-def run_gates(out: OutFolder) -> tuple[dict[Gate, Verdict], bool]:
+
+def run_gates(build: Build, out: OutFolder) -> tuple[dict[Gate, Verdict], bool]:
     """Each gate's verdict, and whether the close may go on."""
     from .engine import failed_rules  # seconds to import, which only a run should pay
 
     started = perf_counter()
-    with Build.resume(out) as build:
-        build.forget(STEP)
-        suites = {table: rules for table, rules in SUITES.items() if build.count(table)}
-    failed = failed_rules(out.build, suites)
-    with Build.resume(out) as build:
-        build.connection.execute(f"begin; delete from {REJECTED_ROWS} where left_out is null")
-        verdicts = {
-            (table, check): _record(build, table, rules, failed[table])
-            if table in suites
-            else Verdict(0, [])
-            for (table, check), rules in GATES.items()
-        }
-        build.connection.commit()
-        passed = not any(failed.values()) or leave_out(build)
-        if build.count(REJECTED_ROWS):
-            write_rejected_rows(build, out.rejected_rows)
-        if passed:
-            build.connection.execute(
-                f"update {CHECKS} set blocking = false "
-                "where tool = 'great_expectations' and not passed"
-            )
-            build.record_step(STEP, "quality", perf_counter() - started, None)
+    build.forget(STEP)
+    suites = {table: rules for table, rules in SUITES.items() if build.count(table)}
+    failed = failed_rules(build.connection, suites)
+    build.connection.execute(f"begin; delete from {REJECTED_ROWS} where left_out is null")
+    verdicts = {
+        (table, check): _record(build, table, rules, failed[table])
+        if table in suites
+        else Verdict([], [])
+        for (table, check), rules in GATES.items()
+    }
+    build.connection.commit()
+    passed = not any(failed.values()) or leave_out(build)
+    if build.count(REJECTED_ROWS):
+        write_rejected_rows(build, out.rejected_rows)
+    if passed:
+        build.connection.execute(
+            f"update {CHECKS} set blocking = false where tool = 'great_expectations' and not passed"
+        )
+        build.record_step(STEP, "quality", perf_counter() - started, None)
     return verdicts, passed
 
 
 def _record(build: Build, table: Table, rules: list[Rule], failed: Collection[Rule]) -> Verdict:
-    total, sample = 0, []
+    results, sample = [], []
     for rule in rules:
         count = 0
         if rule in failed:
@@ -71,9 +73,8 @@ def _record(build: Build, table: Table, rules: list[Rule], failed: Collection[Ru
                 raise RuntimeError(f"Expectation {rule.name} on {table} failed, but on no row")
             reject(build, table, rule)
             sample += build.records(f"{rule.query(table)} order by file, line limit {SHOWN}")
-        description = f"{rule.column}: {rule.reason}".removeprefix(": ")
         build.record_check(
-            table, rule.name, tool="great_expectations", description=description, failing_rows=count
+            table, rule.name, tool="great_expectations", description=rule.fault, failing_rows=count
         )
-        total += count
-    return Verdict(total, sample[:SHOWN])
+        results.append({"rule": rule.name, "fails_if": rule.fault, "failing_rows": count})
+    return Verdict(results, sample[:SHOWN])

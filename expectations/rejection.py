@@ -95,15 +95,14 @@ def write_rejected_rows(build: Build, path: Path) -> None:
             writer.writerows(map(_inert, row) for row in rows)
 
 
-def report_rejected_rows(out: OutFolder) -> str:
+def report_rejected_rows(build: Build, out: OutFolder) -> str:
     """A message that shows the first rows of each reason."""
-    with Build.resume(out) as build:
-        total, rows, settings = build.count(REJECTED_ROWS), _count(build), build.company.inputs
-        shown: list[dict[str, Any]] = build.records(
-            f"""select {_PROBLEM} from (from {REJECTED_ROWS}
-                order by row_number() over (partition by file, column_name, reason order by line)
-                limit {SHOWN}) order by all"""
-        )
+    total, rows, settings = build.count(REJECTED_ROWS), _count(build), build.company.inputs
+    shown: list[dict[str, Any]] = build.records(
+        f"""select {_PROBLEM} from (from {REJECTED_ROWS}
+            order by row_number() over (partition by file, column_name, reason order by line)
+            limit {SHOWN}) order by all"""
+    )
     more = f"\n... and {total - len(shown):,} more" if total > len(shown) else ""
     tolerance = (
         "tolerates fewer, and only"

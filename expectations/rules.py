@@ -10,6 +10,10 @@ from tarifa.warehouse.sql import identifier, literal
 
 @dataclass(frozen=True)
 class Rule(Condition):
+    @property
+    def fault(self) -> str:
+        return f"{self.column}: {self.reason}".removeprefix(": ")
+
     def query(self, table: object) -> str:
         """The bad rows, in the columns of `audit.rejected_rows`."""
         columns = (

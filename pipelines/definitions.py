@@ -9,18 +9,30 @@ import dagster as dg
 from tarifa.assets import adequacy, assumptions, load, pricing, quality, reserves, studies
 from tarifa.assets.close import Close
 from tarifa.assets.dbt_models import dbt_models
-from tarifa.assets.dbt_setup import parsed_project
+from tarifa.assets.documents import DOCUMENTS
 from tarifa.assets.publish import warehouse
+from tarifa.settings import read_settings
 from tarifa.warehouse.folder import OutFolder
 
-JOB = "close"
+from .automation import JOB, abandoned_runs, failures, files_changed, month_end
+from .months import months
 
 
-def definitions(company: Path, out: OutFolder, as_of: date | None = None) -> dg.Definitions:
+def definitions(
+    folder: Path,
+    out: OutFolder,
+    as_of: date | None = None,
+    *,
+    engine: str | None = None,
+    memory_limit: str | None = None,
+) -> dg.Definitions:
+    """`as_of` is a date that the partitions must reach."""
+    company, _ = read_settings(folder, as_of)
+    folder, out, partitions = folder.resolve(), OutFolder(out.root.resolve()), months(company, out)
     assets = [
         load.load_inputs,
         quality.accepted_inputs,
-        dbt_models(parsed_project(out)),
+        dbt_models(out),
         studies.completion,
         studies.own_tables,
         studies.summaries,
@@ -40,20 +52,25 @@ def definitions(company: Path, out: OutFolder, as_of: date | None = None) -> dg.
         adequacy.earnings,
         adequacy.summary,
     ]
-    close = Close(
-        company=str(company.resolve()),
-        out=str(out.root.resolve()),
-        as_of=as_of.isoformat() if as_of else None,
-    )
+    close = Close(company=str(folder), out=str(out.root), engine=engine, memory_limit=memory_limit)
     return dg.Definitions(
-        assets=[*assets, warehouse(assets)],
+        assets=[
+            asset.map_asset_specs(lambda spec: spec.replace_attributes(partitions_def=partitions))
+            for asset in (*assets, warehouse(assets), *DOCUMENTS)
+        ],
         asset_checks=[
             quality.quality_gates,
             quality.rows_reconcile,
             reserves.fackler_recursion,
             adequacy.best_estimates_reconcile,
         ],
-        jobs=[dg.define_asset_job(JOB, description="One close, from the files to the warehouse.")],
+        jobs=[dg.define_asset_job(JOB, description="One close, from the files to the report.")],
+        schedules=[month_end(company)],
+        sensors=[
+            files_changed(folder, out, company, partitions),
+            failures(folder),
+            abandoned_runs(folder, out),
+        ],
         resources={"close": close},
         # Steps in processes of their own would be slower, and would collide on DuckDB's lock.
         executor=dg.in_process_executor,

@@ -13,6 +13,7 @@ from pathlib import Path
 from tarifa.errors import DataError
 from tarifa.example import example_in
 from tarifa.settings import read_settings
+from tarifa.stages.notify import notify_failure
 from tarifa.stages.summary import summary
 from tarifa.warehouse.build import progress
 from tarifa.warehouse.folder import OutFolder
@@ -25,29 +26,45 @@ _FULL = re.compile(
 )
 
 
-def run(folder: Path | None, out: OutFolder, as_of: date | None) -> None:
-    if folder is not None:
-        read_settings(folder, as_of)  # a wrong folder should leave no output folder behind
-    with out.locked():
-        folder = folder or example_in(out)
-        company, _ = read_settings(folder, as_of)
-        latest_close(out, company)  # refuses another company's folder now, not after the work
-        print(f"Closing {company.label} at {company.as_of}", flush=True)
-        with _naming_a_full_disk(out), _progress_only(out.work / "run.log"):
-            _execute(folder, out, as_of)
-        print(f"\n{summary(out, company)}")
+def run(folder: Path | None, out: OutFolder, as_of: date | None, **engine: str | None) -> None:
+    with _telling_the_webhook(folder, as_of):
+        if folder is not None:
+            read_settings(folder, as_of)  # a wrong folder should leave no output folder behind
+        with out.locked():
+            folder = folder or example_in(out)
+            company, _ = read_settings(folder, as_of)
+            latest_close(out, company)  # refuses another company's folder now, not after the work
+            print(f"Closing {company.label} at {company.as_of}", flush=True)
+            with _naming_a_full_disk(out), _progress_only(out.work / "run.log"):
+                _execute(folder, out, company.as_of, engine)
+            closing = summary(out, company)
+    print(f"\n{closing}")
 
 
-def _execute(folder: Path, out: OutFolder, as_of: date | None) -> None:
+def _execute(folder: Path, out: OutFolder, as_of: date, engine: dict[str, str | None]) -> None:
     # The imports make millions of objects that last, and collecting among them costs seconds.
     gc.set_threshold(200_000, 20, 20)
     # Seconds to import, so not before the settings are known to be good.
-    from .definitions import JOB, definitions
+    from .automation import JOB
+    from .definitions import definitions
     from .event_log import run_instance
+    from .months import request
 
-    job = definitions(folder, out, as_of).resolve_job_def(JOB)
+    job, month = definitions(folder, out, as_of, **engine).resolve_job_def(JOB), request(as_of)
     with run_instance(dagster_home(out)) as instance:
-        job.execute_in_process(instance=instance)
+        job.execute_in_process(
+            instance=instance, partition_key=month.partition_key, tags=month.tags
+        )
+
+
+@contextmanager
+def _telling_the_webhook(folder: Path | None, as_of: date | None) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        if folder and (undelivered := notify_failure(folder, as_of, str(error))):
+            print(f"warning: {undelivered}", file=sys.stderr)
+        raise
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """Write the example company's folder."""
 
+import os
 import re
 import shutil
 from pathlib import Path
@@ -34,6 +35,9 @@ def example_in(out: OutFolder) -> Path:
     folder = out.work / "example"
     shutil.rmtree(folder, ignore_errors=True)
     init(folder)
+    # It is the same each time, so the UI's watch on the files should see no change.
+    for path in folder.rglob("*"):
+        os.utime(path, (0, 0))
     return folder
 
 

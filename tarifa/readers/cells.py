@@ -72,14 +72,14 @@ def _after_the_body(connection: Connection, sheet: Sheet, names: list[str]) -> I
 def _row_by_row(
     connection: Connection, sheet: Sheet, names: list[str], rows: Iterator[Row]
 ) -> dict[int, str]:
-    width, long, short, last = len(names), {}, {}, 0
+    width, long, short, padded_out, last = len(names), {}, {}, {}, 0
     keeps_empty_ends = bool(scalar(connection, f"select count(*) - count({names[-1]}) from cells"))
     while batch := list(islice(rows, _BATCH)):
         for last, cells in batch:
             if len(cells) < width:
                 short[last] = f"{len(cells)} values under {width} columns, so one may be missing"
-            elif any(cells[width:]):
-                long[last] = (
+            elif len(cells) > width:
+                (long if any(cells[width:]) else padded_out)[last] = (
                     f"{len(cells)} values under {width} columns; a value that holds the separator "
                     "needs quotes"
                 )
@@ -95,6 +95,9 @@ def _row_by_row(
         connection.execute(f"insert into cells {select_columns(columns)}")
     if not sheet.scan:
         return {}  # a workbook's cells cannot shift
+    # Some programs end every row with a separator. Where few rows do, their cells have shifted.
+    if 2 * len(padded_out) < scalar(connection, "select count(*) from cells"):
+        long |= padded_out
     # Some programs leave off a row's last, empty cells. Then they do it on every such row.
     cut_off = {last: short[last]} if last in short and not sheet.scan.ends_in_newline else {}
     unpaired = {line: "a quote is not closed" for line in sheet.broken if line > sheet.header_line}

@@ -1,5 +1,6 @@
 """Which files of a company's folder hold each kind of input, and with which settings."""
 
+import hashlib
 from pathlib import Path
 
 from tarifa import data
@@ -77,6 +78,10 @@ def snapshot(folder: Path) -> Snapshot:
             continue
         found[path.relative_to(folder).as_posix()] = (status.st_size, status.st_mtime_ns)
     return found
+
+
+def fingerprint(folder: Path) -> str:
+    return hashlib.sha256(repr(sorted(snapshot(folder).items())).encode()).hexdigest()
 
 
 def tabular(folder: Path) -> list[Path]:

@@ -7,6 +7,7 @@ from . import (
     claims,
     context,
     factors,
+    history,
     inputs,
     pricing,
     reserves,
@@ -29,6 +30,7 @@ TABLES: tuple[Table, ...] = tuple(
         claims,
         adequacy,
         audit,
+        history,
     )
     for value in vars(module).values()
     if isinstance(value, Table)

@@ -1,4 +1,6 @@
-"""The record of how a close was made, and the headline figures of each."""
+"""The record of how a close was made."""
+
+from dataclasses import replace
 
 from .columns import Column, Table
 from .context import AS_OF
@@ -8,8 +10,8 @@ FORMAT_VERSION = 1
 
 _STAGE = Column("stage", "VARCHAR", "The stage of the close.")
 _TABLE = Column("table_name", "VARCHAR", "The table, with its schema.")
-_COMPANY = Column("company", "VARCHAR", "The company's name.")
-_SYNTHETIC = Column("synthetic", "BOOLEAN", "Whether the company's data is synthetic.")
+COMPANY = Column("company", "VARCHAR", "The company's name.")
+SYNTHETIC = Column("synthetic", "BOOLEAN", "Whether the company's data is synthetic.")
 _SECONDS = Column("seconds", "DOUBLE", "Time spent.")
 _SKIP_REASON = Column("skip_reason", "VARCHAR", "Why it, or any part of it, was skipped.")
 _PROBLEM = (
@@ -37,8 +39,8 @@ RUN = Table(
     ("as_of",),
     (
         AS_OF,
-        _COMPANY,
-        _SYNTHETIC,
+        COMPANY,
+        SYNTHETIC,
         Column("currency", "VARCHAR", "The reporting currency."),
         Column("version", "VARCHAR", "The version of tarifa."),
         Column("format_version", "INTEGER", "The version of the warehouse's layout."),
@@ -126,39 +128,17 @@ REJECTED_ROWS = Table(
     ),
 )
 
-CLOSES = Table(
-    "history",
-    "closes",
+TABLES = Table(
+    "audit",
+    "tables",
     "publish",
-    "The headline figures of this close and of those before it.",
-    ("as_of",),
+    "Each table of inputs or results.",
+    ("table_name",),
     (
-        AS_OF,
-        _COMPANY,
-        _SYNTHETIC,
-        Column("policies_in_force", "BIGINT", "At the valuation date."),
-        Column("rows_rejected", "BIGINT", "Rows of the inputs that were left out."),
-        Column("sum_assured_rejected", "DOUBLE", "That of the policies among them."),
-        Column("deaths", "BIGINT", "Reported, in the study window."),
-        Column("crude_mortality", "DOUBLE", "Deaths, with those unreported, over exposure."),
-        Column("actual_to_expected", "DOUBLE", "By count, on the lives that have a table rate."),
-        Column("first_year_lapse", "DOUBLE", "Over complete years, net of reinstatements."),
-        Column("hardy_yield", "DOUBLE", "On all assets, in the latest year."),
-        Column("tariff_change", "DOUBLE", "The mean of new over current premium, less 1."),
-        Column("booked_reserve", "DOUBLE", "The total of the policy reserves."),
-        Column("expense_reserve", "DOUBLE", "The total of the expense reserves."),
-        Column("sufficiency_reserve", "DOUBLE", "What the sufficiency factors add."),
-        Column("deficiency", "DOUBLE", "What the gross premium valuation adds."),
-        Column("ibnr", "DOUBLE", "The total booked over all triangles."),
-        Column("total_reserve", "DOUBLE", "Those five together."),
-        Column("best_estimate", "DOUBLE", "Of the plans that were projected."),
-        Column("risk_margin", "DOUBLE", "Of the same plans."),
-        Column("plans_valued", "BIGINT", "Plans with valued policies in force."),
-        Column("plans_projected", "BIGINT", "Those that the gross premium valuation covers."),
-        Column("plans_deficient", "BIGINT", "Those with a deficiency."),
-        Column("sufficiency_factor", "DOUBLE", "The highest of the chosen factors."),
-        Column("rates_tested", "BIGINT", "Rates on sale that were profit-tested."),
-        Column("rates_inadequate", "BIGINT", "Those that miss their target."),
+        _TABLE,
+        Column("rows", "BIGINT", "Its rows."),
+        replace(_SKIP_REASON, description="Why it was skipped, and so is empty."),
+        Column("parquet", "VARCHAR", "On Spark, its folder in the close's, if it is not in here."),
     ),
 )
 

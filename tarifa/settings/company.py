@@ -10,6 +10,7 @@ from tarifa.errors import suggestion
 
 from .assumed import Assumed, Stated
 from .files import FileOptions, Inputs
+from .operations import Engine, Notify, Reports, Schedule
 from .parsing import SettingError, parse, read_text
 from .plans import Plan
 from .selling import CommissionScale, Instalments
@@ -49,6 +50,10 @@ class Company(Section):
     reserves: Reserves = Reserves()
     ibnr: Ibnr = Ibnr()
     adequacy: Adequacy = Adequacy()
+    reports: Reports = Reports()
+    schedule: Schedule = Schedule()
+    notify: Notify = Notify()
+    engine: Engine = Engine()
     plans: dict[str, Plan] = Field(default_factory=dict)
     """By code. A family's entry gives way to its plans."""
 

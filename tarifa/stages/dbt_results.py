@@ -1,11 +1,11 @@
-"""Record what a dbt step built and tested, and turn its failed tests into a message."""
+"""Record what a dbt step built and tested."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from tabulate import tabulate
 
-from tarifa.errors import DataError
 from tarifa.schema import STAGES, TABLES
 from tarifa.warehouse.build import Build
 from tarifa.warehouse.sql import identifier
@@ -24,61 +24,75 @@ def stage_of(model: Node) -> str:
     return folder if folder in STAGES else "studies"
 
 
-def record_dbt_results(build: Build, manifest: Node, results: Sequence[Node]) -> None:
-    """`results` are those of run_results.json, in the order in which dbt finished them."""
-    nodes = manifest["nodes"] | manifest["unit_tests"]
+@dataclass
+class Tested:
+    table: str
+    name: str
+    description: str
+    blocking: bool
+    failing_rows: int
+    sample: list[dict[str, Any]]
+    sql: str
+
+    @property
+    def message(self) -> str:
+        shown = tabulate(self.sample, headers="keys", disable_numparse=True)
+        return (
+            f"Check {self.name} failed on {self.failing_rows:,} rows. {self.description}\n\n{shown}"
+        )
+
+
+def record_dbt_results(
+    build: Build, nodes: Mapping[str, Node], results: Sequence[Node]
+) -> tuple[list[str], list[Tested]]:
+    """The tables made and the tests run. `results` are in the order in which dbt finished them."""
     models = {node["name"]: node for node in nodes.values() if node["resource_type"] == "model"}
     outcomes = [(nodes[result["unique_id"]], result) for result in results]
-    faults, refused = [], set()
+    made, tests, refused = [], [], set()
     for node, result in outcomes:
-        if node["resource_type"] == "model":
+        if node["resource_type"] != "test":
             continue
-        table = _name(models[_tested_model(node)])
+        table = name_of(models[_tested_model(node)])
         if result["status"] in ("error", "skipped"):
             refused.add(table)  # untested is not built
-        elif fault := _record_test(build, table, node, result):
-            faults.append(fault)
+            continue
+        tests.append(test := _record_test(build, table, node, result))
+        if test.failing_rows and test.blocking:
             refused.add(table)
     for node, result in outcomes:
-        if result["status"] == "success" and (name := _name(node)) not in refused:
-            reason = explain(build, _PUBLISHED[name]) if name in _PUBLISHED else None
-            build.record_step(name, stage_of(node), result["execution_time"], reason)
-    if faults:
-        raise DataError("\n\n".join(faults))
+        if result["status"] == "success":
+            made.append(name := name_of(node))
+            if name not in refused:
+                reason = explain(build, _PUBLISHED[name]) if name in _PUBLISHED else None
+                build.record_step(name, stage_of(node), result["execution_time"], reason)
+    return made, tests
 
 
-def _record_test(build: Build, table: str, test: Node, result: Node) -> str | None:
-    """Returns the message of a failure that stops the close."""
-    description = test["config"]["meta"].get("description") or test["description"]
+def fault_of(test: Node) -> str:
+    """What a failing row means."""
+    if columns := test.get("test_metadata", {}).get("kwargs", {}).get("columns"):
+        return f"Two rows have the same {', '.join(columns)}."
+    return str(test["config"]["meta"]["description"])
+
+
+def _record_test(build: Build, table: str, test: Node, result: Node) -> Tested:
+    fault, failures = fault_of(test), result["failures"] or 0
     blocking = test["config"].get("severity", "error").lower() == "error"
-    failures = result["failures"] or int(result["status"] != "pass")
     build.record_check(
-        table,
-        test["name"],
-        tool="dbt",
-        description=description,
-        failing_rows=failures,
-        blocking=blocking,
+        table, test["name"], tool="dbt", description=fault, failing_rows=failures, blocking=blocking
     )
-    if not failures:
-        return None
-    if test["resource_type"] == "unit_test":
-        raise RuntimeError(f"The dbt unit test {test['name']} failed: {result['message']}")
-    rows = build.records(
-        f"from {test['schema']}.{identifier(test['alias'])} order by all limit {_SHOWN}"
-    )
-    if not blocking:
+    stored = f"from {test['schema']}.{identifier(test['alias'])} order by all limit {_SHOWN}"
+    rows = build.records(stored) if failures else []
+    if rows and not blocking:
         first = ", ".join(map(str, rows[0].values()))
-        build.warn(table, f"{description} There are {failures:,}; the first is {first}.")
-        return None
-    shown = tabulate(rows, headers="keys", disable_numparse=True)
-    return f"Check {test['name']} failed on {failures:,} rows. {description}\n\n{shown}"
+        build.warn(table, f"{fault} There are {failures:,}; the first is {first}.")
+    return Tested(table, test["name"], fault, blocking, failures, rows, result["compiled_code"])
 
 
 def _tested_model(test: Node) -> str:
     named = test["config"]["meta"].get("dagster", {}).get("ref", {}).get("name")
-    return str(named or test.get("model") or test["refs"][0]["name"])
+    return str(named or test["refs"][0]["name"])
 
 
-def _name(model: Node) -> str:
+def name_of(model: Node) -> str:
     return f"{model['schema']}.{model['name']}"

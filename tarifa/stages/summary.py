@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
-from tarifa.schema import audit
+from tarifa.reports.verdicts import verdicts
+from tarifa.reports.wording import Words
+from tarifa.schema import audit, history
 from tarifa.settings import Company
 from tarifa.warehouse.folder import OutFolder, published
 from tarifa.warehouse.publishing import latest_close
@@ -28,7 +30,7 @@ _FIGURES = {
 def summary(out: OutFolder, company: Company) -> str:
     close = out.close(company.as_of)
     with published(close) as connection:
-        (row,) = records(connection, f"from {audit.CLOSES} where as_of = ?", company.as_of)
+        (row,) = records(connection, f"from {history.CLOSES} where as_of = ?", company.as_of)
         warnings = [w["message"] for w in records(connection, f"from {audit.WARNINGS}")]
     context = row | {"table": company.study.expected_table, "currency": company.currency}
     figures = [
@@ -41,6 +43,7 @@ def summary(out: OutFolder, company: Company) -> str:
     files = [
         ("Warehouse", f"{out.warehouse}" + (" keeps a later close" if later else "")),
         ("This close", str(close)),
+        ("Report", str(out.documents(company.as_of).report)),
     ]
     title = f"{company.label} at {company.as_of}"
     lines = [f"  {label:<19}{text}" for label, text in (*figures, *_verdicts(context), *files)]
@@ -51,15 +54,5 @@ def _verdicts(row: dict[str, Any]) -> Iterator[tuple[str, str]]:
     if rejected := row["rows_rejected"]:
         amount = f"{row['sum_assured_rejected'] or 0:,.0f} {row['currency']} of sum assured"
         yield "LEFT OUT", f"{rejected:,} rejected rows, with {amount}: see audit.rejected_rows"
-    if valued := row["plans_valued"]:
-        tested, short = row["plans_projected"], row["plans_deficient"]
-        verdict = "NOT adequate" if short else "adequate" if tested == valued else "NOT all tested"
-        untested = f", and {valued - tested} could not be projected" * (tested < valued)
-        yield "Reserves", f"{verdict}: {short} of {valued} plans have a deficiency{untested}"
-    if (factor := row["sufficiency_factor"]) is not None:
-        verdict = "sufficient" if factor == 1 else "NOT sufficient"
-        yield "Risk premiums", f"{verdict}: the highest sufficiency factor is {factor:.3f}"
-    if tested := row["rates_tested"]:
-        missed = row["rates_inadequate"]
-        verdict = "NOT adequate" if missed else "adequate"
-        yield "Tariff on sale", f"{verdict}: {missed} of {tested} rates miss their profit target"
+    for verdict in verdicts(row, Words("en")):
+        yield verdict.subject, f"{verdict.outcome}: {verdict.detail}"

@@ -1,14 +1,12 @@
 """The private file in which a close is built, one step at a time."""
 
 import logging
-import shutil
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cached_property
-from time import perf_counter, sleep
+from time import perf_counter
 from typing import Any, TypeAlias
 
-import duckdb
 import pandas as pd
 import pyarrow as pa
 
@@ -17,7 +15,7 @@ from tarifa.schema import STAGES, TABLES, Table, audit, context
 from tarifa.settings import SETTINGS_FILE, Company, SettingError, parse
 
 from .folder import OutFolder
-from .sql import Connection, connect, create_tables, identifier, records, scalar
+from .sql import Connection, connect, create_tables, identifier, literal, records, scalar
 
 Rows: TypeAlias = pd.DataFrame | pa.Table | Sequence[Mapping[str, Any]]
 
@@ -41,7 +39,6 @@ class Build:
     @contextmanager
     def start(cls, out: OutFolder) -> Iterator["Build"]:
         """An empty build, so that nothing of an earlier close can mix into this one."""
-        _outwait_orphans(out)
         for stale in (out.build, out.build.with_suffix(".duckdb.wal"), out.rejected_rows):
             stale.unlink(missing_ok=True)
         with connect(out.build) as connection:
@@ -62,11 +59,24 @@ class Build:
             build.require([str(context.SETTINGS)])
             yield build
 
+    @contextmanager
+    def session(self) -> Iterator["Build"]:
+        """The same build on a connection of its own, so that a failed step leaves nothing open."""
+        with self.connection.cursor() as connection:
+            build = Build(connection)
+            build.company = self.company
+            yield build
+
     @cached_property
     def company(self) -> Company:
         """The settings as they were when the inputs were loaded."""
         (row,) = self.records(f"select as_of, company_toml from {context.SETTINGS}")
         return parse(Company, SETTINGS_FILE, row["company_toml"], as_of=row["as_of"])
+
+    def limit_memory(self, size: str | None) -> None:
+        """Past it, DuckDB spills to a folder beside the build file."""
+        if size:
+            self.connection.execute(f"set memory_limit = {literal(size)}")
 
     def frame(self, query: str, *parameters: object) -> pd.DataFrame:
         return self.connection.execute(query, parameters).df()
@@ -77,7 +87,7 @@ class Build:
     def scalar(self, query: str, *parameters: object) -> Any:
         return scalar(self.connection, query, *parameters)
 
-    def count(self, table: Table) -> int:
+    def count(self, table: Table | str) -> int:
         return int(self.scalar(f"select count(*) from {table}"))
 
     def append(self, table: Table, rows: Rows) -> None:
@@ -188,19 +198,6 @@ class Build:
         repeated = f"select {key} from {table} group by all having count(*) > 1 limit 1"
         if table.grain and (rows := self.records(repeated)):
             raise RuntimeError(f"{table} has more than one row for {rows[0]}")
-
-
-def _outwait_orphans(out: OutFolder) -> None:
-    """A killed run can leave its dbt running. Without its project, that soon stops."""
-    shutil.rmtree(out.dbt, ignore_errors=True)
-    for _ in range(600 if out.build.exists() else 0):
-        try:
-            connect(out.build, read_only=True).close()
-        except duckdb.Error as error:
-            if "Conflicting lock" in str(error):
-                sleep(0.5)
-                continue
-        return
 
 
 def report_stage(row: Mapping[str, Any]) -> None:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 import duckdb
 
@@ -17,6 +18,16 @@ from tarifa.schema.audit import FORMAT_VERSION
 from .sql import Connection, connect, scalar
 
 _WAREHOUSE = "warehouse.duckdb"
+
+
+class Documents(NamedTuple):
+    report: Path
+    rate_book: Path
+    technical_notes: Path
+
+
+class BusyError(DataError):
+    """Another run holds the output folder."""
 
 
 @dataclass(frozen=True)
@@ -43,32 +54,41 @@ class OutFolder:
 
     @property
     def build(self) -> Path:
-        """dbt's profile names this file too."""
+        """dbt's models know their database by this file's name."""
         return self.work / "build.duckdb"
 
     @property
     def dbt(self) -> Path:
-        """The copy of the dbt project that a run works in."""
+        """dbt's log and compiled SQL."""
         return self.work / "dbt"
+
+    @property
+    def last_load(self) -> Path:
+        """Says which state of the company's files was last read, and for which date."""
+        return self.work / "last_load.txt"
 
     def close(self, as_of: date) -> Path:
         return self.root / "closes" / as_of.isoformat() / _WAREHOUSE
+
+    def documents(self, as_of: date) -> Documents:
+        names = ("report.html", "rate_book.xlsx", "technical_notes")
+        return Documents(*(self.close(as_of).with_name(name) for name in names))
 
     def closes_before(self, as_of: date) -> list[Path]:
         kept = sorted(self.root.glob(f"closes/????-??-??/{_WAREHOUSE}"))
         return [path for path in kept if path < self.close(as_of)]
 
     @contextmanager
-    def locked(self) -> Iterator[None]:
-        """Held for a whole run. The system releases it if the run is killed."""
+    def locked(self, wait: float = 1) -> Iterator[None]:
+        """Held for a whole run. The system releases it if the run is killed. `wait` is seconds."""
         from filelock import FileLock, Timeout  # kept out of the quick commands' start-up
 
         self.work.mkdir(parents=True, exist_ok=True)
-        lock = FileLock(self.work / "run.lock", timeout=0, is_singleton=True)
+        lock = FileLock(self.work / "run.lock", is_singleton=True)
         try:
-            lock.acquire()
+            lock.acquire(timeout=wait)
         except Timeout:
-            raise DataError(
+            raise BusyError(
                 f"Another close is running in {self.root}. Wait for it, or use another --out."
             ) from None
         try:

@@ -2,7 +2,8 @@
 
 import os
 import shutil
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ from tarifa.schema import Table
 from tarifa.settings import Company
 
 from .folder import OutFolder, published
-from .sql import Connection, definitions, identifier, literal, records
+from .sql import Connection, connect, definitions, identifier, literal, records, scalar
 
 
 def latest_close(out: OutFolder, company: Company) -> dict[str, Any] | None:
@@ -79,25 +80,71 @@ def new_draft(out: OutFolder) -> Path:
     return draft
 
 
-def put_in_place(draft: Path, out: OutFolder, company: Company) -> None:
-    """Keep the close under its date, and make it the warehouse unless a later one is there."""
+def put_in_place(draft: Path, out: OutFolder, company: Company, history: Iterable[Table]) -> None:
+    """Keep the close under its date. It becomes the warehouse, or adds to a later one's history."""
     latest, kept = latest_close(out, company), out.close(company.as_of)
     kept.parent.mkdir(parents=True, exist_ok=True)
-    _replace(draft, kept, f"The close is complete, in {draft}")
+    consolation = f"The close is complete, in {draft}"
+    for document in out.documents(company.as_of):
+        with _unless_open(document, consolation):
+            _remove(document)  # or it could outlive the figures that it shows
+    _replace(draft, kept, consolation)
     if latest is None or latest["as_of"] <= company.as_of:
         shutil.copyfile(kept, draft)
-        _replace(draft, out.warehouse, f"The close is kept in {kept}")
+    else:
+        shutil.copyfile(out.warehouse, draft)
+        _add_history(draft, kept, history)
+    _replace(draft, out.warehouse, f"The close is kept in {kept}")
+
+
+@contextmanager
+def replacing(document: Path) -> Iterator[Path]:
+    """A path to write to, which then takes the document's place in one step."""
+    draft = document.with_name(f".{document.name}")
+    try:
+        yield draft
+        _replace(draft, document, "Its warehouse is published")
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _remove(path: Path) -> None:
+    if path.is_dir():
+        shutil.rmtree(path)
+    path.unlink(missing_ok=True)
+
+
+def _add_history(later: Path, earlier: Path, tables: Iterable[Table]) -> None:
+    with published(earlier) as source, connect(later) as target:
+        as_of = literal(scalar(source, "select as_of from audit.run"))
+        for table in tables:
+            target.register(
+                "own", source.execute(f"from {table} where as_of = {as_of}").to_arrow_table()
+            )
+            target.execute(
+                f"""create or replace temp table merged as
+                from {table} where as_of <> {as_of} union all by name from own;
+                delete from {table};
+                insert into {table} by name from merged order by {", ".join(table.grain)}"""
+            )
+        target.execute("checkpoint")
 
 
 def _replace(source: Path, target: Path, consolation: str) -> None:
     """Readers that have the old file open keep it; nobody sees a part of the new one."""
     with source.open("r+b") as file:
         os.fsync(file.fileno())
-    try:
+    with _unless_open(target, consolation):
         # A log left by a client that wrote to the old file would be replayed onto the new one.
-        target.with_suffix(".duckdb.wal").unlink(missing_ok=True)
+        target.with_name(f"{target.name}.wal").unlink(missing_ok=True)
         source.replace(target)
+
+
+@contextmanager
+def _unless_open(path: Path, consolation: str) -> Iterator[None]:
+    try:
+        yield
     except PermissionError:
         raise DataError(
-            f"{target} cannot be replaced, perhaps because a program has it open. {consolation}."
+            f"{path} cannot be replaced, perhaps because a program has it open. {consolation}."
         ) from None

@@ -16,7 +16,7 @@ OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False}
 def connect(path: Path | None = None, *, read_only: bool = False) -> Connection:
     """In memory without a path. One process cannot open a file with two configurations."""
     connection = duckdb.connect(path or ":memory:", read_only=read_only, config=OFFLINE)
-    connection.execute("set enable_progress_bar = false; set timezone = 'UTC'")
+    connection.execute("set enable_progress_bar = false; set global timezone = 'UTC'")
     return connection
 
 

@@ -70,7 +70,7 @@ def test_the_level_and_selection_are_recovered(result, planted):
     assert level.value == pytest.approx(planted["mortality"], rel=SIGMAS * spread / np.sqrt(deaths))
     selection = basis(result, "selection")[:5]
     error = SIGMAS * spread * np.sqrt(1 / selection.volume + 1 / deaths)
-    assert (abs(selection.value / [*planted["selection"], 1] - 1) < error).all()
+    assert (abs(selection.observed / [*planted["selection"], 1] - 1) < error).all()
 
 
 def test_the_last_year_is_right_only_when_grossed_up(result):

@@ -1,3 +1,5 @@
+{{ config(materialized='table') }}
+
 {#- A policy's value is a weighted sum of values on anniversaries: just after its last, just before its next,
     and the unpaid part of this year's premium. Extended term that ends within a year is a mix of cover that
     stops before that year and cover that runs through it. -#}

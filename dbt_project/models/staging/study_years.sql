@@ -1,3 +1,5 @@
+{{ config(materialized='table') }}
+
 with years as (
     select
         {{ each_integer('year(window_start)', 'year(' ~ add_days('as_of', 1) ~ ') - 1') }} as year

@@ -1,0 +1,70 @@
+"""An asset or a check, from a stage's function."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+import dagster as dg
+
+from tarifa.errors import DataError
+from tarifa.schema import Table
+from tarifa.warehouse.build import Build
+
+from .close import Close
+from .metadata import column_schema, key, materialized
+
+
+def spec(table: Table, sources: Sequence[Table] = (), group: str | None = None) -> dg.AssetSpec:
+    return dg.AssetSpec(
+        key(table),
+        deps=[key(source) for source in sources],
+        description=table.description,
+        group_name=group or table.stage,
+        metadata=column_schema(table.columns),
+        kinds={"python", "duckdb"},
+        skippable=True,
+    )
+
+
+def selected(context: dg.AssetExecutionContext, tables: Sequence[Table]) -> list[str]:
+    """A step always rebuilds all of its tables, but reports only those asked for."""
+    return [str(table) for table in tables if key(table) in context.selected_asset_keys]
+
+
+def python_asset(
+    write: Callable[[Build], None],
+    tables: Sequence[Table],
+    sources: Sequence[Table],
+    group: str | None = None,
+) -> dg.AssetsDefinition:
+    """An asset that builds `tables` from `sources` by calling `write`."""
+    specs = [spec(table, sources, group) for table in tables]
+
+    @dg.multi_asset(name=write.__name__, specs=specs, can_subset=True)
+    def asset(
+        context: dg.AssetExecutionContext, close: Close
+    ) -> Iterator[dg.MaterializeResult[None]]:
+        with close.build(sources) as build:
+            write(build)
+            results = materialized(build, selected(context, tables))
+        yield from results
+
+    return asset
+
+
+def python_check(
+    name: str, table: Table, fault: str, count_failures: Callable[[Build], int]
+) -> dg.AssetChecksDefinition:
+    """A blocking check, which `fault` describes the failure of."""
+    spec = dg.AssetCheckSpec(
+        name, asset=key(table), blocking=True, description=f"Fails if: {fault}"
+    )
+
+    @dg.multi_asset_check(name=name, specs=[spec])
+    def check(close: Close) -> Iterator[dg.AssetCheckResult]:
+        with close.build([table]) as build:
+            failures = count_failures(build)
+            build.record_check(table, name, tool="tarifa", description=fault, failing_rows=failures)
+        yield dg.AssetCheckResult(passed=not failures, metadata={"failing_rows": failures})
+        if failures:
+            raise DataError(f"Check {name} failed on {failures:,} rows. {fault}")
+
+    return check

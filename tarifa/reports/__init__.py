@@ -1,0 +1,1 @@
+"""The documents of a close. Each is written from its published warehouse, and nothing else."""

@@ -1,0 +1,39 @@
+"""What a close concludes, for the report, the command line and the webhook alike."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from .wording import Words, number
+
+
+class Verdict(NamedTuple):
+    test: str
+    passed: bool
+    subject: str
+    outcome: str
+    detail: str
+
+    def __str__(self) -> str:
+        return f"{self.subject} {self.outcome}: {self.detail}"
+
+
+def verdicts(headlines: dict[str, Any], words: Words) -> Iterator[Verdict]:
+    """From a row of `history.closes`. A test that could not be made has no verdict."""
+
+    def verdict(test: str, outcome: str, detail: str) -> Verdict:
+        said = words(f"{test}_{outcome}")
+        return Verdict(test, outcome == "passed", words(f"{test}_subject"), said, detail)
+
+    if valued := headlines["plans_valued"]:
+        tested, short = headlines["plans_projected"], headlines["plans_deficient"]
+        detail = words("reserves_detail", short=short, valued=valued)
+        detail += words("reserves_untested", count=valued - tested) * (tested < valued)
+        outcome = "failed" if short else "passed" if tested == valued else "partial"
+        yield verdict("reserves", outcome, detail)
+    if (factor := headlines["sufficiency_factor"]) is not None:
+        detail = words("sufficiency_detail", factor=number(factor, 3))
+        yield verdict("sufficiency", "passed" if factor == 1 else "failed", detail)
+    if tested := headlines["rates_tested"]:
+        missed = headlines["rates_inadequate"]
+        detail = words("premiums_detail", missed=missed, tested=tested)
+        yield verdict("premiums", "failed" if missed else "passed", detail)
