@@ -33,6 +33,7 @@ COMPILE := $(UV) pip compile --quiet --universal --python-version 3.11 --no-head
 lock: .venv/uv
 	$(COMPILE) pyproject.toml --group dev --output-file requirements-dev.txt
 	$(COMPILE) pyproject.toml --constraint requirements-dev.txt --output-file requirements.txt
+	$(COMPILE) pyproject.toml --extra spark --constraint requirements-dev.txt --output-file requirements-spark.txt
 
 clean:
 	rm -rf .venv build *.egg-info

@@ -9,7 +9,11 @@ from dagster_dbt import DagsterDbtTranslator, DbtProject, dbt_assets
 
 from tarifa.errors import DataError
 from tarifa.schema import audit, factors, studies
-from tarifa.stages.dbt_results import Tested, fault_of, name_of, record_dbt_results, stage_of
+from tarifa.settings.operations import Engine
+from tarifa.stages import spark_exchange
+from tarifa.stages.dbt_results import Node, Tested, fault_of, name_of, record_dbt_results, stage_of
+from tarifa.stages.spark_session import spark_session
+from tarifa.warehouse.build import Build
 from tarifa.warehouse.folder import OutFolder
 
 from .close import Close
@@ -57,19 +61,25 @@ def dbt_models(out: OutFolder) -> dg.AssetsDefinition:
 
     @dbt_assets(manifest=manifest, name="dbt_models", dagster_dbt_translator=_Translator())
     def models(context: dg.AssetExecutionContext, close: Close) -> Iterator[Any]:
-        tables = list(map(table_name, context.selected_asset_keys))
-        names = [k.path[-1] for k in context.selected_asset_keys]
+        names = [asset.path[-1] for asset in context.selected_asset_keys]
         names += [check.name for check in context.selected_asset_check_keys]
-        paths = [".".join(node["fqn"]) for node in nodes.values() if node["name"] in names]
+        chosen = {id_: node for id_, node in nodes.items() if node["name"] in names}
         with close.build([factors.FACTORS, factors.FUNDS, studies.COMPLETION_DAYS]) as build:
-            for name in tables:
-                build.forget(name)
-            engine = "duckdb"
-            results = dbt_build(close.folder, engine, ["--select", *paths])
+            for asset in context.selected_asset_keys:
+                build.forget(table_name(asset))
+            engine = close.engine_over(build.company.engine)
+            if engine.name == "spark":
+                results = _on_spark(
+                    build, close.folder, engine, chosen, nodes | manifest["sources"]
+                )
+            else:
+                results = dbt_build(close.folder, engine.name, chosen.values())
             made, tests = record_dbt_results(build, nodes, results)
             sql = {name_of(nodes[r["unique_id"]]): r["compiled_code"] for r in results}
-            cache = parsed_project(close.folder, engine)
-            lineage = {name: column_lineage(build, name, sql[name], engine, cache) for name in made}
+            cache = parsed_project(close.folder, engine.name)
+            lineage = {
+                name: column_lineage(build, name, sql[name], engine.name, cache) for name in made
+            }
             yield from materialized(build, made, lineage)
         yield from map(_check_result, tests)
         if faults := [test.message for test in tests if test.failing_rows and test.blocking]:
@@ -78,6 +88,20 @@ def dbt_models(out: OutFolder) -> dg.AssetsDefinition:
             raise RuntimeError("\n".join(errors))
 
     return models
+
+
+def _on_spark(
+    build: Build, out: OutFolder, engine: Engine, chosen: dict[str, Node], nodes: dict[str, Node]
+) -> list[dict[str, Any]]:
+    with spark_session(engine, out) as spark:
+        spark_exchange.send(build, spark, out, spark_exchange.inputs_of(chosen, nodes))
+        spark_exchange.clear(out, map(name_of, chosen.values()))
+        results = dbt_build(out, engine.name, chosen.values())
+    for result in results:
+        if result["status"] == "success" or result["failures"]:
+            node = nodes[result["unique_id"]]
+            spark_exchange.fetch(build, out, name_of(node), per_policy="per_policy" in node["tags"])
+    return results
 
 
 def _check_result(test: Tested) -> dg.AssetCheckResult:

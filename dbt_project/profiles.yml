@@ -8,6 +8,13 @@ tarifa:
       # dbt shares the database that the close has open, so this must match `connect`.
       config_options:
         autoinstall_known_extensions: false
+    # The close starts the session itself, with the company's settings.
+    spark:
+      type: spark
+      method: session
+      host: unused
+      schema: staging
+      threads: 2
     lint:
       type: duckdb
       path: ":memory:"

@@ -40,7 +40,13 @@ def _dispatch(options: argparse.Namespace) -> int:
         case "run":
             from .run import run
 
-            run(options.company, OutFolder(options.out), options.as_of)
+            run(
+                options.company,
+                OutFolder(options.out),
+                options.as_of,
+                engine=options.engine,
+                memory_limit=options.memory_limit,
+            )
         case "init":
             from tarifa.example import init
 
@@ -82,7 +88,7 @@ def _parser() -> argparse.ArgumentParser:
     read = command("read", "Show, as CSV, what a close would load from a file.")
     quote = command("quote", "Print one policy's premiums and its table of values.")
     sql = command("sql", "Query the published warehouse.")
-    ui = command("ui", "Start the Dagster UI, on loopback.")
+    ui = command("ui", "Start the Dagster UI and scheduler, on loopback.")
     for closing in (run, ui):
         closing.add_argument(
             "company", nargs="?", type=Path, metavar="COMPANY", help="default: the example"
@@ -93,6 +99,15 @@ def _parser() -> argparse.ArgumentParser:
         )
 
     run.add_argument("--as-of", type=_date, metavar="DATE", help="default: as_of in company.toml")
+    run.add_argument(
+        "--engine", choices=["duckdb", "spark"], help="for the work on single policies"
+    )
+    run.add_argument(
+        "--memory-limit",
+        type=_size,
+        metavar="SIZE",
+        help="such as 3GB; past it DuckDB spills to disk",
+    )
     init.add_argument("dir", type=Path, metavar="DIR", help="a new or empty folder")
     init.add_argument("--policies", type=_whole(1, 10**8), metavar="N", help="default: 50000")
     init.add_argument("--seed", type=_whole(0, 2**63 - 1), metavar="S")
@@ -131,6 +146,15 @@ def _date(text: str) -> date:
         return date.fromisoformat(text)
     except ValueError:
         raise argparse.ArgumentTypeError(f"{text!r} is not a date written as YYYY-MM-DD") from None
+
+
+def _size(text: str) -> str:
+    from tarifa.settings.operations import memory_size
+
+    try:
+        return memory_size(text)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
 
 
 def _amount(text: str) -> float:

@@ -28,6 +28,9 @@ class KeptOpenEventLog(SqliteEventLogStorage):
             with super()._connect(shard):  # creates the shard's tables
                 url = self.conn_string_for_shard(shard)
             self._engines[shard] = sqlalchemy.create_engine(url, connect_args={"timeout": 30})
+            with self._engines[shard].connect() as connection:
+                # In write-ahead mode this risks only the last events, and only on a power cut.
+                connection.exec_driver_sql("pragma synchronous = normal")
         with self._db_lock, self._engines[shard].begin() as connection:
             yield connection
 

@@ -1,13 +1,14 @@
 """`tarifa sql`, and the printing of a query's rows."""
 
 import csv
+import glob
 import sys
 
 import duckdb
 
 from tarifa.errors import DataError
 from tarifa.warehouse.folder import OutFolder, published
-from tarifa.warehouse.sql import Connection, records
+from tarifa.warehouse.sql import Connection, identifier, literal, records, scalar
 
 
 def sql(query: str, out: OutFolder, as_csv: bool) -> None:
@@ -16,12 +17,34 @@ def sql(query: str, out: OutFolder, as_csv: bool) -> None:
         if run["synthetic"]:
             print(f"{run['company']}: synthetic data", file=sys.stderr)
         try:
+            _show_parquet(connection, out)
             result = connection.execute(query)
             if result is None:
                 raise DataError("The query is empty.")
             (print_csv if as_csv else _print_aligned)(result)
         except duckdb.Error as error:
             raise DataError(str(error)) from None
+
+
+def _show_parquet(connection: Connection, out: OutFolder) -> None:
+    """The tables that a close on Spark keeps in Parquet, under their usual names."""
+    if not (rows := records(connection, "from audit.tables where parquet is not null")):
+        return
+    own, schemas = scalar(connection, "select current_database()"), {}
+    closes = out.closes if out.closes.exists() else out.root.resolve().parent
+    connection.execute("attach ':memory:' as parquet (read_write)")
+    for row in rows:
+        schema, table = map(identifier, row["table_name"].split("."))
+        schemas[schema] = f"{own}.{schema},parquet.{schema}"
+        if (file := closes / row["parquet"]).exists():
+            connection.execute(
+                f"""create schema if not exists parquet.{schema};
+                create view parquet.{schema}.{table} as
+                from read_parquet({literal(glob.escape(str(file)))}, hive_partitioning = false)"""
+            )
+        else:
+            raise DataError(f"{file} is missing. It holds {row['table_name']}.")
+    connection.execute(f"set search_path = {literal(','.join([f'{own}.main', *schemas.values()]))}")
 
 
 def print_csv(result: Connection) -> None:

@@ -14,6 +14,7 @@ from tarifa.errors import DataError
 from tarifa.example import example_in
 from tarifa.settings import read_settings
 from tarifa.stages.notify import notify_failure
+from tarifa.stages.spark_session import require_spark
 from tarifa.stages.summary import summary
 from tarifa.warehouse.build import progress
 from tarifa.warehouse.folder import OutFolder
@@ -34,6 +35,8 @@ def run(folder: Path | None, out: OutFolder, as_of: date | None, **engine: str |
             folder = folder or example_in(out)
             company, _ = read_settings(folder, as_of)
             latest_close(out, company)  # refuses another company's folder now, not after the work
+            if (engine.get("engine") or company.engine.name) == "spark":
+                require_spark(out)
             print(f"Closing {company.label} at {company.as_of}", flush=True)
             with _naming_a_full_disk(out), _progress_only(out.work / "run.log"):
                 _execute(folder, out, company.as_of, engine)
@@ -55,6 +58,7 @@ def _execute(folder: Path, out: OutFolder, as_of: date, engine: dict[str, str | 
         job.execute_in_process(
             instance=instance, partition_key=month.partition_key, tags=month.tags
         )
+    gc.freeze()  # or Python would go through them all again as it exits
 
 
 @contextmanager

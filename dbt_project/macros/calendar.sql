@@ -1,18 +1,18 @@
 {# Always counted from the issue date, so that a 29 February issue returns to it in leap years. #}
 {% macro anniversary(issue_date, years) -%}
-    {{ add_months(issue_date, '12 * (' ~ years ~ ')') }}
+    {{ add_years(issue_date, years) }}
+{%- endmacro %}
+
+{# A month's last day stands for the later ones that it lacks. #}
+{% macro completed_months(first, last) -%}
+    (
+        12 * (year({{ last }}) - year({{ first }})) + month({{ last }}) - month({{ first }})
+        - case when day({{ first }}) > day({{ last }}) and day({{ add_days(last, 1) }}) > 1 then 1 else 0 end
+    )
 {%- endmacro %}
 
 {% macro completed_years(first, last) -%}
-    {%- set years = '(year(' ~ last ~ ') - year(' ~ first ~ '))' -%}
-    ({{ years }} - case when {{ anniversary(first, years) }} > {{ last }} then 1 else 0 end)
-{%- endmacro %}
-
-{% macro completed_months(first, last) -%}
-    {%- set months -%}
-        (12 * (year({{ last }}) - year({{ first }})) + month({{ last }}) - month({{ first }}))
-    {%- endset -%}
-    ({{ months }} - case when {{ add_months(first, months) }} > {{ last }} then 1 else 0 end)
+    cast(floor({{ completed_months(first, last) }} / 12) as integer)
 {%- endmacro %}
 
 {# The days that the span from first up to stop shares with another such span. #}

@@ -4,13 +4,12 @@
 {%- endmacro %}
 
 {# A floating-point sum depends on the order of its rows, and that changes from run to run. This one
-   adds whole parts and 40-bit fractions as integers. `unit` rescales values that may pass 1e18. #}
-{% macro total(value, unit=1) -%}
-    {%- set x = '(' ~ value ~ ')' ~ (' / ' ~ unit if unit != 1 else '') -%}
-    {%- set whole, part = 'floor(' ~ x ~ ')', '(' ~ x ~ ' - floor(' ~ x ~ ')) * 1099511627776' -%}
-    (({{ whole_sum(whole) }} + {{ whole_sum(part) }} / 1099511627776) * {{ unit }})
+   adds multiples of 2^-40 as integers. Squares of amounts are added as whole numbers. #}
+{% macro total(value, squares=false) -%}
+    {%- set scale = 1 if squares else 2 ** 40 -%}
+    ({{ whole_sum('(' ~ value ~ ') * ' ~ scale) }} / {{ scale }})
 {%- endmacro %}
 
 {% macro total_of(name) -%}
-    {{ total(name, 1099511627776 if name.endswith('amount_squared') else 1) }}
+    {{ total(name, name.endswith('amount_squared')) }}
 {%- endmacro %}

@@ -4,10 +4,11 @@
 }) }}
 
 select
-    e.policy_id,
+    p.policy_id,
     e.event_date
 from {{ ref('policy_events') }} as e
+inner join {{ ref('known_policies') }} as p on e.policy_line = p.line
 where e.movement = 'death' and not exists (
     select 1 from {{ ref('policy_history') }} as h
-    where h.policy_id = e.policy_id and h.ended_by = 'death'
+    where h.policy_id = p.policy_id and h.ended_by = 'death'
 )

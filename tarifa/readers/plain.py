@@ -12,7 +12,7 @@ from pathlib import Path
 import duckdb
 
 from tarifa.schema import Table
-from tarifa.warehouse.sql import Connection, identifier, literal
+from tarifa.warehouse.sql import Connection, identifier, literal, scalar
 
 from . import limits
 from .furniture import TOTAL
@@ -47,8 +47,9 @@ def read_plain(
         types[item.position] = _TYPES.get(item.column.type, "")
     if not (sheet.scan and sheet.delimiter and sheet.scan.encoding == "utf-8-sig"):
         return None
+    sample = [cells for _, cells in islice(sheet.rows(), _SAMPLE)]
     if sheet.header_line > 1 or not (
-        all(types) and all(sheet.header) and _looks_plain(sheet, found)
+        all(types) and all(sheet.header) and _looks_plain(sheet, found, sample)
     ):
         return None
     rows = csv_function(sheet.source.path, sheet.delimiter, types, header=True)
@@ -61,28 +62,41 @@ def read_plain(
     except (duckdb.ConversionException, duckdb.InvalidInputException):
         return None
     count, first = connection.execute(f"select count(*), min(rowid) from {table}").fetchall()[0]
-    if count == sheet.scan.lines - 1 and _is_plain(connection, sheet, table, found):
+    amounts = [item for item in found if item.column.type == "DOUBLE"]
+    in_doubt = any(_may_be_grouped(connection, table, item, sample) for item in amounts)
+    if (
+        count == sheet.scan.lines - 1
+        and not in_doubt
+        and _is_plain(connection, sheet, table, found)
+    ):
         connection.execute(f"update {table} set line = rowid - {first or 0} + 2")
         return int(count)
     connection.execute(f"delete from {table}")
     return None
 
 
-def _looks_plain(sheet: Sheet, found: Sequence[Found]) -> bool:
-    """No setting applies, and the first rows show that no amount's point marks thousands."""
-    options, sample = sheet.source.options, [cells for _, cells in islice(sheet.rows(), _SAMPLE)]
+def _looks_plain(sheet: Sheet, found: Sequence[Found], sample: Sequence[Sequence[str]]) -> bool:
+    """No setting or header changes what the cells mean."""
+    options = sheet.source.options
     if options.codes or options.decimal == "," or any(len(c) != len(sheet.header) for c in sample):
         return False
     for item in (item for item in found if item.column.type == "DOUBLE"):
-        cells = [row[item.position] for row in sample if row[item.position]]
-        proven = any(len(cell) > 3 and not _GROUPED.fullmatch(cell) for cell in cells)
-        if item.column.money and money_scale(sheet, item.header) != 1:
-            return False
-        if "%" in item.header or not (
-            proven or (len(sample) < _SAMPLE and not any(map(_GROUPED.fullmatch, cells)))
-        ):
+        if "%" in item.header or (item.column.money and money_scale(sheet, item.header) != 1):
             return False
     return not any(i.column.name == "sex" and key(i.header) != "sex" for i in found)
+
+
+def _may_be_grouped(
+    connection: Connection, table: Table, item: Found, sample: Sequence[Sequence[str]]
+) -> bool:
+    """Whether nothing shows that the point in an amount such as 1.250 does not mark thousands."""
+    cells = [row[item.position] for row in sample if row[item.position]]
+    if any(len(cell) > 3 and not _GROUPED.fullmatch(cell) for cell in cells):
+        return False
+    if len(sample) < _SAMPLE:
+        return any(map(_GROUPED.fullmatch, cells))
+    largest = scalar(connection, f"select max(abs({identifier(item.column.name)})) from {table}")
+    return largest is not None and 1 <= largest < 1000
 
 
 def _value(found: Found) -> str:

@@ -24,7 +24,13 @@ class Words:
     document: str = "report"
 
     def __call__(self, key: str, /, **values: object) -> str:
-        return self._pick(catalogue(self.document)[key]).format(**values)
+        """A word that ends in (s) agrees with the number before it."""
+
+        def agreeing(found: re.Match[str]) -> str:
+            return found[1] + "s" * (str(values[found[2]]) != "1")
+
+        form = re.sub(r"(\{(\w+)\} \w+)\(s\)", agreeing, self._pick(catalogue(self.document)[key]))
+        return form.format(**values)
 
     def term(self, group: str, code: object) -> str:
         """The name of one of the warehouse's codes. A user's own code stays as it is."""

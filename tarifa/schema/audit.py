@@ -43,6 +43,7 @@ RUN = Table(
         SYNTHETIC,
         Column("currency", "VARCHAR", "The reporting currency."),
         Column("version", "VARCHAR", "The version of tarifa."),
+        Column("engine", "VARCHAR", "duckdb or spark."),
         Column("format_version", "INTEGER", "The version of the warehouse's layout."),
         Column("settings", "VARCHAR", "Every setting as JSON, defaults included."),
         Column("published_at", "TIMESTAMP", "In UTC."),
@@ -138,7 +139,7 @@ TABLES = Table(
         _TABLE,
         Column("rows", "BIGINT", "Its rows."),
         replace(_SKIP_REASON, description="Why it was skipped, and so is empty."),
-        Column("parquet", "VARCHAR", "On Spark, its folder in the close's, if it is not in here."),
+        Column("parquet", "VARCHAR", "Its file under `closes`, if Spark left it out of this one."),
     ),
 )
 

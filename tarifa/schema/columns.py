@@ -48,6 +48,21 @@ class Table:
     def column_names(self) -> list[str]:
         return [column.name for column in self.columns]
 
+    @property
+    def key(self) -> list[str]:
+        """The grain, as it is published."""
+        headers = {column.name: column.header for column in self.columns if column.published}
+        return [headers[name] for name in self.grain if name in headers]
+
+    @property
+    def comment(self) -> str:
+        return self.description + f" One row per {', '.join(self.key)}." * bool(self.key)
+
+    @property
+    def per_policy(self) -> bool:
+        """Whether it grows with the book, so that a close on Spark keeps it in Parquet."""
+        return "policy_id" in self.column_names and self.name != "unvalued"
+
     def with_dimensions(self, names: Sequence[str]) -> "Table":
         """With the user's study dimensions in the columns kept for them."""
         labels = {f"dimension_{number}": name for number, name in enumerate(names, start=1)}

@@ -6,7 +6,7 @@ from time import perf_counter
 
 from tarifa import __version__
 from tarifa.errors import DataError
-from tarifa.schema import STAGES, TABLES, audit
+from tarifa.schema import STAGES, TABLES, audit, studies
 from tarifa.warehouse import publishing
 from tarifa.warehouse.build import Build, report_stage
 from tarifa.warehouse.folder import OutFolder
@@ -18,15 +18,19 @@ def publish(build: Build, out: OutFolder, lineage: Mapping[str, Collection[str]]
     """`lineage` gives every table that a close builds, with those it is built from."""
     started = perf_counter()
     _require_whole_close(build, lineage)
-    _write_run(build)
-    _write_tables(build)
+    as_of, on_spark = build.company.as_of, build.is_view(studies.POLICY_HISTORY)
+    tables = [t.with_dimensions(build.company.study.dimensions) for t in TABLES if t.published]
+    outside = [table for table in tables if on_spark and table.per_policy]
+    files = publishing.export_parquet(build.connection, outside, out, as_of)
+    _write_run(build, "spark" if on_spark else "duckdb")
+    _write_tables(
+        build, {name: path.relative_to(out.closes).as_posix() for name, path in files.items()}
+    )
     history.write_history(build, out)
     draft = publishing.new_draft(out)
-    dimensions = build.company.study.dimensions
-    tables = [
-        t.with_dimensions(dimensions) for t in TABLES if t.published and t is not audit.STAGES
-    ]
-    publishing.export(build.connection, tables, draft)
+    publishing.export(
+        build.connection, [t for t in tables if t not in (*outside, audit.STAGES)], draft
+    )
 
     own = {"position": len(STAGES), "stage": "publish", "status": "done", "skip_reason": None}
     own["seconds"] = perf_counter() - started
@@ -34,6 +38,7 @@ def publish(build: Build, out: OutFolder, lineage: Mapping[str, Collection[str]]
     build.append(audit.STAGES, [*build.stages(), own])
     publishing.export(build.connection, [audit.STAGES], draft)
     publishing.put_in_place(draft, out, build.company, history.TABLES)
+    publishing.remove_parquet(out, as_of, keeping=files.values())
     report_stage(own)
 
 
@@ -51,10 +56,11 @@ def _require_whole_close(build: Build, lineage: Mapping[str, Collection[str]]) -
         raise DataError(f"The close cannot be published while these checks fail: {names}.")
 
 
-def _write_run(build: Build) -> None:
+def _write_run(build: Build, engine: str) -> None:
     company = build.company
     row = company.model_dump(include={"as_of", "synthetic", "currency"}) | {
         "company": company.name,
+        "engine": engine,
         "version": __version__,
         "format_version": audit.FORMAT_VERSION,
         "settings": company.model_dump_json(),
@@ -64,10 +70,15 @@ def _write_run(build: Build) -> None:
     build.append(audit.RUN, [row])
 
 
-def _write_tables(build: Build) -> None:
+def _write_tables(build: Build, files: Mapping[str, str]) -> None:
     steps = build.steps()
     rows = [
-        {"table_name": str(t), "rows": build.count(t), "skip_reason": steps[str(t)]["skip_reason"]}
+        {
+            "table_name": str(t),
+            "rows": build.count(t),
+            "skip_reason": steps[str(t)]["skip_reason"],
+            "parquet": files.get(str(t)),
+        }
         for t in TABLES
         if t.published and t.stage != "publish"
     ]

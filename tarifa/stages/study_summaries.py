@@ -3,6 +3,7 @@
 NumPy gives each basis's rate by cell, and SQL adds the cells up.
 """
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
@@ -27,6 +28,17 @@ _YEARS = f"(from {_STUDIED} where complete_year and lapse_exposure > 0)"
 _LIFE = ("plan", "sex", "smoker", "issue_age", "policy_year")
 _YEAR = ("plan", "policy_year", "owes_premium")
 
+_MEASURES = {
+    column.name: (
+        f"sum({column.name})::bigint as {column.name}"
+        if column.type != "DOUBLE"
+        else f"total({column.name} / 2 ** 40) * 2 ** 40 as {column.name}"
+        if column.name.endswith("amount_squared")
+        else f"total({column.name}) as {column.name}"
+    )
+    for column in CELLS.columns
+    if column.type in ("DOUBLE", "BIGINT")
+}
 _MORTALITY_SUMS = """basis, total(mortality_exposure) as exposure, sum(deaths) as deaths,
     total(completed_deaths) as completed_deaths, total(completed_squared) as completed_squared,
     total(exposure_amount) as exposure_amount, total(completed_amount) as completed_amount,
@@ -121,24 +133,36 @@ def _summed(
     cuts: Mapping[str, tuple[str, str]],
     sums: str,
 ) -> pd.DataFrame:
+    """The cells are first added up to what each cut needs, which is far fewer rows."""
+    life = dict.fromkeys([*key, *_LIFE])
     matched = " and ".join(f"c.{name} is not distinct from r.{name}" for name in key)
-    parts = [
-        f"""select * exclude (rank), dense_rank() over (order by rank) as position from (
-            select {literal(name)} as dimension, ({level})::varchar as level, {order} as rank,
-            {sums} from joined group by all)"""
-        for name, (level, order) in cuts.items()
-    ]
+    measures = ", ".join(
+        added for name, added in _MEASURES.items() if re.search(rf"\b{name}\b", sums)
+    )
+    finer = {
+        name: order if order in CELLS.column_names and order not in life else "1"
+        for name, (_, order) in cuts.items()
+    }
     # A column of text with no values comes back from pandas as numbers.
     text = [f"{name}::varchar as {name}" for name in key if name in ("plan", "sex", "smoker")]
     build.connection.register("rates", rates)
-    found = build.frame(
-        f"""with joined as not materialized (
-            select c.*, r.* exclude ({", ".join(key)}), rate is not null as rated from {cells} as c
+    found = []
+    for column in dict.fromkeys(finer.values()):
+        parts = [
+            f"""select * exclude (rank), dense_rank() over (order by rank) as position from (
+                select {literal(name)} as dimension, ({level})::varchar as level, {order} as rank,
+                {sums} from joined group by all)"""
+            for name, (level, order) in cuts.items()
+            if finer[name] == column
+        ]
+        query = f"""with joined as (
+            select c.*, r.* exclude ({", ".join(key)}), rate is not null as rated
+            from (select {", ".join(life)}, {column}, {measures} from {cells} group by all) as c
             join (select * replace ({", ".join(text)}) from rates) as r on {matched}
         ) {" union all ".join(parts)}"""
-    )
+        found.append(build.frame(query))
     build.connection.unregister("rates")
-    return found
+    return pd.concat(found, ignore_index=True)
 
 
 def _mortality(sums: pd.DataFrame, confidence: float, full: float) -> dict[str, Floats]:

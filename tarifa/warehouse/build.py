@@ -1,6 +1,7 @@
 """The private file in which a close is built, one step at a time."""
 
 import logging
+import shutil
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cached_property
@@ -20,8 +21,7 @@ from .sql import Connection, connect, create_tables, identifier, literal, record
 Rows: TypeAlias = pd.DataFrame | pa.Table | Sequence[Mapping[str, Any]]
 
 # The same sum in whatever order the rows come, as the dbt macro of this name explains.
-_TOTAL = """create or replace temp macro total(x) as
-    sum(floor(x)::bigint)::double + sum(((x - floor(x)) * 2 ** 40)::bigint)::double / 2 ** 40"""
+_TOTAL = "create or replace temp macro total(x) as sum((x * 2 ** 40)::hugeint)::double / 2 ** 40"
 
 progress = logging.getLogger("tarifa.progress")
 
@@ -41,6 +41,8 @@ class Build:
         """An empty build, so that nothing of an earlier close can mix into this one."""
         for stale in (out.build, out.build.with_suffix(".duckdb.wal"), out.rejected_rows):
             stale.unlink(missing_ok=True)
+        for folder in (out.spark, out.build.with_suffix(".duckdb.tmp")):
+            shutil.rmtree(folder, ignore_errors=True)
         with connect(out.build) as connection:
             yield cls.empty(connection)
 
@@ -89,6 +91,10 @@ class Build:
 
     def count(self, table: Table | str) -> int:
         return int(self.scalar(f"select count(*) from {table}"))
+
+    def is_view(self, table: Table | str) -> bool:
+        views = "select count(*) from duckdb_views() where schema_name || '.' || view_name = ?"
+        return bool(self.scalar(views, str(table)))
 
     def append(self, table: Table, rows: Rows) -> None:
         """Columns left out are null, and so is NaN, except in an Arrow table."""

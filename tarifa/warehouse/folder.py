@@ -63,12 +63,20 @@ class OutFolder:
         return self.work / "dbt"
 
     @property
+    def spark(self) -> Path:
+        return self.work.resolve() / "spark"
+
+    @property
     def last_load(self) -> Path:
         """Says which state of the company's files was last read, and for which date."""
         return self.work / "last_load.txt"
 
+    @property
+    def closes(self) -> Path:
+        return self.root / "closes"
+
     def close(self, as_of: date) -> Path:
-        return self.root / "closes" / as_of.isoformat() / _WAREHOUSE
+        return self.closes / as_of.isoformat() / _WAREHOUSE
 
     def documents(self, as_of: date) -> Documents:
         names = ("report.html", "rate_book.xlsx", "technical_notes")

@@ -2,10 +2,12 @@
 
 import os
 import shutil
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
+from secrets import token_hex
 from typing import Any
 
 from tarifa.errors import DataError
@@ -46,21 +48,16 @@ def export(connection: Connection, tables: Iterable[Table], draft: Path) -> None
     connection.execute(f"attach {literal(draft)} as draft (storage_version 'v1.0.0')")
     connection.begin()
     for table in tables:
-        columns = [column for column in table.columns if column.published]
-        names = ", ".join(identifier(column.name) for column in columns)
-        headers = {column.name: column.header for column in columns}
-        key = [name for name in table.grain if name in headers]
-        grain = ", ".join(headers[name] for name in key)
-        comment = table.description + (f" One row per {grain}." if grain else "")
+        renamed = [replace(c, name=c.header) for c in table.columns if c.published]
+        names = [column.name for column in renamed]
         order = ", ".join(
-            map(identifier, key or (["file", "line"] if "line" in headers else headers))
+            map(identifier, table.key or (["file", "line"] if "line" in names else names))
         )
-        renamed = [replace(column, name=column.header) for column in columns]
         statements = [
             f"create schema if not exists draft.{table.schema}",
             f"create table draft.{table} ({definitions(renamed)})",
-            f"insert into draft.{table} select {names} from {table} order by {order}",
-            f"comment on table draft.{table} is {literal(comment)}",
+            f"insert into draft.{table} from ({_published_rows(table)}) order by {order}",
+            f"comment on table draft.{table} is {literal(table.comment)}",
             *(
                 f"comment on column draft.{table}.{identifier(column.name)} "
                 f"is {literal(column.description)}"
@@ -71,6 +68,35 @@ def export(connection: Connection, tables: Iterable[Table], draft: Path) -> None
     connection.commit()
     # Commits still in the write-ahead log would be lost when the file is moved.
     connection.execute("checkpoint draft; detach draft")
+
+
+def export_parquet(
+    connection: Connection, tables: Iterable[Table], out: OutFolder, as_of: date
+) -> dict[str, Path]:
+    """Into a folder of a new name, so that a warehouse never points at another run's rows."""
+    folder = out.close(as_of).with_name(f"parquet-{token_hex(4)}")
+    files = {}
+    for table in tables:
+        folder.mkdir(parents=True, exist_ok=True)
+        files[str(table)] = path = folder / f"{table}.parquet"
+        connection.execute(f"copy ({_published_rows(table)}) to {literal(path)}")
+    return files
+
+
+def remove_parquet(out: OutFolder, as_of: date, keeping: Collection[Path]) -> None:
+    for folder in set(out.close(as_of).parent.glob("parquet-*")) - {
+        path.parent for path in keeping
+    }:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def _published_rows(table: Table) -> str:
+    columns = [
+        f"{identifier(column.name)}::{column.type} as {identifier(column.header)}"
+        for column in table.columns
+        if column.published
+    ]
+    return f"select {', '.join(columns)} from {table}"
 
 
 def new_draft(out: OutFolder) -> Path:

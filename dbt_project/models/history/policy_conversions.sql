@@ -14,20 +14,22 @@ with guaranteed as (
     from {{ ref('policy_terms') }} as t
     left join {{ source('reserves', 'factors') }} as f on {{ same_cell('t', 'f', 't.years_at_conversion') }}
     left join {{ source('reserves', 'funds') }} as u on {{ same_fund('t', 'u', 't.years_at_conversion') }}
-    where t.status <> 'active'
 )
 
 select
-    policy_id,
-    sequence,
-    coalesce(reduced_sum, full_sum * case when status = 'paid_up' then paid_up_share else face end) as sum_assured,
+    *,
+    case
+        when status = 'active' then full_sum
+        else coalesce(reduced_sum, full_sum * case when status = 'paid_up' then paid_up_share else face end)
+    end as sum_assured,
     case
         when status = 'extended_term' then coalesce(
             expiry_date,
             nullif({{ add_days(anniversary('converted_on', 'extended_years'), 'extended_days') }}, converted_on)
         )
-    end as expiry_date,
+    end as extended_to,
     case
+        when status = 'active' then null
         when status = 'paid_up' and reduced_sum is not null then 0
         when expiry_date < term_end then 0
         else coalesce(full_sum * face * endowment_share, 0)

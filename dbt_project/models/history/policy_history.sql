@@ -1,17 +1,13 @@
-{{ config(materialized='table', schema='studies') }}
+{{ config(materialized='table', schema='studies', tags='per_policy') }}
 
 with terms as (
     select
         t.*,
-        c.endowment,
-        c.expiry_date as extended_to,
-        case when t.status = 'active' then t.full_sum else c.sum_assured end as sum_assured,
-        least(t.term_end, c.expiry_date) as cover_end,
-        case when t.status = 'extended_term' and c.endowment = 0 then 'expiry' else t.ending end as term_ending,
-        coalesce(least(t.term_end, c.expiry_date) <= coalesce(t.next_date, s.as_of), false) as reaches_end
-    from {{ ref('policy_terms') }} as t
+        least(t.term_end, t.extended_to) as cover_end,
+        case when t.status = 'extended_term' and t.endowment = 0 then 'expiry' else t.ending end as term_ending,
+        coalesce(least(t.term_end, t.extended_to) <= coalesce(t.next_date, s.as_of), false) as reaches_end
+    from {{ ref('policy_conversions') }} as t
     cross join {{ source('raw', 'settings') }} as s
-    left join {{ ref('policy_conversions') }} as c on t.policy_id = c.policy_id and t.sequence = c.sequence
 ),
 
 spans as (

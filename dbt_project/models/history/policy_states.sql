@@ -1,16 +1,40 @@
-{{ config(materialized='table') }}
+{{ config(materialized='table', tags='per_policy') }}
 
 {% set so_far = '(partition by policy_line order by sequence rows unbounded preceding)' %}
 {% set on_conversion = 'case when movement in (' ~ conversions() ~ ') then %s end' %}
 
-with events as (
+{% set terms = 'plan, sex, smoker, sum_assured, annual_premium, frequency, issue_age' %}
+
+with eventful as (
+    select
+        policy_line,
+        event_date,
+        known_on,
+        movement,
+        line,
+        expiry_date,
+        {{ terms }}
+    from {{ ref('policy_events') }}
+    where not is_only_event
+    union all
+    select
+        line as policy_line,
+        issue_date as event_date,
+        issue_date as known_on,
+        'issue' as movement,
+        line,
+        null as expiry_date,
+        {{ terms }}
+    from {{ ref('known_policies') }}
+    where line in (select e.policy_line from {{ ref('policy_events') }} as e where not e.is_only_event)
+),
+
+events as (
     select
         e.*,
-        -- A number sorts much faster than the id.
-        p.line as policy_line,
         -- One day's events: alterations, the end of a term, its renewal, the rest as filed, death.
         row_number() over (
-            partition by p.line
+            partition by e.policy_line
             order by
                 e.event_date,
                 case
@@ -24,20 +48,15 @@ with events as (
                 e.line
         ) as sequence,
         min(case when e.movement = 'death' then e.event_date end)
-            over (partition by p.line) as death_date,
+            over (partition by e.policy_line) as death_date,
         case
             when e.movement in ('issue', 'reinstatement', 'renewal') then 'active'
             when e.movement not in ({{ alterations() }}) then e.movement
         end as new_status
-    from {{ ref('policy_events') }} as e
-    inner join {{ ref('known_policies') }} as p on e.policy_id = p.policy_id
-    left join {{ source('raw', 'plans') }} as plans on p.plan = plans.plan
-    -- Cancelling a rider leaves its base policy in force.
-    where e.movement <> 'rider_cancelled' or p.base_policy_id is not null or plans.coverage <> 'death'
+    from eventful as e
 )
 
 select
-    policy_id,
     policy_line,
     sequence,
     event_date,

@@ -1,15 +1,48 @@
+{% set policy = 'p.policy_id, p.issue_date, p.currency, p.paid_to, p.base_policy_id, ' ~ dimensions('p.') %}
+{#- Most policies have no movement but their exit. Their one state needs no sorting, and is this. -#}
+{% set first_state = {
+    'sequence': '1',
+    'event_date': 'p.issue_date',
+    'known_on': 'p.issue_date',
+    'movement': "'issue'",
+    'status': "'active'",
+    'plan': 'p.plan',
+    'issue_age': 'p.issue_age',
+    'sex': 'p.sex',
+    'smoker': 'p.smoker',
+    'frequency': 'p.frequency',
+    'full_sum': 'p.sum_assured',
+    'annual_premium': 'p.annual_premium',
+    'next_date': 'e.event_date',
+    'next_movement': 'e.movement',
+    'next_known_on': 'e.known_on',
+    'not_taken_on': "case when e.movement = 'not_taken' then e.known_on end",
+} %}
+{% set never = [
+    'reduced_sum', 'converted_on', 'expiry_date', 'corrected_issue_age', 'corrected_sex', 'corrected_smoker',
+    'reinstated_on'
+] %}
+
 with states as (
     select
-        st.*,
-        p.issue_date,
-        p.currency,
-        p.paid_to,
-        p.base_policy_id,
-        {{ dimensions('p.') }},
+        {{ policy }},
+        {% for name in first_state.keys() | list + never -%}
+        st.{{ name }},
+        {% endfor -%}
         coalesce({{ completed_years('p.issue_date', 'st.renewed_on') }}, 0) as years_before_term
     from {{ ref('policy_states') }} as st
     inner join {{ ref('known_policies') }} as p on st.policy_line = p.line
     where st.status in ('active', {{ conversions() }})
+    union all
+    select
+        {{ policy }},
+        {% for name in first_state.keys() | list + never -%}
+        {{ first_state.get(name, 'null') }} as {{ name }},
+        {% endfor -%}
+        0 as years_before_term
+    from {{ ref('known_policies') }} as p
+    left join {{ ref('policy_events') }} as e on p.line = e.policy_line
+    where coalesce(e.is_only_event, true)
 ),
 
 planned as (

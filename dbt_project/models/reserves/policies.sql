@@ -1,4 +1,4 @@
-{{ config(materialized='table', schema='reserves') }}
+{{ config(materialized='table', schema='reserves', tags='per_policy') }}
 
 select
     policy_id,

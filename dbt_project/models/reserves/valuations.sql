@@ -1,4 +1,4 @@
-{{ config(materialized='table') }}
+{{ config(materialized='table', tags='per_policy') }}
 
 {% set initial = 'nullif(initial_discount, 0)' %}
 {% set terminal = 'nullif(terminal_discount, 0)' %}

@@ -39,7 +39,7 @@ both_parts as (
         sum({{ study }}_days_{{ part }}) / year_days as {{ study }}_exposure_{{ part }},
         {% endfor -%}
         {% for name, (study, weight) in exposures.items() -%}
-        {{ total('%s_days_%s * %s' % (study, part, weight), 2 ** 40 if 'squared' in name else 1) }}
+        {{ total('%s_days_%s * %s' % (study, part, weight), 'squared' in name) }}
         / year_days as {{ name }}_{{ part }},
         {% endfor -%}
         {% endfor -%}
