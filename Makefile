@@ -3,7 +3,7 @@ BIN := $(CURDIR)/.venv/bin
 UV := "$(BIN)/uv"
 INSTALL := $(UV) pip install --quiet --python "$(BIN)/python" --compile-bytecode
 
-.PHONY: run ui test lint wheel-test lock clean
+.PHONY: run ui test lint spark-test bench dictionary wheel-test lock clean
 
 run: .venv/runtime
 	"$(BIN)/tarifa" run $(COMPANY)
@@ -12,7 +12,7 @@ ui: .venv/runtime
 	"$(BIN)/tarifa" ui $(COMPANY)
 
 test: .venv/development
-	"$(BIN)/pytest" --numprocesses 2 --dist loadfile
+	"$(BIN)/pytest" --numprocesses 2 --dist loadgroup --no-loadscope-reorder
 
 # mypy and import-linter do not follow the mapping of the top-level folders into `tarifa`,
 # so they check an installed copy.
@@ -24,6 +24,15 @@ lint: .venv/development
 	cd build/lint && "$(BIN)/mypy" --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache -p tarifa
 	cd build/lint && "$(BIN)/lint-imports" --config ../../pyproject.toml --no-cache --no-logo
 	DO_NOT_TRACK=1 "$(BIN)/sqlfluff" lint dbt_project/models dbt_project/tests/*.sql
+
+spark-test: .venv/spark
+	"$(BIN)/pytest" -m spark tests/closes/test_spark.py
+
+bench: .venv/spark .venv/peers
+	"$(BIN)/python" -m benchmarks $(ONLY)
+
+dictionary: .venv/runtime
+	"$(BIN)/python" -m tarifa.schema.dictionary > docs/dictionary.md
 
 wheel-test: .venv/uv
 	UV=$(UV) PYTHON="$(BIN)/python" bash .ci/installs
@@ -51,4 +60,13 @@ clean:
 
 .venv/development: .venv/runtime requirements-dev.txt
 	$(INSTALL) --requirement requirements-dev.txt
+	touch $@
+.venv/spark: .venv/development requirements-spark.txt
+	$(INSTALL) --requirement requirements-spark.txt
+	touch $@
+
+# The peers have an environment of their own. One is under the GPL, and none is a dependency.
+.venv/peers: .venv/uv benchmarks/peers/requirements.txt
+	$(UV) venv --quiet --clear --python "$(BIN)/python" $@
+	$(UV) pip install --quiet --python $@ --compile-bytecode --requirement benchmarks/peers/requirements.txt
 	touch $@

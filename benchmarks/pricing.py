@@ -64,7 +64,7 @@ def timed(work):
     return work(), perf_counter() - started
 
 
-def main():
+def main(_):
     with (files("tarifa.data") / "tables" / "CNSF_2000_I.csv").open() as file:
         rows = np.loadtxt(file, delimiter=",", skiprows=1)
     tables = {"CNSF_2000_I": MortalityTable(int(rows[0, 0]), rows[:, 1])}
@@ -76,10 +76,6 @@ def main():
     same = [plan.benefit.growth != "loan" for plan in whole.plans.values()]
     np.testing.assert_allclose(runs[0][0][same, SAMPLE], by_age[same], rtol=1e-10)
     seconds = float(np.median([seconds for _, seconds in runs]))
-    print(f"{len(by_age)} plans at {len(AGES)} ages: {seconds:.2f} s (median of 5)")
+    print(f"  {len(by_age)} plans at {len(AGES)} ages: {seconds:.2f} s (median of 5)")
     ratio = (slow / len(singles)) / (seconds / len(AGES))
-    print(f"One age at a time ({len(singles)} sampled): {ratio:.0f} times as long for each age")
-
-
-if __name__ == "__main__":
-    main()
+    print(f"  one age at a time ({len(singles)} sampled): {ratio:.0f} times as long for each age")

@@ -1,25 +1,25 @@
 """Reads a million synthetic policies with tarifa's reader and with a plain typed DuckDB read."""
 
-import tempfile
-from pathlib import Path
 from statistics import median
 from time import perf_counter
 
 import duckdb
 
-from tarifa.example import init
 from tarifa.readers import KINDS
 from tarifa.readers.folder import company_source
 from tarifa.schema.audit import UNREADABLE
 from tarifa.settings import read_settings
 from tarifa.warehouse.sql import connect, create_tables
 
+from .closes import company as example
+from .measure import verdict
+
 KIND = KINDS["policies"]
 TYPES = {column.name: column.type for column in KIND.columns}
 DIGEST = "select count(*), sum(hash(policy_id, issue_date, plan, sex, sum_assured, paid_to)) from "
 
 
-def plain(path, _):
+def plain(path):
     connection = duckdb.connect()
     with path.open() as file:
         types = {name: TYPES.get(name, "VARCHAR") for name in file.readline().strip().split(",")}
@@ -37,26 +37,21 @@ def tolerant(path, company):
     return perf_counter() - started, connection.execute(DIGEST + str(KIND.table)).fetchone()
 
 
-def main():
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch) / "company"
-        init(folder, policies=1_000_000)
-        company, clean = read_settings(folder)[0], folder / "policies.csv"
-        local, titled = folder / "day_first.csv", folder / "titled.csv"
-        duckdb.execute(f"copy (from '{clean}') to '{local}' (dateformat '%d/%m/%Y', delimiter ';')")
-        titled.write_bytes("Pólizas en vigor\n".encode("cp1252") + local.read_bytes())
+def main(scratch):
+    folder = example(scratch, 1_000_000)
+    company, clean = read_settings(folder)[0], folder / "policies.csv"
+    local, titled = scratch / "day_first.csv", scratch / "titled.csv"
+    duckdb.execute(f"copy (from '{clean}') to '{local}' (dateformat '%d/%m/%Y', delimiter ';')")
+    titled.write_bytes("Pólizas en vigor\n".encode("cp1252") + local.read_bytes())
 
-        pairs = [(plain(clean, company), tolerant(clean, company)) for _ in range(7)]
-        floor, answer = median(p[0] for p, _ in pairs), pairs[0][0][1]
-        print(f"plain typed read: {floor:.2f} s")
-        for name, runs in [
-            ("clean", [run for _, run in pairs]),
-            ("semicolons and day-first dates", [tolerant(local, company)]),
-            ("the same, in Windows-1252 under a title", [tolerant(titled, company)]),
-        ]:
-            assert all(found == answer for _, found in runs)
-            print(f"{name}: {median(seconds for seconds, _ in runs) / floor:.1f} times as long")
-
-
-if __name__ == "__main__":
-    main()
+    pairs = [(plain(clean), tolerant(clean, company)) for _ in range(7)]
+    others = {
+        "semicolons and day-first dates": tolerant(local, company),
+        "the same, in Windows-1252 under a title": tolerant(titled, company),
+    }
+    assert len({answer for _, answer in (*pairs[0], *others.values())}) == 1
+    floor, ours = (median(seconds for seconds, _ in runs) for runs in zip(*pairs, strict=True))
+    print(f"  a plain typed read: {floor:.2f} s")
+    verdict("a clean file, time over that", ours / floor, at_most=2)
+    for name, (seconds, _) in others.items():
+        print(f"  {name}: {seconds / floor:.1f}")

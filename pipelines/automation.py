@@ -1,10 +1,10 @@
 """The schedule and the sensors, which `tarifa ui` runs."""
 
 import json
-import time
 from contextlib import suppress
 from datetime import date
 from pathlib import Path
+from time import time
 
 import dagster as dg
 
@@ -56,7 +56,7 @@ def files_changed(
         description="Reruns the open month once the company's files have changed and settled.",
     )
     def sensor(context: dg.SensorEvaluationContext) -> dg.RunRequest | dg.SkipReason:
-        files, now = fingerprint(folder), time.time()
+        files, now = fingerprint(folder), time()
         loaded = out.last_load.read_text() if out.last_load.exists() else ""
         first = {"seen": files, "since": now, "handled": loaded.partition(" ")[2] or files}
         state = json.loads(context.cursor) if context.cursor else first
@@ -118,7 +118,7 @@ def abandoned_runs(folder: Path, out: OutFolder) -> dg.SensorDefinition:
     def sensor(context: dg.SensorEvaluationContext) -> dg.SkipReason:
         instance, states = context.instance, dg.DagsterRunStatus
         going = dg.RunsFilter(statuses=[states.STARTING, states.STARTED, states.CANCELING])
-        cutoff = time.time() - _ABANDONED_AFTER
+        cutoff = time() - _ABANDONED_AFTER
         if not any(
             r.update_timestamp.timestamp() < cutoff for r in instance.get_run_records(going)
         ):

@@ -1,6 +1,8 @@
 """The `tarifa` command. Each command imports only what it needs, to start quickly."""
 
 import argparse
+import atexit
+import gc
 import io
 import os
 import re
@@ -11,15 +13,30 @@ from pathlib import Path
 
 from tarifa import __version__
 from tarifa.errors import DataError
-from tarifa.readers import KINDS
-from tarifa.readers.dates import ORDERS
-from tarifa.readers.source import FLAGS
-from tarifa.warehouse.folder import OutFolder
+
+# The readers' own lists, repeated so that --help need not import them.
+KINDS = (
+    "policies",
+    "movements",
+    "claims",
+    "expenses",
+    "investments",
+    "accounts",
+    "tariffs",
+    "table",
+    "curve",
+    "index",
+    "triangle",
+)
+DATE_ORDERS = ("day_first", "month_first", "year_first")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Returns 1 when the inputs stop the work. On wrong usage argparse exits with 2."""
     options = _parser().parse_args(arguments)
+    # The imports make objects that last, millions in a close, and collecting among them is slow.
+    gc.set_threshold(200_000, 20, 20)
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
     try:
@@ -36,6 +53,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _dispatch(options: argparse.Namespace) -> int:
+    from tarifa.warehouse.folder import OutFolder
+
     match options.command:
         case "run":
             from .run import run
@@ -55,7 +74,7 @@ def _dispatch(options: argparse.Namespace) -> int:
         case "read":
             from .reading import read
 
-            read(options.file, options.kind, {name: getattr(options, name) for name in FLAGS})
+            read(options.file, options.kind, vars(options))
         case "quote":
             from tarifa.quote import Request, quotation
 
@@ -113,10 +132,10 @@ def _parser() -> argparse.ArgumentParser:
     init.add_argument("--seed", type=_whole(0, 2**63 - 1), metavar="S")
     init.add_argument("--planted", type=Path, metavar="FILE", help="an edited planted.toml")
     read.add_argument("file", type=Path, metavar="FILE")
-    read.add_argument("--as", dest="kind", required=True, choices=list(KINDS))
+    read.add_argument("--as", dest="kind", required=True, choices=KINDS)
     read.add_argument("--column", metavar="NAME", help="the series or table, if it holds several")
     read.add_argument("--sheet", metavar="NAME", help="the same, for a workbook's sheets")
-    read.add_argument("--date-order", choices=ORDERS, help="if the dates leave it open")
+    read.add_argument("--date-order", choices=DATE_ORDERS, help="if the dates leave it open")
     read.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="the same, for numbers")
     read.add_argument("--encoding", metavar="NAME", help="if not UTF-8, UTF-16 or Windows-1252")
     for flag, meaning in [

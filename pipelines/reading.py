@@ -12,7 +12,7 @@ from tarifa.errors import DataError
 from tarifa.readers.faults import refuse_faults
 from tarifa.readers.folder import company_source
 from tarifa.readers.kinds import Kind, kinds_with
-from tarifa.readers.source import Reading
+from tarifa.readers.source import FLAGS, Reading
 from tarifa.schema.audit import UNREADABLE
 from tarifa.settings import SETTINGS_FILE, read_settings
 from tarifa.settings.files import FileOptions
@@ -37,7 +37,7 @@ def read(path: Path, kind_name: str, flags: Mapping[str, object]) -> None:
     company = read_settings(folder)[0] if (folder / SETTINGS_FILE).is_file() else None
     kind = kinds_with(company.study.dimensions if company else ())[kind_name]
     source = company_source(kind, path, str(path), company)
-    given = {name: value for name, value in flags.items() if value is not None}
+    given = {name: value for name in FLAGS if (value := flags[name]) is not None}
     try:
         options = FileOptions.model_validate(source.options.model_dump() | given)
     except ValidationError as error:

@@ -1,6 +1,5 @@
 """`tarifa run`: one close, through Dagster, in this process."""
 
-import gc
 import logging
 import re
 import sys
@@ -45,8 +44,6 @@ def run(folder: Path | None, out: OutFolder, as_of: date | None, **engine: str |
 
 
 def _execute(folder: Path, out: OutFolder, as_of: date, engine: dict[str, str | None]) -> None:
-    # The imports make millions of objects that last, and collecting among them costs seconds.
-    gc.set_threshold(200_000, 20, 20)
     # Seconds to import, so not before the settings are known to be good.
     from .automation import JOB
     from .definitions import definitions
@@ -58,7 +55,6 @@ def _execute(folder: Path, out: OutFolder, as_of: date, engine: dict[str, str | 
         job.execute_in_process(
             instance=instance, partition_key=month.partition_key, tags=month.tags
         )
-    gc.freeze()  # or Python would go through them all again as it exits
 
 
 @contextmanager

@@ -1,11 +1,12 @@
 """Write company folders, and run the real `tarifa` command on them."""
 
+import io
 import os
 import shutil
 import subprocess
 import sysconfig
 import tempfile
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
 from textwrap import dedent
@@ -13,6 +14,7 @@ from textwrap import dedent
 import duckdb
 import pandas as pd
 
+from tarifa.pipelines.cli import main
 from tarifa.stages.assumptions import write_basis
 from tarifa.stages.factors import write_factors
 from tarifa.stages.funds import write_funds
@@ -26,6 +28,7 @@ from tarifa.warehouse.sql import connect
 
 TARIFA = Path(sysconfig.get_path("scripts")) / "tarifa"
 HEAD = 'name = "Test Life"\nas_of = 2024-12-31\n'
+EARLIER = "2023-12-31"
 FLAT = "age,qx\n" + "".join(f"{age},0.01\n" for age in range(20, 60))
 
 
@@ -76,8 +79,15 @@ class Close:
         return dict(zip(rows.stage, rows.skip_reason, strict=True))
 
 
-def close(company, out, *options):
-    result = tarifa("run", company, "--out", out, *options)
+def in_process(*arguments):
+    """The same command, without the seconds that a new process spends on imports."""
+    with redirect_stdout(io.StringIO()) as stdout, redirect_stderr(io.StringIO()) as stderr:
+        status = main(list(map(str, arguments)))
+    return subprocess.CompletedProcess(arguments, status, stdout.getvalue(), stderr.getvalue())
+
+
+def close(company, out, *options, command=in_process):
+    result = command("run", company, "--out", out, *options)
     assert result.returncode == 0, result.stderr
     return Close(out, result.stdout)
 

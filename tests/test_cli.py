@@ -1,9 +1,13 @@
 import subprocess
 import sys
+from importlib import metadata
 
 import pytest
 
-from tests.harness import tarifa, write_company
+from tarifa.pipelines import cli
+from tarifa.readers import KINDS
+from tarifa.readers.dates import ORDERS
+from tests.harness import in_process, tarifa, write_company
 
 
 def files(folder):
@@ -29,6 +33,7 @@ def test_init_is_seeded_and_overwrites_nothing(tmp_path):
         ["run", "--as-of", "31/12/2024"],
         ["init", "x", "--policies", "0"],
         ["read", "x"],
+        ["run", "--memory-limit", "3"],
         ["quote", "x", "A", "--age", "40", "--sum", "1,000"],
     ],
 )
@@ -65,3 +70,21 @@ assert not {"dagster", "dbt", "great_expectations"} & set(sys.modules)
 """
     result = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True)
     assert result.returncode == 0, result.stderr
+
+
+def test_the_commands_choices_are_the_readers():
+    assert (tuple(KINDS), ORDERS) == (cli.KINDS, cli.DATE_ORDERS)
+
+
+@pytest.mark.parametrize(("absent", "message"), [("extra", '".[spark]"'), ("java", "Java 17")])
+def test_spark_says_what_to_install(absent, message, tmp_path, monkeypatch):
+    def version(package):
+        if absent == "extra":
+            raise metadata.PackageNotFoundError(package)
+
+    monkeypatch.setattr(metadata, "version", version)
+    monkeypatch.setenv("JAVA_HOME", str(tmp_path))
+    result = in_process(
+        "run", write_company(tmp_path), "--out", tmp_path / "out", "--engine", "spark"
+    )
+    assert (result.returncode, message in result.stderr) == (1, True)

@@ -2,29 +2,17 @@
 
 import doctest
 import re
-from pathlib import Path
 
 import pytest
 
 from tarifa.pipelines.cli import main
-from tarifa.schema import TABLES
+from tarifa.schema.dictionary import dictionary
 from tarifa.settings import Company, parse
 from tarifa.settings.parsing import sections_in
 from tarifa.stages.factors import fackler_failures, write_factors
 from tarifa.stages.funds import write_funds
 from tests.harness import HEAD, loaded, priced
-
-ROOT = Path(__file__).parent.parent
-
-
-def page(name):
-    return (ROOT / name).read_text(encoding="utf-8")
-
-
-def blocks(name, language):
-    found = re.findall(rf"```{language}\n(.*?)```", page(name), flags=re.DOTALL)
-    assert found
-    return found
+from tests.pages import ROOT, blocks, page
 
 
 def keys(model):
@@ -70,13 +58,24 @@ def test_the_pricing_page_prices_and_quotes_as_it_shows(tmp_path, capsys):
     assert capsys.readouterr().out.splitlines()[: len(shown)] == shown
 
 
-def test_the_queries_run_and_every_table_is_described(tmp_path):
+def test_the_queries_run(tmp_path):
     build = loaded(tmp_path)
     for name in ("warehouse", "studies", "reserves", "adequacy"):
         for query in blocks(f"docs/{name}.md", "sql"):
             assert len(build.frame(query).columns) >= 2
-    listed = set(re.findall(r"`(\w+\.\w+)`", page("docs/warehouse.md").split("## Tables")[1]))
-    assert listed == {str(table) for table in TABLES if table.published}
+
+
+def test_the_dictionary_is_current():
+    assert page("docs/dictionary.md") == dictionary() + "\n", "run `make dictionary`"
+
+
+def test_the_settings_on_other_pages_are_valid():
+    for name in ("inputs", "service", "performance"):
+        for example in blocks(f"docs/{name}.md", "toml"):
+            assert parse(Company, "company.toml", HEAD + example).model_fields_set > {
+                "name",
+                "as_of",
+            }
 
 
 @pytest.mark.parametrize(

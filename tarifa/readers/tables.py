@@ -55,6 +55,8 @@ def read_table(connection: Connection, source: Source) -> Reading:
 
 
 def _score(source: Source, cells: list[str]) -> int:
+    if not any(map(str.isalpha, "".join(cells))):
+        return 0
     if spelling(cells[0]) == "row column":
         return 3
     return bool(candidates(source, cells, AGE)) * (1 + bool(layouts(source, cells)))

@@ -3,7 +3,6 @@
 import shutil
 from typing import get_args
 
-import duckdb
 import pandas as pd
 import pytest
 
@@ -14,23 +13,7 @@ from tarifa.stages.assumptions import write_basis
 from tarifa.stages.booking import write_summary
 from tarifa.stages.gross_premium import write_gross_premium_valuation
 from tarifa.stages.pricing import write_rates
-from tests.harness import Close, close, reopened, tarifa, warnings, write_company
-
-EARLIER = "2023-12-31"
-
-
-@pytest.fixture(scope="module")
-def example(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("empty")
-    for options in (["--as-of", EARLIER], []):
-        result = tarifa("run", *options, cwd=folder)
-        assert (result.returncode, result.stderr) == (0, "")
-    return Close(folder / "out", result.stdout)
-
-
-@pytest.fixture(scope="module")
-def earlier(example):
-    return Close(example.out / "closes" / EARLIER, "")
+from tests.harness import EARLIER, close, reopened, tarifa, warnings, write_company
 
 
 def test_every_stage_runs_and_every_table_is_published(example):
@@ -67,14 +50,13 @@ def test_the_output_shows_progress_and_a_summary(example):
         assert text in example.stdout
     for text in (f"{booked:,.0f} MXN", "sufficien", "adequate", "warehouse.duckdb"):
         assert text in example.stdout
-    assert len(lines) < 36
+    assert len(lines) < 37
 
 
 def test_checks_of_all_three_tools_passed(example):
     checks = example.frame("from audit.checks")
     assert checks.passed.all()
     assert set(checks.tool) == {"great_expectations", "dbt", "tarifa"}
-    assert "exposure_from_2020_to_2022" in set(checks.name)
     assert example.value("select rows from audit.inputs where file = 'policies.csv'") == 50_000
 
 
@@ -260,45 +242,3 @@ def test_sql_prints_tables_and_csv(example):
     for bad in ("select nothing", "drop table raw.policies", ""):
         refused = tarifa("sql", bad, "--out", example.out)
         assert (refused.returncode, "Traceback" in refused.stderr) == (1, False)
-
-
-FAULTS = {
-    "every_policy_has_a_history": "delete from studies.policy_history where policy_id like '%07'",
-    "deaths_fall_in_cover": "update studies.policy_history set ended_by = 'lapse'",
-    "deaths_reconcile": "update studies.mortality set deaths = 0 where policy_year = 3",
-    "years_are_in_the_window": "update studies.mortality_detail set calendar_year = 2025",
-    "lapses_reconcile": "delete from studies.lapse where policy_year = 3",
-    "costs_reconcile": "update studies.unit_costs set cost = cost + 0.01 where driver = 'deaths'",
-    "in_force_reconciles": "update reserves.reconciliation set sum_assured = 0 where position = 3",
-    "reserves_are_numbers": "update reserves.policies set reserve = null where policy_year = 3",
-    "movements_reconcile": "update reserves.movements set reserve = reserve + 0.1 "
-    "where movement = 'death'",
-    "movements_end_at_the_valuations": "delete from reserves.movements where plan = 'OV'",
-    "unvalued_policies_are_tolerated": "insert into reserves.unvalued (policy_id) "
-    "values ('SYN0000001')",
-    "renewals_follow_a_term": "update raw.movements set movement = 'renewal' "
-    "where movement = 'sum_change'; update studies.policy_history set opened_by = 'renewal' "
-    "where opened_by = 'sum_change'",
-} | {
-    f"{table.split('.')[1]}_grain": f"insert into {table} from {table} limit 1"
-    for table in (
-        "studies.policy_history",
-        "studies.mortality",
-        "studies.lapse",
-        "studies.unit_costs",
-        "studies.investment_yield",
-        "reserves.policies",
-    )
-}
-
-
-def test_every_dbt_test_fails_on_a_bad_row(example, tmp_path):
-    work = example.out / ".tarifa"
-    compiled = {path.stem: path for path in (work / "dbt/target/compiled").rglob("*.sql")}
-    names = example.frame("from audit.checks where tool = 'dbt' and name not like 'exposure%'").name
-    assert set(names) == set(FAULTS)
-    with duckdb.connect(shutil.copy(work / "build.duckdb", tmp_path)) as connection:
-        for name, fault in FAULTS.items():
-            connection.execute(f"begin; {fault}")
-            assert connection.execute(compiled[name].read_text()).fetchall(), name
-            connection.rollback()

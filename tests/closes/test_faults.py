@@ -13,7 +13,7 @@ IBNR = "select ibnr from reserves.ibnr_totals"
 
 
 def kill_when(process, happened):
-    """Only tarifa itself, as the system's out-of-memory killer would. Its dbt lives on."""
+    """As the system's out-of-memory killer would."""
     while not happened():
         assert process.poll() is None
         time.sleep(0.005)

@@ -53,7 +53,7 @@ def planted(company):
 
 @pytest.fixture(scope="module")
 def result(company):
-    return close(company, company.parent / "out")
+    return close(company, company.parent / "out", "--memory-limit", "1500MB", command=tarifa)
 
 
 def basis(result, assumption, plan="TEMP20"):

@@ -3,10 +3,13 @@
 import os
 from pathlib import Path
 
+import openpyxl
 import pandas as pd
 import pytest
 
 from tests.harness import HEAD, close, write_company
+from tests.pages import Page, blocks
+from tests.webhook import webhook
 
 PUBLIC = os.environ.get("TARIFA_PUBLIC_DATA")
 
@@ -28,21 +31,57 @@ def test_a_real_census_with_no_ages_sums_or_plans(tmp_path):
     assert result.value("select count(expected_deaths) from studies.mortality") == 0
     assert set(result.skipped()) == {"assumptions", "pricing", "reserves", "adequacy"}
     assert "skipped (company.toml has no plans" in result.stdout
+    assert "Crude death rates" in Page(next(tmp_path.glob("closes/*/report.html"))).text
 
 
-def test_plans_alone_give_a_rate_book(tmp_path):
-    plan = """
-        [plans."T'10 {{ ñ }}"]
+def test_plans_alone_give_a_rate_book_and_their_names_stay_text(tmp_path):
+    code = "=T'10 {{ ñ }} <script>$x^$</script>"
+    plan = f"""
+        reports.language = "es"
+        [plans."{code}"]
         kind = "term"
         term = 10
         table = "EM_82_89"
         interest = 0.05
-        pricing = { premium_expense = 0.2, target = { premium_share = 0.05 } }
+        [plans."{code}".pricing]
+        premium_expense = 0.2
+        target.premium_share = 0.05
+        reason = "=1+1 <b>"
     """
     odd = tmp_path / "año [1] o'k 100% {{x}}"
-    result = close(write_company(odd / "company", HEAD + plan), odd / "out")
+    with webhook() as (address, received):
+        settings = HEAD.replace("Test", "<img src=x>") + f'notify.webhook = "{address}"' + plan
+        company = write_company(
+            odd / "company", settings, tariffs=f"plan,age,premium\n{code},40,1\n"
+        )
+        result = close(company, odd / "out")
     rates = result.frame("from pricing.rates")
-    assert (set(rates.plan), rates.age.tolist()) == ({"T'10 {{ ñ }}"}, list(range(15, 71)))
+    assert (set(rates.plan), rates.age.tolist()) == ({code}, list(range(15, 71)))
     assert (rates.tariff_premium > 0).all()
-    assert set(result.skipped()) == {"studies", "adequacy"}
+    assert set(result.skipped()) == {"studies"}
     assert "so the prior stands" in result.stdout
+
+    (message,) = received
+    assert (message["event"], message["breaches"][0]["test"]) == ("breach", "premiums")
+    assert "secret-token" not in result.value("select settings from audit.run")
+
+    folder = result.out / "closes" / "2024-12-31"
+    pages = [Page(path) for path in sorted(folder.rglob("*.html"))]
+    assert len(pages) == 2
+    for page in pages:
+        assert code in page.text
+        assert not {"script", "img", "b"} & set(page.tags)
+    assert "Estudios de experiencia: etapa omitida porque no hay pólizas" in pages[0].text
+    book = openpyxl.load_workbook(folder / "rate_book.xlsx")
+    assert book["Tarifas"]["A2"].value == code
+    assert "f" not in {cell.data_type for sheet in book for row in sheet for cell in row}
+
+
+def test_the_tutorial_ends_in_a_close(tmp_path):
+    (policies,), (query,) = (blocks("docs/tutorial.md", kind) for kind in ("text", "sql"))
+    settings = "".join(blocks("docs/tutorial.md", "toml"))
+    result = close(write_company(tmp_path / "ours", settings, policies=policies), tmp_path / "out")
+    assert result.skipped() == {}
+    assert result.frame(query).policy_id.tolist() == ["A-001", "A-003"]
+    assert result.value("select sum(lapses) from studies.lapse") == 1
+    assert result.value("select plans_projected from history.closes") == 1

@@ -8,15 +8,14 @@ import dagster as dg
 import duckdb
 import pytest
 
-from tarifa.assets import reserves
 from tarifa.errors import DataError
 from tarifa.pipelines.definitions import JOB, definitions
-from tarifa.schema import STAGES
 from tarifa.stages.load import load
 from tarifa.warehouse.build import Build
 from tarifa.warehouse.folder import OutFolder
 from tarifa.warehouse.sql import connect
-from tests.harness import HEAD, Close, close, tarifa, warnings, write_company
+from tests.harness import HEAD, Close, close, in_process, tarifa, warnings, write_company
+from tests.pages import Page
 
 TRIANGLE = "origin,1,2,3\n2022,100,150,180\n2023,200,300,\n2024,{},,\n"
 IBNR = "select ibnr from reserves.ibnr_totals"
@@ -39,31 +38,43 @@ def test_a_triangle_alone_gives_ibnr(first):
     assert first.value(IBNR) == pytest.approx(60 + 80)
     assert set(first.skipped()) == {"studies", "assumptions", "pricing"}
     assert first.value("select total_reserve from history.closes") == pytest.approx(140)
+    report = Page(first.out / "closes" / "2024-12-31" / "report.html")
+    assert "Pricing: skipped, because company.toml has no plans." in report.text
+    assert "Unit costs: not shown, because there are no expenses." in report.text
 
 
 def test_an_open_reader_keeps_its_close_and_blocks_nothing(out, tmp_path):
     settings = HEAD.replace("2024", "2025").replace("Test", "New") + 'former_names = "Test Life"'
     company = write_company(tmp_path / "company", settings, triangles__a=TRIANGLE.format(200))
     with duckdb.connect(out / "warehouse.duckdb") as reader:
-        later = close(company, out)
+        later = close(company, out, command=tarifa)
         assert reader.execute(IBNR).fetchone()[0] == pytest.approx(140)
     assert later.frame("from history.closes").ibnr.tolist() == pytest.approx([140, 220])
     assert "not the valuation date" in later.stdout
 
 
 def test_an_earlier_date_is_kept_without_replacing_the_latest(first, out):
-    before = (out / "warehouse.duckdb").read_bytes()
     result = close(first.out.parent / "company", out, "--as-of", "2023-12-31")
-    assert (out / "warehouse.duckdb").read_bytes() == before
+    for table in ("audit.run", "reserves.ibnr"):
+        assert result.frame(f"from {table}").equals(first.frame(f"from {table}"))
+    for table in ("history.closes", "history.ibnr"):
+        assert result.frame(f"from {table}").ibnr.tolist() == pytest.approx([100, 140])
     assert Close(out / "closes" / "2023-12-31", "").value(IBNR) == pytest.approx(100)
     assert "keeps a later close" in result.stdout
+
+    company = first.out.parent / "company"
+    with pytest.raises(DataError, match="last loaded are those of 2023-12-31"):
+        materialize(company, out, "reserves/ibnr")
+    (report := out / "closes" / "2024-12-31" / "report.html").unlink()
+    assert materialize(company, out, "report").success
+    assert Page(report).row("IBNR") == ["140"]
 
 
 def test_a_failed_gate_stops_everything_and_shows_the_rows(out, tmp_path):
     before = (out / "warehouse.duckdb").read_bytes()
     policies = "policy_id,issue_date,status\nA,2020-02-30,active\nB,2020-01-01,death\n"
     company = write_company(tmp_path / "company", policies=policies)
-    result = tarifa("run", company, "--out", out)
+    result = in_process("run", company, "--out", out)
     assert result.returncode == 1
     shown = [line.split()[:4] for line in result.stderr.splitlines() if "policies.csv" in line]
     assert shown == [
@@ -74,7 +85,7 @@ def test_a_failed_gate_stops_everything_and_shows_the_rows(out, tmp_path):
     assert "studies" not in result.stdout
     assert (out / "warehouse.duckdb").read_bytes() == before
     with pytest.raises(DataError, match=r"quality\.gates"):
-        materialize(company, out, "reserves/factors", "reserves/commutation")
+        materialize(company, out, "reserves/factors")
 
 
 def test_a_policy_that_cannot_be_valued_stops_the_close(out, tmp_path):
@@ -85,7 +96,7 @@ def test_a_policy_that_cannot_be_valued_stops_the_close(out, tmp_path):
         policies="policy_id,issue_date,plan,issue_age,sum_assured\n"
         "A,2020-01-01,OV,30,1000\nB,2020-01-01,OV,80,1000\n",
     )
-    result = tarifa("run", company, "--out", out)
+    result = in_process("run", company, "--out", out)
     assert result.returncode == 1
     (row,) = [line for line in result.stderr.splitlines() if "policies.csv" in line]
     assert row.split()[:3] == ["policies.csv", "3", "B"]
@@ -95,7 +106,9 @@ def test_a_policy_that_cannot_be_valued_stops_the_close(out, tmp_path):
 
 def materialize(company, out, *keys):
     job = definitions(company, OutFolder(out)).resolve_job_def(JOB)
-    return job.execute_in_process(asset_selection=[dg.AssetKey(key.split("/")) for key in keys])
+    return job.execute_in_process(
+        partition_key="2024-12", asset_selection=[dg.AssetKey(key.split("/")) for key in keys]
+    )
 
 
 def downstream(key, company, out):
@@ -122,6 +135,11 @@ def test_one_dbt_model_can_be_rerun_alone(first, out):
     assert passed == {"lapse_grain", "lapses_reconcile"}
 
 
+def test_one_table_of_a_step_can_be_rerun_alone(first, out):
+    result = materialize(first.out.parent / "company", out, "reserves/ibnr_totals")
+    assert len(result.get_asset_materialization_events()) == 1
+
+
 def test_a_second_run_is_refused_while_one_is_going(first, out):
     with OutFolder(out).locked():
         result = tarifa("run", first.out.parent / "company", "--out", out)
@@ -138,26 +156,6 @@ def test_a_newer_format_is_refused(out):
         connection.execute("update audit.run set format_version = format_version + 1")
     result = tarifa("sql", "select 1", "--out", out)
     assert (result.returncode, "Upgrade tarifa" in result.stderr) == (1, True)
-
-
-def test_the_graph_is_one_lineage_from_inputs_to_warehouse(tmp_path):
-    graph = definitions(tmp_path, OutFolder(tmp_path)).resolve_asset_graph()
-    nodes = list(graph.asset_nodes)
-    assert {node.group_name for node in nodes} == set(STAGES)
-    assert {node.group_name for node in nodes if not node.parent_keys} == {"load"}
-    assert [node.key for node in nodes if not node.child_keys] == [dg.AssetKey("warehouse")]
-    assert all(node.description and node.is_materializable for node in nodes)
-
-    checks = {check: graph.get_check_spec(check) for check in graph.asset_check_keys}
-    gates = [spec for check, spec in checks.items() if check.asset_key.path[0] == "raw"]
-    assert len({spec.asset_key for spec in gates}) == 11
-    assert all(spec.blocking for spec in gates)
-    names = {check.name for check in checks}
-    assert {
-        "deaths_reconcile",
-        "mortality_grain",
-        reserves.fackler_recursion.check_key.name,
-    } <= names
 
 
 def test_tolerated_rows_are_left_out_and_counted(out, tmp_path):

@@ -226,9 +226,8 @@ def gated(folder, files):
     with out.locked():
         with Build.start(out) as build:
             load(build, write_company(folder / "company", SETTINGS, **files))
-        assert not run_gates(out)[1]
-        message = report_rejected_rows(out)
-        with Build.resume(out) as build:
+            assert not run_gates(build, out)[1]
+            message = report_rejected_rows(build, out)
             checks = build.frame("from audit.checks where not passed")
     with out.rejected_rows.open(encoding="utf-8-sig") as file:
         return (
@@ -291,8 +290,7 @@ def test_rows_that_rest_on_a_rejected_one_go_with_it(tmp_path, tolerance, more, 
     with out.locked():
         with Build.start(out) as build:
             load(build, write_company(tmp_path, f"{HEAD}inputs.{tolerance}", **BOOK, **more))
-        assert [run_gates(out)[1] for _ in range(2)] == [goes_on] * 2
-        with Build.resume(out) as build:
+            assert [run_gates(build, out)[1] for _ in range(2)] == [goes_on] * 2
             assert build.scalar("select count(*) from raw.policies") == 2 - goes_on
             if goes_on:
                 assert build.scalar("select max(amount) from raw.triangles") == 1

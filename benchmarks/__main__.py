@@ -1,0 +1,28 @@
+"""`make bench`: tarifa beside its peers, in one run and on the same synthetic data."""
+
+import os
+import platform
+import sys
+import tempfile
+from pathlib import Path
+
+from . import closes, commands, pricing, reading, study, valuation
+
+BENCHMARKS = {
+    "commands": commands.main,
+    "pricing": pricing.main,
+    "reading": reading.main,
+    "study": study.main,
+    "valuation": valuation.main,
+    "closes": closes.main,
+    "ten_million": closes.ten_million,
+    "spark": closes.on_spark,
+}
+
+if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
+    sys.exit(f"There is no benchmark {unknown.pop()}. There are: {' '.join(BENCHMARKS)}")
+print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
+with tempfile.TemporaryDirectory() as scratch:
+    for name in sys.argv[1:] or BENCHMARKS:
+        print(f"\n{name}", flush=True)
+        BENCHMARKS[name](Path(scratch))

@@ -1,0 +1,69 @@
+"""Whole closes of the example company, at three sizes and on both engines."""
+
+import sys
+from functools import cache
+
+import numpy as np
+
+from .measure import SCRIPTS, TARIFA, profile, query, run, steps, typical, verdict
+
+MEMORY_LIMIT = "2500MB"
+_ONE_MODEL = {
+    "dbt_project.yml": "name: one\nprofile: one\n",
+    "profiles.yml": "one: {target: a, outputs: {a: {type: duckdb, path: one.duckdb}}}\n",
+    "models/one.sql": "select 1 as one\n",
+}
+
+
+@cache
+def company(scratch, policies):
+    run(TARIFA, "init", scratch / str(policies), "--policies", policies)
+    return scratch / str(policies)
+
+
+@cache
+def closed(scratch, policies, *options):
+    """The company's folder, the output folder and the run. Its own checks vouch for its figures."""
+    folder, out = company(scratch, policies), scratch / "-".join(["out", str(policies), *options])
+    return folder, out, run(TARIFA, "run", folder, "--out", out, *options)
+
+
+def _described(scratch, policies, *options):
+    _, out, done = closed(scratch, policies, *options)
+    print(f"  {policies:,} policies:", *options, f"{done.seconds:.0f} s, {done.megabytes:,.0f} MB")
+    profile(dict(query(out, "select stage, seconds from audit.stages")), most=8)
+    profile(steps(out))
+    return done
+
+
+def main(scratch):
+    for name, text in _ONE_MODEL.items():
+        (scratch / "one" / name).parent.mkdir(parents=True, exist_ok=True)
+        (scratch / "one" / name).write_text(text)
+    floor = typical(3, sys.executable, "-c", "import dagster, dagster_dbt, great_expectations")
+    floor += typical(3, SCRIPTS / "dbt", "build", "--profiles-dir", ".", cwd=scratch / "one")
+    small = typical(3, TARIFA, "run", company(scratch, 1000), "--out", scratch / "small")
+    print(f"  the stack's floor: {floor:.1f} s; 1,000 policies: {small:.1f} s")
+    profile(dict(query(scratch / "small", "select stage, seconds from audit.stages")), most=8)
+    verdict("1,000 policies, time over the floor", small / floor, at_most=2)
+    verdict("1M policies, time over 1,000", _described(scratch, 10**6).seconds / small, at_most=2)
+
+
+def ten_million(scratch):
+    large = _described(scratch, 10**7, "--memory-limit", MEMORY_LIMIT)
+    verdict(
+        "10M policies, time over 1M", large.seconds / closed(scratch, 10**6)[2].seconds, at_most=10
+    )
+    verdict("10M policies, peak GB", large.megabytes / 1024, at_most=4)
+
+
+def on_spark(scratch):
+    headlines = "select * exclude (as_of, company, synthetic) from history.closes"
+    for policies in (1000, 10**6):
+        _, here, duckdb = closed(scratch, policies)
+        _, there, spark = closed(scratch, policies, "--engine", "spark")
+        np.testing.assert_allclose(
+            *(np.array(query(out, headlines), float) for out in (here, there)), rtol=1e-10
+        )
+        ratio = spark.seconds / duckdb.seconds
+        print(f"  {policies:,} on Spark: {spark.seconds:.0f} s, {ratio:.1f} times DuckDB's")

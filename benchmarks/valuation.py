@@ -1,0 +1,99 @@
+"""Reserves against pyliferisk, and the gross premium valuation against lifelib."""
+
+import duckdb
+import numpy as np
+import pyarrow as pa
+from pyarrow import csv
+
+from tarifa import data
+
+from .measure import TARIFA, peer, profile, query, run, steps, verdict
+
+POLICIES = 1_000_000
+NEW = 100_000
+"""Issued on the valuation date. lifelib projects only new business, in 2.4 GB for this many."""
+END, INTEREST = np.datetime64("2024-12-31"), 0.05
+TABLE = data.FOLDER / "tables" / "CNSF_2000_I.csv"
+_SETTINGS = f"""
+name = "Term"
+synthetic = true
+as_of = {END}
+study.years = 1
+
+[plans.T]
+kind = "term"
+terms = [10, 15, 20]
+table = "CNSF_2000_I"
+interest = {INTEREST}
+
+[plans.T.best_estimate]
+table = "CNSF_2000_I"
+interest = {INTEREST}
+lapse = 0
+premium_expense = 0
+thousand_expense = 0
+policy_expense = 0
+"""
+_RESERVES = ("reserves.factors", "staging.valuations", "reserves.policies")
+_PROJECTION = (
+    "staging.projection_pieces",
+    "staging.projection_cells",
+    "adequacy.reserves",
+    "adequacy.cash_flows",
+    "adequacy.policies",
+)
+_FOR_PEERS = f"""
+    copy (
+        select issue_age as age, plan[2:]::int as term, sum_assured, annual_premium,
+            date_sub('year', issue_date, date '{END}') as years,
+            (issue_date + to_years(years::int))::date as opens,
+            (date '{END}' - opens) / ((issue_date + to_years(years::int + 1))::date - opens)
+                as elapsed
+        from read_csv($1) order by policy_id
+    ) to $2"""
+
+
+def _book(folder):
+    rng = np.random.default_rng(2)
+    term, sums = rng.choice([10, 15, 20], POLICIES), 1000.0 * rng.integers(100, 2000, POLICIES)
+    days = (rng.random(POLICIES) * 364 * term).astype(int) * (np.arange(POLICIES) >= NEW)
+    columns = {
+        "policy_id": np.char.add("P", np.arange(POLICIES, 2 * POLICIES).astype(str)),
+        "issue_date": END - days,
+        "plan": np.char.add("T", term.astype(str)),
+        "issue_age": rng.integers(20, 60, POLICIES),
+        "sum_assured": sums,
+        "annual_premium": sums * 0.002,
+    }
+    folder.mkdir()
+    (folder / "company.toml").write_text(_SETTINGS)
+    csv.write_csv(pa.table(columns), folder / "policies.csv")
+    return folder
+
+
+def main(scratch):
+    company, out, book = _book(scratch / "term"), scratch / "term-out", scratch / "term.parquet"
+    run(TARIFA, "run", company, "--out", out)
+    duckdb.execute(_FOR_PEERS, [str(company / "policies.csv"), str(book)])
+
+    theirs = peer("reserves.py", book, TABLE, INTEREST, scratch / "reserves.npy")
+    ours = query(out, "select reserve from reserves.policies order by policy_id")
+    np.testing.assert_allclose(np.load(scratch / "reserves.npy"), np.ravel(ours), rtol=1e-8)
+    _compare("reserves", steps(out), _RESERVES, "pyliferisk", POLICIES / theirs["seconds"], 3)
+
+    theirs = peer("projection.py", book, TABLE, INTEREST, NEW, scratch / "values.npy")
+    claims, premiums, first = np.load(scratch / "values.npy")
+    ours = query(out, f"select best_estimate from adequacy.policies order by policy_id limit {NEW}")
+    # Ours has the first premium already. Monthly steps pay a claim about half a month earlier.
+    np.testing.assert_allclose(np.ravel(ours) + premiums - first, claims, rtol=0.003)
+    _compare(
+        "gross premium valuation", steps(out), _PROJECTION, "lifelib", NEW / theirs["seconds"], 30
+    )
+
+
+def _compare(work, seconds, tables, name, peers_rate, target):
+    spent = {table: seconds[table] for table in tables}
+    rate = POLICIES / sum(spent.values())
+    print(f"  {work}, policies a second: tarifa {rate:,.0f}, {name} {peers_rate:,.0f}")
+    profile(spent)
+    verdict(f"speed over {name}'s", rate / peers_rate, at_least=target)

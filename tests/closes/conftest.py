@@ -1,0 +1,18 @@
+import pytest
+
+from tests.harness import EARLIER, Close, tarifa
+
+
+@pytest.fixture(scope="session")
+def example(tmp_path_factory):
+    """The example company, closed from an empty folder a year ago and today."""
+    folder = tmp_path_factory.mktemp("empty")
+    for options in (["--as-of", EARLIER], []):
+        result = tarifa("run", *options, cwd=folder)
+        assert (result.returncode, result.stderr) == (0, "")
+    return Close(folder / "out", result.stdout)
+
+
+@pytest.fixture(scope="session")
+def earlier(example):
+    return Close(example.out / "closes" / EARLIER, "")

@@ -1,0 +1,46 @@
+"""Each of dbt's data tests, shown a bad row of the example."""
+
+import shutil
+
+import duckdb
+
+FAULTS = {
+    "every_policy_has_a_history": "delete from studies.policy_history where policy_id like '%07'",
+    "deaths_fall_in_cover": "update studies.policy_history set ended_by = 'lapse'",
+    "deaths_reconcile": "update studies.mortality set deaths = 0 where policy_year = 3",
+    "years_are_in_the_window": "update studies.mortality_detail set calendar_year = 2025",
+    "lapses_reconcile": "delete from studies.lapse where policy_year = 3",
+    "costs_reconcile": "update studies.unit_costs set cost = cost + 0.01 where driver = 'deaths'",
+    "in_force_reconciles": "update reserves.reconciliation set sum_assured = 0 where position = 3",
+    "reserves_are_numbers": "update reserves.policies set reserve = null where policy_year = 3",
+    "movements_reconcile": "update reserves.movements set reserve = reserve + 0.1 "
+    "where movement = 'death'",
+    "movements_end_at_the_valuations": "delete from reserves.movements where plan = 'OV'",
+    "unvalued_policies_are_tolerated": "insert into reserves.unvalued (policy_id) "
+    "values ('SYN0000001')",
+    "renewals_follow_a_term": "update raw.movements set movement = 'renewal' "
+    "where movement = 'sum_change'; update studies.policy_history set opened_by = 'renewal' "
+    "where opened_by = 'sum_change'",
+} | {
+    f"{table.split('.')[1]}_grain": f"insert into {table} from {table} limit 1"
+    for table in (
+        "studies.policy_history",
+        "studies.mortality",
+        "studies.lapse",
+        "studies.unit_costs",
+        "studies.investment_yield",
+        "reserves.policies",
+    )
+}
+
+
+def test_every_dbt_test_fails_on_a_bad_row(example, tmp_path):
+    work = example.out / ".tarifa"
+    compiled = {path.stem: path for path in (work / "dbt/target/compiled").rglob("*.sql")}
+    names = example.frame("from audit.checks where tool = 'dbt'").name
+    assert set(names) == set(FAULTS)
+    with duckdb.connect(shutil.copy(work / "build.duckdb", tmp_path)) as connection:
+        for name, fault in FAULTS.items():
+            connection.execute(f"begin; {fault}")
+            assert connection.execute(compiled[name].read_text()).fetchall(), name
+            connection.rollback()

@@ -1,0 +1,92 @@
+"""The same close on DuckDB, and on Spark with two executor processes. `make spark-test` runs it."""
+
+import json
+
+import duckdb
+import pandas as pd
+import pytest
+
+from tarifa.schema import TABLES
+from tests.harness import Close, close, tarifa
+
+pytestmark = pytest.mark.spark
+
+MOVEMENTS = """\
+SYN0000001,2014-01-02,correction,,,,,40,
+SYN0000002,2014-01-02,plan_change,,,,,,OV
+"""
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("spark") / "año d'or"
+    assert tarifa("init", folder / "company", "--policies", 20_000).returncode == 0
+    ledger = folder / "company" / "movements.csv"
+    header, *rows = ledger.read_text().splitlines()
+    ledger.write_text(
+        f"{header},issue_age,plan\n" + "".join(f"{row},,\n" for row in rows) + MOVEMENTS
+    )
+    events = tmp_path_factory.mktemp("events")
+    with (folder / "company" / "company.toml").open("a", encoding="utf-8") as settings:
+        settings.write(
+            f"""
+            [engine]
+            spark_master = "local-cluster[2, 1, 1024]"
+            [engine.spark_config]
+            "spark.sql.shuffle.partitions" = "4"
+            "spark.sql.adaptive.coalescePartitions.minPartitionSize" = "16k"
+            "spark.eventLog.enabled" = "true"
+            "spark.eventLog.compress" = "false"
+            "spark.eventLog.dir" = "{events}"
+            """
+        )
+    return folder, events
+
+
+@pytest.fixture(scope="module")
+def on_duckdb(folder):
+    return close(folder[0] / "company", folder[0] / "duckdb")
+
+
+@pytest.fixture(scope="module")
+def on_spark(folder):
+    out = folder[0] / "spark"
+    result = tarifa("run", folder[0] / "company", "--out", out, "--engine", "spark")
+    assert (result.returncode, result.stderr) == (0, "")
+    return Close(out, result.stdout)
+
+
+def test_two_executor_processes_share_the_work(folder, on_spark):
+    logs = folder[1].rglob("events_*")
+    events = [json.loads(line) for path in logs for line in path.read_text().splitlines()]
+    tasks = [event["Task Info"] for event in events if event["Event"] == "SparkListenerTaskEnd"]
+    assert {task["Executor ID"] for task in tasks} == {"0", "1"}
+    assert {task["Host"] for task in tasks} == {"127.0.0.1"}
+    assert on_spark.value("select engine from audit.run") == "spark"
+
+
+@pytest.mark.parametrize(
+    "table",
+    [t for t in TABLES if t.published and t.name not in ("run", "stages", "tables")],
+    ids=str,
+)
+def test_every_published_figure_is_duckdbs(on_duckdb, on_spark, table):
+    expected = on_duckdb.frame(f"from {table}")
+    if table.per_policy:
+        file = on_spark.value(f"select parquet from audit.tables where table_name = '{table}'")
+        order = ", ".join(table.key or (["line"] if "line" in expected else ["all"]))
+        found = duckdb.execute(
+            f"from read_parquet(?) order by {order}", [str(on_spark.out / "closes" / file)]
+        ).df()
+    else:
+        found = on_spark.frame(f"from {table}")
+    # The engines' powers and roundings can differ in a number's last bits.
+    pd.testing.assert_frame_equal(found, expected, rtol=1e-10, atol=1e-7)
+
+
+def test_policies_stay_out_of_the_warehouse_and_sql_finds_them(on_duckdb, on_spark):
+    query = "select count(*), round(sum(booked_reserve), 2) from reserves.policies"
+    with pytest.raises(duckdb.CatalogException):
+        on_spark.frame(query)
+    answers = [tarifa("sql", query, "--out", result.out).stdout for result in (on_duckdb, on_spark)]
+    assert answers[0] == answers[1] != ""

@@ -1,0 +1,14 @@
+"""The dbt project's own unit tests. A close runs only its data tests."""
+
+from tarifa.assets.dbt_setup import dbt_build
+from tarifa.warehouse.build import Build
+from tarifa.warehouse.folder import OutFolder
+
+
+def test_the_worked_cases_of_exposure(tmp_path):
+    out = OutFolder(tmp_path)
+    out.work.mkdir()
+    with Build.start(out):
+        dbt_build(out, "duckdb", [{"fqn": ["+policy_history"]}])
+        results = dbt_build(out, "duckdb", [{"fqn": ["test_type:unit"]}])
+    assert [(result["status"], result["message"]) for result in results] == [("pass", None)] * 2
