@@ -18,7 +18,7 @@ from tarifa.warehouse.folder import OutFolder
 
 from .close import Close
 from .column_lineage import column_lineage
-from .dbt_setup import dbt_build, parsed_project
+from .dbt_setup import parsed_project, run_dbt
 from .metadata import DECLARED, as_table, column_schema, key, materialized, table_name
 
 
@@ -73,7 +73,7 @@ def dbt_models(out: OutFolder) -> dg.AssetsDefinition:
                     build, close.folder, engine, chosen, nodes | manifest["sources"]
                 )
             else:
-                results = dbt_build(close.folder, engine.name, chosen.values())
+                results = run_dbt(close.folder, engine.name, chosen.values())
             made, tests = record_dbt_results(build, nodes, results)
             sql = {name_of(nodes[r["unique_id"]]): r["compiled_code"] for r in results}
             cache = parsed_project(close.folder, engine.name)
@@ -96,7 +96,7 @@ def _on_spark(
     with spark_session(engine, out) as spark:
         spark_exchange.send(build, spark, out, spark_exchange.inputs_of(chosen, nodes))
         spark_exchange.clear(out, map(name_of, chosen.values()))
-        results = dbt_build(out, engine.name, chosen.values())
+        results = run_dbt(out, engine.name, chosen.values())
     for result in results:
         if result["status"] == "success" or result["failures"]:
             node = nodes[result["unique_id"]]

@@ -31,15 +31,15 @@ def parsed_project(out: OutFolder, engine: str = "duckdb") -> Path:
         return _parse(out.work / "cache" / name, engine)
 
 
-def dbt_build(
-    out: OutFolder, engine: str, nodes: Iterable[Mapping[str, Any]]
+def run_dbt(
+    out: OutFolder, engine: str, nodes: Iterable[Mapping[str, Any]], task: str = "build"
 ) -> list[dict[str, Any]]:
     """Each node's result. Starting dbt as a program would cost more than most of its builds."""
     packed = (parsed_project(out, engine) / _PARSED[0]).read_bytes()
     manifest = Manifest.from_msgpack(packed, decoder=extended_mashumuro_decoder)  # type: ignore[arg-type]
     manifest.build_flat_graph()
     selection = [".".join(node["fqn"]) for node in nodes]
-    command = ["build", "--no-write-json", "--indirect-selection", "empty", "--select", *selection]
+    command = [task, "--no-write-json", "--indirect-selection", "empty", "--select", *selection]
     outcome = _invoke(dbtRunner(manifest), command, engine, out.dbt, out.build)
     results: Any = outcome.result
     return [

@@ -18,13 +18,17 @@ from .metadata import as_table, column_schema, figures, table_name
 WAREHOUSE = dg.AssetKey("warehouse")
 
 _TESTS = {
-    "reserves": "Warns if a plan's reserves fail the gross premium valuation, or were not tested.",
-    "sufficiency": "Warns if a sufficiency factor is above 1.",
-    "premiums": "Warns if a rate on sale misses its profit target.",
+    "reserves": "a plan's reserves fail the gross premium valuation",
+    "sufficiency": "a sufficiency factor is above 1",
+    "premiums": "a rate on sale misses its profit target",
 }
 _CHECKS = {
-    test: dg.AssetCheckSpec(f"{test}_verdict", asset=WAREHOUSE, description=description)
-    for test, description in _TESTS.items()
+    test: dg.AssetCheckSpec(
+        f"{test}_verdict",
+        asset=WAREHOUSE,
+        description=f"Warns if {fault}, or if that was not tested.",
+    )
+    for test, fault in _TESTS.items()
 }
 
 
@@ -77,7 +81,7 @@ def _results(found: dict[str, Verdict]) -> Iterator[dg.AssetCheckResult]:
         verdict = found.get(test)
         yield dg.AssetCheckResult(
             check_name=spec.name,
-            passed=verdict is None or verdict.passed,
+            passed=bool(verdict and verdict.passed),
             severity=dg.AssetCheckSeverity.WARN,
-            description=str(verdict or "Skipped: this close has nothing for it to test."),
+            description=str(verdict or "Not tested: see audit.stages for what the close lacked."),
         )

@@ -7,7 +7,7 @@ import numpy as np
 
 from .measure import SCRIPTS, TARIFA, profile, query, run, steps, typical, verdict
 
-MEMORY_LIMIT = "2500MB"
+MEMORY_LIMIT = "2GB"
 _ONE_MODEL = {
     "dbt_project.yml": "name: one\nprofile: one\n",
     "profiles.yml": "one: {target: a, outputs: {a: {type: duckdb, path: one.duckdb}}}\n",

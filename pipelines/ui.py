@@ -15,6 +15,14 @@ from tarifa.warehouse.folder import OutFolder
 from .instance import dagster_home
 
 _HOST = "127.0.0.1"
+# The state of the schedule and sensors is stored under the location's name.
+_WORKSPACE = """\
+load_from:
+  - python_module:
+      module_name: tarifa.pipelines.definitions
+      attribute: from_environment
+      location_name: tarifa
+"""
 
 
 def serve(folder: Path | None, out: OutFolder, port: int) -> int:
@@ -30,6 +38,8 @@ def serve(folder: Path | None, out: OutFolder, port: int) -> int:
         ) from None
 
     home = dagster_home(out)
+    workspace = home / "workspace.yaml"
+    workspace.write_text(_WORKSPACE)
     env = os.environ | {
         "DAGSTER_HOME": str(home),
         "DAGSTER_DISABLE_TELEMETRY": "1",
@@ -38,7 +48,7 @@ def serve(folder: Path | None, out: OutFolder, port: int) -> int:
     }
     command = [sys.executable, "-W", "ignore:Function `dev_command`", "-m", "dagster", "dev"]
     command += ["--host", _HOST, "--port", str(port)]
-    command += ["--module-name", "tarifa.pipelines.definitions", "--attribute", "from_environment"]
+    command += ["--workspace", str(workspace)]
     print(f"Starting the Dagster UI at http://{_HOST}:{port}. Ctrl-C stops it.", flush=True)
     # A shell's background job ignores SIGINT. Dagster would inherit that and ignore SIGTERM too.
     signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -1,6 +1,6 @@
 """The dbt project's own unit tests. A close runs only its data tests."""
 
-from tarifa.assets.dbt_setup import dbt_build
+from tarifa.assets.dbt_setup import run_dbt
 from tarifa.warehouse.build import Build
 from tarifa.warehouse.folder import OutFolder
 
@@ -9,6 +9,6 @@ def test_the_worked_cases_of_exposure(tmp_path):
     out = OutFolder(tmp_path)
     out.work.mkdir()
     with Build.start(out):
-        dbt_build(out, "duckdb", [{"fqn": ["+policy_history"]}])
-        results = dbt_build(out, "duckdb", [{"fqn": ["test_type:unit"]}])
+        run_dbt(out, "duckdb", [{"fqn": ["+policy_history"]}])
+        results = run_dbt(out, "duckdb", [{"fqn": ["test_type:unit"]}], "test")
     assert [(result["status"], result["message"]) for result in results] == [("pass", None)] * 2

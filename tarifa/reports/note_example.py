@@ -29,6 +29,7 @@ _VALUES = (
     "paid_up_sum",
     "extended_years",
     "extended_days",
+    "extended_endowment",
 )
 _FUNDS = ("face", "fund", "death_benefit", "reserve", "surrender_value")
 _DECIMALS = {"weight": 5, "death_rate": 6, "extended_years": 0, "extended_days": 0}

@@ -54,7 +54,10 @@ def noted_plans(closed: Closed) -> list[NotedPlan]:
     )
     bases = grouped(in_order(closed.rows("from assumptions.basis")), "plan", "basis")
     commissions = by_plan(
-        """from pricing.commissions where policy_year <= 11 order by premium_years, policy_year"""
+        """from pricing.commissions qualify (agent, promoter, bonus) is distinct from
+            lag((agent, promoter, bonus))
+            over (partition by plan, premium_years order by policy_year)
+        order by premium_years, policy_year"""
     )
     factors = sampled("reserves.factors", "policy_year")
     funds = sampled("reserves.funds where issue_month is null", "policy_year")

@@ -26,6 +26,15 @@ _BY_ASSUMPTION = ("value", "observed", "prior", "margin")
 _CODED = ("sex", "smoker", "method", "basis", "assumption", "origin")
 _WIDTHS = {"plan": 16, "assumption": 36, "reason": 50, "mortality_table": 18, "basis": 18}
 
+_TEXT: dict[str, Any] = {"align": "left", "indent": 1}
+_HEADER = {
+    "bold": True,
+    "font_color": "white",
+    "bg_color": "#1d4468",
+    "text_wrap": True,
+    "valign": "top",
+}
+
 _RATES = f"""
     select plan, age, sex, smoker, tariff_premium, half_yearly_premium, quarterly_premium,
         monthly_premium, net_premium, current_premium,
@@ -94,6 +103,7 @@ def _cover(book: Any, closed: Closed, words: Words, sheets: Sequence[_Sheet]) ->
             )
         )
     for row, (name, text) in enumerate(lines, start=2):
+        cover.set_row(row, 22 + 15 * (len(text) // 90))
         cover.write_string(row, 0, name)
         cover.write_string(row, 1, text)
 
@@ -105,15 +115,11 @@ def _table(book: Any, words: Words, title: str, rows: list[Row]) -> None:
         form: book.add_format({"num_format": form})
         for form in {_RATE, _MONEY, _SHARE, *_FORMATS.values()}
     }
-    header = book.add_format(
-        {
-            "bold": True,
-            "font_color": "white",
-            "bg_color": "#1d4468",
-            "text_wrap": True,
-            "valign": "top",
-        }
-    )
+    headers = {
+        is_text: book.add_format(_HEADER | (_TEXT if is_text else {"align": "right"}))
+        for is_text in (True, False)
+    }
+    text = book.add_format(_TEXT)
     sheet.set_row(0, 48)
     sheet.freeze_panes(1, 1)
     sheet.autofilter(0, 0, len(rows), len(names) - 1)
@@ -122,12 +128,12 @@ def _table(book: Any, words: Words, title: str, rows: list[Row]) -> None:
     sheet.fit_to_pages(1, 0)
     for position, (name, label) in enumerate(zip(names, words.names(*names), strict=True)):
         sheet.set_column(position, position, _WIDTHS.get(name, 14))
-        sheet.write_string(0, position, label, header)
+        sheet.write_string(0, position, label, headers[name in (*_CODED, *_WIDTHS)])
         style = styles[_FORMATS.get(name, _RATE)]
         for line, row in enumerate(rows, start=1):
             if isinstance(value := row[name], str):
                 sheet.write_string(
-                    line, position, words.term(name, value) if name in _CODED else value
+                    line, position, words.term(name, value) if name in _CODED else value, text
                 )
             elif value is not None:
                 if name in _BY_ASSUMPTION:

@@ -1,67 +1,128 @@
-"""`tarifa ui`, driven through the API that its pages use."""
+"""`tarifa ui` in headless Chromium. The tests share one server, and each builds on the last."""
 
-import json
+import re
+import shutil
 import signal
 import socket
 import subprocess
 import time
 from contextlib import suppress
 from functools import partial
-from urllib.request import ProxyHandler, Request, build_opener
+from types import SimpleNamespace
 
 import pytest
+from playwright.sync_api import expect, sync_playwright
 
-from tests.harness import TARIFA, Close, offline, write_company
+from tests.harness import HEAD, TARIFA, close, offline, write_company
+from tests.webhook import webhook
 
-LOCATIONS = (
-    "{ repositoriesOrError { ... on RepositoryConnection { nodes { name location { name } } } } }"
-)
-LAUNCH = """mutation($job: JobOrPipelineSelector!) {
-    launchRun(executionParams: {selector: $job}) { ... on LaunchRunSuccess { run { runId } } } }"""
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+pytestmark = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not on the PATH")
+
+PATIENCE = 300
+FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+]
+TRIANGLE = "origin,1,2\n2024-09,10,15\n2024-10,20,30\n2024-11,30,45\n2024-12,{},\n"
+RUNS = "{ runsOrError { ... on Runs { results { status startTime endTime tags { key value } } } } }"
 
 
-def wait_for(probe, seconds=300):
-    deadline = time.monotonic() + seconds
+def wait_for(probe):
+    deadline = time.monotonic() + PATIENCE
     while time.monotonic() < deadline:
-        with suppress(OSError):
+        with suppress(ConnectionError):
             if found := probe():
                 return found
         time.sleep(0.5)
     pytest.fail("the UI did not answer as expected")
 
 
-def test_a_close_launched_from_the_ui_is_published(tmp_path):
-    company = write_company(tmp_path / "company", triangles__a="origin,1,2\n2023,10,15\n2024,20,\n")
+@pytest.fixture(scope="module")
+def ui(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("ui")
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
-
-    def ask(query, **variables):
-        body = json.dumps({"query": query, "variables": variables}).encode()
-        request = Request(
-            f"http://127.0.0.1:{port}/graphql", body, {"content-type": "application/json"}
+    with webhook() as (address, received), offline() as env:
+        settings = f"""
+            notify.webhook = "{address}"
+            schedule = {{ monthly = false, quiet_seconds = 3 }}"""
+        company = write_company(
+            folder / "company", HEAD + settings, triangles__a=TRIANGLE.format(40)
         )
-        with build_opener(ProxyHandler({})).open(request, timeout=60) as response:
-            return next(iter(json.load(response)["data"].values()))
-
-    def ended():
-        (run,) = ask("{ runsOrError { ... on Runs { results { status } } } }")["results"]
-        return run["status"] if run["status"] in ("SUCCESS", "FAILURE") else None
-
-    command = [TARIFA, "ui", company, "--out", tmp_path / "out", "--port", str(port)]
-    in_background = partial(signal.signal, signal.SIGINT, signal.SIG_IGN)
-    with offline() as env:
+        result = close(company, folder / "out")
+        command = [TARIFA, "ui", company, "--out", result.out, "--port", str(port)]
+        in_background = partial(signal.signal, signal.SIGINT, signal.SIG_IGN)
         server = subprocess.Popen(command, env=env, preexec_fn=in_background)
         try:
-            (repository,) = wait_for(lambda: ask(LOCATIONS).get("nodes"))
-            job = {
-                "repositoryLocationName": repository["location"]["name"],
-                "repositoryName": repository["name"],
-                "jobName": "close",
-            }
-            assert ask(LAUNCH, job=job)["run"]
-            assert wait_for(ended) == "SUCCESS"
+            wait_for(lambda: socket.create_connection(("127.0.0.1", port)).close() is None)
+            with sync_playwright() as playwright:
+                browser = playwright.chromium.launch(executable_path=CHROMIUM, args=FLAGS)
+                page = browser.new_page(
+                    base_url=f"http://127.0.0.1:{port}", viewport={"width": 1700, "height": 1000}
+                )
+                page.set_default_timeout(1000 * PATIENCE)
+                expect.set_options(timeout=1000 * PATIENCE)
+                yield SimpleNamespace(page=page, company=company, result=result, received=received)
         finally:
             server.terminate()
             server.wait(timeout=120)
     assert server.returncode == 0
-    assert Close(tmp_path / "out", "").value("select ibnr from reserves.ibnr_totals") == 10
+
+
+def ended_runs(ui, count):
+    """In the order in which they started."""
+
+    def probe():
+        answer = ui.page.request.post("/graphql", data={"query": RUNS}).json()
+        runs = [run for run in answer["data"]["runsOrError"]["results"] if run["endTime"]]
+        return len(runs) >= count and sorted(runs, key=lambda run: run["startTime"])
+
+    return [run | {"tags": {t["key"]: t["value"] for t in run["tags"]}} for run in wait_for(probe)]
+
+
+def test_the_graph_runs_from_left_to_right(ui):
+    ui.page.goto("/asset-groups")
+    stages = ["load", "quality", "studies", "assumptions", "pricing", "adequacy", "publish"]
+    graph = ui.page.locator("foreignObject")
+    lefts = [graph.get_by_text(stage, exact=True).bounding_box()["x"] for stage in stages]
+    assert lefts == sorted(set(lefts))
+
+
+def test_a_run_from_before_the_server_started_is_in_its_history(ui):
+    ui.page.goto("/assets/reserves/ibnr_totals")
+    for text in ("2024-12", "Row count", "standard_error", "preview"):
+        expect(ui.page.get_by_text(text, exact=True).first).to_be_visible()
+
+
+def test_a_backfill_launched_from_the_ui_closes_one_month_at_a_time(ui):
+    ui.page.goto("/asset-groups")
+    ui.page.get_by_role("button", name="Materialize all").click()
+    months = ui.page.get_by_role("dialog").get_by_role("textbox").first
+    months.fill("[2024-10...2024-11]")
+    months.press("Enter")
+    ui.page.get_by_role("button", name=re.compile("Launch.*backfill")).click()
+    expect(ui.page.get_by_role("dialog")).to_have_count(0)
+    ui.page.goto("about:blank")  # the graph polls, which would slow the runs
+    _, first, second = ended_runs(ui, 3)
+    assert (first["status"], second["status"]) == ("SUCCESS", "SUCCESS")
+    assert first["endTime"] <= second["startTime"]
+    history = ui.result.frame("select as_of::varchar as day, ibnr from history.closes")
+    assert history.day.tolist() == ["2024-10-31", "2024-11-30", "2024-12-31"]
+    assert history.ibnr.tolist() == pytest.approx([10, 15, 20])
+
+
+def test_a_bad_file_starts_a_run_fails_a_check_and_reaches_the_webhook(ui):
+    write_company(ui.company, triangles__a=TRIANGLE.format("forty"))
+    run = ended_runs(ui, 4)[-1]
+    assert (run["status"], run["tags"]["dagster/sensor_name"]) == ("FAILURE", "files_changed")
+    ui.page.goto("/assets/raw/triangles?view=checks&checkDetail=types")
+    for text in ("Failed", "values_are_readable", "forty"):
+        expect(ui.page.get_by_text(text, exact=True).first).to_be_visible()
+    (message,) = wait_for(lambda: ui.received)
+    assert (message["event"], message["as_of"]) == ("failure", "2024-12-31")
+    assert message["error"].startswith("The quality gates found 1 problem")

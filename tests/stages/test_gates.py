@@ -223,12 +223,11 @@ def as_csv(sound, faults):
 
 def gated(folder, files):
     out = OutFolder(folder / "out")
-    with out.locked():
-        with Build.start(out) as build:
-            load(build, write_company(folder / "company", SETTINGS, **files))
-            assert not run_gates(build, out)[1]
-            message = report_rejected_rows(build, out)
-            checks = build.frame("from audit.checks where not passed")
+    with out.locked(), Build.start(out) as build:
+        load(build, write_company(folder / "company", SETTINGS, **files))
+        assert not run_gates(build, out)[1]
+        message = report_rejected_rows(build, out)
+        checks = build.frame("from audit.checks where not passed")
     with out.rejected_rows.open(encoding="utf-8-sig") as file:
         return (
             set(zip(checks.table_name, checks.name, strict=True)),
@@ -287,18 +286,17 @@ BOOK = {
 def test_rows_that_rest_on_a_rejected_one_go_with_it(tmp_path, tolerance, more, goes_on):
     """With its death unreadable, policy B must not stay in force, nor its claim in the triangle."""
     out = OutFolder(tmp_path / "out")
-    with out.locked():
-        with Build.start(out) as build:
-            load(build, write_company(tmp_path, f"{HEAD}inputs.{tolerance}", **BOOK, **more))
-            assert [run_gates(build, out)[1] for _ in range(2)] == [goes_on] * 2
-            assert build.scalar("select count(*) from raw.policies") == 2 - goes_on
-            if goes_on:
-                assert build.scalar("select max(amount) from raw.triangles") == 1
-                accept_inputs(build)
-                assert (
-                    build.scalar("select sum(rows_rejected) from audit.inputs"),
-                    files_with_lost_rows(build),
-                ) == (3, 0)
-                build.connection.execute("delete from raw.claims")
-                accept_inputs(build)
-                assert files_with_lost_rows(build) == 1
+    with out.locked(), Build.start(out) as build:
+        load(build, write_company(tmp_path, f"{HEAD}inputs.{tolerance}", **BOOK, **more))
+        assert [run_gates(build, out)[1] for _ in range(2)] == [goes_on] * 2
+        assert build.scalar("select count(*) from raw.policies") == 2 - goes_on
+        if goes_on:
+            assert build.scalar("select max(amount) from raw.triangles") == 1
+            accept_inputs(build)
+            assert (
+                build.scalar("select sum(rows_rejected) from audit.inputs"),
+                files_with_lost_rows(build),
+            ) == (3, 0)
+            build.connection.execute("delete from raw.claims")
+            accept_inputs(build)
+            assert files_with_lost_rows(build) == 1

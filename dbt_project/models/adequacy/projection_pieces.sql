@@ -1,4 +1,4 @@
-{{ config(materialized='table', tags='per_policy') }}
+{{ config(materialized='view' if target.type == 'duckdb' else 'table', tags='per_policy') }}
 
 {#- A policy's value is a weighted sum of values on anniversaries: just after its last, just before its next,
     and the unpaid part of this year's premium. Extended term that ends within a year is a mix of cover that
