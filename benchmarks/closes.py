@@ -8,6 +8,10 @@ import numpy as np
 from .measure import SCRIPTS, TARIFA, profile, query, run, steps, typical, verdict
 
 MEMORY_LIMIT = "2GB"
+# Like a close, this keeps Great Expectations from importing pyspark.
+_IMPORTS = (
+    "import sys; sys.modules['pyspark'] = None; import dagster, dagster_dbt, great_expectations"
+)
 _ONE_MODEL = {
     "dbt_project.yml": "name: one\nprofile: one\n",
     "profiles.yml": "one: {target: a, outputs: {a: {type: duckdb, path: one.duckdb}}}\n",
@@ -40,7 +44,7 @@ def main(scratch):
     for name, text in _ONE_MODEL.items():
         (scratch / "one" / name).parent.mkdir(parents=True, exist_ok=True)
         (scratch / "one" / name).write_text(text)
-    floor = typical(3, sys.executable, "-c", "import dagster, dagster_dbt, great_expectations")
+    floor = typical(3, sys.executable, "-c", _IMPORTS)
     floor += typical(3, SCRIPTS / "dbt", "build", "--profiles-dir", ".", cwd=scratch / "one")
     small = typical(3, TARIFA, "run", company(scratch, 1000), "--out", scratch / "small")
     print(f"  the stack's floor: {floor:.1f} s; 1,000 policies: {small:.1f} s")

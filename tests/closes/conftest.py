@@ -1,15 +1,15 @@
 import pytest
 
-from tests.harness import EARLIER, Close, tarifa
+from tests.harness import EARLIER, Close, in_process, tarifa
 
 
 @pytest.fixture(scope="session")
 def example(tmp_path_factory):
     """The example company, closed from an empty folder a year ago and today."""
     folder = tmp_path_factory.mktemp("empty")
-    for options in (["--as-of", EARLIER], []):
-        result = tarifa("run", *options, cwd=folder)
-        assert (result.returncode, result.stderr) == (0, "")
+    assert in_process("run", "--as-of", EARLIER, "--out", folder / "out").returncode == 0
+    result = tarifa("run", cwd=folder)
+    assert (result.returncode, result.stderr) == (0, "")
     return Close(folder / "out", result.stdout)
 
 

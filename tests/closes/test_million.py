@@ -1,6 +1,7 @@
 """A million synthetic policies, whose planted rates the studies must find again.
 
-Dealt out by number, they are also 250 independent books on which to count the intervals' hits.
+A quarter, dealt out by number, are also 250 small independent books on which to
+count the intervals' hits.
 """
 
 import shutil
@@ -22,8 +23,9 @@ def company(tmp_path_factory):
     folder = tmp_path_factory.mktemp("million") / "company"
     assert tarifa("init", folder, "--policies", 1_000_000).returncode == 0
     duckdb.execute(
-        f"copy (select *, policy_id[4:]::int % {BOOKS} as book "
-        "from read_csv($1, all_varchar = true)) to $2",
+        f"""copy (select * exclude (n), if(n < {BOOKS}, n, null) as book from (
+            select *, policy_id[4:]::int % 1000 as n
+            from read_csv($1, all_varchar = true))) to $2""",
         [str(folder / "policies.csv"), str(folder / "dealt.csv")],
     )
     (folder / "dealt.csv").replace(folder / "policies.csv")
@@ -163,6 +165,7 @@ def test_lapse_intervals_hold_the_truth_95_times_in_100(result, rate):
 
 
 def assert_coverage(rows, name, truth):
+    rows = rows.dropna(subset="level")
     held = (rows[f"{name}_low"] <= truth) & (truth <= rows[f"{name}_high"])
     assert len(held) == BOOKS
     assert held.mean() == pytest.approx(0.95, abs=SIGMAS * np.sqrt(0.95 * 0.05 / BOOKS))

@@ -117,7 +117,7 @@ def test_a_backfill_launched_from_the_ui_closes_one_month_at_a_time(ui):
 
 
 def test_a_bad_file_starts_a_run_fails_a_check_and_reaches_the_webhook(ui):
-    write_company(ui.company, triangles__a=TRIANGLE.format("forty"))
+    (ui.company / "triangles" / "a.csv").write_text(TRIANGLE.format("forty"))
     run = ended_runs(ui, 4)[-1]
     assert (run["status"], run["tags"]["dagster/sensor_name"]) == ("FAILURE", "files_changed")
     ui.page.goto("/assets/raw/triangles?view=checks&checkDetail=types")
