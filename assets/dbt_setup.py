@@ -36,8 +36,8 @@ def run_dbt(
 ) -> list[dict[str, Any]]:
     """Each node's result. Starting dbt as a program would cost more than most of its builds."""
     packed = (parsed_project(out, engine) / _PARSED[0]).read_bytes()
-    manifest = Manifest.from_msgpack(packed, decoder=extended_mashumuro_decoder)  # type: ignore[arg-type]
-    manifest.build_flat_graph()
+    manifest = Manifest.from_msgpack(packed, decoder=extended_mashumuro_decoder)
+    manifest.build_flat_graph()  # type: ignore[no-untyped-call]
     selection = [".".join(node["fqn"]) for node in nodes]
     command = [task, "--no-write-json", "--indirect-selection", "empty", "--select", *selection]
     outcome = _invoke(dbtRunner(manifest), command, engine, out.dbt, out.build)

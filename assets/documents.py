@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 import dagster as dg
 
@@ -31,7 +32,7 @@ def _document(name: str, part: str, description: str) -> dg.AssetsDefinition:
         with Closed.at(_warehouse(close)) as closed:
             path = getattr(close.folder.documents(closed.run["as_of"]), name)
             parts = write(closed, path)
-        metadata = {
+        metadata: dict[str, Any] = {
             "company": closed.label,
             "path": dg.MetadataValue.path(path),
             "dagster/row_count": len(parts),

@@ -43,6 +43,8 @@ _PLAIN = f"""
 def _census(folder):
     rng = np.random.default_rng(1)
     issued = END - rng.integers(1, 20 * 365, POLICIES)
+    # actxps can put a day in the wrong policy year for an issue next to a leap day.
+    issued -= 3 * np.isin([day[5:] for day in issued.astype(str)], ["02-29", "03-01"])
     lasts = 2 + rng.exponential(365 / 0.055, POLICIES).astype(int)
     active = issued + lasts > END
     status = np.where(active, "active", np.where(rng.random(POLICIES) < 0.1, "death", "lapse"))

@@ -5,6 +5,7 @@ from contextlib import suppress
 from datetime import date
 from pathlib import Path
 from time import time
+from typing import Any
 
 import dagster as dg
 
@@ -59,7 +60,7 @@ def files_changed(
         files, now = fingerprint(folder), time()
         loaded = out.last_load.read_text() if out.last_load.exists() else ""
         first = {"seen": files, "since": now, "handled": loaded.partition(" ")[2] or files}
-        state = json.loads(context.cursor) if context.cursor else first
+        state: dict[str, Any] = json.loads(context.cursor) if context.cursor else first
         if state["seen"] != files:
             state |= {"seen": files, "since": now}
         context.update_cursor(json.dumps(state))

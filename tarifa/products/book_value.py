@@ -51,8 +51,10 @@ class BookValue:
             can_leave = (paying | (value > 0)) & (done < contract.cover_years[rows])
             paid = np.maximum(value - past * contract.survival_benefit[cells], 0.0)
             released = [self.factors[position, m] * self.weights[position, m] for m in MEASURES]
-            strain += can_leave @ (paid * self.weights[position, "sum_assured"] - sum(released))
-        return float(strain)
+            strain += float(
+                can_leave @ (paid * self.weights[position, "sum_assured"] - sum(released))
+            )
+        return strain
 
     def cash_flows(self) -> dict[str, Floats]:
         """By year from now: each item, the `present_value` of them all, and the benefits'.

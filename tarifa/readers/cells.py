@@ -72,7 +72,8 @@ def _after_the_body(connection: Connection, sheet: Sheet, names: list[str]) -> I
 def _row_by_row(
     connection: Connection, sheet: Sheet, names: list[str], rows: Iterator[Row]
 ) -> dict[int, str]:
-    width, long, short, padded_out, last = len(names), {}, {}, {}, 0
+    width, short, last = len(names), {}, 0
+    long, padded_out = dict[int, str](), dict[int, str]()
     keeps_empty_ends = bool(scalar(connection, f"select count(*) - count({names[-1]}) from cells"))
     while batch := list(islice(rows, _BATCH)):
         for last, cells in batch:

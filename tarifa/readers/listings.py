@@ -137,7 +137,7 @@ def _insert(
     for found, result in converted.items():
         cell, mapping = f"c{found.position}", f"m{found.position}"
         given = [*result.values, *result.faults]
-        columns = {
+        columns: dict[str, Sequence[object]] = {
             "cell": given,
             "value": [result.values.get(c) for c in given],
             "fault": [result.faults.get(c) for c in given],

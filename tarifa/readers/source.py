@@ -36,7 +36,7 @@ class Source:
         return self.path.stem
 
     def fault(self, cause: str, line: int | None = None, column: str | None = None) -> DataError:
-        place = [self.label, line and f"line {line}", column and f"column {column}"]
+        place = [self.label, f"line {line}" * bool(line), f"column {column}" * bool(column)]
         return DataError(f"{', '.join(filter(None, place))}: {cause}")
 
     def advice(self, key: str, values: str) -> str:

@@ -116,7 +116,7 @@ def _finished(grid: Grid, rates: list[Rate], header: str, quantity: str = "q") -
     elif said is None and (high := next((r for r in rates if r.value and r.value > 1), None)):
         advice = source.advice("per_thousand", "true")
         raise source.fault(
-            f"a rate of {high.value.normalize():f} is above 1. If the rates are per thousand: "
+            f"a rate of {float(high.value or 0):g} is above 1. If the rates are per thousand: "
             f"{advice}",
             high.line,
             header,

@@ -42,7 +42,8 @@ class Closed:
 
     @property
     def label(self) -> str:
-        return str(self.run["company"]) + f" ({self.words('synthetic')})" * self.run["synthetic"]
+        marked = f" ({self.words('synthetic')})" * bool(self.run["synthetic"])
+        return f"{self.run['company']}{marked}"
 
     def skip_reason(self, table: str) -> str | None:
         (row,) = self.rows("from audit.tables where table_name = ?", table)

@@ -64,7 +64,7 @@ def _ratios(closed: Closed, levels: dict[str, list[Row]]) -> Canvas:
     top = min(max(axes.get_ylim()[1] for axes in canvas.panels), max(_HIGHEST_RATIO, overall))
     for axes in canvas.panels:
         axes.set_ylim(0, top)
-        for x, y in axes.lines[0].get_xydata():  # type: ignore[misc,str-unpack]
+        for x, y in np.asarray(axes.lines[0].get_xydata()):
             if y > top:
                 axes.plot(x, top, "^", color=BLUE, clip_on=False)
     return canvas

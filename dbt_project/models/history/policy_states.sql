@@ -26,7 +26,10 @@ with eventful as (
         null as expiry_date,
         {{ terms }}
     from {{ ref('known_policies') }}
-    where line in (select e.policy_line from {{ ref('policy_events') }} as e where not e.is_only_event)
+    where line in (
+        select e.policy_line from {{ ref('policy_events') }} as e
+        where not e.is_only_event
+    )
 ),
 
 events as (

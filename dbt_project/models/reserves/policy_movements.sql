@@ -54,7 +54,9 @@ drifted as (
     select
         *,
         {% for movement in ['reserve_growth', 'currency_revaluation'] -%}
-        abs({{ amounts() | join('_' ~ movement ~ ') + abs(') }}_{{ movement }}) as {{ movement }},
+        {% for name in amounts() -%}
+        abs({{ name }}_{{ movement }}) {{ 'as ' ~ movement ~ ',' if loop.last else '+' }}
+        {% endfor -%}
         {% endfor -%}
         0 as policies
     from drifts
