@@ -4,9 +4,9 @@
 {%- endmacro %}
 
 {# A floating-point sum depends on the order of its rows, and that changes from run to run. This one
-   adds multiples of 2^-40 as integers. Squares of amounts are added as whole numbers. #}
+   adds multiples of 2^-40 as integers. Squares of amounts need more room, so theirs are 2^-20. #}
 {% macro total(value, squares=false) -%}
-    {%- set scale = 1 if squares else 2 ** 40 -%}
+    {%- set scale = 2 ** 20 if squares else 2 ** 40 -%}
     ({{ whole_sum('(' ~ value ~ ') * ' ~ scale) }} / {{ scale }})
 {%- endmacro %}
 

@@ -37,7 +37,7 @@ class Record:
                 total(completed_deaths) as completed, total(completed_squared) as completed_squared,
                 coalesce(total(exposure_amount), 0) as amount,
                 coalesce(total(completed_amount), 0) as claims,
-                coalesce(total(exposure_amount_squared / 2 ** 40) * 2 ** 40, 0) as squared
+                coalesce(total(exposure_amount_squared / 2 ** 20) * 2 ** 20, 0) as squared
             from {CELLS} where period = $1 and covers_death and issue_age is not null
             and mortality_exposure > 0 group by all order by all""",
             self.period,

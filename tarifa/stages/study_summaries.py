@@ -32,7 +32,7 @@ _MEASURES = {
     column.name: (
         f"sum({column.name})::bigint as {column.name}"
         if column.type != "DOUBLE"
-        else f"total({column.name} / 2 ** 40) * 2 ** 40 as {column.name}"
+        else f"total({column.name} / 2 ** 20) * 2 ** 20 as {column.name}"
         if column.name.endswith("amount_squared")
         else f"total({column.name}) as {column.name}"
     )
@@ -42,17 +42,17 @@ _MEASURES = {
 _MORTALITY_SUMS = """basis, total(mortality_exposure) as exposure, sum(deaths) as deaths,
     total(completed_deaths) as completed_deaths, total(completed_squared) as completed_squared,
     total(exposure_amount) as exposure_amount, total(completed_amount) as completed_amount,
-    total(exposure_amount_squared / 2 ** 40) * 2 ** 40 as squared,
+    total(exposure_amount_squared / 2 ** 20) * 2 ** 20 as squared,
     sum(deaths) filter (rated) as rated_reports,
     total(if(rated, completed_deaths, null)) as compared_deaths,
     total(if(rated, completed_amount, null)) as compared_amount,
     total(rate * mortality_exposure) as expected_deaths,
     total(rate * exposure_amount) as expected_amount,
-    total(rate * exposure_amount_squared / 2 ** 40) * 2 ** 40 as expected_squared"""
+    total(rate * exposure_amount_squared / 2 ** 20) * 2 ** 20 as expected_squared"""
 _LAPSE_SUMS = """total(lapse_exposure) as exposure, sum(lapses) as lapses,
     sum(net_lapses) as net_lapses, total(lapse_exposure_amount) as exposure_amount,
     total(net_lapse_amount) as net_lapse_amount,
-    total(lapse_exposure_amount_squared / 2 ** 40) * 2 ** 40 as squared,
+    total(lapse_exposure_amount_squared / 2 ** 20) * 2 ** 20 as squared,
     sum(net_lapses) filter (rated) as compared,
     total(if(rated, lapse_exposure, null)) as compared_exposure,
     total(if(rated, net_lapse_amount, null)) as compared_amount,
