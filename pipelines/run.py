@@ -23,6 +23,7 @@ from .instance import dagster_home
 
 _FULL = re.compile(
     "No space left|not enough space|disk is full|quota exceeded|File too large|disk I/O error"
+    "|max_temp_directory_size"
 )
 
 
@@ -37,7 +38,7 @@ def run(folder: Path | None, out: OutFolder, as_of: date | None, **engine: str |
             if (engine.get("engine") or company.engine.name) == "spark":
                 require_spark(out)
             print(f"Closing {company.label} at {company.as_of}", flush=True)
-            with _naming_a_full_disk(out), _progress_only(out.work / "run.log"):
+            with _naming_a_shortage(out), _progress_only(out.work / "run.log"):
                 _execute(folder, out, company.as_of, engine)
             closing = summary(out, company)
     print(f"\n{closing}")
@@ -68,12 +69,17 @@ def _telling_the_webhook(folder: Path | None, as_of: date | None) -> Iterator[No
 
 
 @contextmanager
-def _naming_a_full_disk(out: OutFolder) -> Iterator[None]:
+def _naming_a_shortage(out: OutFolder) -> Iterator[None]:
     """DuckDB, SQLite, dbt and Python each report one in their own way, often as another error."""
     try:
         yield
     except Exception as error:
-        if not _FULL.search("".join(traceback.format_exception(error))):
+        reported = "".join(traceback.format_exception(error))
+        if "Out of Memory Error" in reported and not _FULL.search(reported):
+            raise DataError(
+                "There is too little memory even to spill to disk. Raise --memory-limit."
+            ) from None
+        if not _FULL.search(reported):
             raise
         for scratch in (*out.work.glob("build.*"), *out.work.glob("draft.*")):
             if scratch.is_file():

@@ -2,11 +2,13 @@
 
 import pytest
 
-_SLOWEST = ["test_million", "example", "test_ui", "test_faults", "test_publishing", "test_ledger"]
+_SLOWEST = ["test_million", "example", "test_ui", "test_faults", "test_publishing", "ledger"]
 
 
 def _group(item):
-    return "example" if "example" in item.fixturenames else item.path.stem
+    return next(
+        (name for name in ("example", "ledger") if name in item.fixturenames), item.path.stem
+    )
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -1,5 +1,6 @@
 import pytest
 
+from tests.closes.ledger import closed_ledger
 from tests.harness import EARLIER, Close, in_process, tarifa
 
 
@@ -16,3 +17,8 @@ def example(tmp_path_factory):
 @pytest.fixture(scope="session")
 def earlier(example):
     return Close(example.out / "closes" / EARLIER, "")
+
+
+@pytest.fixture(scope="session")
+def ledger(tmp_path_factory):
+    return closed_ledger(tmp_path_factory)
