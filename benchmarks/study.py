@@ -89,3 +89,7 @@ def main(scratch):
     verdict("speed over actxps's", peers / seconds, at_least=2)
     verdict("memory over actxps's", done.megabytes / theirs[0]["megabytes"], at_most=0.5)
     print(f"  time over the plain query's: {seconds / floor:.1f}")
+    tight = run(TARIFA, "run", file.parent, "--out", out, "--memory-limit", "250MB").megabytes
+    print(
+        f"  with a limit of 250MB: {tight:,.0f} MB, {tight / theirs[0]['megabytes']:.2f} of actxps's"
+    )

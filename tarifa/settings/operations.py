@@ -30,7 +30,7 @@ def memory_size(text: str) -> str:
     if not re.fullmatch(
         r"(?i)([1-9][0-9]{2,5} ?Mi?B|(?=.*[1-9])[0-9]{1,4}(\.[0-9]+)? ?Gi?B)", text
     ):
-        raise ValueError("give a size such as 3GB or 500MB")
+        raise ValueError("give a size of 100MB or more, such as 500MB or 3GB")
     return text
 
 
