@@ -90,6 +90,5 @@ def main(scratch):
     verdict("memory over actxps's", done.megabytes / theirs[0]["megabytes"], at_most=0.5)
     print(f"  time over the plain query's: {seconds / floor:.1f}")
     tight = run(TARIFA, "run", file.parent, "--out", out, "--memory-limit", "250MB").megabytes
-    print(
-        f"  with a limit of 250MB: {tight:,.0f} MB, {tight / theirs[0]['megabytes']:.2f} of actxps's"
-    )
+    share = tight / theirs[0]["megabytes"]
+    print(f"  with a limit of 250MB: {tight:,.0f} MB, {share:.2f} of actxps's")
