@@ -4,8 +4,12 @@ import resource
 import subprocess
 import time
 
+import duckdb
 import pytest
 
+from tarifa.errors import DataError
+from tarifa.pipelines.run import _naming_a_shortage
+from tarifa.warehouse.folder import OutFolder
 from tests.harness import TARIFA, close, offline, write_company
 
 TRIANGLE = "origin,1,2\n2023,10,15\n2024,{},\n"
@@ -48,3 +52,12 @@ def test_the_last_close_survives_every_fault_and_the_next_run_needs_no_help(tmp_
             assert {path: path.read_bytes() for path in published} == published
     assert first.value(IBNR) == pytest.approx(10)
     assert close(company, out).value(IBNR) == pytest.approx(20)
+
+
+def test_running_out_of_memory_names_the_limit(tmp_path):
+    with (
+        duckdb.connect(config={"memory_limit": "2MB"}) as connection,
+        pytest.raises(DataError, match="Raise --memory-limit"),
+        _naming_a_shortage(OutFolder(tmp_path)),
+    ):
+        connection.execute("select list(range) from range(10_000_000)").fetchall()
