@@ -23,7 +23,7 @@ lint: .venv/development
 	$(UV) pip install --quiet --python "$(BIN)/python" --no-deps --reinstall --target build/lint .
 	cd build/lint && "$(BIN)/mypy" --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache -p tarifa
 	cd build/lint && "$(BIN)/lint-imports" --config ../../pyproject.toml --no-cache --no-logo
-	DO_NOT_TRACK=1 "$(BIN)/sqlfluff" lint dbt_project/models dbt_project/tests/*.sql
+	DO_NOT_TRACK=1 "$(BIN)/sqlfluff" lint dbt_project/models $(filter-out %/generic,$(wildcard dbt_project/tests/*))
 
 spark-test: .venv/spark
 	"$(BIN)/pytest" -m spark tests/closes/test_spark.py
@@ -32,7 +32,7 @@ bench: .venv/spark .venv/peers
 	"$(BIN)/python" -m benchmarks $(ONLY)
 
 dictionary: .venv/runtime
-	"$(BIN)/python" -m tarifa.schema.dictionary > docs/dictionary.md
+	"$(BIN)/python" -m tarifa.publish.dictionary > docs/dictionary.md
 
 wheel-test: .venv/uv
 	UV=$(UV) PYTHON="$(BIN)/python" bash .ci/installs

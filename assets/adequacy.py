@@ -1,11 +1,16 @@
 """Stage 7."""
 
-from tarifa.schema import adequacy, assumptions, claims, context, inputs, pricing, reserves, studies
-from tarifa.stages.booking import write_summary
-from tarifa.stages.earnings import write_earnings
-from tarifa.stages.gross_premium import unreconciled_plans, write_gross_premium_valuation
-from tarifa.stages.premium_adequacy import write_premium_adequacy
-from tarifa.stages.sufficiency import write_sufficiency
+from tarifa.adequacy import tables as adequacy
+from tarifa.adequacy.earnings import write_earnings
+from tarifa.adequacy.gross_premium import tables as projection
+from tarifa.adequacy.gross_premium.step import unreconciled_plans, write_gross_premium_valuation
+from tarifa.adequacy.premiums import write_premium_adequacy
+from tarifa.adequacy.sufficiency import write_sufficiency
+from tarifa.assumptions import tables as assumptions
+from tarifa.load import inputs
+from tarifa.pricing import tables as pricing
+from tarifa.reserves import tables as reserves
+from tarifa.studies import tables as studies
 
 from .factories import python_asset, python_check
 
@@ -21,9 +26,9 @@ premiums = python_asset(
 
 gross_premium = python_asset(
     write_gross_premium_valuation,
-    [adequacy.RESERVE_ADEQUACY, adequacy.CASH_FLOWS, adequacy.BEST_ESTIMATES],
+    [projection.RESERVE_ADEQUACY, projection.CASH_FLOWS, projection.UNIT_VALUES],
     [
-        adequacy.PROJECTION_CELLS,
+        projection.PROJECTION_CELLS,
         adequacy.SUFFICIENCY_RESERVES,
         assumptions.BASIS,
         inputs.CURVES,
@@ -33,19 +38,14 @@ gross_premium = python_asset(
 
 best_estimates_reconcile = python_check(
     "best_estimates_reconcile",
-    adequacy.RESERVE_ADEQUACY,
+    projection.RESERVE_ADEQUACY,
     "A plan's policies or cash flows do not add up to its best estimate.",
     unreconciled_plans,
+    after=projection.BEST_ESTIMATES,
 )
 
 earnings = python_asset(
     write_earnings,
     [adequacy.EARNINGS],
     [reserves.MOVEMENTS, studies.FLOWS, studies.EXPENSE_ALLOCATIONS, inputs.ACCOUNTS],
-)
-
-summary = python_asset(
-    write_summary,
-    [adequacy.SUMMARY],
-    [adequacy.RESERVE_ADEQUACY, claims.IBNR_TOTALS, reserves.MOVEMENTS, context.PREVIOUS_CLOSING],
 )

@@ -1,9 +1,11 @@
 """Stage 4."""
 
-from tarifa.schema import assumptions, context, studies, study_statistics
-from tarifa.stages.assumption_changes import write_changes
-from tarifa.stages.assumptions import write_basis
-from tarifa.stages.back_test import write_back_test
+from tarifa.assumptions import tables as assumptions
+from tarifa.assumptions.adoption import write_basis
+from tarifa.assumptions.back_test import write_back_test
+from tarifa.load import context
+from tarifa.studies import statistics_tables as study_statistics
+from tarifa.studies import tables as studies
 
 from .factories import python_asset
 
@@ -18,10 +20,6 @@ _EVIDENCE = [
 ]
 
 basis = python_asset(write_basis, [assumptions.BASIS], _EVIDENCE)
-
-changes = python_asset(
-    write_changes, [assumptions.CHANGES], [assumptions.BASIS, context.PREVIOUS_BASIS]
-)
 
 back_test = python_asset(
     write_back_test, [assumptions.BACK_TEST, assumptions.BACK_TEST_BASIS], _EVIDENCE

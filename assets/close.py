@@ -11,9 +11,10 @@ from pydantic import Field, PrivateAttr
 
 from tarifa.errors import DataError
 from tarifa.expectations import gates
-from tarifa.schema import Table
+from tarifa.publish.catalog import TABLES
 from tarifa.settings.operations import Engine
 from tarifa.warehouse.build import Build
+from tarifa.warehouse.declarations import Table
 from tarifa.warehouse.folder import OutFolder
 
 MONTH = "%Y-%m"
@@ -70,7 +71,7 @@ class Close(dg.ConfigurableResource["Close"]):
 
     def start(self, settings: Engine) -> Build:
         self._held.close()
-        self._build = self._held.enter_context(Build.start(self.folder))
+        self._build = self._held.enter_context(Build.start(self.folder, TABLES))
         self._build.limit_memory(self.engine_over(settings).memory_limit)
         return self._build
 
@@ -90,7 +91,7 @@ class Close(dg.ConfigurableResource["Close"]):
             yield build
 
     @contextmanager
-    def build(self, sources: Sequence[Table] = ()) -> Iterator[Build]:
+    def build(self, sources: Sequence[Table | str] = ()) -> Iterator[Build]:
         """Blocking checks hold only within a run, so an asset run alone asks for the gates."""
         with self.loaded() as build:
             build.require([gates.STEP, *map(str, sources)])

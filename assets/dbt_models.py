@@ -1,4 +1,4 @@
-"""Stage 3, and the per-policy SQL of later stages, in one dbt step."""
+"""The dbt models of all stages. Starting dbt is slow, so they run in as few steps as they can."""
 
 import json
 from collections.abc import Iterator, Mapping
@@ -7,12 +7,12 @@ from typing import Any
 import dagster as dg
 from dagster_dbt import DagsterDbtTranslator, DbtProject, dbt_assets
 
+from tarifa.engines import spark_exchange
+from tarifa.engines.dbt_results import Node, Tested, fault_of, name_of, record_dbt_results, stage_of
+from tarifa.engines.spark_session import spark_session
 from tarifa.errors import DataError
-from tarifa.schema import audit, factors, studies
+from tarifa.quality.tables import INPUTS
 from tarifa.settings.operations import Engine
-from tarifa.stages import spark_exchange
-from tarifa.stages.dbt_results import Node, Tested, fault_of, name_of, record_dbt_results, stage_of
-from tarifa.stages.spark_session import spark_session
 from tarifa.warehouse.build import Build
 from tarifa.warehouse.folder import OutFolder
 
@@ -20,6 +20,8 @@ from .close import Close
 from .column_lineage import column_lineage
 from .dbt_setup import parsed_project, run_dbt
 from .metadata import DECLARED, as_table, column_schema, key, materialized, table_name
+
+_LATE = "tag:after_python"
 
 
 class _Translator(DagsterDbtTranslator):
@@ -35,7 +37,7 @@ class _Translator(DagsterDbtTranslator):
         if node := manifest["nodes"].get(unique_id):
             spec = spec.replace_attributes(group_name=stage_of(node))
             if all(dep.asset_key.path[0] == "raw" for dep in spec.deps):
-                spec = spec.merge_attributes(deps=[key(audit.INPUTS)])
+                spec = spec.merge_attributes(deps=[key(INPUTS)])
             if table := DECLARED.get(name_of(node)):
                 spec = spec.replace_attributes(description=table.description)
                 spec = spec.merge_attributes(metadata=column_schema(table.columns))
@@ -54,35 +56,56 @@ class _Translator(DagsterDbtTranslator):
         )
 
 
-def dbt_models(out: OutFolder) -> dg.AssetsDefinition:
+def dbt_models(out: OutFolder) -> list[dg.AssetsDefinition]:
+    """Most models need only the inputs. One tagged `after_python` waits for its stage's steps."""
     parsed = parsed_project(out)
     manifest = json.loads((parsed / "manifest.json").read_bytes())
-    nodes = manifest["nodes"]
+    first = _step(manifest, "dbt_models", "fqn:*", exclude=_LATE)
+    late = [node for node in manifest["nodes"].values() if "after_python" in node["tags"]]
+    return [first] + [
+        _step(manifest, f"dbt_{stage}", f"{_LATE},fqn:tarifa.{stage}")
+        for stage in sorted({stage_of(node) for node in late})
+    ]
 
-    @dbt_assets(manifest=manifest, name="dbt_models", dagster_dbt_translator=_Translator())
+
+def _step(
+    manifest: dict[str, Any], name: str, select: str, exclude: str | None = None
+) -> dg.AssetsDefinition:
+    nodes, is_late = manifest["nodes"], exclude is None
+
+    @dbt_assets(
+        manifest=manifest,
+        name=name,
+        select=select,
+        exclude=exclude or "",
+        dagster_dbt_translator=_Translator(),
+    )
     def models(context: dg.AssetExecutionContext, close: Close) -> Iterator[Any]:
-        names = [asset.path[-1] for asset in context.selected_asset_keys]
-        names += [check.name for check in context.selected_asset_check_keys]
-        chosen = {id_: node for id_, node in nodes.items() if node["name"] in names}
-        with close.build([factors.FACTORS, factors.FUNDS, studies.COMPLETION_DAYS]) as build:
+        tables = {table_name(asset) for asset in context.selected_asset_keys}
+        tests = {check.name for check in context.selected_asset_check_keys}
+        chosen = {i: n for i, n in nodes.items() if name_of(n) in tables or n["name"] in tests}
+        parents = {p for node in chosen.values() for p in node["depends_on"]["nodes"]}
+        needed = [name_of(manifest["sources"][p]) for p in parents & manifest["sources"].keys()]
+        with close.build(needed) as build:
             for asset in context.selected_asset_keys:
                 build.forget(table_name(asset))
-            engine = close.engine_over(build.company.engine)
+            # The late models work on totals, which are in DuckDB whatever the engine.
+            engine = Engine() if is_late else close.engine_over(build.company.engine)
             if engine.name == "spark":
                 results = _on_spark(
                     build, close.folder, engine, chosen, nodes | manifest["sources"]
                 )
             else:
                 results = run_dbt(close.folder, engine.name, chosen.values())
-            made, tests = record_dbt_results(build, nodes, results)
+            made, tested = record_dbt_results(build, nodes, results)
             sql = {name_of(nodes[r["unique_id"]]): r["compiled_code"] for r in results}
             cache = parsed_project(close.folder, engine.name)
             lineage = {
                 name: column_lineage(build, name, sql[name], engine.name, cache) for name in made
             }
             yield from materialized(build, made, lineage)
-        yield from map(_check_result, tests)
-        if faults := [test.message for test in tests if test.failing_rows and test.blocking]:
+        yield from map(_check_result, tested)
+        if faults := [test.message for test in tested if test.failing_rows and test.blocking]:
             raise DataError("\n\n".join(faults))
         if errors := [result["message"] for result in results if result["status"] == "error"]:
             raise RuntimeError("\n".join(errors))

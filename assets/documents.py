@@ -8,15 +8,15 @@ from typing import Any
 import dagster as dg
 
 from tarifa.errors import DataError
-from tarifa.reports.closed import Closed
-from tarifa.schema import Column
+from tarifa.publish.reports.published_close import PublishedClose
+from tarifa.warehouse.declarations import Column
 
 from .close import MONTH, Close
 from .metadata import as_table, column_schema
 from .publish import WAREHOUSE
 
 
-def _document(name: str, part: str, description: str) -> dg.AssetsDefinition:
+def _document(name: str, writer: str, part: str, description: str) -> dg.AssetsDefinition:
     @dg.asset(
         name=name,
         deps=[WAREHOUSE],
@@ -27,9 +27,9 @@ def _document(name: str, part: str, description: str) -> dg.AssetsDefinition:
     )
     def document(close: Close) -> dg.MaterializeResult[None]:
         # Only a run should wait for the libraries that draw and write.
-        module = import_module(f"tarifa.reports.{name}")
-        write: Callable[[Closed, Path], list[str]] = getattr(module, f"write_{name}")
-        with Closed.at(_warehouse(close)) as closed:
+        module = import_module(f"tarifa.publish.reports.{writer}")
+        write: Callable[[PublishedClose, Path], list[str]] = getattr(module, f"write_{name}")
+        with PublishedClose.at(_warehouse(close)) as closed:
             path = getattr(close.folder.documents(closed.run["as_of"]), name)
             parts = write(closed, path)
         metadata: dict[str, Any] = {
@@ -55,7 +55,22 @@ def _warehouse(close: Close) -> Path:
 
 
 DOCUMENTS = (
-    _document("report", "section", "report.html: the verdicts, what changed, and the charts."),
-    _document("rate_book", "sheet", "rate_book.xlsx: rates, guaranteed values and assumptions."),
-    _document("technical_notes", "file", "A technical note (nota técnica) for each plan."),
+    _document(
+        "report",
+        "report.document",
+        "section",
+        "report.html: the verdicts, what changed, and the charts.",
+    ),
+    _document(
+        "rate_book",
+        "rate_book",
+        "sheet",
+        "rate_book.xlsx: rates, guaranteed values and assumptions.",
+    ),
+    _document(
+        "technical_notes",
+        "technical_notes.document",
+        "file",
+        "A technical note (nota técnica) for each plan.",
+    ),
 )

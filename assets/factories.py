@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 import dagster as dg
 
 from tarifa.errors import DataError
-from tarifa.schema import Table
 from tarifa.warehouse.build import Build
+from tarifa.warehouse.declarations import Table
 
 from .close import Close
 from .metadata import column_schema, key, materialized
@@ -51,16 +51,23 @@ def python_asset(
 
 
 def python_check(
-    name: str, table: Table, fault: str, count_failures: Callable[[Build], int]
+    name: str,
+    table: Table,
+    fault: str,
+    count_failures: Callable[[Build], int],
+    after: Table | None = None,
 ) -> dg.AssetChecksDefinition:
-    """A blocking check, which `fault` describes the failure of."""
+    """A blocking check, which `fault` describes the failure of.
+
+    If it needs a table that is built `after` the one it tests, the UI shows it on that table.
+    """
     spec = dg.AssetCheckSpec(
-        name, asset=key(table), blocking=True, description=f"Fails if: {fault}"
+        name, asset=key(after or table), blocking=True, description=f"Fails if: {fault}"
     )
 
     @dg.multi_asset_check(name=name, specs=[spec])
     def check(close: Close) -> Iterator[dg.AssetCheckResult]:
-        with close.build([table]) as build:
+        with close.build([after or table]) as build:
             failures = count_failures(build)
             build.record_check(table, name, tool="tarifa", description=fault, failing_rows=failures)
         yield dg.AssetCheckResult(passed=not failures, metadata={"failing_rows": failures})

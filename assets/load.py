@@ -5,9 +5,9 @@ from pathlib import Path
 
 import dagster as dg
 
-from tarifa.readers.folder import fingerprint
+from tarifa.load.readers.folder import fingerprint
+from tarifa.load.step import LOADED, load
 from tarifa.settings import read_settings
-from tarifa.stages.load import LOADED, load
 
 from .close import Close
 from .factories import selected, spec

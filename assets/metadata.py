@@ -6,10 +6,11 @@ from typing import Any
 
 import dagster as dg
 
-from tarifa.schema import TABLES, Column
-from tarifa.schema.audit import WARNINGS
-from tarifa.stages.history import headlines
+from tarifa.publish.catalog import TABLES
+from tarifa.publish.history import headlines
+from tarifa.warehouse.audit import WARNINGS
 from tarifa.warehouse.build import Build
+from tarifa.warehouse.declarations import Column
 
 DECLARED = {str(table): table for table in TABLES}
 PREVIEW_ROWS = 5

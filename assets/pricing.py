@@ -1,9 +1,12 @@
 """Stage 5."""
 
-from tarifa.schema import assumptions, factors, inputs, pricing
-from tarifa.stages.pricing import write_rates
-from tarifa.stages.repricing import write_repricing
-from tarifa.stages.sales import write_sales
+from tarifa.assumptions import tables as assumptions
+from tarifa.load import inputs
+from tarifa.pricing import tables as pricing
+from tarifa.pricing.rates import write_rates
+from tarifa.pricing.repricing import write_repricing
+from tarifa.pricing.sales import write_sales
+from tarifa.reserves import factor_tables as factors
 
 from .factories import python_asset
 

@@ -5,11 +5,12 @@ from pathlib import Path
 
 import dagster as dg
 
-from tarifa.reports.verdicts import Verdict, verdicts
-from tarifa.reports.wording import Words
-from tarifa.schema import audit, history
-from tarifa.stages.notify import notify_breaches
-from tarifa.stages.publish import publish
+from tarifa.publish import tables as history
+from tarifa.publish.reports.verdicts import Verdict, verdicts
+from tarifa.publish.reports.wording import Words
+from tarifa.publish.step import publish
+from tarifa.publish.webhook import notify_breaches
+from tarifa.warehouse import audit
 from tarifa.warehouse.build import progress
 
 from .close import Close

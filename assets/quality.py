@@ -7,8 +7,9 @@ import dagster as dg
 from tarifa.errors import DataError
 from tarifa.expectations.gates import GATES, Verdict, run_gates
 from tarifa.expectations.rejection import report_rejected_rows
-from tarifa.schema import audit
-from tarifa.stages.load import LOADED, accept_inputs, files_with_lost_rows
+from tarifa.load.step import LOADED
+from tarifa.quality.accepted_inputs import accept_inputs, files_with_lost_rows
+from tarifa.quality.tables import INPUTS
 
 from .close import Close
 from .factories import python_asset, python_check
@@ -55,11 +56,11 @@ def _result(spec: dg.AssetCheckSpec, verdict: Verdict, *, tolerated: bool) -> dg
     )
 
 
-accepted_inputs = python_asset(accept_inputs, [audit.INPUTS], LOADED)
+accepted_inputs = python_asset(accept_inputs, [INPUTS], LOADED)
 
 rows_reconcile = python_check(
     "rows_reconcile",
-    audit.INPUTS,
+    INPUTS,
     "A file's rows read are not its rows loaded and rejected.",
     files_with_lost_rows,
 )

@@ -1,9 +1,12 @@
 """Stage 6. The reserves of single policies are dbt models."""
 
-from tarifa.schema import audit, claims, context, factors, inputs
-from tarifa.stages.factors import fackler_failures, write_factors
-from tarifa.stages.funds import write_funds
-from tarifa.stages.ibnr import write_ibnr
+from tarifa.load import context, inputs
+from tarifa.quality.tables import INPUTS
+from tarifa.reserves import factor_tables as factors
+from tarifa.reserves import ibnr_tables as claims
+from tarifa.reserves.factors import fackler_failures, write_factors
+from tarifa.reserves.funds import write_funds
+from tarifa.reserves.ibnr import write_ibnr
 
 from .factories import python_asset, python_check
 
@@ -14,7 +17,7 @@ _FIRST = "factors"
 plan_factors = python_asset(
     write_factors,
     [factors.FACTORS, factors.COMMUTATION],
-    [audit.INPUTS, context.PLANS, inputs.MORTALITY_TABLES],
+    [INPUTS, context.PLANS, inputs.MORTALITY_TABLES],
     _FIRST,
 )
 
@@ -23,7 +26,7 @@ funds = python_asset(write_funds, [factors.FUNDS], [factors.FACTORS, inputs.INDI
 ibnr = python_asset(
     write_ibnr,
     [claims.IBNR, claims.IBNR_TOTALS, claims.IBNR_FACTORS, claims.IBNR_BACK_TEST],
-    [audit.INPUTS, inputs.TRIANGLES],
+    [INPUTS, inputs.TRIANGLES],
 )
 
 fackler_recursion = python_check("fackler_recursion", factors.FACTORS, _FACKLER, fackler_failures)

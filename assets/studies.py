@@ -1,17 +1,20 @@
 """Stage 3. The studies themselves are dbt models; these come before them and on top of them."""
 
-from tarifa.schema import audit, context, inputs, studies, study_statistics
-from tarifa.stages.acquisition import write_acquisition
-from tarifa.stages.completion import write_completion
-from tarifa.stages.graduation import write_own_tables
-from tarifa.stages.study_summaries import write_summaries
+from tarifa.load import context, inputs
+from tarifa.quality.tables import INPUTS
+from tarifa.studies import statistics_tables as study_statistics
+from tarifa.studies import tables as studies
+from tarifa.studies.acquisition_costs import write_acquisition
+from tarifa.studies.own_tables import write_own_tables
+from tarifa.studies.summaries import write_summaries
+from tarifa.studies.unreported_deaths import write_completion
 
 from .factories import python_asset
 
 completion = python_asset(
     write_completion,
     [studies.COMPLETION, studies.COMPLETION_DAYS],
-    [audit.INPUTS, context.PERIODS, inputs.MOVEMENTS, inputs.CLAIMS, inputs.TRIANGLES],
+    [INPUTS, context.PERIODS, inputs.MOVEMENTS, inputs.CLAIMS, inputs.TRIANGLES],
 )
 
 own_tables = python_asset(
@@ -28,6 +31,6 @@ summaries = python_asset(
 
 acquisition = python_asset(
     write_acquisition,
-    [study_statistics.ACQUISITION, study_statistics.COMMISSIONS_PAID],
-    [studies.FLOWS, inputs.ACCOUNTS],
+    [study_statistics.ACQUISITION],
+    [studies.FLOWS],
 )

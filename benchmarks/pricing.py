@@ -8,11 +8,11 @@ from time import perf_counter
 import numpy as np
 
 from tarifa.actuarial import MortalityTable
-from tarifa.products.basis import prior_basis
-from tarifa.products.lives import RiskClass
-from tarifa.products.pricer import Pricer
-from tarifa.products.product import Product
-from tarifa.products.values import guaranteed_values
+from tarifa.plans.basis import prior_basis
+from tarifa.plans.guaranteed_values import guaranteed_values
+from tarifa.plans.product import Product
+from tarifa.plans.risk_classes import RiskClass
+from tarifa.pricing.pricer import Pricer
 from tarifa.settings import Company
 
 FAMILIES = [

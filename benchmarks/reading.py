@@ -5,9 +5,9 @@ from time import perf_counter
 
 import duckdb
 
-from tarifa.readers import KINDS
-from tarifa.readers.folder import company_source
-from tarifa.schema.audit import UNREADABLE
+from tarifa.load.file_tables import UNREADABLE
+from tarifa.load.readers import KINDS
+from tarifa.load.readers.folder import company_source
 from tarifa.settings import read_settings
 from tarifa.warehouse.sql import connect, create_tables
 

@@ -1,7 +1,7 @@
 """Rules for the policies, their movements and their claims."""
 
-from tarifa.schema.context import PLANS, SETTINGS
-from tarifa.schema.inputs import INDICES, MOVEMENTS, POLICIES
+from tarifa.load.context import PLANS, SETTINGS
+from tarifa.load.inputs import INDICES, MOVEMENTS, POLICIES
 
 from .rules import Rule
 

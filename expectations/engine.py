@@ -7,7 +7,7 @@ from typing import Any
 
 from duckdb_sqlalchemy import ConnectionWrapper
 
-from tarifa.schema import Table
+from tarifa.warehouse.declarations import Table
 from tarifa.warehouse.sql import Connection
 
 from .rules import Rule

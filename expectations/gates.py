@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from time import perf_counter
 from typing import Any
 
-from tarifa.schema import Table
-from tarifa.schema.audit import CHECKS, REJECTED_ROWS
+from tarifa.quality.tables import REJECTED_ROWS
+from tarifa.warehouse.audit import CHECKS
 from tarifa.warehouse.build import Build
+from tarifa.warehouse.declarations import Table
 from tarifa.warehouse.folder import OutFolder
 
 from .rejection import SHOWN, leave_out, reject, write_rejected_rows
@@ -38,7 +39,7 @@ class Verdict:
 
 def run_gates(build: Build, out: OutFolder) -> tuple[dict[Gate, Verdict], bool]:
     """Each gate's verdict, and whether the close may go on."""
-    from .engine import failed_rules  # seconds to import, which only a run should pay
+    from .engine import failed_rules
 
     started = perf_counter()
     build.forget(STEP)

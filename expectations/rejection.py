@@ -6,10 +6,12 @@ from typing import Any
 
 from tabulate import tabulate
 
-from tarifa.schema import Table, context, inputs
-from tarifa.schema.audit import FILES, REJECTED_ROWS, UNREADABLE
-from tarifa.stages.load import derive_from_rows
+from tarifa.load import context, inputs
+from tarifa.load.file_tables import FILES, UNREADABLE
+from tarifa.load.step import derive_from_rows
+from tarifa.quality.tables import REJECTED_ROWS
 from tarifa.warehouse.build import Build
+from tarifa.warehouse.declarations import Table
 from tarifa.warehouse.folder import OutFolder
 
 from .rules import Rule

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from tarifa.schema import Table, audit
-from tarifa.schema.conditions import Condition, declared_conditions
+from tarifa.load.conditions import Condition, declared_conditions
+from tarifa.load.file_tables import UNREADABLE
+from tarifa.warehouse.declarations import Table
 from tarifa.warehouse.sql import identifier, literal
 
 
@@ -35,6 +36,6 @@ def declared_rules(table: Table) -> Iterator[Rule]:
         "",
         "a value is not of its column's type, or a row does not fit the header",
         "file in (select file from checked) and table_name = " + literal(table),
-        source=str(audit.UNREADABLE),
+        source=str(UNREADABLE),
     )
     yield from (Rule(**vars(condition)) for condition in declared_conditions(table))

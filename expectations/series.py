@@ -1,7 +1,7 @@
 """Rules for the inputs that run by age or by period."""
 
-from tarifa.schema.context import EXPENSE_RULES, SETTINGS
-from tarifa.schema.inputs import POLICIES
+from tarifa.load.context import EXPENSE_RULES, SETTINGS
+from tarifa.load.inputs import POLICIES
 
 from .rules import Rule
 

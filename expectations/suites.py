@@ -1,6 +1,7 @@
 """The suite of each input table."""
 
-from tarifa.schema import Table, inputs
+from tarifa.load import inputs
+from tarifa.warehouse.declarations import Table
 
 from . import book, series
 from .rules import Rule, declared_rules

@@ -11,9 +11,9 @@ import dagster as dg
 
 from tarifa.assets.close import MONTH, valuation_date
 from tarifa.errors import DataError
-from tarifa.readers.folder import fingerprint
+from tarifa.load.readers.folder import fingerprint
+from tarifa.publish.webhook import notify_failure
 from tarifa.settings import Company, read_settings
-from tarifa.stages.notify import notify_failure
 from tarifa.warehouse.folder import BusyError, OutFolder
 
 from .months import last_month_end, request

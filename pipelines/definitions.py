@@ -32,13 +32,12 @@ def definitions(
     assets = [
         load.load_inputs,
         quality.accepted_inputs,
-        dbt_models(out),
+        *dbt_models(out),
         studies.completion,
         studies.own_tables,
         studies.summaries,
         studies.acquisition,
         assumptions.basis,
-        assumptions.changes,
         assumptions.back_test,
         pricing.rates,
         pricing.repricing,
@@ -50,7 +49,6 @@ def definitions(
         adequacy.premiums,
         adequacy.gross_premium,
         adequacy.earnings,
-        adequacy.summary,
     ]
     close = Close(company=str(folder), out=str(out.root), engine=engine, memory_limit=memory_limit)
     return dg.Definitions(

@@ -9,11 +9,11 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from tarifa.errors import DataError
-from tarifa.readers.faults import refuse_faults
-from tarifa.readers.folder import company_source
-from tarifa.readers.kinds import Kind, kinds_with
-from tarifa.readers.source import FLAGS, Reading
-from tarifa.schema.audit import UNREADABLE
+from tarifa.load.file_tables import UNREADABLE
+from tarifa.load.readers.faults import refuse_faults
+from tarifa.load.readers.folder import company_source
+from tarifa.load.readers.kinds.registry import Kind, kinds_with
+from tarifa.load.readers.source import FLAGS, Reading
 from tarifa.settings import SETTINGS_FILE, read_settings
 from tarifa.settings.files import FileOptions
 from tarifa.warehouse.sql import Connection, connect, create_tables, identifier, scalar

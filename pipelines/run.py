@@ -9,15 +9,15 @@ from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from datetime import date
 from pathlib import Path
 
+from tarifa.engines.spark_session import require_spark
 from tarifa.errors import DataError
 from tarifa.example import example_in
+from tarifa.publish.run_summary import summary
+from tarifa.publish.webhook import notify_failure
 from tarifa.settings import read_settings
-from tarifa.stages.notify import notify_failure
-from tarifa.stages.spark_session import require_spark
-from tarifa.stages.summary import summary
 from tarifa.warehouse.build import progress
 from tarifa.warehouse.folder import OutFolder
-from tarifa.warehouse.publishing import latest_close
+from tarifa.warehouse.ownership import latest_close
 
 from .instance import dagster_home
 

@@ -2,6 +2,9 @@
 
 import pytest
 
+from tests.closes.ledger import closed_ledger
+from tests.harness import EARLIER, Close, in_process, tarifa
+
 _SLOWEST = ["test_million", "example", "test_ui", "test_faults", "test_publishing", "ledger"]
 
 
@@ -17,3 +20,23 @@ def pytest_collection_modifyitems(items):
         item.add_marker(pytest.mark.xdist_group(_group(item)))
     order = {name: position for position, name in enumerate(_SLOWEST)}
     items.sort(key=lambda item: order.get(_group(item), len(order)))
+
+
+@pytest.fixture(scope="session")
+def example(tmp_path_factory):
+    """The example company, closed from an empty folder a year ago and today."""
+    folder = tmp_path_factory.mktemp("empty")
+    assert in_process("run", "--as-of", EARLIER, "--out", folder / "out").returncode == 0
+    result = tarifa("run", cwd=folder)
+    assert (result.returncode, result.stderr) == (0, "")
+    return Close(folder / "out", result.stdout)
+
+
+@pytest.fixture(scope="session")
+def earlier(example):
+    return Close(example.out / "closes" / EARLIER, "")
+
+
+@pytest.fixture(scope="session")
+def ledger(tmp_path_factory):
+    return closed_ledger(tmp_path_factory)

@@ -1,6 +1,7 @@
 """Write company folders, and run the real `tarifa` command on them."""
 
 import io
+import json
 import os
 import shutil
 import subprocess
@@ -14,16 +15,19 @@ from textwrap import dedent
 import duckdb
 import pandas as pd
 
+from tarifa.assumptions.adoption import write_basis
+from tarifa.engines.dbt_results import record_dbt_results
+from tarifa.load.step import load
 from tarifa.pipelines.cli import main
-from tarifa.stages.assumptions import write_basis
-from tarifa.stages.factors import write_factors
-from tarifa.stages.funds import write_funds
-from tarifa.stages.graduation import write_own_tables
-from tarifa.stages.load import load
-from tarifa.stages.pricing import write_rates
-from tarifa.stages.repricing import write_repricing
-from tarifa.stages.sales import write_sales
+from tarifa.pricing.rates import write_rates
+from tarifa.pricing.repricing import write_repricing
+from tarifa.pricing.sales import write_sales
+from tarifa.publish.catalog import TABLES
+from tarifa.reserves.factors import write_factors
+from tarifa.reserves.funds import write_funds
+from tarifa.studies.own_tables import write_own_tables
 from tarifa.warehouse.build import Build
+from tarifa.warehouse.folder import OutFolder
 from tarifa.warehouse.sql import connect
 
 TARIFA = Path(sysconfig.get_path("scripts")) / "tarifa"
@@ -103,9 +107,27 @@ def reopened(result, folder, old="", new=""):
 
 def loaded(folder, settings=HEAD, **files):
     """A build in memory with the inputs loaded, for testing one stage without a whole close."""
-    build = Build.empty(connect())
+    build = Build.empty(connect(), TABLES)
     load(build, write_company(folder, settings, **files))
     return build
+
+
+def modelled(build, folder, *selectors):
+    """A copy of the build on disk, where dbt has built and tested these models."""
+    from tarifa.assets.dbt_setup import parsed_project, run_dbt  # seconds to import
+
+    out = OutFolder(Path(tempfile.mkdtemp(dir=folder)))
+    out.work.mkdir()
+    own = build.scalar("select current_database()")
+    build.connection.execute(
+        f"attach '{out.build}' as copied; copy from database {own} to copied; detach copied"
+    )
+    copy = Build(connect(out.build))
+    results = run_dbt(out, "duckdb", [{"fqn": [selector]} for selector in selectors])
+    assert [result["message"] for result in results if result["status"] == "error"] == []
+    manifest = json.loads((parsed_project(out) / "manifest.json").read_bytes())
+    record_dbt_results(copy, manifest["nodes"], results)
+    return copy
 
 
 def priced(folder, plans, studies=(), **files):

@@ -10,12 +10,12 @@ from filelock import FileLock
 
 from tarifa.assets.close import valuation_date
 from tarifa.errors import DataError
+from tarifa.load.readers.folder import fingerprint
 from tarifa.pipelines import automation
 from tarifa.pipelines.cli import main
 from tarifa.pipelines.definitions import definitions
-from tarifa.readers.folder import fingerprint
-from tarifa.schema import STAGES
-from tarifa.stages.notify import notify_failure
+from tarifa.publish.webhook import notify_failure
+from tarifa.warehouse.declarations import STAGES
 from tarifa.warehouse.folder import OutFolder
 from tests.harness import HEAD, write_company
 from tests.webhook import webhook

@@ -4,9 +4,9 @@ from importlib import metadata
 
 import pytest
 
+from tarifa.load.readers import KINDS
+from tarifa.load.readers.values.dates import ORDERS
 from tarifa.pipelines import cli
-from tarifa.readers import KINDS
-from tarifa.readers.dates import ORDERS
 from tests.harness import in_process, tarifa, write_company
 
 

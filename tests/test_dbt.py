@@ -1,6 +1,7 @@
 """The dbt project's own unit tests. A close runs only its data tests."""
 
 from tarifa.assets.dbt_setup import run_dbt
+from tarifa.publish.catalog import TABLES
 from tarifa.warehouse.build import Build
 from tarifa.warehouse.folder import OutFolder
 
@@ -8,7 +9,7 @@ from tarifa.warehouse.folder import OutFolder
 def test_the_worked_cases_of_exposure(tmp_path):
     out = OutFolder(tmp_path)
     out.work.mkdir()
-    with Build.start(out):
+    with Build.start(out, TABLES):
         run_dbt(out, "duckdb", [{"fqn": ["+policy_history"]}])
         results = run_dbt(out, "duckdb", [{"fqn": ["test_type:unit"]}], "test")
     assert [(result["status"], result["message"]) for result in results] == [("pass", None)] * 2

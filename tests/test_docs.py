@@ -6,11 +6,11 @@ import re
 import pytest
 
 from tarifa.pipelines.cli import main
-from tarifa.schema.dictionary import dictionary
+from tarifa.publish.dictionary import dictionary
+from tarifa.reserves.factors import fackler_failures, write_factors
+from tarifa.reserves.funds import write_funds
 from tarifa.settings import Company, parse
 from tarifa.settings.parsing import sections_in
-from tarifa.stages.factors import fackler_failures, write_factors
-from tarifa.stages.funds import write_funds
 from tests.harness import HEAD, loaded, priced
 from tests.pages import ROOT, blocks, page
 
@@ -70,7 +70,7 @@ def test_the_dictionary_is_current():
 
 
 def test_the_settings_on_other_pages_are_valid():
-    for name in ("inputs", "service", "performance"):
+    for name in ("inputs", "load", "service", "performance"):
         for example in blocks(f"docs/{name}.md", "toml"):
             assert parse(Company, "company.toml", HEAD + example).model_fields_set > {
                 "name",
@@ -84,3 +84,11 @@ def test_the_settings_on_other_pages_are_valid():
 def test_links_lead_somewhere(path):
     targets = re.findall(r"\]\(([^)#]+)", path.read_text(encoding="utf-8"))
     assert [target for target in targets if not (path.parent / target).exists()] == []
+
+
+def test_the_files_on_a_figures_way_exist():
+    walk = page("docs/architecture.md").split("## One figure")[1].split("\n## ")[0]
+    names = re.findall(r"`([\w/]+\.(?:py|sql))`", walk)
+    homes = [ROOT / "tarifa", ROOT / "dbt_project" / "models", ROOT]
+    assert len(names) > 15
+    assert [name for name in names if not any((home / name).exists() for home in homes)] == []

@@ -1,6 +1,7 @@
 sources:
   - name: raw
     tables:
+      - name: accounts
       - name: captive_assets
       - name: claims
       - name: expense_rules
@@ -12,11 +13,24 @@ sources:
       - name: periods
       - name: plans
       - name: policies
+      - name: previous_basis
       - name: settings
   - name: staging
     tables:
       - name: completion_days
+      - name: unit_values
+  - name: studies
+    tables:
+      - name: acquisition_costs
+  - name: assumptions
+    tables:
+      - name: basis
   - name: reserves
     tables:
       - name: factors
       - name: funds
+      - name: ibnr_totals
+  - name: adequacy
+    tables:
+      - name: reserves
+      - name: sufficiency_reserves

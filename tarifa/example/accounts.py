@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from tarifa.settings import Company
 
-from .fates import NEVER, Fates
+from .exits_and_changes import NEVER, Fates
 from .planted import Planted
 from .policies import Days, Policies
 

@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from tarifa.products.basis import prior_basis
-from tarifa.products.lives import Tables, priced_by, risk_classes
-from tarifa.products.pricer import Pricer
-from tarifa.products.product import Floats, Product, longest_commission
-from tarifa.products.values import guaranteed_values
+from tarifa.plans.basis import prior_basis
+from tarifa.plans.guaranteed_values import guaranteed_values
+from tarifa.plans.product import Floats, Product, longest_commission
+from tarifa.plans.risk_classes import Tables, priced_by, risk_classes
+from tarifa.pricing.pricer import Pricer
 from tarifa.settings import Company
 
 from .planted import Planted

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from .catalogue import by_age
-from .fates import NEVER, Fates
+from .exits_and_changes import NEVER, Fates
 from .policies import Days, Policies
 
 Row = tuple[str, Days, dict[str, Any]]

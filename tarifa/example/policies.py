@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from tarifa.products.product import Floats
+from tarifa.plans.product import Floats
 from tarifa.settings import Plan
 
 from .catalogue import Ints, Offer, by_age

@@ -6,10 +6,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pyarrow as pa
 
-from tarifa.products.product import Floats
+from tarifa.plans.product import Floats
 
 from .catalogue import Ints, by_age, by_year
-from .fates import NEVER, Fates
+from .exits_and_changes import NEVER, Fates
 from .policies import Days, Policies
 
 

@@ -13,14 +13,14 @@ from pyarrow import csv
 from tarifa import data
 from tarifa.actuarial import MortalityTable
 from tarifa.errors import DataError, suggestion
-from tarifa.products.product import Floats
+from tarifa.plans.product import Floats
 from tarifa.settings import SETTINGS_FILE, Company, parse, read_text
 from tarifa.warehouse.folder import OutFolder
 from tarifa.warehouse.sql import connect, literal
 
 from . import accounts
 from .catalogue import catalogue
-from .fates import draw_fates
+from .exits_and_changes import draw_fates
 from .ledger import ledger_files
 from .planted import Planted
 from .policies import draw_policies

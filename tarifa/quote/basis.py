@@ -4,8 +4,11 @@ import json
 from pathlib import Path
 from typing import Any
 
+from tarifa.assumptions.basis_rows import read_bases
 from tarifa.errors import DataError
-from tarifa.products.basis import (
+from tarifa.load.readers import KINDS
+from tarifa.load.readers.folder import sources
+from tarifa.plans.basis import (
     EXPENSES,
     Basis,
     has_policy_costs,
@@ -14,16 +17,13 @@ from tarifa.products.basis import (
     with_margins,
     with_section,
 )
-from tarifa.products.lives import Tables
-from tarifa.products.product import longest_commission
-from tarifa.products.stored import read_bases
-from tarifa.products.tables import own_tables
-from tarifa.readers import KINDS
-from tarifa.readers.folder import sources
+from tarifa.plans.product import longest_commission
+from tarifa.plans.risk_classes import Tables
 from tarifa.settings import Assumed, Classes, Company, SettingError
 from tarifa.settings.studies import OWN_TABLES
+from tarifa.studies.saved_tables import own_tables
 from tarifa.warehouse.folder import OutFolder, published
-from tarifa.warehouse.publishing import is_same_company
+from tarifa.warehouse.ownership import is_same_company
 from tarifa.warehouse.sql import records
 
 _STUDIED_FILES = ("policies", "expenses", "investments")

@@ -8,16 +8,16 @@ import numpy as np
 from tabulate import tabulate
 
 from tarifa.errors import DataError, suggestion
-from tarifa.products.lives import RiskClass, priced_by
-from tarifa.products.pricer import Pricer
-from tarifa.products.product import Floats, Product
-from tarifa.products.values import fund_values, guaranteed_values
-from tarifa.products.worksheet import equation_terms, worksheet
+from tarifa.plans.guaranteed_values import fund_values, guaranteed_values
+from tarifa.plans.product import Floats, Product
+from tarifa.plans.risk_classes import RiskClass, priced_by
+from tarifa.pricing.pricer import Pricer
+from tarifa.pricing.worksheet import equation_terms, worksheet
 from tarifa.settings import SETTINGS_FILE, Company, SettingError, read_settings
 from tarifa.warehouse.folder import OutFolder
 
 from .basis import pricing_basis
-from .tables import read_tables
+from .mortality_tables import read_tables
 
 _VALUES = (
     *("death_benefit", "survival_benefit", "fund", "reserve", "surrender_value"),

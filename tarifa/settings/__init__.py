@@ -1,6 +1,6 @@
 """company.toml, validated into immutable values."""
 
-from .assumed import Assumed
+from .bases import Assumed
 from .classes import Classes
 from .company import SETTINGS_FILE, Company, read_settings
 from .parsing import SettingError, parse, read_text

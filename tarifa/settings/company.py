@@ -8,7 +8,7 @@ from pydantic import Field, StringConstraints, field_validator, model_validator
 
 from tarifa.errors import suggestion
 
-from .assumed import Assumed, Stated
+from .bases import Assumed, Stated
 from .files import FileOptions, Inputs
 from .operations import Engine, Notify, Reports, Schedule
 from .parsing import SettingError, parse, read_text
@@ -119,6 +119,10 @@ class Company(Section):
     def window_start(self) -> date:
         """The first of the `study.years` years that end with the valuation date."""
         return self.first_day(self.study.years)
+
+    @property
+    def last_complete_year(self) -> int:
+        return self.as_of.year - ((self.as_of.month, self.as_of.day) != (12, 31))
 
     @property
     def opening_date(self) -> date:

@@ -13,7 +13,7 @@ from pydantic import (
 
 from tarifa.actuarial import PlanKind, ReserveMethod
 
-from .assumed import Assumed, Stated
+from .bases import Assumed, Stated
 from .classes import Classes
 from .families import Terms, members
 from .parsing import SettingError

@@ -4,18 +4,24 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from tarifa.schema.inputs import MAX_DIMENSIONS, POLICIES
-from tarifa.schema.studies import LAPSE_DETAIL, MORTALITY_DETAIL
-
 from .values import Listed, Multiplier, Name, Positive, Rate, Section, Share
 
 OWN_TABLES = ("OWN_WHITTAKER", "OWN_MAKEHAM")
 """The names under which the graduated tables can be used."""
 
 _Driver = Literal["policies", "thousands", "premium"]
-_TAKEN = {"total", "age_band", "year"}.union(
-    *(table.column_names for table in (POLICIES, MORTALITY_DETAIL, LAPSE_DETAIL))
-) - {"currency", "frequency"}
+MAX_DIMENSIONS = 5
+# The columns of the policies and the detailed studies that a dimension may not be named after.
+# A column added since is not listed, as a company may already have a dimension of that name.
+_TAKEN = {
+    *("total", "age_band", "year", "policy_id", "issue_date", "plan", "issue_age", "birth_date"),
+    *("sex", "smoker", "sum_assured", "annual_premium", "paid_to", "base_policy_id", "status"),
+    *("exit_date", "file", "line", "policy_year", "calendar_year", "complete_year", "exposure"),
+    *("deaths", "completed_deaths", "expected_deaths", "exposure_amount", "death_amount"),
+    *("completed_amount", "expected_amount", "exposure_amount_squared", "lapses", "net_lapses"),
+    *("lapse_amount", "net_lapse_amount"),
+    *(f"dimension_{number}" for number in range(1, MAX_DIMENSIONS + 1)),
+}
 
 
 class Study(Section):

@@ -12,9 +12,10 @@ import pandas as pd
 import pyarrow as pa
 
 from tarifa.errors import DataError
-from tarifa.schema import STAGES, TABLES, Table, audit, context
 from tarifa.settings import SETTINGS_FILE, Company, SettingError, parse
 
+from . import audit
+from .declarations import STAGES, Table
 from .folder import OutFolder
 from .sql import Connection, connect, create_tables, identifier, literal, records, scalar
 
@@ -22,6 +23,8 @@ Rows: TypeAlias = pd.DataFrame | pa.Table | Sequence[Mapping[str, Any]]
 
 # The same sum in whatever order the rows come, as the dbt macro of this name explains.
 _TOTAL = "create or replace temp macro total(x) as sum((x * 2 ** 40)::hugeint)::double / 2 ** 40"
+
+_SETTINGS = "raw.settings"
 
 progress = logging.getLogger("tarifa.progress")
 
@@ -37,19 +40,22 @@ class Build:
 
     @classmethod
     @contextmanager
-    def start(cls, out: OutFolder) -> Iterator["Build"]:
+    def start(cls, out: OutFolder, tables: Sequence[Table]) -> Iterator["Build"]:
         """An empty build, so that nothing of an earlier close can mix into this one."""
         for stale in (out.build, out.build.with_suffix(".duckdb.wal"), out.rejected_rows):
             stale.unlink(missing_ok=True)
         for folder in (out.spark, out.build.with_suffix(".duckdb.tmp")):
             shutil.rmtree(folder, ignore_errors=True)
         with connect(out.build) as connection:
-            yield cls.empty(connection)
+            yield cls.empty(connection, tables)
 
     @classmethod
-    def empty(cls, connection: Connection) -> "Build":
-        create_tables(connection, TABLES)
-        return cls(connection)
+    def empty(cls, connection: Connection, tables: Sequence[Table]) -> "Build":
+        create_tables(connection, tables)
+        build = cls(connection)
+        expected = [{"table_name": str(t), "stage": t.stage} for t in tables if t.published]
+        build.append(audit.EXPECTED, expected)
+        return build
 
     @classmethod
     @contextmanager
@@ -58,7 +64,7 @@ class Build:
             raise DataError("Nothing has been loaded yet. Run the whole close first.")
         with connect(out.build) as connection:
             build = cls(connection)
-            build.require([str(context.SETTINGS)])
+            build.require([_SETTINGS])
             yield build
 
     @contextmanager
@@ -72,7 +78,7 @@ class Build:
     @cached_property
     def company(self) -> Company:
         """The settings as they were when the inputs were loaded."""
-        (row,) = self.records(f"select as_of, company_toml from {context.SETTINGS}")
+        (row,) = self.records(f"select as_of, company_toml from {_SETTINGS}")
         return parse(Company, SETTINGS_FILE, row["company_toml"], as_of=row["as_of"])
 
     def limit_memory(self, size: str | None) -> None:
@@ -148,13 +154,13 @@ class Build:
         except SkipStep as skipped:
             reason = str(skipped)
         except SettingError as fault:
-            text = self.scalar(f"select company_toml from {context.SETTINGS}")
+            text = self.scalar(f"select company_toml from {_SETTINGS}")
             raise DataError(fault.located(SETTINGS_FILE, text)) from None
         seconds = (perf_counter() - started) / len(tables)
         for table in tables:
             # The quality gates test the inputs' keys, and can name the lines at fault.
             if table.stage != "load":
-                self._assert_grain(table)
+                self.assert_grain(table)
             self.record_step(str(table), table.stage, seconds, reason)
 
     def forget(self, table_name: str) -> None:
@@ -174,6 +180,10 @@ class Build:
     def steps(self) -> dict[str, dict[str, Any]]:
         return {row["table_name"]: row for row in self.records(f"from {audit.STEPS}")}
 
+    def skip_reason(self, table: Table) -> str | None:
+        reason: str | None = self.steps()[str(table)]["skip_reason"]
+        return reason
+
     def require(self, table_names: Sequence[str]) -> None:
         missing = sorted(set(table_names) - set(self.steps()))
         if missing:
@@ -181,10 +191,10 @@ class Build:
 
     def stages(self) -> list[dict[str, Any]]:
         """Rows of `audit.stages`, up to the first stage that is not finished."""
-        steps = self.steps()
+        steps, expected = self.steps(), self.records(f"from {audit.EXPECTED} order by rowid")
         rows: list[dict[str, Any]] = []
         for position, stage in enumerate(STAGES, start=1):
-            names = [str(table) for table in TABLES if table.stage == stage and table.published]
+            names = [row["table_name"] for row in expected if row["stage"] == stage]
             if not all(name in steps for name in names):
                 break
             reasons = [steps[name]["skip_reason"] for name in names]
@@ -199,7 +209,7 @@ class Build:
             )
         return rows
 
-    def _assert_grain(self, table: Table) -> None:
+    def assert_grain(self, table: Table) -> None:
         key = ", ".join(map(identifier, table.grain))
         repeated = f"select {key} from {table} group by all having count(*) > 1 limit 1"
         if table.grain and (rows := self.records(repeated)):

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import duckdb
 
 from tarifa.errors import DataError
-from tarifa.schema.audit import FORMAT_VERSION
 
+from .audit import FORMAT_VERSION
 from .sql import Connection, connect, scalar
 
 _WAREHOUSE = "warehouse.duckdb"

@@ -6,7 +6,7 @@ from typing import Any
 
 import duckdb
 
-from tarifa.schema import Column, Table
+from .declarations import Column, Table
 
 Connection = duckdb.DuckDBPyConnection
 

@@ -7,12 +7,14 @@ import pandas as pd
 import pytest
 
 from tarifa import data
-from tarifa.schema import STAGES, TABLES
+from tarifa.adequacy.gross_premium.step import write_gross_premium_valuation
+from tarifa.adequacy.tables import SUMMARY
+from tarifa.assumptions.adoption import write_basis
+from tarifa.engines.dbt_results import review
+from tarifa.pricing.rates import write_rates
+from tarifa.publish.catalog import TABLES
 from tarifa.settings import Plan
-from tarifa.stages.assumptions import write_basis
-from tarifa.stages.booking import write_summary
-from tarifa.stages.gross_premium import write_gross_premium_valuation
-from tarifa.stages.pricing import write_rates
+from tarifa.warehouse.declarations import STAGES
 from tests.harness import EARLIER, close, reopened, tarifa, warnings, write_company
 
 
@@ -208,7 +210,7 @@ def test_the_report_opens_where_the_earlier_close_ended(example, earlier):
 def test_an_opening_that_differs_from_the_earlier_close_is_flagged(example, tmp_path):
     with reopened(example, tmp_path) as build:
         build.connection.execute("update raw.previous_closing set reserve = reserve + 10")
-        write_summary(build)
+        review(build, SUMMARY)
         assert "but the close at 2023-12-31 had" in warnings(build)
 
 

@@ -6,7 +6,7 @@ import duckdb
 import pandas as pd
 import pytest
 
-from tarifa.schema import TABLES
+from tarifa.publish.catalog import TABLES
 from tests.harness import Close, close, tarifa
 
 pytestmark = pytest.mark.spark

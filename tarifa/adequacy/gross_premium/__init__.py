@@ -1,0 +1,1 @@
+"""The gross premium valuation: each policy's best estimate, and each plan's deficiency."""

@@ -1,0 +1,45 @@
+"""Does the tariff on sale still meet its profit target, on the best estimate?"""
+
+import numpy as np
+import pyarrow as pa
+
+from tarifa.load.inputs import TARIFFS
+from tarifa.plans.arrow_rows import by_age
+from tarifa.plans.product import Floats
+from tarifa.pricing.priced_plans import pricers
+from tarifa.pricing.pricer import Pricer
+from tarifa.pricing.tables import RATES
+from tarifa.pricing.tariff_on_sale import on_sale
+from tarifa.warehouse.build import Build, SkipStep
+
+from .tables import PREMIUM_ADEQUACY
+
+_ROUNDING = 1e-9
+"""Per thousand. A premium solved for its target must not miss it by floating-point error."""
+
+
+def write_premium_adequacy(build: Build) -> None:
+    with build.step(PREMIUM_ADEQUACY):
+        tested = f"select plan from {RATES} where current_premium is not null"
+        if build.company.plans:
+            for row in build.records(f"select plan from {TARIFFS} except {tested} order by 1"):
+                reason = "its tariff is not tested, as those ages are not priced"
+                build.warn(PREMIUM_ADEQUACY, f"{row['plan']}: {reason}.")
+        if not build.scalar(tested):
+            raise SkipStep("no priced plan has a tariff on sale")
+        priced, _ = pricers(build, "best_estimate")
+        build.append_all(
+            PREMIUM_ADEQUACY, (_tested(pricer, on_sale(build, pricer.product)) for pricer in priced)
+        )
+
+
+def _tested(pricer: Pricer, premium: Floats) -> pa.Table:
+    profit = 1000 * pricer.test.profit(premium, pricer.horizon)
+    surplus = 1000 * pricer.surplus(premium)
+    row = {
+        "current_premium": 1000 * premium,
+        "profit": profit,
+        "target": profit - surplus,
+        "adequate": surplus >= -_ROUNDING,
+    }
+    return by_age(pricer.product, row).filter(~np.isnan(premium))

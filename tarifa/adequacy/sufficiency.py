@@ -1,0 +1,153 @@
+"""The sufficiency factor of each group of like plans."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any, get_args
+
+from tarifa import actuarial
+from tarifa.load import inputs
+from tarifa.load.missing_inputs import NO_PLANS, no_valuation
+from tarifa.settings import Company
+from tarifa.studies.inflation import inflation_by_year
+from tarifa.warehouse.build import Build, SkipStep
+
+from . import tables as adequacy
+from .tables import SUFFICIENCY, SUFFICIENCY_RESERVES
+
+_YEARS = 5
+_LIKENESS = {
+    "kind",
+    "coverage",
+    "currency",
+    "benefit",
+    "table",
+    "mortality_multiplier",
+    "classes",
+    "interest",
+}
+
+
+def write_sufficiency(build: Build) -> None:
+    with build.step(SUFFICIENCY):
+        _write_factors(build)
+    with build.step(SUFFICIENCY_RESERVES):
+        if reason := no_valuation(build):
+            raise SkipStep(reason)
+        build.append(SUFFICIENCY_RESERVES, list(_adjusted(build)))
+
+
+def _adjusted(build: Build) -> Iterator[dict[str, Any]]:
+    company = build.company
+    factors = {
+        row["plan_group"]: row["factor"]
+        for row in build.records(f"from {SUFFICIENCY} where chosen")
+    }
+    groups = {code: "+".join(codes) for codes in _like_plans(company) for code in codes}
+    scope, untested = company.adequacy.sufficiency_applies_to, []
+    held = (
+        f"select plan, total(booked_reserve) from {adequacy.IN_FORCE_CELLS} group by 1 order by 1"
+    )
+    for code, reserve in build.connection.execute(held).fetchall():
+        plan, factor = company.plans[code], factors.get(groups.get(code))
+        applies = code in groups and (
+            scope == "all" or (scope == "one_year" and plan.cover_ends[0] == 1)
+        )
+        added = 0.0 if not applies else None if factor is None else reserve * (factor - 1)
+        untested += [code] * (added is None)
+        yield {
+            "plan": code,
+            "plan_group": factor and groups[code],
+            "applies": applies,
+            "factor": factor,
+            "adjusted_reserve": reserve + (added or 0.0),
+            "sufficiency_reserve": added,
+        }
+    if untested:
+        build.warn(
+            SUFFICIENCY_RESERVES,
+            f"{', '.join(untested)}: with no sufficiency factor, the reserve is not adjusted.",
+        )
+
+
+def _write_factors(build: Build) -> None:
+    if not build.company.plans:
+        raise SkipStep(NO_PLANS)
+    if not build.count(inputs.CLAIMS):
+        raise SkipStep("there are no claims")
+    last = build.company.last_complete_year
+    years = list(range(last - _YEARS + 1, last + 1))
+    known = inflation_by_year(build)
+    if absent := [str(year) for year in years if year not in known]:
+        raise SkipStep(f"the price index gives no inflation for {', '.join(absent)}")
+    _warn_of_loose_claims(build, years)
+
+    left_out = defaultdict(list)
+    for codes in _like_plans(build.company):
+        try:
+            found = _sufficiency(build, codes, {year: known[year] for year in years})
+        except actuarial.ActuarialError as error:
+            left_out[str(error)].append("+".join(codes))
+        else:
+            build.append(SUFFICIENCY, _rows(build.company, codes, found))
+    reasons = [
+        f"{', '.join(groups)}: no sufficiency factor, as {cause}"
+        for cause, groups in left_out.items()
+    ]
+    if not build.count(SUFFICIENCY):
+        raise SkipStep("; ".join(reasons) or "no plan has a death benefit")
+    for reason in reasons:
+        build.warn(SUFFICIENCY, f"{reason}.")
+
+
+def _like_plans(company: Company) -> list[list[str]]:
+    groups = defaultdict(list)
+    for code, plan in sorted(company.plans.items()):
+        if plan.pays_on_death:
+            groups[plan.model_dump_json(include=_LIKENESS)].append(code)
+    return list(groups.values())
+
+
+def _sufficiency(
+    build: Build, codes: list[str], inflation: dict[int, float]
+) -> actuarial.Sufficiency:
+    claims = build.frame(
+        f"select year, coalesce(age, -1) as age, amount from {adequacy.CLAIM_CELLS} "
+        "where list_contains(?, plan) order by all",
+        codes,
+    ).pivot_table(index="age", columns="year", values="amount", aggfunc="sum", fill_value=0)
+    in_force = build.frame(
+        (f"from {adequacy.IN_FORCE_CELLS} where list_contains(?, plan) order by all"), codes
+    )
+    setting = build.company.assumptions.inflation
+    return actuarial.sufficiency(
+        claims.reindex(columns=list(inflation), fill_value=0),
+        inflation=list(inflation.values()),
+        next_inflation=inflation[max(inflation)] if setting is None else setting,
+        sum_assured=in_force["death_benefit"],
+        death_rates=in_force["death_rate"],
+        interest=build.company.plans[codes[0]].interest,
+    )
+
+
+def _rows(company: Company, codes: list[str], found: actuarial.Sufficiency) -> list[dict[str, Any]]:
+    return [
+        {
+            "plan_group": "+".join(codes),
+            "choice": choice,
+            "chosen": choice == company.adequacy.sufficiency_choice,
+            "projected_claims": found.projected_claims(choice).sum(),
+            "risk_premium": found.risk_premium,
+            "factor": found.factor(choice),
+        }
+        for choice in get_args(actuarial.SufficiencyChoice)
+    ]
+
+
+def _warn_of_loose_claims(build: Build, years: list[int]) -> None:
+    query = f"""select total(amount) from {adequacy.CLAIM_CELLS}
+        where plan is null and year between ? and ?"""
+    if amount := build.scalar(query, years[0], years[-1]):
+        build.warn(
+            SUFFICIENCY,
+            f"Claims of {amount:,.2f} name no policy or plan, and are left out of the factors.",
+        )

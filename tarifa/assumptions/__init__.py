@@ -1,0 +1,1 @@
+"""Stage 4: from the studies to each plan's best-estimate and pricing bases."""

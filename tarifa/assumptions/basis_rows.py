@@ -1,0 +1,61 @@
+"""A basis as rows of `assumptions.basis`, and back."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+from tarifa.plans.basis import RUNNING_EXPENSES, Assumption, Basis, Values
+from tarifa.settings import Classes
+from tarifa.warehouse.sql import Connection, literal, records
+
+from .tables import BASIS
+
+_BY_YEAR = ("selection", "lapse", "commission", "dividend", *RUNNING_EXPENSES)
+
+
+def to_rows(basis: Basis) -> Iterator[dict[str, Any]]:
+    for name, item in basis.items():
+        classes = item.classes if item.classes and item.classes.given else None
+        for year, value in enumerate(item.value):
+            weight = _at(item.credibility, year) or 0.0
+            prior = _at(item.prior, min(year, len(item.prior) - 1))
+            untouched = item.origin == "study" and not (weight or item.pooled) and value == prior
+            yield {
+                "assumption": name,
+                "policy_year": year + 1 if name in _BY_YEAR or len(item.value) > 1 else None,
+                "observed": _at(item.observed, year),
+                "volume": _at(item.volume, year),
+                "credibility": weight,
+                "prior": prior,
+                "margin": _at(item.margin, year) or 0.0,
+                "value": value,
+                "growth": item.growth,
+                "origin": "prior" if untouched else item.origin,
+                "reason": item.reason if item.origin != "study" else None,
+                "mortality_table": item.mortality_table,
+                "classes": classes and classes.model_dump_json(exclude_defaults=True),
+            }
+
+
+def read_bases(connection: Connection, name: str) -> dict[str, Basis]:
+    """Each plan's values as published, so that the table explains every premium."""
+    bases: dict[str, Basis] = defaultdict(dict)
+    for row in records(
+        connection,
+        f"""select plan, assumption, list(value order by policy_year) as value,
+            coalesce(list(prior order by policy_year) filter (prior is not null), []) as prior,
+            max(growth) as growth, max(mortality_table) as mortality_table, max(classes) as classes
+        from {BASIS} where basis = {literal(name)} group by all""",
+    ):
+        bases[row["plan"]][row["assumption"]] = Assumption(
+            tuple(row["value"]),
+            prior=tuple(row["prior"]),
+            growth=row["growth"],
+            mortality_table=row["mortality_table"],
+            classes=row["mortality_table"] and Classes.model_validate_json(row["classes"] or "{}"),
+        )
+    return dict(bases)
+
+
+def _at(values: Values, year: int) -> float | None:
+    return values[year] if 0 <= year < len(values) else None

@@ -1,0 +1,113 @@
+"""Observations what a dbt step built and tested."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from tabulate import tabulate
+
+from tarifa.adequacy import warnings as adequacy
+from tarifa.assumptions import warnings as assumptions
+from tarifa.publish.catalog import TABLES
+from tarifa.reserves import warnings as reserves
+from tarifa.studies import warnings as studies
+from tarifa.warehouse.build import Build
+from tarifa.warehouse.declarations import Table
+from tarifa.warehouse.sql import identifier
+
+Node = Mapping[str, Any]
+
+_PUBLISHED = {str(table): table for table in TABLES if table.published}
+_REVIEWS = {
+    "studies": studies.review,
+    "assumptions": assumptions.review,
+    "reserves": reserves.review,
+    "adequacy": adequacy.review,
+}
+_SHOWN = 20
+
+
+def stage_of(model: Node) -> str:
+    """A model's folder names its stage."""
+    return str(model["fqn"][1])
+
+
+def review(build: Build, table: Table) -> str | None:
+    """Have the table's stage record its warnings. Returns the reason if it was skipped."""
+    return _REVIEWS[table.stage](build, table)
+
+
+@dataclass
+class Tested:
+    table: str
+    name: str
+    description: str
+    blocking: bool
+    failing_rows: int
+    sample: list[dict[str, Any]]
+    sql: str
+
+    @property
+    def message(self) -> str:
+        shown = tabulate(self.sample, headers="keys", disable_numparse=True)
+        return (
+            f"Check {self.name} failed on {self.failing_rows:,} rows. {self.description}\n\n{shown}"
+        )
+
+
+def record_dbt_results(
+    build: Build, nodes: Mapping[str, Node], results: Sequence[Node]
+) -> tuple[list[str], list[Tested]]:
+    """The tables made and the tests run. `results` are in the order in which dbt finished them."""
+    models = {node["name"]: node for node in nodes.values() if node["resource_type"] == "model"}
+    outcomes = [(nodes[result["unique_id"]], result) for result in results]
+    made, tests, refused = [], [], set()
+    for node, result in outcomes:
+        if node["resource_type"] != "test":
+            continue
+        table = name_of(models[_tested_model(node)])
+        if result["status"] in ("error", "skipped"):
+            refused.add(table)  # untested is not built
+            continue
+        tests.append(test := _record_test(build, table, node, result))
+        if test.failing_rows and test.blocking:
+            refused.add(table)
+    for node, result in outcomes:
+        if result["status"] == "success":
+            made.append(name := name_of(node))
+            if "after_python" in node["tags"]:
+                build.assert_grain(_PUBLISHED[name])
+            if name not in refused:
+                reason = review(build, _PUBLISHED[name]) if name in _PUBLISHED else None
+                build.record_step(name, stage_of(node), result["execution_time"], reason)
+    return made, tests
+
+
+def fault_of(test: Node) -> str:
+    """What a failing row means."""
+    if columns := test.get("test_metadata", {}).get("kwargs", {}).get("columns"):
+        return f"Two rows have the same {', '.join(columns)}."
+    return str(test["config"]["meta"]["description"])
+
+
+def _record_test(build: Build, table: str, test: Node, result: Node) -> Tested:
+    fault, failures = fault_of(test), result["failures"] or 0
+    blocking = test["config"].get("severity", "error").lower() == "error"
+    build.record_check(
+        table, test["name"], tool="dbt", description=fault, failing_rows=failures, blocking=blocking
+    )
+    stored = f"from {test['schema']}.{identifier(test['alias'])} order by all limit {_SHOWN}"
+    rows = build.records(stored) if failures else []
+    if rows and not blocking:
+        first = ", ".join(map(str, rows[0].values()))
+        build.warn(table, f"{fault} There are {failures:,}; the first is {first}.")
+    return Tested(table, test["name"], fault, blocking, failures, rows, result["compiled_code"])
+
+
+def _tested_model(test: Node) -> str:
+    named = test["config"]["meta"].get("dagster", {}).get("ref", {}).get("name")
+    return str(named or test["refs"][0]["name"])
+
+
+def name_of(model: Node) -> str:
+    return f"{model['schema']}.{model.get('alias', model['name'])}"

@@ -1,0 +1,1 @@
+"""Stage 1: the company's folder into the `raw` schema."""

@@ -1,0 +1,136 @@
+"""The rest of the `raw` schema: what a close takes from company.toml and from the close before."""
+
+from dataclasses import replace
+
+from tarifa.warehouse.columns import AS_OF, CURRENCY, MORTALITY_TABLE, PLAN
+from tarifa.warehouse.declarations import Column, Table, number
+
+from .inputs import COST_CENTER
+
+PLANS = Table(
+    "raw",
+    "plans",
+    "load",
+    "Each plan's technical basis, from company.toml.",
+    ("plan",),
+    (
+        PLAN,
+        Column("entry", "VARCHAR", "Its entry in company.toml, which a family's plans share."),
+        Column("kind", "VARCHAR", "The family of plans, such as term or endowment."),
+        Column("coverage", "VARCHAR", "The risk covered: death, or a rider's."),
+        replace(CURRENCY, description="That of all its policies; empty if they may differ."),
+        Column("term", "INTEGER", "Years from issue to the end of cover, any deferral included."),
+        Column("to_age", "INTEGER", "The age at which cover ends. Lifelong cover has neither."),
+        Column("ending", "VARCHAR", "How cover ends at its term: expiry or maturity."),
+        Column("premium_term", "INTEGER", "Years of premiums, if they are the same at all ages."),
+        Column("by_sex", "BOOLEAN", "Whether its reserves depend on sex."),
+        Column("by_smoker", "BOOLEAN", "Whether they depend on smoker status."),
+        Column("fund_index", "VARCHAR", "The series that prices its fund."),
+        Column("fund_growth", "DOUBLE", "Its fund's yearly return, where no series gives it."),
+        Column("fund_floor", "BOOLEAN", "Whether death pays at least the face at issue."),
+        MORTALITY_TABLE,
+        Column("interest", "DOUBLE", "The technical rate."),
+        Column("reserve_method", "VARCHAR", "Net level or a modified system."),
+        Column("valuation", "VARCHAR", "exact, mean or receipt."),
+        Column("administration_loading", "DOUBLE", "A share of the tariff premium."),
+        Column("expense_reserve", "VARCHAR", "prospective or unearned."),
+    ),
+)
+
+FUNCTION = Column("function", "VARCHAR", "first_year, renewal or claims.")
+DRIVER = Column("driver", "VARCHAR", "policies, thousands (of sum assured), premium or deaths.")
+EXPENSE_RULES = Table(
+    "raw",
+    "expense_rules",
+    "load",
+    "The share of each cost centre's spend that goes to each function, from company.toml.",
+    ("cost_center", "function"),
+    (
+        COST_CENTER,
+        FUNCTION,
+        DRIVER,
+        Column("share_before", "DOUBLE", "The share of the whole spend in the functions before."),
+        Column("share_through", "DOUBLE", "The same, with this one."),
+    ),
+    published=False,
+)
+
+SETTINGS = Table(
+    "raw",
+    "settings",
+    "load",
+    "The settings that SQL needs, in one row. Later stages never reopen the company's folder.",
+    ("as_of",),
+    (
+        AS_OF,
+        Column("opening_date", "DATE", "The day after which the movement report starts."),
+        Column("window_start", "DATE", "The first day of the studies' window."),
+        Column("currency", "VARCHAR", "The reporting currency."),
+        Column("age_basis", "VARCHAR", "last or nearest birthday."),
+        Column("expected_table", "VARCHAR", "The table behind expected deaths."),
+        Column("price_index", "VARCHAR", "The series that measures inflation."),
+        Column("grace_days", "INTEGER", "Days an unpaid policy may go unflagged."),
+        Column("max_unvalued", "INTEGER", "Policies that may be left unvalued."),
+        Column("values_policies", "BOOLEAN", "Whether the inputs allow a valuation."),
+        Column("has_ledger", "BOOLEAN", "Whether any movement is known by the valuation date."),
+        number("large_move_share", "The relative change in an assumption that is flagged."),
+        number("large_move_points", "The same for interest and inflation, as a difference."),
+        Column("company_toml", "VARCHAR", "The settings file's text."),
+    ),
+    published=False,
+)
+
+PERIOD = Column("period", "VARCHAR", "study; or for the back-test, earlier or last_year.")
+PERIODS = Table(
+    "raw",
+    "periods",
+    "load",
+    "The periods whose exposure is measured, each on what was known by its last day.",
+    ("period",),
+    (
+        PERIOD,
+        Column("first_day", "DATE", "Its first day."),
+        Column("last_day", "DATE", "Its last."),
+        Column("last_year_start", "DATE", "The first day of its last twelve months."),
+    ),
+    published=False,
+)
+
+CAPTIVE_ASSETS = Table(
+    "raw",
+    "captive_assets",
+    "load",
+    "The asset classes that company.toml marks as captive.",
+    (),
+    (Column("asset_class", "VARCHAR", "The class of assets."),),
+    published=False,
+)
+
+PREVIOUS_BASIS = Table(
+    "raw",
+    "previous_basis",
+    "load",
+    "The assumptions of the company's last close before this one.",
+    (),
+    (
+        AS_OF,
+        Column("basis", "VARCHAR", "best_estimate or pricing."),
+        PLAN,
+        Column("assumption", "VARCHAR", "What is assumed."),
+        Column("policy_year", "INTEGER", "Empty where one value serves all years."),
+        number("value", "The value used."),
+        MORTALITY_TABLE,
+        Column("classes", "VARCHAR", "That table's changes by class, as JSON."),
+    ),
+    published=False,
+)
+
+PREVIOUS_CLOSING = Table(
+    "raw",
+    "previous_closing",
+    "load",
+    "How the movement report ended in the company's close at the opening date, if it has one.",
+    (),
+    (AS_OF, Column("policies", "BIGINT", "In force."), number("reserve", "Their reserve.")),
+    published=False,
+)

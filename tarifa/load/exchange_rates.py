@@ -1,0 +1,33 @@
+"""Each currency's value in the reporting currency, at the valuation date."""
+
+from dataclasses import dataclass
+
+from tarifa.settings import Company, Plan, SettingError
+from tarifa.warehouse.build import Build
+
+from .inputs import INDICES
+
+
+@dataclass(frozen=True)
+class ExchangeRates:
+    company: Company
+    rates: dict[str, float]
+    """Of each series with a value in the month to the valuation date."""
+
+    @classmethod
+    def read(cls, build: Build) -> "ExchangeRates":
+        query = f"""select upper(index_name), arg_max(value, date) from {INDICES}
+            where date between $1 - 30 and $1 and value > 0 group by all"""
+        rows = build.connection.execute(query, [build.company.as_of]).fetchall()
+        return cls(build.company, dict(rows))
+
+    def of(self, plan: Plan) -> float:
+        if plan.currency is None or plan.currency == self.company.currency:
+            return 1.0
+        if plan.currency not in self.rates:
+            cause = (
+                "indices/ has no series of this name with a value in the month to "
+                f"{self.company.as_of}"
+            )
+            raise SettingError((*plan.key, "currency"), cause)
+        return self.rates[plan.currency]

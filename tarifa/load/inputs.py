@@ -1,0 +1,267 @@
+"""The `raw` schema: the company's files, typed but otherwise as given."""
+
+from dataclasses import replace
+
+from tarifa.settings.studies import MAX_DIMENSIONS
+from tarifa.warehouse.columns import (
+    AGE,
+    CURRENCY,
+    ISSUE_AGE,
+    MORTALITY_TABLE,
+    PLAN,
+    POLICY_ID,
+    SEX,
+    SMOKER,
+    SOURCE,
+    YEAR,
+)
+from tarifa.warehouse.declarations import Column, Table
+
+EXITS = (
+    "death",
+    "lapse",
+    "surrender",
+    "cancelled",
+    "not_taken",
+    "maturity",
+    "expiry",
+    "paid_up",
+    "extended_term",
+    "rider_cancelled",
+)
+CHANGES = ("renewal", "reinstatement", "sum_change", "plan_change", "correction")
+
+DIMENSIONS = tuple(
+    Column(f"dimension_{number}", "VARCHAR", "One of study.dimensions.", published=False)
+    for number in range(1, MAX_DIMENSIONS + 1)
+)
+
+_POLICY_TERMS = (
+    PLAN,
+    ISSUE_AGE,
+    Column("birth_date", "DATE", "The insured's date of birth, used where there is no issue age."),
+    SEX,
+    SMOKER,
+    Column("sum_assured", "DOUBLE", "In the policy's currency.", minimum=0, money=True),
+    Column(
+        "annual_premium",
+        "DOUBLE",
+        "The tariff premium, in the policy's currency.",
+        minimum=0,
+        money=True,
+    ),
+    Column(
+        "frequency",
+        "INTEGER",
+        "Premium payments a year; 1 if empty.",
+        values=(1, 2, 3, 4, 6, 12),
+    ),
+)
+
+POLICIES = Table(
+    "raw",
+    "policies",
+    "load",
+    "Each policy, with its values at issue.",
+    ("policy_id",),
+    (
+        POLICY_ID,
+        Column("issue_date", "DATE", "The first day of cover.", required=True),
+        *_POLICY_TERMS,
+        CURRENCY,
+        Column("paid_to", "DATE", "The date to which premiums are paid now."),
+        Column("base_policy_id", "VARCHAR", "For a rider, the policy it is attached to."),
+        Column("status", "VARCHAR", "active, or how it ended.", values=("active", *EXITS)),
+        Column("exit_date", "DATE", "The date of the exit named by the status."),
+        *DIMENSIONS,
+        *SOURCE,
+    ),
+)
+
+MOVEMENTS = Table(
+    "raw",
+    "movements",
+    "load",
+    "The ledger: what happened to each policy after issue, with the new value of what changed.",
+    (),
+    (
+        POLICY_ID,
+        Column("date", "DATE", "The day it took effect.", required=True),
+        Column("movement", "VARCHAR", "What happened.", required=True, values=EXITS + CHANGES),
+        Column("reported_date", "DATE", "The day the office learnt of it."),
+        *_POLICY_TERMS,
+        Column("expiry_date", "DATE", "On a change to extended term, the day that cover ends."),
+        *SOURCE,
+    ),
+)
+
+CLAIMS = Table(
+    "raw",
+    "claims",
+    "load",
+    "Each claim or reversal.",
+    (),
+    (
+        replace(POLICY_ID, required=False),
+        Column("occurred", "DATE", "The day of the insured event.", required=True),
+        Column("reported", "DATE", "The day the office learnt of it.", required=True),
+        Column(
+            "amount", "DOUBLE", "In the reporting currency; negative if reversed.", True, money=True
+        ),
+        PLAN,
+        replace(AGE, description="Attained age at the claim."),
+        *SOURCE,
+    ),
+)
+
+TRIANGLE = Column("triangle", "VARCHAR", "The triangle's name.")
+ORIGIN = Column("origin", "VARCHAR", "The period in which the claims occurred.", required=True)
+TRIANGLES = Table(
+    "raw",
+    "triangles",
+    "load",
+    "The cells of each claims triangle, given or built from the claims.",
+    ("triangle", "origin", "development"),
+    (
+        TRIANGLE,
+        ORIGIN,
+        Column("development", "INTEGER", "The development period.", required=True, minimum=0),
+        Column(
+            "amount", "DOUBLE", "Cumulative claims; empty where unknown.", minimum=0, money=True
+        ),
+        Column("premium", "DOUBLE", "The origin's earned premium.", minimum=0, money=True),
+        Column("period_start", "DATE", "The first day of the cell's calendar period."),
+        Column("period_end", "DATE", "The last day of the cell's calendar period."),
+        *SOURCE,
+    ),
+)
+
+COST_CENTER = Column("cost_center", "VARCHAR", "The cost centre's name.", required=True)
+EXPENSES = Table(
+    "raw",
+    "expenses",
+    "load",
+    "Each cost centre's yearly spend.",
+    ("year", "cost_center"),
+    (
+        YEAR,
+        COST_CENTER,
+        Column(
+            "amount",
+            "DECIMAL(18, 2)",
+            "In that year's money.",
+            required=True,
+            minimum=0,
+            money=True,
+        ),
+        *SOURCE,
+    ),
+)
+
+INVESTED = (
+    Column(
+        "opening_assets", "DOUBLE", "A: assets at the start.", required=True, minimum=0, money=True
+    ),
+    Column(
+        "closing_assets", "DOUBLE", "B: assets at the end.", required=True, minimum=0, money=True
+    ),
+    Column(
+        "net_income", "DOUBLE", "I: the year's net investment income.", required=True, money=True
+    ),
+)
+INVESTMENTS = Table(
+    "raw",
+    "investments",
+    "load",
+    "Invested assets and their income.",
+    ("year", "asset_class"),
+    (YEAR, Column("asset_class", "VARCHAR", "The class of assets."), *INVESTED, *SOURCE),
+)
+
+ACCOUNT_ITEMS = ("premiums", "commissions", "claims", "surrenders", "maturities")
+ACCOUNTS = Table(
+    "raw",
+    "accounts",
+    "load",
+    "The individual life line's revenue account.",
+    ("year", "item", "plan"),
+    (
+        YEAR,
+        Column(
+            "item",
+            "VARCHAR",
+            f"One of {', '.join(ACCOUNT_ITEMS)}.",
+            required=True,
+            values=ACCOUNT_ITEMS,
+        ),
+        Column(
+            "amount",
+            "DOUBLE",
+            "Received or paid, in that year's money.",
+            True,
+            minimum=0,
+            money=True,
+        ),
+        replace(PLAN, description="Empty for an amount that is not split by plan."),
+        *SOURCE,
+    ),
+)
+
+TARIFFS = Table(
+    "raw",
+    "tariffs",
+    "load",
+    "The rates on sale.",
+    ("plan", "age", "sex", "smoker"),
+    (
+        replace(PLAN, required=True),
+        replace(AGE, required=True),
+        SEX,
+        SMOKER,
+        Column("premium", "DOUBLE", "Yearly, per thousand.", required=True, minimum=0),
+        *SOURCE,
+    ),
+)
+
+MORTALITY_TABLES = Table(
+    "raw",
+    "mortality_tables",
+    "load",
+    "The bundled mortality tables and the company's own.",
+    ("mortality_table", "age", "policy_year"),
+    (
+        MORTALITY_TABLE,
+        replace(AGE, description="Attained age; issue age on a select rate.", required=True),
+        Column("policy_year", "INTEGER", "Empty on an ultimate rate.", minimum=1, maximum=130),
+        Column("qx", "DOUBLE", "The yearly death rate.", required=True, minimum=0, maximum=1),
+        *SOURCE,
+    ),
+)
+
+INDICES = Table(
+    "raw",
+    "indices",
+    "load",
+    "Price indices and exchange rates, bundled or the company's own.",
+    ("index_name", "date"),
+    (
+        Column("index_name", "VARCHAR", "The series, in lower case."),
+        Column("date", "DATE", "A monthly or quarterly value is dated on its last day.", True),
+        Column("value", "DOUBLE", "The series' value.", required=True),
+        *SOURCE,
+    ),
+)
+
+CURVES = Table(
+    "raw",
+    "curves",
+    "load",
+    "Yield curves.",
+    ("curve", "term"),
+    (
+        Column("curve", "VARCHAR", "The curve's name."),
+        Column("term", "DOUBLE", "In years.", required=True, minimum=0, maximum=150),
+        Column("rate", "DOUBLE", "The yearly spot rate, as a fraction.", True, -0.2, 0.99),
+        *SOURCE,
+    ),
+)

@@ -1,0 +1,65 @@
+"""Parquet files, whose columns already have types."""
+
+import glob
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import duckdb
+
+from tarifa.load.readers import limits
+from tarifa.load.readers.source import NATIVE, Row, Source
+from tarifa.warehouse.sql import Connection, identifier, literal
+
+_NUMBERS = ("TINYINT", "SMALLINT", "INTEGER", "BIGINT", "HUGEINT", "FLOAT", "DOUBLE", "DECIMAL")
+
+
+def table_function(source: Source) -> str:
+    path = literal(glob.escape(str(source.path.absolute())))
+    return f"read_parquet({path}, hive_partitioning = false, file_row_number = true)"
+
+
+def column_types(connection: Connection, source: Source) -> dict[str, str]:
+    """Each column's name, with `number`, `date` or `text`."""
+    with damaged(source):
+        described = connection.execute(f"describe from {table_function(source)}").fetchall()[:-1]
+    if len(described) > limits.COLUMNS:
+        raise source.fault(f"it has over {limits.COLUMNS:,} columns, which is the limit.")
+    kinds = {"number": _NUMBERS, "date": ("DATE", "TIMESTAMP")}
+    return {
+        name: next(
+            (k for k, starts in kinds.items() if type_.lstrip("U").startswith(starts)), "text"
+        )
+        for name, type_, *_ in described
+    }
+
+
+def as_text(name: str, kind: str) -> str:
+    """SQL for a column's cells, in the form that the other formats give."""
+    cell = identifier(name)
+    if kind == "date":
+        return f"{literal(NATIVE)} || {cell}::date"
+    if kind == "number":
+        text = rf"regexp_replace(nullif({cell}::varchar, 'nan'), '\.0+$', '')"
+        return f"{literal(NATIVE)} || {text}"
+    return f"{cell}::varchar"
+
+
+def parquet_rows(connection: Connection, source: Source) -> Iterator[Row]:
+    """The header is line 1, as it would be in a CSV."""
+    types = column_types(connection, source)
+    yield 1, list(types)
+    cells = ", ".join(as_text(*column) for column in types.items())
+    with damaged(source):
+        rows = connection.execute(f"select {cells} from {table_function(source)}").fetchall()
+    for line, row in enumerate(rows, start=2):
+        yield line, [(cell or "").strip() for cell in row]
+
+
+@contextmanager
+def damaged(source: Source) -> Iterator[None]:
+    try:
+        yield
+    except duckdb.Error as error:
+        if "write" in str(error):  # the disk's fault, not the file's
+            raise
+        raise source.fault(f"it cannot be read as Parquet: {str(error).splitlines()[0]}") from None

@@ -1,0 +1,140 @@
+"""Any tabular file as a header and rows of text. Its bytes tell the format, not its name."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import islice
+
+from tarifa.errors import suggestion
+from tarifa.load.readers import limits
+from tarifa.load.readers.source import Reading, Row, Source, shown
+from tarifa.load.readers.values.spellings import spelling
+from tarifa.warehouse.sql import Connection
+
+from . import parquet, workbooks
+from .delimited import DELIMITERS, text_rows
+from .encoding import Scan, file_hash, scan
+
+Score = Callable[[list[str]], int]
+"""How much a row looks like the header of this kind of file."""
+
+_CERTAIN = 5
+"""A score that no title has."""
+_SIGNATURES = {b"PK\x03\x04": "xlsx", b"\xd0\xcf\x11\xe0": "xls", b"PAR1": "parquet"}
+_UNREAD = {b"\x1f\x8b": "compressed; unpack it first", b"%PDF": "a PDF"}
+
+
+@dataclass
+class Sheet:
+    source: Source
+    format: str
+    every_row: Callable[[], Iterator[Row]]
+    layout: str
+    delimiter: str | None = None
+    scan: Scan | None = None
+    broken: set[int] = field(default_factory=set)
+    """The lines, of those read so far, whose quotes do not pair."""
+    score: int = 0
+    header_line: int = 0
+    header: list[str] = field(default_factory=list)
+    titles: list[Row] = field(default_factory=list)
+
+    def rows(self) -> Iterator[Row]:
+        """Those after the header that are not blank."""
+        return (row for row in self.every_row() if row[0] > self.header_line and any(row[1]))
+
+    @property
+    def title(self) -> str:
+        """All the text above the header, in `spelling`."""
+        return spelling(" ".join(cell for _, cells in self.titles for cell in cells))
+
+    def reading(self) -> Reading:
+        sha256 = self.scan.sha256 if self.scan else file_hash(self.source)
+        reading = Reading(sha256, f"{self.layout}, header on line {self.header_line}")
+        for row in self.titles:
+            reading.skip(row, "above the header")
+        return reading
+
+    def find_header(self, score: Score) -> "Sheet":
+        """The best-scoring row, or with no score at all the first of the widest."""
+        count = 1 if self.format == "parquet" else limits.TITLE_ROWS + 1
+        rows: list[Row] = []
+        best = (-1, 0)
+        for row in islice(self.every_row(), count):
+            line, cells = row
+            if not any(cells):
+                continue
+            points = 0 if any(cell.endswith(":") for cell in cells) else score(cells)
+            if (rank := (points, 0 if points else len(cells))) > best:
+                best, self.score, self.header_line = rank, points, line
+                self.header, self.titles = list(map(shown, cells)), list(rows)
+            rows.append(row)
+            if points >= _CERTAIN:
+                break
+        return self
+
+
+def file_format(source: Source, limit: int) -> str:
+    """xlsx, xls, parquet, xml or text."""
+    if (size := source.path.stat().st_size) > limit:
+        raise source.fault(f"it has {size:,} bytes, over the limit of {limit:,} for its kind.")
+    with source.path.open("rb") as file:
+        head = file.read(256)
+    for start, what in _UNREAD.items():
+        if head.startswith(start):
+            raise source.fault(f"it is {what}. Inputs are CSV, Excel or Parquet.")
+    markup = head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").startswith(b"<")
+    other = "xml" if markup else "text"
+    return next((name for start, name in _SIGNATURES.items() if head.startswith(start)), other)
+
+
+def open_sheet(connection: Connection, source: Source, score: Score, limit: int) -> Sheet:
+    form = file_format(source, limit)
+    if form == "xml":
+        raise source.fault(
+            "it is XML or a web page. Open it in a spreadsheet and save it as .xlsx or CSV."
+        )
+    if form == "parquet":
+        rows = partial(parquet.parquet_rows, connection, source)
+        sheet = Sheet(source, form, rows, "Parquet").find_header(score)
+    else:
+        sheet = _text(source, score) if form == "text" else _workbook(source, form, score)
+    if not sheet.header:
+        raise source.fault("it is empty: there is no header.", 1)
+    return sheet
+
+
+def _text(source: Source, score: Score) -> Sheet:
+    found, sheets = scan(source), []
+    encoding = found.encoding.removesuffix("-sig")
+    for delimiter, name in DELIMITERS.items():
+        broken: set[int] = set()
+        rows = partial(text_rows, source, found.encoding, delimiter, broken)
+        sheet = Sheet(
+            source, "text", rows, f"{encoding} text with {name}", delimiter, found, broken
+        )
+        sheets.append(sheet.find_header(score))
+        if sheet.score >= _CERTAIN:
+            break
+    return max(sheets, key=lambda sheet: (sheet.score, len(sheet.header)))
+
+
+def _workbook(source: Source, form: str, score: Score) -> Sheet:
+    found = workbooks.xlsx_sheets(source) if form == "xlsx" else workbooks.xls_sheets(source)
+    if wanted := source.options.sheet:
+        named = {name: rows for name, rows in found.items() if spelling(name) == spelling(wanted)}
+        if not named:
+            raise source.fault(f"it has no sheet '{wanted}'; {suggestion(wanted, found)}")
+        found = named
+    sheets = {
+        n: Sheet(source, form, rows, f"sheet '{n}'").find_header(score) for n, rows in found.items()
+    }
+    if not sheets:
+        raise source.fault("it has no visible sheet.")
+    # A sheet of notes may name a column or two. One with half as many as the best may be data.
+    best = max(sheets.values(), key=lambda sheet: (sheet.score, len(sheet.header)))
+    rivals = [name for name, sheet in sheets.items() if sheet.score >= max(2, best.score / 2)]
+    if len(rivals) > 1:
+        advice = source.advice("sheet", '"NAME"')
+        raise source.fault(f"several sheets could hold the data: {', '.join(rivals)}. {advice}")
+    return best

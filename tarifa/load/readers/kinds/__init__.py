@@ -1,0 +1,1 @@
+"""Each kind of input file, from its rows to its table."""

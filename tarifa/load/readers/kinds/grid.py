@@ -1,0 +1,63 @@
+"""A small file held whole in memory: tables, indices, curves and triangles."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from tarifa.load.readers.formats.sheet import Sheet
+from tarifa.load.readers.source import Reading, Row, shown
+from tarifa.load.readers.values.conversion import Converter
+from tarifa.load.readers.values.headers import Found
+from tarifa.load.readers.values.titles_and_totals import why_not_data
+
+
+@dataclass
+class Grid:
+    sheet: Sheet
+    reading: Reading
+    rows: list[Row]
+    """The data, each row as wide as the header."""
+
+    @classmethod
+    def of(
+        cls, sheet: Sheet, reading: Reading, key: int, rows: Sequence[Row] | None = None
+    ) -> "Grid":
+        """`key` is the position of the column that every row of data fills."""
+        data: list[Row] = []
+        width = len(sheet.header)
+        for row in reversed(list(sheet.rows()) if rows is None else rows):
+            line, cells = row
+            if reason := why_not_data(row, sheet.header, [key], last=not data):
+                reading.skip(row, reason)
+                continue
+            if line in sheet.broken:
+                raise sheet.source.fault("a quote is not closed.", line)
+            if any(cells[width:]) and sheet.format == "text":
+                cause = (
+                    f"{len(cells)} values under {width} columns. A value that holds the separator "
+                    "needs quotes."
+                )
+                raise sheet.source.fault(cause, line)
+            data.append((line, (cells + [""] * width)[:width]))
+        return cls(sheet, reading, data[::-1])
+
+    def column(self, position: int) -> list[str]:
+        return [cells[position] for _, cells in self.rows]
+
+    def convert(
+        self, columns: Sequence[Found], date_order: str | None = None
+    ) -> list[list[str | None]]:
+        """For each column, each row's value as exact text. Unreadable cells are recorded."""
+        cells = {
+            found: {row[found.position]: line for line, row in reversed(self.rows)}
+            for found in columns
+        }
+        converted = Converter(self.sheet, self.reading, cells, date_order).convert_all()
+        for found, result in converted.items():
+            self.reading.unreadable += [
+                (line, found.column.name, shown(cell), result.faults[cell])
+                for line, row in self.rows
+                if (cell := row[found.position]) in result.faults
+            ]
+        return [
+            [converted[f].values.get(cell) for cell in self.column(f.position)] for f in columns
+        ]

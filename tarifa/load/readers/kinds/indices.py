@@ -1,0 +1,230 @@
+"""Dated series, as Banco de México, INEGI and spreadsheets give them, and yield curves."""
+
+import re
+from collections.abc import Sequence
+from datetime import date
+from functools import partial
+from itertools import pairwise
+
+from tarifa.load.inputs import CURVES, INDICES
+from tarifa.load.readers import limits
+from tarifa.load.readers.formats.sheet import Sheet, open_sheet
+from tarifa.load.readers.source import Reading, Source, shown
+from tarifa.load.readers.storing import insert
+from tarifa.load.readers.values.conversion import NO_VALUE
+from tarifa.load.readers.values.dates import ORDERS, month_end, parse_date, parse_period
+from tarifa.load.readers.values.headers import Found, count_names, match, meaning
+from tarifa.load.readers.values.numbers import parse_number
+from tarifa.load.readers.values.spellings import key, spelling
+from tarifa.warehouse.sql import Connection
+
+from .grid import Grid
+
+_DATE, _VALUE = INDICES.columns[1:3]
+_DATE_NAMES = (
+    "date",
+    "periodo",
+    "periodos",
+    "period",
+    "mes",
+    "month",
+    "trimestre",
+    "quarter",
+    "year",
+    "dia",
+    "day",
+)
+_USUAL_SERIES = {"inpc": ("sp1",), "udi": ("sp68257",), "usd": ("sf43718", "fix")}
+
+
+def read_index(connection: Connection, source: Source) -> Reading:
+    sheet = open_sheet(connection, source, partial(_score, source), limits.SERIES_BYTES)
+    positions = _date_columns(source, sheet.header)
+    if not sheet.score or len(positions) > 1:
+        advice = source.advice("columns", '{ date = "HEADER" }')
+        cause = f"it needs one column named date or fecha, and one of values. {advice}"
+        raise source.fault(cause, sheet.header_line)
+    reading, dated = sheet.reading(), Found(_DATE, positions[0], sheet.header[positions[0]])
+    grid = Grid.of(sheet, reading, dated.position)
+    series = _series(grid, dated.position)
+    days = _periods(grid, dated) or _days(grid, dated)
+    (values,) = grid.convert([Found(_VALUE, series, sheet.header[series])])
+    rows = []
+    for (line, cells), day, value in zip(grid.rows, days, values, strict=True):
+        if day and cells[series].lower() in NO_VALUE:
+            reading.skip((line, [cells[dated.position], cells[series]]), "a date with no value")
+        else:
+            rows.append((line, day, value))
+    if not rows:
+        raise source.fault("it has no values.", sheet.header_line, sheet.header[series])
+    insert(
+        connection,
+        INDICES,
+        ("line", "date", "value"),
+        rows,
+        index_name=source.name.lower(),
+        file=source.label,
+    )
+    reading.rows = len(rows)
+    return reading
+
+
+def read_curve(connection: Connection, source: Source) -> Reading:
+    columns = CURVES.columns[1:3]
+    sheet = open_sheet(
+        connection, source, partial(count_names, source, columns), limits.SERIES_BYTES
+    )
+    reading = sheet.reading()
+    found = match(sheet, columns, reading)
+    if unit := re.search(r"\b(dias|days|meses|months)\b", spelling(found[0].header)):
+        raise source.fault(
+            f"terms must be in years, not {unit[0]}.", sheet.header_line, found[0].header
+        )
+    grid = Grid.of(sheet, reading, found[0].position)
+    rows = list(zip((line for line, _ in grid.rows), *grid.convert(found), strict=True))
+    insert(connection, CURVES, ("line", "term", "rate"), rows, curve=source.name, file=source.label)
+    reading.rows = len(rows)
+    return reading
+
+
+def _date_columns(source: Source, cells: Sequence[str]) -> list[int]:
+    if named := source.options.columns.get("date"):
+        return [n for n, cell in enumerate(cells) if key(cell) == key(named)]
+    dates = [n for n, cell in enumerate(cells) if meaning(cell) == "date"]
+    return dates or [n for n, cell in enumerate(cells) if meaning(cell) in _DATE_NAMES]
+
+
+def _score(source: Source, cells: list[str]) -> int:
+    names = [
+        cell for cell in cells if cell and not (parse_date(cell) or parse_number(cell).readings)
+    ]
+    return 2 * bool(_date_columns(source, cells) and len(names) > 1)
+
+
+def _series(grid: Grid, dated: int) -> int:
+    """The position of the one that is asked for, or of the only one, or of the usual one."""
+    sheet, source = grid.sheet, grid.sheet.source
+    # Banco de México's downloads can hold one series twice.
+    distinct = {
+        (name, *grid.column(n)): n
+        for n, name in reversed(list(enumerate(sheet.header)))
+        if name and n != dated
+    }
+    names = {n: sheet.header[n] for n in sorted(distinct.values())}
+    wanted = source.options.column or source.options.columns.get("value")
+    usual = _USUAL_SERIES.get(source.name.lower(), ())
+    if wanted:
+        titles = {n: key(_title(sheet, n) + name) for n, name in names.items()}
+        choices = [
+            [n for n, name in names.items() if key(name) == key(wanted)],
+            [n for k, n in enumerate(names, start=1) if wanted == str(k)],
+            [n for n, title in titles.items() if key(wanted) in title and not wanted.isdigit()],
+        ]
+    else:
+        filled = [n for n in names if any(parse_number(cell).readings for cell in grid.column(n))]
+        choices = [
+            [n for n, name in names.items() if meaning(name) == "value"],
+            [n for n, name in names.items() if key(name) in usual],
+            filled or list(names),
+        ]
+    chosen = next(filter(None, choices), [])
+    if len(chosen) == 1:
+        return chosen[0]
+    listed = "; ".join(
+        f"{k}: {' '.join(name.split())[-70:]}"
+        for k, name in enumerate(list(names.values())[:12], start=1)
+    )
+    cause = f"no one series matches '{wanted}'" if wanted else f"it holds {len(names)} series"
+    advice = source.advice("column", '"NAME", or its number,')
+    raise source.fault(
+        f"{cause} ({listed}{'; ...' * (len(names) > 12)}). Which series? {advice}",
+        sheet.header_line,
+    )
+
+
+def _title(sheet: Sheet, position: int) -> str:
+    rows = [cells for _, cells in sheet.titles if key(cells[0]) in ("titulo", "title")]
+    return rows[0][position] if rows and position < len(rows[0]) else ""
+
+
+def _periods(grid: Grid, dated: Found) -> list[date | None] | None:
+    """The last days of years, quarters or months, if that is what the column holds."""
+    cells = grid.column(dated.position)
+    periods = [None if parse_date(cell) else parse_period(cell) for cell in cells]
+    if sum(map(bool, periods)) * 2 <= len(cells):
+        return None
+    unit = period_unit(grid, dated, [period for period in periods if period])
+    days: list[date | None] = []
+    for (line, _), cell, period in zip(grid.rows, cells, periods, strict=True):
+        if period and period[2] in (unit, "either"):
+            days.append(
+                month_end(period[0], period[1] * {"year": 12, "quarter": 3, "month": 1}[unit])
+            )
+        else:
+            days.append(None)
+            grid.reading.unreadable.append(
+                (line, "date", shown(cell), f"not a {unit}, like the others")
+            )
+    return days
+
+
+def period_unit(grid: Grid, found: Found, periods: Sequence[tuple[int, int, str]]) -> str:
+    """2020/03 is a quarter where the series goes from /04 to the next year's /01."""
+    sheet, source = grid.sheet, grid.sheet.source
+    units = [unit for _, _, unit in periods if unit != "either"]
+    if units:
+        return max(dict.fromkeys(units), key=units.count)
+    numbers = {period[:2] for period in periods}
+    if any((year + 1, 1) in numbers for year, number in numbers if number == 4):
+        return source.options.period or "quarter"
+    words = f"{sheet.title} {spelling(found.header)}"
+    said = [
+        unit
+        for unit, name in [("quarter", "trimest|quarter"), ("month", r"mensual|month|\bmes\b")]
+        if re.search(name, words)
+    ]
+    if unit := source.options.period or (said[0] if len(said) == 1 else None):
+        return unit
+    line, cells = grid.rows[0]
+    advice = source.advice("period", '"month" or "quarter"')
+    raise source.fault(
+        f"'{shown(cells[found.position])}' could be a month or a quarter. {advice}",
+        line,
+        found.header,
+    )
+
+
+def _days(grid: Grid, dated: Found) -> list[date | None]:
+    """A series dated on the first of each month or quarter is moved to the period's last day."""
+    title = grid.sheet.title
+    order = (
+        "day_first"
+        if "banco de mexico" in title and key(dated.header) == "fecha"
+        else monthly_order(grid, dated)
+    )
+    days = [date.fromisoformat(day) if day else None for day in grid.convert([dated], order)[0]]
+    known = sorted(filter(None, days))
+    if "quincenal" in title and {day.day for day in known} <= {
+        1,
+        2,
+    }:  # INEGI numbers the fortnights
+        return [
+            day and (day.replace(day=15) if day.day == 1 else month_end(day.year, day.month))
+            for day in days
+        ]
+    if len(known) < 2 or any(day.day != 1 for day in known):
+        return days
+    months = {day.month for day in known}
+    later = 2 if len(months) > 1 and months <= {1, 4, 7, 10} else 0
+    return [day and month_end(day.year, day.month + later) for day in days]
+
+
+def monthly_order(grid: Grid, dated: Found) -> str | None:
+    """Firsts of the month that run into another year are not the first days of each January."""
+    dates = [parse_date(cell) for cell in grid.column(dated.position)]
+    for order in ORDERS:
+        days = sorted(found[order] for found in dates if order in found)
+        steps = {12 * (b.year - a.year) + b.month - a.month for a, b in pairwise(days)}
+        if steps in ({1}, {3}) and days[0].year < days[-1].year:
+            return order
+    return None

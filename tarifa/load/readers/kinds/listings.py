@@ -1,0 +1,179 @@
+"""Files with a row for each record: policies, movements, claims and the yearly accounts.
+
+The rows stay in DuckDB. Python sees each column's distinct cells, and the rows that look odd.
+"""
+
+from collections.abc import Sequence
+from functools import partial
+
+from tarifa.load.file_tables import UNREADABLE
+from tarifa.load.readers import limits
+from tarifa.load.readers.formats.delimited import tidy
+from tarifa.load.readers.formats.sheet import Sheet, open_sheet
+from tarifa.load.readers.formats.text_cells import FOOTER_ROWS, fill_cells
+from tarifa.load.readers.source import NATIVE, Reading, Row, Source, shown
+from tarifa.load.readers.storing import insert, select_columns
+from tarifa.load.readers.values.codes import IGNORE
+from tarifa.load.readers.values.conversion import Converted, Converter
+from tarifa.load.readers.values.headers import Found, count_names, match
+from tarifa.load.readers.values.spellings import CODES
+from tarifa.load.readers.values.titles_and_totals import TOTAL, why_not_data
+from tarifa.warehouse.declarations import Column, Table
+from tarifa.warehouse.sql import Connection, identifier, literal, records, scalar
+
+from .listing_totals import check_totals, drop_yearly_totals
+from .plain_listings import not_plain_text, read_plain
+
+
+def read_listing(
+    connection: Connection, source: Source, table: Table, columns: Sequence[Column]
+) -> Reading:
+    """Into an empty table."""
+    sheet = open_sheet(
+        connection, source, partial(count_names, source, columns), limits.LISTING_BYTES
+    )
+    reading = sheet.reading()
+    found = match(sheet, columns, reading)
+    if (count := read_plain(connection, sheet, table, found)) is not None:
+        reading.rows = count
+        return reading
+
+    misfits = fill_cells(connection, sheet)
+    totals = _drop_furniture(connection, sheet, found, reading, misfits)
+    _set_aside(connection, sheet, reading, misfits)
+    cells = {item: _distinct(connection, source, item) for item in found}
+    converted = Converter(sheet, reading, cells).convert_all()
+    _insert(connection, source, table, converted)
+    insert(connection, table, ["line"], [[line] for line in misfits], file=source.label)
+    _drop_ignored(connection, table, reading)
+    drop_yearly_totals(connection, table, reading)
+    if not misfits:
+        check_totals(connection, table, found, totals, reading)
+    _warn_of_unnamed(connection, sheet, reading)
+    connection.execute("drop table cells")
+    reading.rows = scalar(connection, f"select count(*) from {table}")
+    return reading
+
+
+def _rows(connection: Connection, condition: str) -> list[Row]:
+    found = connection.execute(f"from cells where {condition} order by line").fetchall()
+    return [(line, [tidy(cell or "") for cell in cells]) for line, *cells in found]
+
+
+def _delete(connection: Connection, lines: Sequence[int]) -> None:
+    if lines:
+        listed = select_columns({"line": lines})
+        connection.execute(f"delete from cells where line in (select line::bigint from ({listed}))")
+
+
+def _drop_furniture(
+    connection: Connection,
+    sheet: Sheet,
+    found: Sequence[Found],
+    reading: Reading,
+    misfits: dict[int, str],
+) -> list[Row]:
+    """Returns the total rows."""
+    required = [item.position for item in found if item.column.required]
+    tail = scalar(
+        connection, f"select min(line) from (from cells order by line desc limit {FOOTER_ROWS})"
+    )
+    odd = [f"line >= {tail or 0}", f"c{required[0]} = {literal(sheet.header[required[0]])}"]
+    odd += [
+        f"coalesce(trim(c{n}), '') = '' or regexp_matches(c{n}, {literal(TOTAL + '|^[#=-]')})"
+        for n in required
+    ]
+    dropped, totals, last = [], [], True
+    for row in reversed(_rows(connection, " or ".join(odd))):
+        last = last and row[0] >= tail
+        reason = why_not_data(row, sheet.header, required, last=last) if any(row[1]) else "blank"
+        last = last and bool(reason)
+        if reason:
+            dropped.append(row[0])
+            misfits.pop(row[0], None)
+            totals += [row] * (reason == "a total")
+            if reason != "blank":
+                reading.skip(row, reason)
+    _delete(connection, dropped)
+    return totals
+
+
+def _set_aside(
+    connection: Connection, sheet: Sheet, reading: Reading, misfits: dict[int, str]
+) -> None:
+    """A row whose cells may have shifted gives no values, and no evidence of any convention."""
+    if misfits:
+        listed = select_columns({"line": list(misfits)})
+        for line, cells in _rows(connection, f"line in (select line::bigint from ({listed}))"):
+            text = (sheet.delimiter or ",").join(map(shown, cells))[:200]
+            reading.unreadable.append((line, "", text, misfits[line]))
+        _delete(connection, list(misfits))
+
+
+def _is_free_text(source: Source, column: Column) -> bool:
+    coded = (
+        column.name in CODES
+        or source.known.get(column.name)
+        or column.header in source.options.codes
+    )
+    return column.type == "VARCHAR" and not coded
+
+
+def _distinct(connection: Connection, source: Source, found: Found) -> dict[str, int]:
+    """Of free text, such as ids, only the cells that are not plain."""
+    cell = f"c{found.position}"
+    wanted = not_plain_text(cell) if _is_free_text(source, found.column) else "true"
+    query = (
+        f"select {cell}, min(line) from cells where {cell} is not null and {wanted} group by 1 "
+        "order by 2"
+    )
+    return dict(connection.execute(query).fetchall())
+
+
+def _insert(
+    connection: Connection, source: Source, table: Table, converted: dict[Found, Converted]
+) -> None:
+    values, joins = [], []
+    for found, result in converted.items():
+        cell, mapping = f"c{found.position}", f"m{found.position}"
+        given = [*result.values, *result.faults]
+        columns: dict[str, Sequence[object]] = {
+            "cell": given,
+            "value": [result.values.get(c) for c in given],
+            "fault": [result.faults.get(c) for c in given],
+        }
+        connection.execute(f"create or replace temp table {mapping} as {select_columns(columns)}")
+        joins.append(f"left join {mapping} on {cell} = {mapping}.cell")
+        value = f"{mapping}.value"
+        if _is_free_text(source, found.column):
+            value = f"if({not_plain_text(cell)}, {value}, {cell})"
+        values.append(f"{value} as {identifier(found.column.name)}")
+        if result.faults:
+            connection.execute(
+                f"""insert into {UNREADABLE} select {literal(table)}, {literal(source.label)}, line,
+                    {literal(found.column.name)}, ltrim({cell}, {literal(NATIVE)}), fault
+                from cells join {mapping} on {cell} = cell where fault is not null"""
+            )
+    connection.execute(
+        f"""insert into {table} by name select {literal(source.label)} as file, line,
+        {", ".join(values)} from cells {" ".join(joins)} order by line"""
+    )
+    connection.execute(";".join(f"drop table m{found.position}" for found in converted))
+
+
+def _drop_ignored(connection: Connection, table: Table, reading: Reading) -> None:
+    if "movement" in table.column_names:
+        ignored = f"from {table} where movement = {literal(IGNORE)}"
+        for row in records(connection, f"select line, policy_id {ignored}"):
+            reading.skip(
+                (row["line"], [row["policy_id"] or ""]), "a movement that the settings ignore"
+            )
+        connection.execute(f"delete {ignored}")
+
+
+def _warn_of_unnamed(connection: Connection, sheet: Sheet, reading: Reading) -> None:
+    for position in (n for n, name in enumerate(sheet.header) if not name):
+        if scalar(connection, f"select count(c{position}) from cells"):
+            reading.warnings.append(
+                f"column {position + 1} has values but no name, and is not used."
+            )

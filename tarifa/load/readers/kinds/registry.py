@@ -1,0 +1,75 @@
+"""Each kind of input file: where it lies in the company's folder and how it is read."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from tarifa.load import inputs
+from tarifa.load.readers.source import Reading, Source
+from tarifa.load.readers.storing import store_unreadable
+from tarifa.warehouse.columns import SOURCE
+from tarifa.warehouse.declarations import Column, Table
+from tarifa.warehouse.sql import Connection
+
+from .indices import read_curve, read_index
+from .listings import read_listing
+from .mortality_tables import read_table
+from .triangles import read_triangle
+
+
+@dataclass(frozen=True)
+class Kind:
+    name: str
+    table: Table
+    column_names: tuple[str, ...]
+    """The columns that a file gives, and that `tarifa read` prints."""
+    reader: Callable[[Connection, Source], Reading] | None = None
+    """Without one, the file is a listing of those columns."""
+    folder: str | None = None
+    """Holds any number of files of this kind. Without one, the file is named after the kind."""
+
+    @property
+    def columns(self) -> list[Column]:
+        return [column for column in self.table.columns if column.name in self.column_names]
+
+    def read(self, connection: Connection, source: Source) -> Reading:
+        """Append the file's rows to the kind's table, and its unreadable cells to their own."""
+        if self.reader:
+            reading = self.reader(connection, source)
+        else:
+            reading = read_listing(connection, source, self.table, self.columns)
+        store_unreadable(connection, source, self.table, reading)
+        return reading
+
+
+def _listing(table: Table) -> Kind:
+    names = tuple(c.name for c in table.columns if c not in (*SOURCE, *inputs.DIMENSIONS))
+    return Kind(table.name, table, names)
+
+
+KINDS = {
+    kind.name: kind
+    for kind in (
+        _listing(inputs.POLICIES),
+        _listing(inputs.MOVEMENTS),
+        _listing(inputs.CLAIMS),
+        _listing(inputs.EXPENSES),
+        _listing(inputs.INVESTMENTS),
+        _listing(inputs.ACCOUNTS),
+        _listing(inputs.TARIFFS),
+        Kind("table", inputs.MORTALITY_TABLES, ("age", "policy_year", "qx"), read_table, "tables"),
+        Kind("curve", inputs.CURVES, ("term", "rate"), read_curve, "curves"),
+        Kind("index", inputs.INDICES, ("date", "value"), read_index, "indices"),
+        Kind(
+            "triangle",
+            inputs.TRIANGLES,
+            ("origin", "development", "amount"),
+            read_triangle,
+            "triangles",
+        ),
+    )
+}
+
+
+def kinds_with(dimensions: Sequence[str]) -> dict[str, Kind]:
+    """With the company's study dimensions among the policies' columns."""
+    return KINDS | {"policies": _listing(inputs.POLICIES.with_dimensions(dimensions))}

@@ -1,0 +1,197 @@
+"""A column's distinct cells into values. What they leave open is asked, never guessed."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+
+from tarifa.errors import DataError
+from tarifa.load.readers.formats.delimited import tidy
+from tarifa.load.readers.formats.sheet import Sheet
+from tarifa.load.readers.source import NATIVE, Reading, shown
+
+from . import codes
+from .dates import ORDERS, parse_date
+from .headers import Found, money_scale
+from .numbers import Number, parse_number
+
+Cells = Mapping[str, int]
+"""Each distinct cell, with the first line that has it."""
+
+NO_VALUE = {
+    "",
+    "-",
+    "--",
+    "\u2013",
+    "\u2014",
+    "n/a",
+    "na",
+    "n/d",
+    "nd",
+    "n.d.",
+    "n/e",
+    "null",
+    "none",
+    "\\n",
+}
+_NUMERIC = ("DOUBLE", "INTEGER", "DECIMAL(18, 2)")
+_ZERO_DATES = {"0000-00-00", "00/00/0000", "00000000", "/  /", "nat"}
+
+
+@dataclass
+class Converted:
+    values: dict[str, str] = field(default_factory=dict)
+    """As text that casts exactly. A cell that stands for no value is in neither mapping."""
+    faults: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass
+class Converter:
+    sheet: Sheet
+    reading: Reading
+    cells: Mapping[Found, Cells]
+    date_order: str | None = None
+    """The convention of the file's publisher."""
+
+    def convert_all(self) -> dict[Found, Converted]:
+        """Every column's doubt is raised at once."""
+        converted, doubts = {}, []
+        for found in self.cells:
+            try:
+                converted[found] = self._convert(found)
+            except DataError as doubt:
+                doubts.append(str(doubt))
+        if doubts:
+            raise DataError("\n".join(dict.fromkeys(doubts)))
+        return converted
+
+    def _convert(self, found: Found) -> Converted:
+        if found.column.type == "DATE":
+            return self._dates(found)
+        if found in self._numbers:
+            return self._amounts(found)
+        return Converted(*codes.convert(self.sheet.source, found, self.cells[found], self.reading))
+
+    def _given(self, found: Found) -> list[str]:
+        return [cell for cell in self.cells[found] if tidy(cell).lower() not in NO_VALUE]
+
+    def _doubt(self, found: Found, cell: str, cause: str) -> DataError:
+        return self.sheet.source.fault(
+            f"'{shown(cell)}' {cause}", self.cells[found][cell], found.header
+        )
+
+    @cached_property
+    def _numbers(self) -> dict[Found, dict[str, Number]]:
+        return {
+            found: {cell: parse_number(tidy(cell)) for cell in self._given(found)}
+            for found in self.cells
+            if found.column.type in _NUMERIC and not found.column.values
+        }
+
+    def _amounts(self, found: Found) -> Converted:
+        numbers, column, result = self._numbers[found], found.column, Converted()
+        point = self._decimal_mark(found)
+        scale = Decimal(money_scale(self.sheet, found.header) if column.money else 1)
+        if not column.money and "%" in found.header and column.maximum is not None:
+            scale /= 100
+        for cell, number in numbers.items():
+            value = number.readings.get(point)
+            if value is None:
+                mark = f" with '{point}' as its decimal mark, like the column's others"
+                result.faults[cell] = "not a number" + mark * bool(number.readings)
+            elif number.is_share and (column.money or column.type == "INTEGER"):
+                result.faults[cell] = "a percentage, where a number is needed"
+            elif column.type == "INTEGER" and (value != int(value) or abs(value) > 1e9):
+                result.faults[cell] = "not a whole number"
+            elif column.money and abs(value * scale) >= 1e15:
+                result.faults[cell] = "too large to be an amount"
+            else:
+                result.values[cell] = f"{value * (1 if number.is_share else scale):f}"
+        marked = {n.currency for n in numbers.values()} - {
+            None,
+            "$",
+            self.sheet.source.currency or "MXN",
+        }
+        if marked and column.money:
+            self.reading.warnings.append(
+                f"'{found.header}' has amounts marked {' and '.join(sorted(map(str, marked)))}. "
+                "The mark is dropped, and does not set their currency."
+            )
+        return result
+
+    def _decimal_mark(self, found: Found) -> str:
+        """From the column's values, or else the setting, the other columns, or what is usual."""
+        source, numbers = self.sheet.source, self._numbers[found]
+        own = _votes(numbers)
+        undecided = [cell for cell, number in numbers.items() if number.is_open]
+        if len(own) == 1 or (not undecided and not source.options.decimal):
+            return max(own, key=own.__getitem__, default=".")
+        if source.options.decimal:
+            return source.options.decimal
+        others = {mark for column in self._numbers.values() for mark in _votes(column)}
+        if len(others) == 1:
+            return others.pop()
+        # Money is grouped in thousands far more often than it has three decimals, and rates never
+        # are. A file separated by commas comes from a system whose decimal mark is the point.
+        marks = {mark for cell in undecided for mark in ".," if mark in cell}
+        usual = {","} if found.column.money or found.column.type == "INTEGER" else {"."}
+        if not others and marks == usual and (usual == {"."} or self.sheet.delimiter == ","):
+            return "."
+        cell = min(undecided, key=self.cells[found].__getitem__)
+        either = " or ".join(f"{value.normalize():f}" for value in numbers[cell].readings.values())
+        raise self._doubt(
+            found, cell, f"could be {either}. " + source.advice("decimal", '"." or ","')
+        )
+
+    def _dates(self, found: Found) -> Converted:
+        given = [cell for cell in self._given(found) if tidy(cell).lower() not in _ZERO_DATES]
+        dates = {cell: parse_date(tidy(cell)) for cell in given}
+        order = self._date_order(found, {cell: days for cell, days in dates.items() if days})
+        result = Converted()
+        for cell, days in dates.items():
+            if order in days:
+                result.values[cell] = days[order].isoformat()
+            else:
+                result.faults[cell] = "not a date" + f" in {order} order" * bool(days)
+        return result
+
+    def _date_order(self, found: Found, dates: dict[str, dict[str, date]]) -> str:
+        source, lines = self.sheet.source, self.cells[found]
+        self._refuse_swapped(found, dates)
+        fitting = [order for order in ORDERS if all(order in days for days in dates.values())]
+        open_ = [c for c, days in dates.items() if len({days.get(order) for order in fitting}) > 1]
+        if fitting and not open_:
+            return fitting[0]
+        for order in (source.options.date_order, self.date_order):
+            if order and (order in fitting or not fitting):
+                return order
+        advice = source.advice("date_order", " or ".join(f'"{o}"' for o in fitting or ORDERS[:2]))
+        if fitting:
+            cell = min(open_, key=lines.__getitem__)
+            either = " or ".join(dict.fromkeys(str(dates[cell][order]) for order in fitting))
+            raise self._doubt(found, cell, f"could be {either}. {advice}")
+        one, other = (
+            min((c for c in dates if o not in dates[c]), key=lines.__getitem__) for o in ORDERS[:2]
+        )
+        cause = f"and '{other}' on line {lines[other]} put the day and month in different orders."
+        raise self._doubt(found, one, f"{cause} Mend them. Or, to reject one kind: {advice}")
+
+    def _refuse_swapped(self, found: Found, dates: dict[str, dict[str, date]]) -> None:
+        """Excel, given dates in the other order, swaps those it can and leaves the rest as text."""
+        stored = [dates[c][ORDERS[0]] for c in dates if re.match(NATIVE + r"\d+-", c)]
+        texts = [cell for cell in dates if not cell.startswith(NATIVE)]
+        swappable = len(stored) > 2 and all(day.day <= 12 for day in stored)
+        if swappable and texts and all(len(dates[cell]) == 1 for cell in texts):
+            cause = (
+                "is text among dates that all fall by the 12th, so Excel may have swapped their "
+                "days and months. Export them again."
+            )
+            raise self._doubt(found, texts[0], cause)
+
+
+def _votes(numbers: Mapping[str, Number]) -> Counter[str]:
+    """The decimal marks that some value needs."""
+    return Counter(next(iter(n.readings)) for n in numbers.values() if len(n.readings) == 1)

@@ -1,0 +1,127 @@
+"""Which of a file's columns holds each of a kind's, and in what unit."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+from tarifa.errors import nearest, suggestion
+from tarifa.load.readers.formats.sheet import Sheet
+from tarifa.load.readers.source import Reading, Source
+from tarifa.warehouse.declarations import Column
+
+from .spellings import DOUBTFUL, HEADERS, STAND_INS, key, spelling
+
+_BRACKETS = re.compile(r"\(.*?\)|\[.*?\]")
+_UNIT = re.compile(r"(?i)[ _]*(‰|%|\$|\b(por mil|al millar|per (thousand|mille|1,?000)|mxn)\b)")
+_SCALES = {r"\b(millones|millions?|mdp)\b": 1e6, r"\b(miles|thousands|000s?)\b": 1e3}
+
+
+@dataclass(frozen=True)
+class Found:
+    column: Column
+    position: int
+    header: str
+
+
+@lru_cache(maxsize=4096)
+def meaning(header: str) -> str:
+    """The name that a header stands for, without any unit, or else its own `key`."""
+    bare = key(_UNIT.sub("", _BRACKETS.sub(" ", header)))
+    return HEADERS.get(bare, bare)
+
+
+def candidates(source: Source, cells: Sequence[str], column: Column) -> list[int]:
+    """The positions of the best names for the column."""
+    given = source.options.columns.get(column.header) or column.label
+    if given is not None:
+        return [n for n, cell in enumerate(cells) if cell and key(cell) == key(given)]
+    taken = {key(name) for name in (*source.options.ignore, *source.options.columns.values())}
+    meanings = ["" if key(cell) in taken else meaning(cell) for cell in cells]
+    for name in (column.name, *STAND_INS.get(column.name, ())):
+        if positions := [n for n, meant in enumerate(meanings) if meant == name]:
+            return positions
+    return []
+
+
+def count_names(source: Source, columns: Sequence[Column], cells: Sequence[str]) -> int:
+    return sum(bool(candidates(source, cells, column)) for column in columns)
+
+
+def match(sheet: Sheet, columns: Sequence[Column], reading: Reading) -> list[Found]:
+    source, header, line = sheet.source, sheet.header, sheet.header_line
+    names = [column.header for column in columns]
+    for name in (source.options.columns.keys() | source.options.codes.keys()) - set(names):
+        raise source.fault(
+            f"company.toml maps '{name}', which is no column of its kind; {suggestion(name, names)}"
+        )
+    found, absent = [], []
+    for column in columns:
+        positions = candidates(source, header, column)
+        if len(positions) > 1:
+            twins = " and ".join(f"'{header[n]}'" for n in positions)
+            advice = source.advice("columns", f'{{ {column.header} = "HEADER" }}')
+            raise source.fault(
+                f"{twins} could each be {column.header}. Remove one. Or: {advice}", line
+            )
+        if not positions:
+            absent.append(column)
+            continue
+        found.append(Found(column, positions[0], header[positions[0]]))
+        if (
+            column.name,
+            meaning(found[-1].header),
+        ) in DOUBTFUL and column.name not in source.options.columns:
+            confirm = source.advice("columns", f'{{ {column.name} = "{found[-1].header}" }}')
+            reading.warnings.append(
+                f"'{found[-1].header}' is read as {column.name}. To confirm it: {confirm}"
+            )
+    _check_the_rest(sheet, found, absent, reading)
+    return found
+
+
+def _check_the_rest(
+    sheet: Sheet, found: list[Found], absent: list[Column], reading: Reading
+) -> None:
+    """A column named almost like a missing one is refused, as a likely typing error."""
+    source, used = sheet.source, {item.position for item in found}
+    ignored = {key(name) for name in source.options.ignore}
+    unused = [
+        h for n, h in enumerate(sheet.header) if h and n not in used and key(h) not in ignored
+    ]
+    wanted = {column.header for column in absent}
+    spellings = {name: meant for name, meant in HEADERS.items() if meant in wanted}
+    for header in unused:
+        if close := nearest(key(header), spellings, cutoff=0.9):
+            advice = source.advice(
+                "columns", f'{{ {spellings[close]} = "{header}" }}, or ignore = "{header}",'
+            )
+            cause = f"unknown column '{header}'; did you mean '{spellings[close]}'? {advice}"
+            raise source.fault(cause, sheet.header_line)
+    named = source.options.columns
+    if missing := [c.header for c in absent if c.required or c.label or c.header in named]:
+        advice = source.advice("columns", f'{{ {missing[0]} = "HEADER" }}')
+        listed = ", ".join(filter(None, sheet.header))[:300]
+        cause = (
+            f"no column named {', '.join(named.get(m, m) for m in missing)}. Its columns are "
+            f"{listed}. {advice}"
+        )
+        raise source.fault(cause, sheet.header_line)
+    if unused:
+        reading.warnings.append(f"columns not used: {', '.join(unused)}.")
+
+
+def money_scale(sheet: Sheet, header: str) -> float:
+    """Thousands or millions are taken from a header. A title's word does not say which columns."""
+    source = sheet.source
+    if source.options.scale:
+        return source.options.scale
+    for pattern, scale in _SCALES.items():
+        if re.search(pattern, spelling(header)):
+            return scale
+    if said := re.search(
+        r"\b(en (miles|millones)|(miles|millones) de|in (thousands|millions))\b", sheet.title
+    ):
+        advice = source.advice("scale", "1000 (or 1e6, or 1 if the amounts are whole)")
+        raise source.fault(f"its title says '{said[0]}'. {advice}")
+    return 1.0

@@ -1,0 +1,83 @@
+"""The settings that SQL needs, as rows of the `raw` schema."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+from typing import Any
+
+from tarifa.settings import Company, Plan
+from tarifa.warehouse.build import Build
+
+from . import context
+
+
+def write_settings(build: Build, company: Company, text: str) -> None:
+    settings = company.model_dump(include={"as_of", "currency", "age_basis", "price_index"})
+    settings |= company.reserves.model_dump() | {
+        "opening_date": company.opening_date,
+        "window_start": company.window_start,
+        "expected_table": company.study.expected_table,
+        "large_move_share": company.assumptions.large_move.share,
+        "large_move_points": company.assumptions.large_move.points,
+        "company_toml": text,
+    }
+    build.append(context.SETTINGS, [settings])
+    build.append(context.PLANS, [_plan_row(code, plan) for code, plan in company.plans.items()])
+    build.append(context.EXPENSE_RULES, list(_expense_rules(company)))
+    build.append(context.PERIODS, _periods(company))
+    build.append(context.CAPTIVE_ASSETS, [{"asset_class": c} for c in company.study.captive_assets])
+
+
+def _plan_row(code: str, plan: Plan) -> dict[str, Any]:
+    term, to_age = plan.cover_ends
+    return plan.model_dump(include=set(context.PLANS.column_names)) | {
+        "plan": code,
+        "entry": plan.key[-1],
+        "term": term,
+        "to_age": to_age,
+        "ending": "maturity" if plan.kind.endswith(("endowment", "linked")) else "expiry",
+        "by_sex": plan.classes.by_sex,
+        "by_smoker": plan.classes.by_smoker,
+        "fund_index": plan.fund and plan.fund.index,
+        "fund_growth": plan.fund.growth if plan.fund and not plan.fund.index else None,
+        "fund_floor": bool(plan.fund and plan.fund.floor),
+        "mortality_table": plan.table,
+    }
+
+
+def _expense_rules(company: Company) -> Iterator[dict[str, Any]]:
+    """Running shares, which SQL rounds to cents that always add up to the whole."""
+    for name, center in company.cost_centers.items():
+        drivers = {
+            "first_year": center.driver,
+            "renewal": center.renewal_driver or center.driver,
+            "claims": "deaths",
+            "unallocated": None,
+        }
+        whole, before = center.first_year + center.renewal + center.claims, 0.0
+        for count, (function, driver) in enumerate(drivers.items(), start=1):
+            given = sum((center.first_year, center.renewal, center.claims)[:count])
+            through = center.life_share * (given / (whole or 1)) if driver else 1.0
+            yield {
+                "cost_center": name,
+                "function": function,
+                "driver": driver,
+                "share_before": before,
+                "share_through": through,
+            }
+            before = through
+
+
+def _periods(company: Company) -> list[dict[str, Any]]:
+    years = company.study.years
+    spans = {"study": (years, 0)}
+    if company.study.back_test and company.plans:
+        spans |= {"earlier": (years + 1, 1), "last_year": (1, 0)}
+    return [
+        {
+            "period": name,
+            "first_day": company.first_day(start),
+            "last_day": company.first_day(end) - timedelta(days=1),
+            "last_year_start": company.first_day(end + 1),
+        }
+        for name, (start, end) in spans.items()
+    ]

@@ -1,0 +1,136 @@
+"""The company's folder, and the bundled data, into the `raw` schema."""
+
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+
+from tarifa.errors import DataError, nearest, suggestion
+from tarifa.plans.risk_classes import check_table_names
+from tarifa.settings import SettingError, read_settings
+from tarifa.warehouse.build import Build
+from tarifa.warehouse.declarations import declared_in
+from tarifa.warehouse.folder import OutFolder
+
+from . import context, inputs
+from .claims_triangle import add_claims_triangle
+from .earlier_closes import copy_from_earlier_closes
+from .file_tables import FILES, SKIPPED_ROWS
+from .missing_inputs import no_valuation
+from .readers import KINDS
+from .readers.folder import Snapshot, snapshot, sources, tabular
+from .readers.kinds.registry import Kind, kinds_with
+from .readers.source import Reading, Source
+from .readers.storing import insert
+from .settings_rows import write_settings
+
+LOADED = list(declared_in(inputs, context))
+
+
+def load(
+    build: Build, folder: Path, as_of: date | None = None, out: OutFolder | None = None
+) -> None:
+    """`out` holds the company's earlier closes."""
+    before = snapshot(folder)
+    company, text = read_settings(folder, as_of)
+    with build.step(*LOADED):
+        write_settings(build, company, text)
+        try:
+            _read_files(build, folder)
+        finally:
+            _refuse_changes(before, snapshot(folder))
+        _check_names(build)
+        derive_from_rows(build)
+        if out is not None:
+            copy_from_earlier_closes(build, out)
+
+
+def derive_from_rows(build: Build) -> None:
+    """What follows from the policies, movements and claims. It is redone if any are left out."""
+    add_claims_triangle(build)
+    build.connection.execute(
+        f"""update {context.SETTINGS} set values_policies = ?, has_ledger = exists (
+            from {inputs.MOVEMENTS} where greatest(date, reported_date) <= as_of)""",
+        [no_valuation(build) is None],
+    )
+
+
+def _refuse_changes(before: Snapshot, after: Snapshot) -> None:
+    if changed := sorted({name for name, _ in before.items() ^ after.items()}):
+        raise DataError(f"{', '.join(changed)} changed while the files were being read. Run again.")
+
+
+def _read_files(build: Build, folder: Path) -> None:
+    """Reads on past a file that cannot be read, to report them all at once."""
+    company, faults, used, m_is_female = build.company, [], [], False
+    for kind in kinds_with(company.study.dimensions).values():
+        for source in sources(kind, folder, company):
+            used.append(source)
+            try:
+                reading = kind.read(
+                    build.connection, _like_the_policies(source, kind) if m_is_female else source
+                )
+            except DataError as error:
+                faults.append(str(error))
+                continue
+            m_is_female |= reading.m_is_female and kind.name == "policies"
+            _record(build, kind, source, reading)
+    if faults:
+        raise DataError("\n".join(faults))
+    keys = [source.key for source in used]
+    for name in company.files:
+        if name.lower() not in map(str.lower, keys):
+            hint = (
+                suggestion(name, set(keys) - {"NAME"}) if set(keys) - {"NAME"} else "there are none"
+            )
+            raise SettingError(("files", name), f"there is no such file; {hint}")
+    _warn_of_unused(build, folder, {source.path for source in used})
+
+
+def _like_the_policies(source: Source, kind: Kind) -> Source:
+    """A ledger whose only sex is M means by it what the policy file, with H and M, does."""
+    codes = source.options.codes
+    if kind.name != "movements" or "sex" in codes:
+        return source
+    return replace(
+        source, options=source.options.model_copy(update={"codes": codes | {"sex": {"M": "F"}}})
+    )
+
+
+def _record(build: Build, kind: Kind, source: Source, reading: Reading) -> None:
+    row = {"file": source.label, "kind": kind.name, "sha256": reading.sha256}
+    build.append(FILES, [row | {"form": reading.form, "rows": reading.rows}])
+    insert(
+        build.connection,
+        SKIPPED_ROWS,
+        ("line", "reason", "text"),
+        reading.skipped,
+        file=source.label,
+    )
+    for warning in reading.warnings:
+        build.warn(kind.table, f"{source.label}: {warning}")
+
+
+def _warn_of_unused(build: Build, folder: Path, used: set[Path]) -> None:
+    """A misnamed file would otherwise only show as a stage that was skipped."""
+    names = [kind.folder or kind.name for kind in KINDS.values()]
+    for path in sorted(folder.iterdir()):
+        files = (
+            tabular(path)
+            if path.is_dir()
+            else [path] * (path in tabular(folder) and path.suffix != ".txt")
+        )
+        meant = nearest(path.stem, names, cutoff=0.6)
+        if (files or (meant and path.suffix)) and used.isdisjoint([path, *files]):
+            hint = f"; did you mean '{meant}'?" if meant else "."
+            build.warn(context.SETTINGS, f"{path.name} is not an input and was not read{hint}")
+
+
+def _check_names(build: Build) -> None:
+    names = build.frame(f"select distinct mortality_table from {inputs.MORTALITY_TABLES}")
+    check_table_names(build.company.named_tables(), names["mortality_table"].tolist())
+    classes = set(build.frame(f"select asset_class from {inputs.INVESTMENTS}").iloc[:, 0].dropna())
+    for name in build.company.study.captive_assets:
+        if build.count(inputs.INVESTMENTS) and name not in classes:
+            hint = suggestion(name, classes) if classes else "they name no classes"
+            cause = f"the investments have no class '{name}'; {hint}"
+            raise SettingError(("study", "captive_assets"), cause)

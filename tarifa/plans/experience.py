@@ -1,0 +1,68 @@
+"""A basis as the experience of one product, with or without a shock."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from tarifa import actuarial
+from tarifa.settings import Assumed, Classes
+
+from .basis import COSTS, Assumption, Basis
+from .product import Floats, Product
+from .risk_classes import Tables, rated
+
+Shocks = Mapping[str, float]
+"""Shares added to mortality, lapse and expenses; points added to interest and inflation."""
+
+
+def experience(
+    product: Product, basis: Basis, terms: Assumed, tables: Tables, shocks: Shocks
+) -> actuarial.Experience:
+    years, mortality = product.contract.years, basis["mortality"]
+    table, multiplier = rated(
+        tables, str(mortality.mortality_table), mortality.classes or Classes(), product.risk
+    )
+    lapses, costs = (1 + shocks.get(name, 0.0) for name in ("lapse", "expenses"))
+    per_policy = 1 / basis["average_sum"].value[0] if "average_sum" in basis else 0.0
+    thousand, policy, claim, surrender = (
+        costs * _inflated(basis, name, shocks).by_year(years)
+        for name in (*COSTS, "surrender_expense")
+    )
+    own = overheads(product, basis)
+    return actuarial.Experience(
+        table=table,
+        mortality_multiplier=mortality.value[0] * multiplier * (1 + shocks.get("mortality", 0.0)),
+        selection=basis["selection"].value,
+        lapse=lapses * basis["lapse"].by_year(years),
+        paid_up_lapse=lapses * basis["paid_up_lapse"].value[0],
+        interest=basis["interest"].by_year(years) + shocks.get("interest", 0.0),
+        premium_expense=product.commission + own + (costs - 1) * np.maximum(own, 0.0),
+        unit_expense=thousand / 1000 + policy * per_policy,
+        claim_expense=claim * per_policy + _floor(product),
+        surrender_expense=surrender * per_policy,
+        dividend=basis.get("dividend", Assumption((0.0,))).by_year(years) / 1000,
+        dividend_on_death=bool(terms.dividend_on_death),
+        premium_refund=bool(terms.premium_refund),
+        claim_interest=terms.claim_interest or "simple",
+    )
+
+
+def overheads(product: Product, basis: Basis) -> Floats:
+    """The share of the premium spent on anything but commission, by policy year."""
+    years = product.contract.years
+    included = basis["commission"].by_year(years) if "commission" in basis else product.commission
+    return basis["premium_expense"].by_year(years) - included
+
+
+def _inflated(basis: Basis, name: str, shocks: Shocks) -> Assumption:
+    item = basis.get(name, Assumption((0.0,)))
+    return replace(item, growth=(item.growth or 0.0) + shocks.get("inflation", 0.0))
+
+
+def _floor(product: Product) -> Floats | float:
+    """What a variable plan's floor adds to each claim, at the growth assumed for its fund."""
+    if not (product.plan.fund and product.plan.fund.floor):
+        return 0.0
+    face = actuarial.variable_life(product.reserves, product.fund_growth).face[:, 1:]
+    return np.maximum(1 - face, 0.0) * product.contract.death_benefit

@@ -1,0 +1,122 @@
+"""A plan in one risk class, with its values on the technical basis."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tarifa import actuarial
+from tarifa.settings import Company, Plan, SettingError
+from tarifa.settings.selling import CommissionScale
+from tarifa.settings.shapes import AdjustedPremium
+
+from .contracts import blaming, contract, technical_basis
+from .risk_classes import RiskClass, Tables, risk_classes
+
+Floats = NDArray[np.float64]
+PAYEES = ("agent", "promoter", "bonus")
+FREQUENCIES = {"half_yearly": 2, "quarterly": 4, "monthly": 12}
+
+
+@dataclass(frozen=True, eq=False)
+class Product:
+    company: Company
+    code: str
+    risk: RiskClass
+    reserves: actuarial.Reserves
+
+    @classmethod
+    def of(cls, company: Company, code: str, tables: Tables, risk: RiskClass) -> "Product":
+        plan = company.plans[code]
+        with blaming(code, plan):
+            basis = technical_basis(plan, tables, risk)
+            reserves = actuarial.reserves(contract(plan, tables, risk), basis, plan.reserve_method)
+        return cls(company, code, risk, reserves)
+
+    @property
+    def plan(self) -> Plan:
+        return self.company.plans[self.code]
+
+    @property
+    def contract(self) -> actuarial.Contract:
+        return self.reserves.contract
+
+    @cached_property
+    def surrender_value(self) -> Floats:
+        rule = self.plan.surrender
+        if isinstance(rule, str):
+            return actuarial.graded_surrender(self.reserves)
+        if isinstance(rule, AdjustedPremium):
+            expense = rule.first_year_expense / 1000
+            return actuarial.adjusted_premium_surrender(self.reserves, expense)
+        return actuarial.scaled_surrender(self.reserves, rule)
+
+    @cached_property
+    def commissions(self) -> dict[str, Floats]:
+        """Each payee's share of the premium, by issue age and policy year."""
+        terms, rows = np.unique(self.contract.premium_years, return_inverse=True)
+        scales = [commission_scale(self.company, self.code, term) for term in terms.tolist()]
+        years = self.contract.years
+        return {
+            payee: np.array([run_on(getattr(scale, payee), years) for scale in scales])[rows]
+            for payee in PAYEES
+        }
+
+    @cached_property
+    def commission(self) -> Floats:
+        total: Floats = np.sum(list(self.commissions.values()), axis=0)
+        return total
+
+    @property
+    def fund_growth(self) -> float:
+        """The return at which a fund is projected."""
+        fund = self.plan.fund
+        return self.plan.interest if fund is None or fund.growth is None else fund.growth
+
+    def instalments(self, premium: Floats) -> dict[str, Floats]:
+        """By frequency. A single premium for longer cover is paid at once, and has NaN."""
+        single = (self.contract.premium_years == 1) & (self.contract.cover_years > 1)
+        surcharges = self.company.instalments.model_dump()
+        surcharges |= self.plan.instalments.model_dump(exclude_none=True)
+        return {
+            name: np.where(single, np.nan, actuarial.instalment(premium, count, surcharges[name]))
+            for name, count in FREQUENCIES.items()
+        }
+
+
+def valued_products(company: Company, tables: Tables) -> list[Product]:
+    """Each plan, in each class of its technical basis."""
+    return [
+        Product.of(company, code, tables, risk)
+        for code, plan in company.plans.items()
+        for risk in risk_classes(plan.classes.by_sex, plan.classes.by_smoker)
+    ]
+
+
+def commission_scale(company: Company, code: str, premium_years: int) -> CommissionScale:
+    plan = company.plans[code]
+    if not isinstance(plan.commission, str):
+        return CommissionScale.model_construct(agent=plan.commission or (0.0,))
+    scales = [s for s in company.commission_scales[plan.commission] if s.from_term <= premium_years]
+    if not scales:
+        cause = f"the scale has no from_term as low as {code}'s {premium_years} years of premiums"
+        raise SettingError((*plan.key, "commission"), cause)
+    return max(scales, key=lambda scale: scale.from_term)
+
+
+def longest_commission(company: Company, code: str, tables: Tables) -> tuple[float, ...] | None:
+    """The total by policy year, at the plan's longest premium term. None if it names none."""
+    plan = company.plans[code]
+    if not isinstance(plan.commission, str):
+        given: tuple[float, ...] | None = plan.commission
+        return given
+    with blaming(code, plan):
+        longest = int(contract(plan, tables, RiskClass()).premium_years.max())
+    parts = [getattr(commission_scale(company, code, longest), payee) for payee in PAYEES]
+    return tuple(np.sum([run_on(part, max(map(len, parts))) for part in parts], axis=0).tolist())
+
+
+def run_on(values: tuple[float, ...], years: int) -> Floats:
+    """One value for each policy year. A short list runs on with its last."""
+    return np.array(values[:years] + values[-1:] * (years - len(values)))

@@ -1,0 +1,101 @@
+"""The new tariff, beside the one on sale, with its workings."""
+
+from collections.abc import Iterator
+from typing import get_args
+
+import numpy as np
+import pyarrow as pa
+
+from tarifa import actuarial
+from tarifa.assumptions.proposal import proposals
+from tarifa.plans.arrow_rows import by_age, by_year
+from tarifa.plans.guaranteed_values import per_thousand
+from tarifa.plans.product import Floats, Product
+from tarifa.warehouse.build import Build
+
+from .priced_plans import on_prior, pricers
+from .pricer import Pricer
+from .tables import BANDS, COMMISSIONS, METHODS, RATES, WORKSHEETS
+from .tariff_on_sale import Tariffs
+from .worksheet import equation_terms, worksheet
+
+_ROUNDING = 1e-6
+
+
+def write_rates(build: Build) -> None:
+    with build.step(RATES, BANDS, WORKSHEETS, METHODS, COMMISSIONS):
+        priced, unpriced = pricers(build)
+        for reason in unpriced:
+            build.warn(RATES, f"{reason}.")
+        priors, tariffs, rates = proposals(build), Tariffs.read(build), []
+        for pricer in priced:
+            measures = pricer.measures(pricer.premium)
+            rates.append(_rates(pricer, tariffs.premium(on_prior(pricer, priors)), measures))
+            for warning in _warnings(pricer, measures):
+                build.warn(RATES, warning)
+        build.append_all(RATES, rates)
+        build.append_all(BANDS, (rows for pricer in priced for rows in _bands(pricer)))
+        build.append_all(WORKSHEETS, map(_worksheet, priced))
+        build.append_all(METHODS, (rows for pricer in priced for rows in _methods(pricer)))
+        paying = [p.product for p in priced if p.product.plan.commission is not None]
+        if scales := [_commissions(product) for product in paying]:
+            rows = pa.concat_tables(scales)
+            build.append(COMMISSIONS, rows.group_by(rows.column_names).aggregate([]))
+
+
+def _rates(pricer: Pricer, on_sale: Floats, measures: dict[str, Floats]) -> pa.Table:
+    product, premium = pricer.product, pricer.premium
+    premiums = {
+        "net_premium": product.reserves.level_premium,
+        "tariff_premium": premium,
+        "current_premium": on_sale,
+    } | {f"{name}_premium": each for name, each in product.instalments(premium).items()}
+    years = product.contract.cover_years
+    terms = {"method": pricer.method, "horizon": np.minimum(years, pricer.horizon or years)}
+    return by_age(product, terms | per_thousand(premiums) | measures)
+
+
+def _warnings(pricer: Pricer, rates: dict[str, Floats]) -> Iterator[str]:
+    product, table = pricer.product, pricer.test.experience.table
+    if not pricer.has_target:
+        yield f"{product.code} has no profit target, so it is priced to break even."
+    if (rates["whole_term_profit"] < -_ROUNDING).any():
+        yield f"{product.code} loses money over its whole term at some ages. See pricing.rates."
+    asked = pricer.target.internal_rate
+    if asked is not None and not np.allclose(rates["internal_rate"], asked, rtol=0, atol=_ROUNDING):
+        yield (
+            f"{product.code}: at some ages the target return is not the profits' own rate of "
+            "return, as they do not simply repay an opening loss. Check their profit."
+        )
+    if product.contract.lifelong and not table.is_closed:
+        yield f"{table.name} ends below 1, so pricing closes it at {table.last_age}."
+
+
+def _bands(pricer: Pricer) -> Iterator[pa.Table]:
+    edges = [0.0, *pricer.limits, None]
+    for number, band in enumerate(pricer.bands if pricer.limits else []):
+        row = {"above": edges[number], "up_to": edges[number + 1], "premium": 1000 * band.premium}
+        yield by_age(pricer.product, row)
+
+
+def _worksheet(pricer: Pricer) -> pa.Table:
+    years = pricer.product.contract.years
+    counted = {"in_horizon": np.arange(years) < (pricer.horizon or years)}
+    return by_year(pricer.product, counted | worksheet(pricer.test, pricer.premium))
+
+
+def _methods(pricer: Pricer) -> Iterator[pa.Table]:
+    for method in get_args(actuarial.PricingMethod):
+        equation = pricer.equation(method)
+        row = {"method": method, "chosen": method == pricer.method, "reason": equation.faults}
+        unsolved = np.isnan(equation.solution)
+        measures = pricer.measures(np.where(unsolved, 0.0, equation.solution))
+        measures = {name: np.where(unsolved, np.nan, values) for name, values in measures.items()}
+        yield by_age(pricer.product, row | equation_terms(equation) | measures)
+
+
+def _commissions(product: Product) -> pa.Table:
+    paying = product.contract.premium_years[:, None]
+    shares = product.commissions | {"commission": product.commission, "premium_years": paying}
+    rows = by_year(product, shares, np.arange(product.contract.years) < paying)
+    return rows.select(COMMISSIONS.column_names)

@@ -1,0 +1,63 @@
+"""The premiums now on sale."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from tarifa.load.inputs import TARIFFS
+from tarifa.plans.basis import missing
+from tarifa.plans.product import Floats, Product
+from tarifa.plans.risk_classes import priced_by
+from tarifa.settings import Plan
+from tarifa.warehouse.build import Build
+
+from .pricer import Pricer
+from .tables import RATES
+
+
+@dataclass(frozen=True)
+class Tariffs:
+    rows: dict[str, list[dict[str, Any]]]
+    """The tariffs file's rows by plan, the narrowest class last."""
+
+    @classmethod
+    def read(cls, build: Build) -> "Tariffs":
+        rows = defaultdict(list)
+        for row in build.records(f"from {TARIFFS} order by sex is not null, smoker is not null"):
+            rows[row["plan"]].append(row)
+        return cls(rows)
+
+    def premium(self, old: Pricer) -> Floats:
+        """Per unit: from the file, or else from the plan's `current` section, or NaN."""
+        product = old.product
+        listed = {
+            row["age"]: row["premium"] / 1000
+            for row in self.rows[product.code]
+            if row["sex"] in (None, product.risk.sex)
+            and row["smoker"] in (None, product.risk.smoker)
+        }
+        premium = np.array([listed.get(age, np.nan) for age in product.plan.issue_ages])
+        if np.isnan(premium).any() and not missing(old.basis):
+            return np.where(np.isnan(premium), old.premium, premium)
+        return premium
+
+    def rated_by(self, code: str, plan: Plan) -> tuple[bool, bool]:
+        """Whether the plan, or its tariff, tells lives apart by sex and by smoker status."""
+        (by_sex, by_smoker), rows = priced_by(plan), self.rows[code]
+        return (
+            by_sex or any(row["sex"] for row in rows),
+            by_smoker or any(row["smoker"] for row in rows),
+        )
+
+
+def on_sale(build: Build, product: Product) -> Floats:
+    """The current premium per unit, as `pricing.rates` has it."""
+    rows = build.frame(
+        f"""select current_premium from {RATES} where plan = ?
+        and sex is not distinct from ? and smoker is not distinct from ? order by age""",
+        product.code,
+        *product.risk,
+    )
+    return rows["current_premium"].to_numpy(dtype=float) / 1000

@@ -1,0 +1,1 @@
+"""Stage 8: the warehouse, its history, the documents and the webhook."""

@@ -1,0 +1,34 @@
+"""Every table of a close, gathered from the stages that declare them."""
+
+from tarifa.adequacy import tables as adequacy
+from tarifa.adequacy.gross_premium import tables as gross_premium
+from tarifa.assumptions import tables as assumptions
+from tarifa.load import context, file_tables, inputs
+from tarifa.pricing import tables as pricing
+from tarifa.quality import tables as quality
+from tarifa.reserves import factor_tables, ibnr_tables
+from tarifa.reserves import tables as reserves
+from tarifa.studies import statistics_tables
+from tarifa.studies import tables as studies
+from tarifa.warehouse import audit
+from tarifa.warehouse.declarations import Table, declared_in
+
+from . import tables as history
+
+TABLES: tuple[Table, ...] = declared_in(
+    inputs,
+    context,
+    studies,
+    statistics_tables,
+    assumptions,
+    pricing,
+    factor_tables,
+    reserves,
+    ibnr_tables,
+    adequacy,
+    gross_premium,
+    audit,
+    file_tables,
+    quality,
+    history,
+)

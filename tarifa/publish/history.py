@@ -1,0 +1,91 @@
+"""This close's headline figures, beside those of the closes before it."""
+
+from typing import Any
+
+from tarifa.adequacy import tables as adequacy
+from tarifa.adequacy.gross_premium.tables import RESERVE_ADEQUACY
+from tarifa.assumptions import tables as assumptions
+from tarifa.pricing import tables as pricing
+from tarifa.quality.tables import INPUTS
+from tarifa.reserves import ibnr_tables as claims
+from tarifa.reserves import tables as reserves
+from tarifa.studies import tables as studies
+from tarifa.warehouse import audit
+from tarifa.warehouse.build import Build
+from tarifa.warehouse.declarations import Table
+from tarifa.warehouse.folder import OutFolder, published
+from tarifa.warehouse.ownership import is_same_company
+from tarifa.warehouse.sql import records
+
+from . import tables as history
+
+_TARIFF_CHANGE = (
+    "total(tariff_premium / current_premium) / count(current_premium) - 1 as tariff_change"
+)
+_BY_TABLE = {
+    INPUTS: """sum(rows_rejected) as rows_rejected,
+        total(sum_assured_rejected) as sum_assured_rejected""",
+    studies.POLICY_HISTORY: """if(count(*) > 0, count(*) filter (valid_to is null), null)
+        as policies_in_force""",
+    studies.MORTALITY: """sum(deaths) as deaths,
+        total(completed_deaths) / nullif(total(exposure), 0) as crude_mortality,
+        total(if(expected_deaths is null, null, completed_deaths))
+        / nullif(total(expected_deaths), 0) as actual_to_expected""",
+    studies.LAPSE: """sum(net_lapses) filter (policy_year = 1 and complete_year)
+        / nullif(total(if(policy_year = 1 and complete_year, exposure, 0)), 0)
+        as first_year_lapse""",
+    studies.INVESTMENT_YIELD: """arg_max(hardy_yield, year) filter (asset_class = 'total')
+        as hardy_yield""",
+    pricing.RATES: _TARIFF_CHANGE,
+    reserves.POLICY_RESERVES: """total(booked_reserve) as booked_reserve,
+        total(expense_reserve) as expense_reserve""",
+    adequacy.SUMMARY: """total(if(reserve = 'sufficiency', amount, null)) as sufficiency_reserve,
+        total(if(reserve = 'ibnr', amount, null)) as ibnr, total(amount) as total_reserve,
+        count(distinct plan) as plans_valued""",
+    adequacy.SUFFICIENCY: "max(factor) filter (chosen) as sufficiency_factor",
+    adequacy.PREMIUM_ADEQUACY: """count(*) as rates_tested,
+        count(*) filter (not adequate) as rates_inadequate""",
+    RESERVE_ADEQUACY: """total(if(scenario = 'base', deficiency, null)) as deficiency,
+        total(if(scenario = 'base', best_estimate, null)) as best_estimate,
+        total(if(scenario = 'base', risk_margin, null)) as risk_margin,
+        count(*) filter (scenario = 'base') as plans_projected,
+        count(*) filter (scenario = 'base' and not adequate) as plans_deficient""",
+}
+_HEADLINES = {str(table): f"select {figures} from {table}" for table, figures in _BY_TABLE.items()}
+_SUMS = ("sum_assured", "annual_premium", "booked_reserve", "expense_reserve")
+
+_THIS_CLOSE = {
+    history.CLOSES: f"from (select company, synthetic from {audit.RUN}), "
+    + ", ".join(f"({query})" for query in _HEADLINES.values()),
+    history.PLANS: f"""
+        from (select plan, count(*) as policies, {", ".join(f"total({n}) as {n}" for n in _SUMS)}
+            from {reserves.POLICY_RESERVES} group by plan)
+        full join (select plan, best_estimate, risk_margin, deficiency
+            from {RESERVE_ADEQUACY} where scenario = 'base') using (plan)
+        full join (select plan, {_TARIFF_CHANGE} from {pricing.RATES} group by plan)
+            using (plan)""",
+    history.ASSUMPTIONS: f"select {', '.join(history.ASSUMPTIONS.column_names[1:])} "
+    f"from {assumptions.BASIS}",
+    history.IBNR: f"from {claims.IBNR_TOTALS}",
+}
+TABLES: tuple[Table, ...] = tuple(_THIS_CLOSE)
+
+
+def headlines(build: Build, table_name: str) -> dict[str, Any]:
+    """The columns of `history.closes` that come from this table."""
+    return build.records(_HEADLINES[table_name])[0] if table_name in _HEADLINES else {}
+
+
+def write_history(build: Build, out: OutFolder) -> None:
+    """Each earlier close's rows come from its own file, so a rerun of it shows from now on."""
+    for table, query in _THIS_CLOSE.items():
+        build.connection.execute(
+            f"delete from {table}; insert into {table} by name "
+            f"select run.as_of, figures.* from {audit.RUN} as run, ({query}) as figures"
+        )
+    for path in out.closes_before(build.company.as_of):
+        with published(path) as earlier:
+            if is_same_company(records(earlier, f"from {audit.RUN}")[0], build.company):
+                for table in TABLES:
+                    own = earlier.execute(f"from {table} semi join {audit.RUN} using (as_of)")
+                    build.append(table, own.to_arrow_table())

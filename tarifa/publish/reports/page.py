@@ -1,0 +1,97 @@
+"""The parts of a page, and the one template that lays them out. It escapes all text."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+
+import jinja2
+from markupsafe import Markup, escape
+
+from .published_close import PublishedClose
+from .verdicts import Verdict
+
+
+@dataclass
+class Grid:
+    title: str
+    headers: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    labels: int = 1
+    """How many columns, from the left, are text."""
+    has_total: bool = False
+    note: str = ""
+    shades: Sequence[Sequence[float]] = ()
+    """From 0 to 1, for each cell."""
+    flagged: Sequence[int] = ()
+    """The positions of the rows that need attention."""
+
+
+@dataclass
+class Chart:
+    title: str
+    svg: Markup
+    note: str = ""
+
+
+@dataclass
+class Formulas:
+    lines: Sequence[str]
+    """With `_{}` for a subscript and `^{}` for a superscript."""
+
+
+@dataclass
+class Bullets:
+    title: str
+    items: Sequence[str]
+
+
+@dataclass
+class Cards:
+    verdicts: Sequence[Verdict]
+
+
+@dataclass
+class Absent:
+    text: str
+
+
+Block = str | Grid | Chart | Formulas | Bullets | Cards | Absent
+
+
+@dataclass
+class Section:
+    title: str
+    blocks: list[Block] = field(default_factory=list)
+
+
+def render(closed: PublishedClose, title: str, sections: Sequence[Section]) -> str:
+    words, run = closed.words, closed.run
+    return _template().render(
+        language=words.language,
+        title=title,
+        company=run["company"],
+        as_of=words("as_of", date=words.date(run["as_of"])),
+        synthetic=words("synthetic_banner") * run["synthetic"],
+        sections=sections,
+        footer=words("footer", version=run["version"], currency=closed.currency),
+    )
+
+
+@cache
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"formula": _formula, "kind": lambda block: type(block).__name__}
+    return environment.get_template("page.html")
+
+
+def _formula(text: str) -> Markup:
+    marked = re.sub(r"_\{(.*?)\}", r"<sub>\1</sub>", str(escape(text)).replace("-", "\u2212"))
+    return Markup(re.sub(r"\^\{(.*?)\}", r"<sup>\1</sup>", marked).replace("*", "\u00b7"))

@@ -1,0 +1,63 @@
+"""A published close, as its documents read it."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from tarifa.warehouse.folder import published
+from tarifa.warehouse.sql import Connection, records
+
+from .wording import Words
+
+Row = dict[str, Any]
+
+SAMPLE = "abs(age - 40), age, sex nulls first, smoker nulls first"
+"""The order whose first cell stands for its plan in charts and worked examples."""
+
+
+class PublishedClose:
+    def __init__(self, connection: Connection) -> None:
+        self.connection = connection
+        (self.run,) = self.rows("from audit.run")
+        self.settings: dict[str, Any] = json.loads(self.run["settings"])
+        self.currency: str = self.run["currency"]
+        self.words = Words(self.settings["reports"]["language"])
+
+    @classmethod
+    @contextmanager
+    def at(cls, warehouse: Path) -> Iterator["PublishedClose"]:
+        with published(warehouse) as connection:
+            yield cls(connection)
+
+    def rows(self, query: str, *parameters: object) -> list[Row]:
+        return records(self.connection, query, *parameters)
+
+    @cached_property
+    def history(self) -> list[Row]:
+        """The headline figures, ending with this close's."""
+        return self.rows("from history.closes where as_of <= ? order by as_of", self.run["as_of"])
+
+    @property
+    def label(self) -> str:
+        marked = f" ({self.words('synthetic')})" * bool(self.run["synthetic"])
+        return f"{self.run['company']}{marked}"
+
+    def skip_reason(self, table: str) -> str | None:
+        (row,) = self.rows("from audit.tables where table_name = ?", table)
+        return row["skip_reason"] and self.words.message(row["skip_reason"])
+
+
+def column(rows: list[Row], name: str, scale: float = 1.0) -> list[float]:
+    """For a chart, where NaN leaves a gap."""
+    return [float("nan") if row[name] is None else scale * row[name] for row in rows]
+
+
+def grouped(rows: list[Row], *names: str) -> dict[Any, list[Row]]:
+    groups: dict[Any, list[Row]] = {}
+    for row in rows:
+        key = tuple(row[name] for name in names)
+        groups.setdefault(key if len(names) > 1 else key[0], []).append(row)
+    return groups

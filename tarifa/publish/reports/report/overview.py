@@ -1,0 +1,102 @@
+"""The report's first sections: the verdicts, what to book, and what changed."""
+
+from collections.abc import Iterator
+
+from tarifa.publish.reports.assumption_formats import shown
+from tarifa.publish.reports.page import Absent, Block, Bullets, Cards, Grid
+from tarifa.publish.reports.published_close import PublishedClose, Row
+from tarifa.publish.reports.verdicts import Verdict, verdicts
+from tarifa.publish.reports.wording import NOTHING, number, percent
+
+_RESERVES = (
+    "booked_reserve",
+    "expense_reserve",
+    "sufficiency_reserve",
+    "deficiency",
+    "ibnr",
+    "total_reserve",
+)
+_RATIOS = {
+    "actual_to_expected": 1,
+    "crude_mortality": 3,
+    "first_year_lapse": 1,
+    "hardy_yield": 2,
+    "tariff_change": 1,
+}
+_MOVES = """
+    select assumption, count(distinct plan) as plans, first(moves order by size desc, plan,
+        policy_year) as largest
+    from (select *, abs(change) as size from assumptions.changes
+        where large_move and basis = 'best_estimate') as moves
+    group by assumption order by assumption"""
+
+
+def conclusions(closed: PublishedClose) -> Iterator[Block]:
+    words, now = closed.words, closed.history[-1]
+    rejected = now["rows_rejected"] or 0
+    data = Verdict(
+        "data",
+        not rejected,
+        words("data_subject"),
+        words("data_failed" if rejected else "data_passed"),
+        words("data_detail", rows=number(rejected), amount=number(now["sum_assured_rejected"] or 0))
+        if rejected
+        else words("data_whole"),
+    )
+    yield Cards([*verdicts(now, words), data])
+    for stage in closed.rows("from audit.stages where status = 'skipped' order by position"):
+        name, reason = words.term("stage", stage["stage"]), words.message(stage["skip_reason"])
+        yield Absent(words("stage_skipped", stage=name, reason=reason))
+
+
+def changes(closed: PublishedClose) -> Iterator[Block]:
+    words, closes = closed.words, closed.history[:-3:-1]
+    if len(closes) == 1:
+        yield words("first_close")
+    dates = [words.date(close["as_of"]) for close in closes] + [words("change")] * len(closes[1:])
+    for title, names in [
+        (words("to_book", currency=closed.currency), _RESERVES),
+        (words("experience"), ("policies_in_force", *_RATIOS)),
+    ]:
+        rows = [
+            [*words.names(name), *_figures(name, closes, words("points"))]
+            for name in names
+            if any(close[name] is not None for close in closes)
+        ]
+        if rows:
+            yield Grid(title, ["", *dates], rows, has_total=names is _RESERVES)
+    if moves := closed.rows(_MOVES):
+        headers = words.names("assumption", "plan", "plans", "policy_year", "previous", "value")
+        yield Grid(
+            words("large_moves"),
+            headers,
+            [_move(closed, m) for m in moves],
+            labels=2,
+            note=words("large_moves_note"),
+        )
+    if warnings := closed.rows("select distinct message from audit.warnings order by 1"):
+        yield Bullets(words("warnings"), [words.message(row["message"]) for row in warnings])
+
+
+def _figures(name: str, closes: list[Row], points: str) -> list[str]:
+    values, decimals = [close[name] for close in closes], _RATIOS.get(name)
+    figures = [percent(value, decimals) if decimals else number(value) for value in values]
+    if len(values) == 1 or None in values:
+        return figures + [NOTHING] * len(values[1:])
+    change = values[0] - values[1]
+    moved = (
+        f"{number(100 * change, decimals, '+')} {points}" if decimals else number(change, 0, "+")
+    )
+    return [*figures, moved]
+
+
+def _move(closed: PublishedClose, move: Row) -> list[str]:
+    name, largest = move["assumption"], move["largest"]
+    return [
+        closed.words.term("assumption", name),
+        largest["plan"],
+        number(move["plans"]),
+        number(largest["policy_year"]),
+        shown(name, largest["previous_value"]),
+        shown(name, largest["value"]),
+    ]

@@ -1,0 +1,62 @@
+"""The report's last section: the files, the checks and the stages."""
+
+from collections.abc import Iterator
+
+from tarifa.publish.reports.page import Block, Chart, Grid
+from tarifa.publish.reports.published_close import PublishedClose, column
+from tarifa.publish.reports.wording import number
+
+from .charts import GREEN, RED, Canvas, margin_for, sideways, whole_numbers
+
+_CHECKS = """
+    select tool, count(*) filter (passed) as passed, count(*) filter (not passed) as failed
+    from audit.checks group by tool order by count(*) desc"""
+_FILES = """
+    select *, (select count(*) from audit.skipped_rows as s where s.file = i.file) as rows_skipped
+    from audit.inputs as i where file not like 'bundled:%' order by file"""
+
+
+def data_quality(closed: PublishedClose) -> Iterator[Block]:
+    words, tools = closed.words, closed.rows(_CHECKS)
+    labels = [words.term("tool", row["tool"]) for row in tools]
+    canvas = Canvas(height=0.1 + 0.25 * len(tools), left=margin_for(labels), bottom=0.3)
+    axes, passed = canvas.axes, column(tools, "passed")
+    axes.barh(range(len(tools)), passed, 0.6, color=GREEN, label=words("checks_passed"))
+    bars = axes.barh(
+        range(len(tools)),
+        column(tools, "failed"),
+        0.6,
+        passed,
+        color=RED,
+        label=words("checks_failed"),
+    )
+    axes.bar_label(
+        bars, [f"{row['passed']} / {row['passed'] + row['failed']}" for row in tools], padding=4
+    )
+    axes.set_xlim(0, 1.14 * max(row["passed"] + row["failed"] for row in tools))
+    sideways(axes, labels)
+    whole_numbers(axes)
+    yield Chart(words("checks"), canvas.svg(), words("checks_note"))
+
+    if files := closed.rows(_FILES):
+        names = ("rows", "rows_loaded", "rows_rejected", "rows_skipped")
+        rows = [
+            [row["file"], row["sha256"][:12], *(number(row[name]) for name in names)]
+            for row in files
+        ]
+        yield Grid(
+            words("files"),
+            words.names("file", "sha256", *names),
+            rows,
+            labels=2,
+            flagged=[n for n, row in enumerate(files) if row["rows_rejected"]],
+        )
+    stages = [
+        [
+            words.term("stage", row["stage"]),
+            words.term("status", row["status"]),
+            words.message(row["skip_reason"] or ""),
+        ]
+        for row in closed.rows("from audit.stages order by position")
+    ]
+    yield Grid(words("stages"), words.names("stage", "status", "left_out"), stages, labels=3)

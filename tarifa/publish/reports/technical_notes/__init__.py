@@ -1,0 +1,1 @@
+"""The technical notes, a module for each group of sections."""

@@ -1,0 +1,57 @@
+"""A technical note (nota técnica) for each plan."""
+
+import hashlib
+import re
+import shutil
+from collections import Counter
+from collections.abc import Collection
+from pathlib import Path
+
+from tarifa.publish.reports.page import Section, render
+from tarifa.publish.reports.published_close import PublishedClose
+
+from . import bases as note_bases
+from . import methods as note_methods
+from . import worked_example as note_example
+from .plan_facts import noted_plans
+
+_SECTIONS = {
+    "cover_section": note_bases.cover,
+    "basis_section": note_bases.technical_basis,
+    "assumptions_section": note_bases.assumptions,
+    "premiums_section": note_methods.premiums,
+    "loadings_section": note_methods.loadings,
+    "reserves_section": note_methods.reserves,
+    "values_section": note_methods.guaranteed_values,
+    "example_section": note_example.worked_example,
+}
+_PLAIN = re.compile(r"(?!(?i:con|prn|aux|nul|com\d|lpt\d)$)[A-Za-z0-9_][A-Za-z0-9_-]{0,59}")
+
+
+def write_technical_notes(closed: PublishedClose, folder: Path) -> list[str]:
+    """Returns the names of the files."""
+    plans, draft = noted_plans(closed), folder.with_name(f".{folder.name}")
+    names = file_names([plan.code for plan in plans])
+    shutil.rmtree(draft, ignore_errors=True)
+    draft.mkdir()
+    for plan in plans:
+        sections = [
+            Section(plan.words(key), list(blocks(plan))) for key, blocks in _SECTIONS.items()
+        ]
+        page = render(closed, plan.words("title", plan=plan.code), sections)
+        (draft / names[plan.code]).write_text(page, encoding="utf-8")
+    shutil.rmtree(folder, ignore_errors=True)
+    draft.rename(folder)
+    return list(names.values())
+
+
+def file_names(codes: Collection[str]) -> dict[str, str]:
+    """The plan's code, or where some file system could not tell that apart, it and its hash."""
+    alike = Counter(code.lower() for code in codes)
+    names = {}
+    for code in codes:
+        stem = re.sub(r"[^A-Za-z0-9]+", "_", code)[:40]
+        marked = f"{stem}-{hashlib.sha256(code.encode()).hexdigest()[:8]}"
+        is_plain = _PLAIN.fullmatch(code) and alike[code.lower()] == 1
+        names[code] = f"{code if is_plain else marked}.html"
+    return names

@@ -1,0 +1,89 @@
+"""Observations the close, and publish it whole or not at all."""
+
+from collections.abc import Collection, Mapping
+from datetime import UTC, datetime
+from time import perf_counter
+
+from tarifa import __version__
+from tarifa.errors import DataError
+from tarifa.studies import tables as studies
+from tarifa.warehouse import audit
+from tarifa.warehouse.build import Build, report_stage
+from tarifa.warehouse.declarations import STAGES
+from tarifa.warehouse.folder import OutFolder
+
+from . import history
+from . import warehouse_files as publishing
+from .catalog import TABLES
+
+
+def publish(build: Build, out: OutFolder, lineage: Mapping[str, Collection[str]]) -> None:
+    """`lineage` gives every table that a close builds, with those it is built from."""
+    started = perf_counter()
+    _require_whole_close(build, lineage)
+    as_of, on_spark = build.company.as_of, build.is_view(studies.POLICY_HISTORY)
+    tables = [t.with_dimensions(build.company.study.dimensions) for t in TABLES if t.published]
+    outside = [table for table in tables if on_spark and table.per_policy]
+    files = publishing.export_parquet(build.connection, outside, out, as_of)
+    _write_run(build, "spark" if on_spark else "duckdb")
+    _write_tables(
+        build, {name: path.relative_to(out.closes).as_posix() for name, path in files.items()}
+    )
+    history.write_history(build, out)
+    draft = publishing.new_draft(out)
+    publishing.export(
+        build.connection, [t for t in tables if t not in (*outside, audit.STAGES)], draft
+    )
+
+    own = {"position": len(STAGES), "stage": "publish", "status": "done", "skip_reason": None}
+    own["seconds"] = perf_counter() - started
+    build.connection.execute(f"delete from {audit.STAGES}")
+    build.append(audit.STAGES, [*build.stages(), own])
+    publishing.export(build.connection, [audit.STAGES], draft)
+    publishing.put_in_place(draft, out, build.company, history.TABLES)
+    publishing.remove_parquet(out, as_of, keeping=files.values())
+    report_stage(own)
+
+
+def _require_whole_close(build: Build, lineage: Mapping[str, Collection[str]]) -> None:
+    """Assets run one by one from the UI can skip a gate, or leave later tables out of date."""
+    build.require(list(lineage))
+    steps = build.steps()
+    for name, sources in lineage.items():
+        for source in sources:
+            if steps[source]["position"] > steps[name]["position"]:
+                raise DataError(f"{name} is older than {source}. Rebuild it before publishing.")
+    failed = build.records(f"from {audit.CHECKS} where blocking and not passed")
+    if failed:
+        names = ", ".join(f"{row['table_name']} {row['name']}" for row in failed)
+        raise DataError(f"The close cannot be published while these checks fail: {names}.")
+
+
+def _write_run(build: Build, engine: str) -> None:
+    company = build.company
+    row = company.model_dump(include={"as_of", "synthetic", "currency"}) | {
+        "company": company.name,
+        "engine": engine,
+        "version": __version__,
+        "format_version": audit.FORMAT_VERSION,
+        "settings": company.model_dump_json(),
+        "published_at": datetime.now(UTC).replace(tzinfo=None),
+    }
+    build.connection.execute(f"delete from {audit.RUN}")
+    build.append(audit.RUN, [row])
+
+
+def _write_tables(build: Build, files: Mapping[str, str]) -> None:
+    steps = build.steps()
+    rows = [
+        {
+            "table_name": str(t),
+            "rows": build.count(t),
+            "skip_reason": steps[str(t)]["skip_reason"],
+            "parquet": files.get(str(t)),
+        }
+        for t in TABLES
+        if t.published and t.stage != "publish"
+    ]
+    build.connection.execute(f"delete from {audit.TABLES}")
+    build.append(audit.TABLES, rows)

@@ -1,0 +1,92 @@
+"""The figures of every close, by valuation date."""
+
+from tarifa.assumptions import tables as assumptions
+from tarifa.reserves import ibnr_tables as claims
+from tarifa.warehouse.audit import COMPANY, SYNTHETIC
+from tarifa.warehouse.columns import AS_OF, PLAN
+from tarifa.warehouse.declarations import Column, Table, number
+
+CLOSES = Table(
+    "history",
+    "closes",
+    "publish",
+    "The headline figures of each close.",
+    ("as_of",),
+    (
+        AS_OF,
+        COMPANY,
+        SYNTHETIC,
+        Column("policies_in_force", "BIGINT", "At the valuation date."),
+        Column("rows_rejected", "BIGINT", "Rows of the inputs that were left out."),
+        Column("sum_assured_rejected", "DOUBLE", "That of the policies among them."),
+        Column("deaths", "BIGINT", "Reported, in the study window."),
+        Column("crude_mortality", "DOUBLE", "Deaths, with those unreported, over exposure."),
+        Column("actual_to_expected", "DOUBLE", "By count, on the lives that have a table rate."),
+        Column("first_year_lapse", "DOUBLE", "Over complete years, net of reinstatements."),
+        Column("hardy_yield", "DOUBLE", "On all assets, in the latest year."),
+        Column("tariff_change", "DOUBLE", "The mean of new over current premium, less 1."),
+        Column("booked_reserve", "DOUBLE", "The total of the policy reserves."),
+        Column("expense_reserve", "DOUBLE", "The total of the expense reserves."),
+        Column("sufficiency_reserve", "DOUBLE", "What the sufficiency factors add."),
+        Column("deficiency", "DOUBLE", "What the gross premium valuation adds."),
+        Column("ibnr", "DOUBLE", "The total booked over all triangles."),
+        Column("total_reserve", "DOUBLE", "Those five together."),
+        Column("best_estimate", "DOUBLE", "Of the plans that were projected."),
+        Column("risk_margin", "DOUBLE", "Of the same plans."),
+        Column("plans_valued", "BIGINT", "Plans with valued policies in force."),
+        Column("plans_projected", "BIGINT", "Those that the gross premium valuation covers."),
+        Column("plans_deficient", "BIGINT", "Those with a deficiency."),
+        Column("sufficiency_factor", "DOUBLE", "The highest of the chosen factors."),
+        Column("rates_tested", "BIGINT", "Rates on sale that were profit-tested."),
+        Column("rates_inadequate", "BIGINT", "Those that miss their target."),
+    ),
+)
+
+PLANS = Table(
+    "history",
+    "plans",
+    "publish",
+    "Each plan's figures at each close, in the reporting currency.",
+    ("as_of", "plan"),
+    (
+        AS_OF,
+        PLAN,
+        Column("policies", "BIGINT", "Valued and in force."),
+        number("sum_assured", "Theirs."),
+        number("annual_premium", "Theirs, for the policy year."),
+        number("booked_reserve", "Their policy reserves."),
+        number("expense_reserve", "Their expense reserves."),
+        number("best_estimate", "In the base scenario."),
+        number("risk_margin", "The cost of its capital."),
+        number("deficiency", "In the base scenario."),
+        number("tariff_change", "The mean of new over current premium, less 1."),
+    ),
+)
+
+_KEPT = (
+    "basis",
+    "assumption",
+    "plan",
+    "policy_year",
+    "observed",
+    "value",
+    "origin",
+    "mortality_table",
+)
+ASSUMPTIONS = Table(
+    "history",
+    "assumptions",
+    "publish",
+    "Each assumption at each close.",
+    ("as_of", *assumptions.BASIS.grain),
+    (AS_OF, *(column for column in assumptions.BASIS.columns if column.name in _KEPT)),
+)
+
+IBNR = Table(
+    "history",
+    "ibnr",
+    "publish",
+    "Each triangle's IBNR at each close, by each method.",
+    ("as_of", *claims.IBNR_TOTALS.grain),
+    (AS_OF, *claims.IBNR_TOTALS.columns),
+)

@@ -1,0 +1,1 @@
+"""Stage 2: the record of what the gates accepted. The gates themselves are in `expectations`."""

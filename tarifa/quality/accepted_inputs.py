@@ -1,0 +1,31 @@
+"""The record of each file, made once the gates are passed."""
+
+from tarifa.load.file_tables import FILES
+from tarifa.load.readers import KINDS
+from tarifa.warehouse.build import Build
+
+from .tables import INPUTS, REJECTED_ROWS
+
+
+def accept_inputs(build: Build) -> None:
+    """Each count is taken on its own."""
+    loaded = " union all ".join(
+        f"select file, count(distinct line) as rows_loaded from {kind.table} "
+        f"semi join (from {FILES} where kind = '{kind.name}') using (file) group by file"
+        for kind in KINDS.values()
+    )
+    with build.step(INPUTS):
+        build.connection.execute(
+            f"""insert into {INPUTS} by name
+            select files.*, coalesce(rows_loaded, 0) as rows_loaded, (
+                select count(distinct line) from {REJECTED_ROWS} as r
+                where r.file = files.file
+            ) as rows_rejected
+            from {FILES} as files left join ({loaded}) using (file)"""
+        )
+
+
+def files_with_lost_rows(build: Build) -> int:
+    return int(
+        build.scalar(f"select count(*) from {INPUTS} where rows <> rows_loaded + rows_rejected")
+    )

@@ -1,0 +1,29 @@
+"""The tables of the quality stage."""
+
+from tarifa.load.file_tables import FILE, PROBLEM
+from tarifa.warehouse.declarations import Column, Table
+
+INPUTS = Table(
+    "audit",
+    "inputs",
+    "quality",
+    "Each file read.",
+    ("file",),
+    (
+        *FILE,
+        Column("rows_loaded", "BIGINT", "The rows that the close used."),
+        Column("rows_rejected", "BIGINT", "Those that it left out, within the tolerance."),
+    ),
+)
+
+REJECTED_ROWS = Table(
+    "audit",
+    "rejected_rows",
+    "publish",
+    "Each fault in the rows that were left out, within the tolerance of company.toml.",
+    (),
+    (
+        *PROBLEM,
+        Column("left_out", "BOOLEAN", "Whether the row has been removed.", published=False),
+    ),
+)

@@ -1,0 +1,53 @@
+"""The mortality tables that a quotation needs, straight from the company's folder."""
+
+from pathlib import Path
+
+from tarifa.errors import DataError
+from tarifa.load.file_tables import UNREADABLE
+from tarifa.load.inputs import MORTALITY_TABLES
+from tarifa.load.mortality_tables import mortality_tables
+from tarifa.load.readers import KINDS
+from tarifa.load.readers.faults import refuse_faults
+from tarifa.load.readers.folder import sources
+from tarifa.plans.risk_classes import Tables, check_table_names
+from tarifa.settings import Company, Plan
+from tarifa.warehouse.sql import connect, create_tables, records
+
+_OUT_OF_STEP = f"""
+    from (
+        select file, line, case
+            when policy_year is null
+                then age - lag(age) over (partition by mortality_table, policy_year order by age)
+            else policy_year - lag(policy_year, 1, 0) over (
+                partition by mortality_table, age, policy_year is null order by policy_year)
+        end as step,
+        bool_or(policy_year is null) over (partition by mortality_table) as has_ultimate
+        from {MORTALITY_TABLES}
+    ) where step <> 1 or not has_ultimate order by all limit 1"""
+
+
+def read_tables(folder: Path, company: Company, plan: Plan) -> Tables:
+    kind = KINDS["table"]
+    named = {
+        k: n
+        for k, n in company.named_tables().items()
+        if k[:2] in (plan.key, ("study", "expected_table"))
+    }
+    files = sources(kind, folder, company)
+    with connect() as connection:
+        create_tables(connection, [MORTALITY_TABLES, UNREADABLE])
+        unread = []
+        for source in files:
+            if any(name.startswith(source.name) for name in named.values()):
+                kind.read(connection, source)
+            else:
+                unread.append(source.name)
+        refuse_faults(connection, kind)
+        for row in records(connection, _OUT_OF_STEP):
+            raise DataError(
+                f"{row['file']}, line {row['line']}: a table needs one ultimate rate "
+                "at each age, and select years from 1, with none missing."
+            )
+        tables = mortality_tables(connection)
+    check_table_names(named, [*tables, *unread])
+    return tables

@@ -1,0 +1,110 @@
+"""Reserve factors by plan, age and policy year. SQL joins the policies to them."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from tarifa import actuarial
+from tarifa.load.missing_inputs import NO_PLANS
+from tarifa.load.mortality_tables import mortality_tables
+from tarifa.plans.arrow_rows import arrays, by_year, rows
+from tarifa.plans.guaranteed_values import guaranteed_values
+from tarifa.plans.product import Product, valued_products
+from tarifa.warehouse.build import Build, SkipStep
+
+from .factor_tables import COMMUTATION, FACTORS
+
+_TOLERANCE = 1e-9
+"""Of the largest benefit: far above rounding error, far below a cent on any policy."""
+
+
+def write_factors(build: Build) -> None:
+    with build.step(FACTORS, COMMUTATION):
+        if not build.company.plans:
+            raise SkipStep(NO_PLANS)
+        products = valued_products(build.company, mortality_tables(build.connection))
+        for product in products:
+            table = product.reserves.basis.table
+            if product.contract.lifelong and not table.is_closed:
+                build.warn(
+                    FACTORS,
+                    f"{table.name} ends below 1, so lifelong cover closes it at {table.last_age}.",
+                )
+        build.append_all(FACTORS, map(_rows, products))
+        build.append_all(COMMUTATION, (part for each in products for part in _commutation(each)))
+
+
+def fackler_failures(build: Build) -> int:
+    """How many of the factors, as stored, break the recursion from one year to the next."""
+    failures = 0
+    stored = build.frame(
+        f"""select plan, risk_class, net_premium, terminal_reserve from {FACTORS}
+        order by age, policy_year"""
+    ).groupby(["plan", "risk_class"])
+    for product in valued_products(build.company, mortality_tables(build.connection)):
+        contract, found = product.contract, stored.get_group((product.code, product.risk.label))
+        premium, closing = np.zeros((2, *contract.in_cover.shape))
+        premium[contract.in_cover] = found["net_premium"] / 1000
+        closing[contract.in_cover] = found["terminal_reserve"] / 1000
+        reserve = np.pad(closing, ((0, 0), (1, 0)))
+        residual = actuarial.fackler_residual(contract, product.reserves.basis, premium, reserve)
+        size = max(1.0, contract.death_benefit.max(), contract.survival_benefit.max())
+        failures += int(np.count_nonzero(~(np.abs(residual) < _TOLERANCE * size)))
+    return failures
+
+
+def _rows(product: Product) -> pa.Table:
+    contract = product.contract
+    spans = {
+        "risk_class": product.risk.label,
+        "cover_years": contract.cover_years[:, None],
+        "premium_years": contract.premium_years[:, None],
+        "initial_survival_benefit": 1000 * contract.survival_benefit[:, :-1],
+    }
+    return by_year(
+        product, spans | guaranteed_values(product) | _discounts(product) | _expenses(product)
+    )
+
+
+def _discounts(product: Product) -> dict[str, Any]:
+    """From these, SQL values term cover to any date and a pure endowment."""
+    contract, reserves = product.contract, product.reserves
+    discount, maturity = reserves.pure_endowment, contract.maturity_years[:, None]
+    claims = discount[:, :-1] * reserves.death_rates * contract.death_benefit
+    claims /= 1 + reserves.basis.interest
+    later = np.cumsum(np.pad(claims, ((0, 0), (0, 1)))[:, ::-1], axis=1)[:, ::-1]
+    to_come = np.arange(contract.years) < maturity
+    return {
+        "initial_discount": discount[:, :-1],
+        "terminal_discount": discount[:, 1:],
+        "maturity_discount": np.take_along_axis(discount, maturity, axis=1) * to_come,
+        "initial_claims": later[:, :-1],
+        "terminal_claims": later[:, 1:],
+    }
+
+
+def _expenses(product: Product) -> dict[str, Any]:
+    """Per unit of yearly loading, whose value at issue is spent evenly over the whole cover."""
+    reserves = product.reserves
+    loadings, cover = reserves.premium_annuity, reserves.cover_annuity
+    yearly_cost = loadings[:, :1] / cover[:, :1]
+    staying = np.pad(1 - reserves.death_rates[:, :-1], ((0, 0), (1, 0)), constant_values=1)
+    return {
+        "survival": staying.cumprod(axis=1),
+        "initial_costs": yearly_cost * (cover[:, :-1] - 1),
+        "terminal_costs": yearly_cost * cover[:, 1:],
+        "initial_loadings": loadings[:, :-1] - product.contract.premium_pattern,
+        "terminal_loadings": loadings[:, 1:],
+    }
+
+
+def _commutation(product: Product) -> Iterator[pa.Table]:
+    basis = product.reserves.basis
+    if product.contract.lifelong:
+        basis = replace(basis, table=basis.table.closed())
+    for age in (None, *(age for age in product.plan.issue_ages if age in basis.table.select)):
+        columns = arrays(actuarial.commutation(basis, issue_age=age))
+        yield rows(product, columns.pop("ages"), columns | {"issue_age": age})

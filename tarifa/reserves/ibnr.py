@@ -1,0 +1,188 @@
+"""IBNR on each triangle, as it stood at the valuation date."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import get_args
+
+import numpy as np
+import pandas as pd
+
+from tarifa import actuarial
+from tarifa.errors import suggestion
+from tarifa.load.inputs import TRIANGLES
+from tarifa.plans.product import Floats
+from tarifa.settings import SettingError
+from tarifa.settings.valuation import Development, IbnrMethod
+from tarifa.warehouse.build import Build, SkipStep
+
+from .ibnr_tables import IBNR, IBNR_BACK_TEST, IBNR_FACTORS, IBNR_TOTALS
+
+
+@dataclass(frozen=True, eq=False)
+class _Triangle:
+    amounts: pd.DataFrame
+    """Oldest origin first."""
+    premiums: pd.Series
+    settings: Development
+
+    @cached_property
+    def ladder(self) -> actuarial.ChainLadder:
+        s = self.settings
+        return actuarial.chain_ladder(
+            self.amounts, s.average, floor_factors=s.floor_factors, tail=s.tail
+        )
+
+    def expected(self, method: IbnrMethod) -> tuple[Floats, Floats]:
+        """Each origin's IBNR, and the loss ratio behind it or NaN."""
+        ladder, ratio = self.ladder, self.settings.loss_ratio
+        premiums = self.premiums[self.amounts.index].to_numpy(dtype=float)
+        if method == "chain_ladder":
+            return ladder.ibnr, np.full(premiums.size, np.nan)
+        if method == "cape_cod":
+            ratio = actuarial.cape_cod_loss_ratio(ladder, premiums)
+        elif ratio is None:
+            raise actuarial.ActuarialError("it needs a loss_ratio")
+        elif ratio == "own":
+            ratio = ladder.ultimate / np.where(premiums > 0, premiums, np.inf)
+        ratios = np.full(premiums.size, ratio, dtype=float)
+        return actuarial.bornhuetter_ferguson(ladder, premiums, ratios), ratios
+
+
+def write_ibnr(build: Build) -> None:
+    with build.step(IBNR, IBNR_TOTALS, IBNR_FACTORS, IBNR_BACK_TEST):
+        cells = build.frame(f"from {TRIANGLES} order by period_start, line")
+        for name in build.company.ibnr.triangles.keys() - (names := set(cells["triangle"])):
+            hint = suggestion(name, names) if names else "there are none"
+            raise SettingError(("ibnr", "triangles", name), f"there is no such triangle; {hint}")
+        for key, rows in cells.groupby("triangle"):
+            name, premiums = str(key), rows.groupby("origin")["premium"].max()
+            amounts = _known_at_valuation(build, name, rows)
+            if not amounts.empty:
+                triangle = _Triangle(amounts, premiums, build.company.ibnr.of(name))
+                methods = list(_project(build, name, triangle))
+                _write_factors(build, name, triangle)
+                for rows in _back_test(triangle, methods):
+                    build.append(IBNR_BACK_TEST, rows.assign(triangle=name))
+        if not build.count(IBNR):
+            raise SkipStep("there is no triangle, and no claims to build one from")
+
+
+def _known_at_valuation(build: Build, name: str, cells: pd.DataFrame) -> pd.DataFrame:
+    """Amounts by origin and development. Numbered origins have no dates and are taken whole."""
+    as_of, origins = pd.Timestamp(build.company.as_of), cells["origin"].nunique()
+    cells = cells.dropna(subset="amount")
+    if cells["origin"].nunique() < origins:
+        build.warn(IBNR, f"Triangle {name}: an origin with no amounts at all has no IBNR.")
+    if cells["period_start"].max() > as_of:
+        cells = cells[cells["period_end"] <= as_of]
+        build.warn(IBNR, f"Triangle {name}: cells after the valuation date are left out.")
+    last = cells["period_end"].max()
+    if pd.notna(last) and last != as_of:
+        build.warn(
+            IBNR,
+            f"Triangle {name}: its last period ends on {last:%Y-%m-%d}, not the valuation date. "
+            "Its IBNR is as at its last diagonal.",
+        )
+    amounts = cells.pivot(index="origin", columns="development", values="amount")
+    behind = cells.groupby("origin").agg({"period_end": "max", "development": "max"})
+    behind = behind[(behind["period_end"] < last) & (behind["development"] < amounts.columns.max())]
+    if len(behind) or (amounts.isna() & amounts.bfill(axis=1).notna()).any(axis=None):
+        build.warn(IBNR, f"Triangle {name}: blank cells are left out of the factors they touch.")
+    # Labels of one form sort by length and then as text, numbers included.
+    return amounts.loc[sorted(amounts.index, key=lambda label: (len(label), label))]
+
+
+def _project(build: Build, name: str, triangle: _Triangle) -> Iterator[IbnrMethod]:
+    """Writes each method that the triangle allows, and yields its name."""
+    ladder, settings = triangle.ladder, triangle.settings
+    for method in get_args(IbnrMethod):
+        try:
+            ibnr, loss_ratios = triangle.expected(method)
+        except actuarial.ActuarialError as error:
+            if method == settings.method:
+                own = (
+                    "method"
+                    in build.company.ibnr.triangles.get(name, Development()).model_fields_set
+                )
+                key = ("ibnr", "triangles", name) if own else ("ibnr",)
+                raise SettingError((*key, "method"), f"on triangle {name}, {error}") from None
+            continue
+        row = {
+            "triangle": name,
+            "method": method,
+            "booked": settings.booked and method == settings.method,
+        }
+        mack = method == "chain_ladder"
+        by_origin = {
+            "origin": triangle.amounts.index,
+            "latest": ladder.latest,
+            "cumulative_factor": ladder.cumulative_factors,
+            "loss_ratio": loss_ratios,
+            "ultimate": ladder.latest + ibnr,
+            "ibnr": ibnr,
+            "standard_error": ladder.standard_errors if mack else None,
+        }
+        build.append(IBNR, pd.DataFrame(row | by_origin))
+        total = {"ibnr": ibnr.sum(), "standard_error": ladder.standard_error if mack else None}
+        build.append(IBNR_TOTALS, [row | total])
+        if method == "bornhuetter_ferguson" and settings.loss_ratio == "own":
+            build.warn(
+                IBNR,
+                f"Triangle {name}: with each origin's own loss ratio, Bornhuetter-Ferguson is "
+                "only the chain ladder again.",
+            )
+        yield method
+
+
+def _write_factors(build: Build, name: str, triangle: _Triangle) -> None:
+    ladder, periods = triangle.ladder, triangle.amounts.columns
+    if (periods.size == 1 and triangle.settings.tail == 1) or ladder.undetermined.any():
+        unknown = periods[np.flatnonzero(ladder.undetermined)].tolist() or periods
+        build.warn(
+            IBNR,
+            f"Triangle {name}: there is no data to develop period "
+            f"{', '.join(map(str, unknown))}, so its factor is taken as 1.",
+        )
+    factors = {
+        "development": periods,
+        "factor": np.append(ladder.factors, triangle.settings.tail),
+        "cumulative_factor": ladder.to_ultimate,
+    }
+    build.append(IBNR_FACTORS, pd.DataFrame({"triangle": name} | factors))
+
+
+def _back_test(triangle: _Triangle, methods: list[IbnrMethod]) -> Iterator[pd.DataFrame]:
+    """The last diagonal, projected from the rest. Its two corners cannot be."""
+    amounts = triangle.amounts
+    diagonals = np.add.outer(*map(np.arange, amounts.shape))
+    last = diagonals[amounts.notna()].max()
+    before = amounts.where(diagonals < last).dropna(how="all")
+    before = before.iloc[:, : max(np.flatnonzero(before.notna().any()), default=-1) + 1]
+    origins, periods = np.nonzero((diagonals == last) & amounts.notna().to_numpy())
+    known = (
+        (periods > 0)
+        & (periods < before.shape[1])
+        & amounts.notna().to_numpy()[origins, periods - 1]
+    )
+    origins, periods = origins[known], periods[known]
+    if not origins.size:
+        return
+    earlier = _Triangle(before, triangle.premiums, triangle.settings)
+    rows, to_ultimate = before.index.get_indexer(amounts.index[origins]), earlier.ladder.to_ultimate
+    previous, actual = (amounts.to_numpy()[origins, periods - lag] for lag in (1, 0))
+    if not (to_ultimate > 0).all():
+        return
+    for method in methods:
+        try:
+            ultimate = earlier.expected(method)[1] * earlier.premiums[before.index].to_numpy(
+                dtype=float
+            )
+        except actuarial.ActuarialError:
+            continue
+        ultimate = earlier.ladder.ultimate if method == "chain_ladder" else ultimate
+        projected = ultimate[rows] * (1 / to_ultimate[periods] - 1 / to_ultimate[periods - 1])
+        found = {"projected": projected, "actual": actual - previous}
+        yield pd.DataFrame({"method": method, "origin": amounts.index[origins], **found}).assign(
+            difference=found["actual"] - projected
+        )

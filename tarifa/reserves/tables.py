@@ -1,0 +1,106 @@
+"""The tables of each policy's reserve, and of how the book moved."""
+
+from dataclasses import replace
+
+from tarifa.warehouse.columns import (
+    AGE,
+    CURRENCY,
+    PLAN,
+    POLICY_ID,
+    POLICY_YEAR,
+    STATUS,
+    SUM_ASSURED,
+)
+from tarifa.warehouse.declarations import Column, Table, number
+
+_COVERAGE = Column("coverage", "VARCHAR", "death, or a rider's.")
+_EXPENSE_RESERVE = number("expense_reserve", "The reserve for future administration.")
+_PREMIUM = number("annual_premium", "That of the policy year; 0 once premiums have ended.")
+
+POLICY_RESERVES = Table(
+    "reserves",
+    "policies",
+    "reserves",
+    "The reserve of each policy in force, in the reporting currency.",
+    ("policy_id",),
+    (
+        POLICY_ID,
+        PLAN,
+        _COVERAGE,
+        CURRENCY,
+        STATUS,
+        replace(AGE, description="Age at issue, or at the last renewal."),
+        replace(POLICY_YEAR, description="Counted from 1, at issue or the last renewal."),
+        SUM_ASSURED,
+        number("death_benefit", "What a death would now be paid: the sum after growth or a fund."),
+        _PREMIUM,
+        number("reserve", "The exact, mean or receipt reserve, as the plan says."),
+        number("deferred_premium", "The net premium still to come in this policy year."),
+        number("booked_reserve", "The reserve less the deferred premium, floored at 0."),
+        number("floored_amount", "What that floor added."),
+        _EXPENSE_RESERVE,
+        Column("overdue", "BOOLEAN", "Whether a premium is unpaid past the grace period."),
+    ),
+)
+
+UNVALUED = Table(
+    "reserves",
+    "unvalued",
+    "reserves",
+    "Policies in force that could not be valued. They hold no reserve.",
+    ("policy_id",),
+    (POLICY_ID, PLAN, SUM_ASSURED, Column("reason", "VARCHAR", "Why it could not be valued.")),
+)
+
+RECONCILIATION = Table(
+    "reserves",
+    "reconciliation",
+    "reserves",
+    "From the policy file to the valuation: issued + ended + changed = valued + unvalued.",
+    ("position",),
+    (
+        Column("position", "INTEGER", "The line's place."),
+        Column("line", "VARCHAR", "issued, ended (negative), changed, valued or unvalued."),
+        Column("policies", "BIGINT", "Riders included."),
+        replace(SUM_ASSURED, description="At the valuation date's exchange rates."),
+    ),
+)
+
+_LINE = (
+    PLAN,
+    CURRENCY,
+    _COVERAGE,
+    Column("section", "VARCHAR", "opening, entry, change, exit or closing."),
+    Column("movement", "VARCHAR", "What happened; in_force at the opening and closing."),
+)
+_AMOUNTS = (
+    Column("policies", "BIGINT", "Negative for exits, like every amount."),
+    replace(SUM_ASSURED, description="In the reporting currency, at the exchange rate of the day."),
+    number("reserve", "Before the deferred premium; 0 for a policy that cannot be valued."),
+    number("booked_reserve", "After it, and floored at 0."),
+    _EXPENSE_RESERVE,
+    _PREMIUM,
+)
+
+MOVEMENTS = Table(
+    "reserves",
+    "movements",
+    "reserves",
+    "The movement report (seguro practicado): opening + entries + changes + exits = closing.",
+    ("plan", "currency", "coverage", "position", "movement"),
+    (*_LINE, Column("position", "INTEGER", "Orders the sections."), *_AMOUNTS),
+)
+
+POLICY_MOVEMENTS = Table(
+    "reserves",
+    "policy_movements",
+    "reserves",
+    "The policies behind each line of the movement report.",
+    (),
+    (
+        POLICY_ID,
+        *_LINE,
+        Column("date", "DATE", "The movement's own; empty on lines that span the period."),
+        *_AMOUNTS,
+    ),
+)

@@ -1,1 +1,0 @@
-"""The work of each stage: read the build, call the mathematics, write the build."""

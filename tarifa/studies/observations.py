@@ -1,0 +1,100 @@
+"""The deaths and lapses of one period, by cell."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from tarifa.actuarial import MortalityTable
+from tarifa.load.mortality_tables import mortality_tables
+from tarifa.plans.basis import Assumption
+from tarifa.plans.product import Floats
+from tarifa.plans.risk_classes import Tables, rated, risk_classes
+from tarifa.settings import Classes, Company
+from tarifa.settings.studies import OWN_TABLES
+from tarifa.warehouse.build import Build
+
+from .graduation import OwnTables, graduate
+from .tables import CELLS
+
+_LIVES = f"""
+    select plan, sex, smoker, issue_age, policy_year,
+        coalesce(list_contains($2::varchar[], plan), false) as annuitant,
+        total(mortality_exposure) as exposure, sum(deaths) as deaths,
+        total(completed_deaths) as completed, total(completed_squared) as completed_squared,
+        coalesce(total(exposure_amount), 0) as amount,
+        coalesce(total(completed_amount), 0) as claims,
+        coalesce(total(exposure_amount_squared / 2 ** 20) * 2 ** 20, 0) as squared
+    from {CELLS} where period = $1 and covers_death and issue_age is not null
+    and mortality_exposure > 0 group by all order by all"""
+_LAPSES = f"""
+    select plan, policy_year, total(lapse_exposure) as exposure, sum(net_lapses) as lapses
+    from {CELLS} where period = ? and complete_year and owes_premium
+    group by all having exposure > 0 order by all"""
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    company: Company
+    lives: pd.DataFrame
+    """Those with an age. `claims` and `completed` include the deaths not yet reported."""
+    lapses: pd.DataFrame
+    """Complete years after which another premium was due, net of reinstatements."""
+    loaded_tables: Tables
+    _compared: dict[object, pd.DataFrame] = field(default_factory=dict)
+
+    @classmethod
+    def read(cls, build: Build, period: str = "study") -> "Observations":
+        """`period` is a row of `raw.periods`."""
+        annuities = [code for code, plan in build.company.plans.items() if plan.is_annuity]
+        lives, lapses = build.frame(_LIVES, period, annuities), build.frame(_LAPSES, period)
+        return cls(build.company, lives, lapses, mortality_tables(build.connection))
+
+    @cached_property
+    def own_tables(self) -> OwnTables:
+        study = self.company.study
+        return graduate(self.lives, study, self.loaded_tables[study.expected_table])
+
+    @cached_property
+    def tables(self) -> Tables:
+        """With the company's own, if the settings name either."""
+        named = set(self.company.named_tables().values()) & set(OWN_TABLES)
+        return {**self.loaded_tables, **(self.own_tables.tables if named else {})}
+
+    def rates(self, cells: pd.DataFrame, mortality: Assumption) -> Floats:
+        """On the assumption's table and classes, before its level. NaN where there is no rate."""
+        classes, found = mortality.classes or Classes(), np.full(len(cells), np.nan)
+        for risk in risk_classes(classes.by_sex, classes.by_smoker):
+            table, multiplier = rated(self.tables, str(mortality.mortality_table), classes, risk)
+            chosen = cells["issue_age"].notna()
+            for column, value in risk._asdict().items():
+                chosen &= cells[column].isin([value]) if value else True
+            lives = cells[chosen]
+            found[chosen] = _cell_rates(table, lives["issue_age"], lives["policy_year"], multiplier)
+        return found
+
+    def compared(self, mortality: Assumption, annuitants: bool) -> pd.DataFrame:
+        """By plan and policy year, with `exposure`, `amount` and `squared` times the table's rate.
+
+        Lives with no rate are left out, and so are those that it gives as certain to die.
+        """
+        key = (mortality.mortality_table, mortality.classes, annuitants)
+        if key not in self._compared:
+            lives = self.lives[self.lives["annuitant"] == annuitants]
+            q = self.rates(lives, mortality)
+            lives = lives.assign(**{c: lives[c] * q for c in ("exposure", "amount", "squared")})
+            cells = lives[(q > 0) & (q < 1)].groupby(["plan", "policy_year"], dropna=False)
+            sums = ["deaths", "completed", "claims", "exposure", "amount", "squared"]
+            self._compared[key] = cells[sums].sum().reset_index()
+        return self._compared[key]
+
+
+def _cell_rates(
+    table: MortalityTable, ages: pd.Series, policy_years: pd.Series, multiplier: float = 1.0
+) -> Floats:
+    """q for each pair of issue age and policy year; NaN where the table has none."""
+    years = policy_years.to_numpy(dtype=np.int64)
+    distinct, rows = np.unique(ages.to_numpy(dtype=np.int64), return_inverse=True)
+    rates: Floats = table.rates(distinct, int(years.max(initial=1)), multiplier)[rows, years - 1]
+    return rates

@@ -1,0 +1,59 @@
+"""The company's own mortality tables, and how well they fit."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tarifa import actuarial
+from tarifa.load.inputs import POLICIES
+from tarifa.load.missing_inputs import NO_POLICIES
+from tarifa.warehouse.build import Build, SkipStep
+
+from .observations import Observations
+from .statistics_tables import GRADUATION_FIT, OWN_TABLES
+
+
+def write_own_tables(build: Build) -> None:
+    with build.step(OWN_TABLES, GRADUATION_FIT):
+        study, own = build.company.study, Observations.read(build).own_tables
+        used = sorted(own.tables.keys() & build.company.named_tables().values())
+        thin = f"a graduation needs {study.fewest_deaths} deaths, at four known ages or more"
+        if not own.graduations and not used:
+            raise SkipStep(thin if build.count(POLICIES) else NO_POLICIES)
+        if not own.graduations:
+            build.warn(
+                OWN_TABLES, f"{study.expected_table} stands in for {', '.join(used)}: {thin}."
+            )
+        for name, table in own.tables.items():
+            rows = pd.DataFrame({"age": table.first_age + np.arange(table.qx.size), "qx": table.qx})
+            if fit := own.graduations.get(name):
+                rows = rows.merge(_crude(fit, study.confidence), how="left")
+                results = list(_fit(fit, study.confidence))
+                results.append({"statistic": "first_policy_year", "value": own.first_policy_year})
+                build.append(GRADUATION_FIT, [row | {"mortality_table": name} for row in results])
+                failed = [row["statistic"] for row in results if row.get("passed") is False]
+                if failed and name in used:
+                    build.warn(OWN_TABLES, f"{name} fails these tests of fit: {', '.join(failed)}.")
+            build.append(OWN_TABLES, rows.assign(mortality_table=name))
+
+
+def _crude(fit: actuarial.Graduation, confidence: float) -> pd.DataFrame:
+    low, high = actuarial.poisson_interval(fit.deaths, fit.exposure, confidence)
+    rows = pd.DataFrame({"age": fit.ages, "exposure": fit.exposure, "deaths": fit.deaths})
+    crude = rows["deaths"] / rows["exposure"]
+    return rows.assign(crude_rate=crude, crude_low=low, crude_high=np.minimum(high, 1))
+
+
+def _fit(fit: actuarial.Graduation, confidence: float) -> Iterator[dict[str, Any]]:
+    for name, test in actuarial.goodness_of_fit(fit).items():
+        passed = None if np.isnan(test.p_value) else test.p_value >= 1 - confidence
+        yield {
+            "statistic": name,
+            "value": test.statistic,
+            "p_value": test.p_value,
+            "passed": passed,
+        }
+    for name, value in {**fit.parameters, "degrees_of_freedom": fit.degrees_of_freedom}.items():
+        yield {"statistic": name, "value": value}

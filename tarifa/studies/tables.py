@@ -1,0 +1,244 @@
+"""The tables of the experience studies."""
+
+from dataclasses import replace
+
+from tarifa.load.context import DRIVER, FUNCTION, PERIOD
+from tarifa.load.inputs import COST_CENTER, DIMENSIONS, INVESTED
+from tarifa.warehouse.columns import (
+    AGE,
+    CURRENCY,
+    ISSUE_AGE,
+    PLAN,
+    POLICY_ID,
+    POLICY_YEAR,
+    SEX,
+    SMOKER,
+    STATUS,
+    SUM_ASSURED,
+    YEAR,
+)
+from tarifa.warehouse.declarations import Column, Table, number
+
+POLICY_HISTORY = Table(
+    "studies",
+    "policy_history",
+    "studies",
+    "Each span of time in which a policy was in force on unchanged terms.",
+    ("policy_id", "sequence"),
+    (
+        POLICY_ID,
+        Column("sequence", "INTEGER", "Orders the spans of one policy."),
+        Column("valid_from", "DATE", "The span's first day."),
+        Column("valid_to", "DATE", "The day after its last; empty if still in force."),
+        Column("opened_by", "VARCHAR", "issue, or the movement that began the span."),
+        Column("ended_by", "VARCHAR", "The movement that ended it."),
+        Column(
+            "ended_with_base", "BOOLEAN", "Whether that was a movement of a rider's base policy."
+        ),
+        STATUS,
+        Column("issue_date", "DATE", "The policy's first day of cover."),
+        PLAN,
+        ISSUE_AGE,
+        SEX,
+        SMOKER,
+        CURRENCY,
+        number("sum_assured", "In the policy's currency, before any growth of the benefit."),
+        number("annual_premium", "The last tariff premium stated, in the policy's currency."),
+    ),
+)
+
+_LIFE = (PLAN, SEX, SMOKER, ISSUE_AGE, POLICY_YEAR)
+_COMPLETE = Column("complete_year", "BOOLEAN", "Whether the whole policy year is in the window.")
+_CALENDAR = Column("calendar_year", "INTEGER", "Exposure after an exit stays in the exit's year.")
+_AMOUNT = number("exposure_amount", "Exposure times the sum assured, in the reporting currency.")
+_DEATHS = (
+    number("exposure", "Policy years exposed, a death's to the end of its year."),
+    Column("deaths", "BIGINT", "Deaths reported by the valuation date."),
+    number("completed_deaths", "With those estimated to be still unreported."),
+    number("expected_deaths", "Exposure times the expected table's rate; empty without one."),
+    _AMOUNT,
+    number("death_amount", "The sums assured of the reported deaths."),
+    number("completed_amount", "Those of the completed deaths."),
+    number("expected_amount", "Amount exposure times the expected table's rate."),
+    number("exposure_amount_squared", "Exposure times the square of the sum assured."),
+)
+_LAPSES = (
+    number("exposure", "Policy years exposed, a lapse's to the end of its year."),
+    Column("lapses", "BIGINT", "Gross of reinstatements."),
+    Column("net_lapses", "BIGINT", "Those not reinstated by the valuation date."),
+    _AMOUNT,
+    number("lapse_amount", "The sums assured of the lapses."),
+    number("net_lapse_amount", "Those of the net lapses."),
+)
+
+
+def _study(name: str, description: str, key: tuple[Column, ...], sums: tuple[Column, ...]) -> Table:
+    grain = tuple(column.name for column in key)
+    return Table("studies", name, "studies", description, grain, (*key, *sums))
+
+
+MORTALITY = _study("mortality", "Deaths and exposure in the study window.", _LIFE, _DEATHS)
+
+MORTALITY_DETAIL = _study(
+    "mortality_detail",
+    "The mortality study, also by calendar year and by the company's own dimensions.",
+    (*_LIFE, _CALENDAR, *DIMENSIONS),
+    _DEATHS,
+)
+
+LAPSE = _study(
+    "lapse", "Lapses and exposure in the study window.", (PLAN, POLICY_YEAR, _COMPLETE), _LAPSES
+)
+
+LAPSE_DETAIL = _study(
+    "lapse_detail",
+    "The lapse study, also by class, age, calendar year and the company's own dimensions.",
+    (*_LIFE, _COMPLETE, _CALENDAR, *DIMENSIONS),
+    _LAPSES,
+)
+
+_FACTOR = number("factor", "From the deaths reported so far to all that occurred.")
+COMPLETION = Table(
+    "studies",
+    "completion",
+    "studies",
+    "The factors that gross up deaths for late reporting. Empty if none are.",
+    ("first_day",),
+    (
+        Column("first_day", "DATE", "Of the period in which the deaths occurred."),
+        Column("last_day", "DATE", "Its last day."),
+        _FACTOR,
+    ),
+)
+
+EXPENSE_ALLOCATIONS = Table(
+    "studies",
+    "expense_allocations",
+    "studies",
+    "Each cost centre's spend by function. The rows add up to the ledger, to the cent.",
+    ("year", "cost_center", "function"),
+    (
+        YEAR,
+        COST_CENTER,
+        replace(FUNCTION, description="first_year, renewal, claims, or unallocated: other lines'."),
+        DRIVER,
+        Column("cost", "DECIMAL(18, 2)", "In that year's money."),
+    ),
+)
+
+UNIT_COSTS = Table(
+    "studies",
+    "unit_costs",
+    "studies",
+    "The individual life line's costs by function, over their drivers.",
+    ("year", "function", "driver"),
+    (
+        YEAR,
+        FUNCTION,
+        DRIVER,
+        number("cost", "The spend allocated, in that year's money."),
+        number("volume", "The driver: issued in the year, in force on average, or deaths."),
+        number("restatement", "To the valuation date's prices; empty if the index falls short."),
+        number("unit_cost", "Restated cost over volume. A share of premium needs no restating."),
+    ),
+)
+
+INVESTMENT_YIELD = Table(
+    "studies",
+    "investment_yield",
+    "studies",
+    "Hardy's yield, 2I / (A + B - I).",
+    ("year", "asset_class"),
+    (
+        YEAR,
+        Column("asset_class", "VARCHAR", "The class, total, or total_without_captive."),
+        Column("captive", "BOOLEAN", "Whether the class is marked captive; empty for a total."),
+        *INVESTED,
+        number("hardy_yield", "The nominal yield."),
+        number("inflation", "December on December; empty if the index falls short."),
+        number("real_yield", "(1 + yield) / (1 + inflation) - 1."),
+    ),
+)
+
+PRICE_LEVELS = Table(
+    "staging",
+    "price_levels",
+    "studies",
+    "The price index by calendar year.",
+    ("year",),
+    (
+        YEAR,
+        number("inflation", "December on December."),
+        number("restatement", "From the year's average prices to the valuation date's."),
+        number("closing_restatement", "The same, from those of its December."),
+    ),
+    published=False,
+)
+
+ISSUES = Table(
+    "staging",
+    "issues",
+    "studies",
+    "New business with a sum assured.",
+    ("plan", "year"),
+    (PLAN, YEAR, Column("policies", "BIGINT", "Policies issued and taken."), SUM_ASSURED),
+    published=False,
+)
+
+COMPLETION_DAYS = Table(
+    "staging",
+    "completion_days",
+    "studies",
+    "The gross-up of a death on each day, in each period, where it is not 1.",
+    ("period", "day"),
+    (PERIOD, Column("day", "DATE", "The day of the death."), _FACTOR),
+    published=False,
+)
+
+CELLS = Table(
+    "staging",
+    "exposure_cells",
+    "studies",
+    "Exposure summed once, at the finest grain that any study needs.",
+    (),
+    (
+        PERIOD,
+        *_LIFE,
+        _COMPLETE,
+        _CALENDAR,
+        *DIMENSIONS,
+        Column("covers_death", "BOOLEAN", "Whether it belongs in the mortality study."),
+        Column("owes_premium", "BOOLEAN", "Whether another premium is due after the policy year."),
+        Column("closing_year", "INTEGER", "The calendar year of the policy year's last day."),
+        Column("closed_lately", "BOOLEAN", "Whether it closes in the period's last twelve months."),
+        number("mortality_exposure", "Policy years exposed to death."),
+        *(column for column in _DEATHS[1:] if not column.name.startswith("expected")),
+        number("completed_squared", "The sum of the squares of the deaths' gross-up factors."),
+        number("lapse_exposure", "Policy years exposed to lapse."),
+        number("lapse_exposure_amount", "That times the sum assured."),
+        number("lapse_exposure_amount_squared", "That times its square."),
+        *(column for column in _LAPSES if "lapse" in column.name),
+    ),
+    published=False,
+)
+
+FLOWS = Table(
+    "staging",
+    "flow_cells",
+    "studies",
+    "What the policies' terms called for in each calendar year, in the reporting currency.",
+    (),
+    (
+        YEAR,
+        PLAN,
+        AGE,
+        POLICY_YEAR,
+        Column("premium_years", "INTEGER", "The years of premiums at this age."),
+        number("premiums", "The tariff premiums due."),
+        number("net_premiums", "The valuation premiums of the policy years that began."),
+        number("survival_payments", "Those due on anniversaries, maturities aside."),
+        number("required_interest", "The technical rate on the reserves."),
+        number("expected_strain", "The technical table's deaths, times the amount at risk."),
+    ),
+    published=False,
+)

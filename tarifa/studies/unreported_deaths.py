@@ -1,0 +1,93 @@
+"""The factors that gross up recent deaths for those not yet reported."""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from tarifa import actuarial
+from tarifa.errors import suggestion
+from tarifa.load import context, inputs
+from tarifa.load.claims_triangle import increments, period_edges
+from tarifa.load.missing_inputs import NO_POLICIES
+from tarifa.settings import SettingError
+from tarifa.warehouse.build import Build, SkipStep
+
+from .tables import COMPLETION, COMPLETION_DAYS
+
+_FEWEST_DEATHS = 30
+
+# A death's report date is the ledger's, or else that of its policy's first claim on that day.
+_DEATHS = f"""(
+    select day as occurred, coalesce(reported_date, first_claim) as reported, 1 as amount
+    from (
+        select policy_id, date as day, reported_date from {inputs.MOVEMENTS}
+        where movement = 'death'
+        union all
+        select policy_id, exit_date, null from {inputs.POLICIES}
+        anti join {inputs.MOVEMENTS} using (policy_id) where status = 'death'
+    ) left join (
+        select policy_id, occurred as day, min(reported) as first_claim from {inputs.CLAIMS}
+        group by all
+    ) using (policy_id, day))"""
+
+
+def write_completion(build: Build) -> None:
+    with build.step(COMPLETION, COMPLETION_DAYS):
+        if not build.count(inputs.POLICIES):
+            raise SkipStep(NO_POLICIES)
+        if not build.company.study.gross_up:
+            return
+        for period in build.records(f"from {context.PERIODS}"):
+            rows = _factors(build, period["last_day"], warn=period["period"] == "study")
+            if period["period"] == "study":
+                build.append(COMPLETION, rows)
+            for row in rows[rows["factor"] != 1].to_dict("records"):
+                days = pd.date_range(row["first_day"], row["last_day"])
+                key = {"period": period["period"], "factor": row["factor"]}
+                build.append(COMPLETION_DAYS, pd.DataFrame(key | {"day": days}))
+
+
+def _factors(build: Build, as_of: date, *, warn: bool) -> pd.DataFrame:
+    """Each period's chain-ladder factor to ultimate, as it stood on that day."""
+    name = build.company.study.gross_up_triangle
+    triangle = _given(build, name, as_of) if name else _counted(build, as_of, warn=warn)
+    if triangle.empty:
+        return pd.DataFrame(columns=COMPLETION.column_names)
+    ladder = actuarial.chain_ladder(triangle, floor_factors=True)
+    return triangle.index.to_frame(index=False).assign(factor=ladder.cumulative_factors)
+
+
+def _counted(build: Build, as_of: date, *, warn: bool) -> pd.DataFrame:
+    edges = period_edges(build.company, as_of)
+    counts = increments(build, _DEATHS, edges)
+    if counts.sum() < _FEWEST_DEATHS:
+        if warn and counts[:, 1:].any():
+            message = "Recent deaths are not grossed up: there are too few to measure their delay."
+            build.warn(COMPLETION, message)
+        return pd.DataFrame()
+    lags = np.arange(len(counts))
+    known = np.where(lags[:, None] + lags < lags.size, counts.cumsum(axis=1), np.nan)
+    days = pd.to_datetime(edges)
+    periods = [days[:-1], days[1:] - pd.Timedelta(days=1)]
+    return pd.DataFrame(known, pd.MultiIndex.from_arrays(periods, names=["first_day", "last_day"]))
+
+
+def _given(build: Build, name: str, as_of: date) -> pd.DataFrame:
+    cells = build.frame(
+        f"""select triangle, development, amount, period_end,
+            min(period_start) over origins as first_day, min(period_end) over origins as last_day
+        from {inputs.TRIANGLES} where period_start is not null
+        window origins as (partition by triangle, origin)"""
+    )
+    if name not in (names := set(cells["triangle"])):
+        hint = suggestion(name, names) if names else "add it to triangles/"
+        cause = f"there is no triangle '{name}' with dated origins; {hint}"
+        raise SettingError(("study", "gross_up_triangle"), cause)
+    cells = cells[
+        (cells["triangle"] == name) & (cells["period_end"] <= pd.Timestamp(as_of))
+    ].dropna()
+    if as_of == build.company.as_of and cells["period_end"].max() != pd.Timestamp(as_of):
+        cause = f"triangle '{name}' has no diagonal that ends on {as_of}"
+        raise SettingError(("study", "gross_up_triangle"), cause)
+    return cells.pivot(index=["first_day", "last_day"], columns="development", values="amount")
