@@ -3,7 +3,7 @@ BIN := $(CURDIR)/.venv/bin
 UV := "$(BIN)/uv"
 INSTALL := $(UV) pip install --quiet --python "$(BIN)/python" --compile-bytecode
 
-.PHONY: run ui test lint spark-test bench dictionary wheel-test lock clean
+.PHONY: run ui test lint spark-test bench dictionary wheel-test release-record lock clean
 
 run: .venv/runtime
 	"$(BIN)/tarifa" run $(COMPANY)
@@ -36,6 +36,9 @@ dictionary: .venv/runtime
 
 wheel-test: .venv/uv
 	UV=$(UV) PYTHON="$(BIN)/python" bash .ci/installs
+
+release-record: .venv/development
+	"$(BIN)/python" -m tests.releases.record $(COMMIT) $(if $(COMPANY),--company "$(COMPANY)")
 
 # The lock files hold names and versions only. The runtime's is a subset of the developers'.
 COMPILE := $(UV) pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
