@@ -29,8 +29,16 @@ def write_basis(build: Build) -> None:
                 warned[warning].append(code)
         build.append(BASIS, rows)
         for function, driver in next(iter(proposed.values())).finances.undivided_costs:
-            lost = "The claims cost is" if function == "claims" else "The expense study is"
-            build.warn(BASIS, f"{lost} not used: the driver of {function} costs, {driver}, is 0.")
+            if function == "claims":
+                build.warn(
+                    BASIS,
+                    f"The claims cost is not used: the driver of claims costs, {driver}, is 0.",
+                )
+            else:
+                build.warn(
+                    BASIS,
+                    f"The expense study is not used: the driver of {function} costs, {driver}, is 0.",
+                )
         for warning, codes in warned.items():
             build.warn(BASIS, f"{', '.join(codes)}: {warning}")
 
