@@ -1,7 +1,7 @@
 """Rules for the policies, their movements and their claims."""
 
 from tarifa.load.context import PLANS, SETTINGS
-from tarifa.load.inputs import INDICES, MOVEMENTS, POLICIES
+from tarifa.load.inputs import BASIC, EXTRACTS, INDICES, MOVEMENTS, POLICIES
 
 from .rules import Rule
 
@@ -15,16 +15,15 @@ KNOWN_PLAN = Rule(
     f"exists (select 1 from {PLANS}) and plan not in (select plan from {PLANS})",
 )
 
-POLICY_RULES = (
-    KNOWN_PLAN,
-    Rule(
-        "references",
-        "base_policy_exists",
-        "base_policy_id",
-        "there is no other policy with this id",
-        "base_policy_id = policy_id or base_policy_id not in "
-        "(select policy_id from checked where policy_id is not null)",
-    ),
+_BASE_EXISTS = Rule(
+    "references",
+    "base_policy_exists",
+    "base_policy_id",
+    "there is no other policy with this id; for a basic cover, map its code to basic",
+    "base_policy_id = policy_id or base_policy_id not in "
+    "(select policy_id from checked where policy_id is not null)",
+)
+_CURRENCY_RULES = (
     Rule(
         "references",
         "currency_has_a_rate",
@@ -46,6 +45,8 @@ POLICY_RULES = (
         f"""exists (select 1 from {PLANS} as p
         where p.plan = checked.plan and p.currency <> upper(checked.currency))""",
     ),
+)
+_LEDGER_RULES = (
     Rule(
         "references",
         "status_is_in_the_ledger",
@@ -64,6 +65,8 @@ POLICY_RULES = (
         "an exit needs an exit_date",
         f"status <> 'active' and exit_date is null and not exists (select 1 from {MOVEMENTS})",
     ),
+)
+_DATE_RULES = (
     Rule(
         "dates",
         "exit_date_has_an_exit",
@@ -89,14 +92,104 @@ POLICY_RULES = (
     ),
 )
 
+_WITH_PLAN = f"""(select checked.*, p.kind, p.coverage, p.term as plan_term, p.to_age,
+    coalesce(issue_age, (issue_date - birth_date) // 366) as age
+    from checked join {PLANS} as p using (plan))"""
+_LONG_TERM = "kind not in ('short_term', 'renewable_term')"
+_SURCHARGE_IS_KNOWN = Rule(
+    "required",
+    "instalment_gives_a_premium",
+    "instalment",
+    "it needs a frequency, and if it is surcharged, that frequency's key under `instalments`",
+    "instalment is not null and annual_premium is null",
+)
+_COVER_RULES = (
+    KNOWN_PLAN,
+    _BASE_EXISTS,
+    *_CURRENCY_RULES,
+    *_DATE_RULES,
+    _SURCHARGE_IS_KNOWN,
+    Rule(
+        "references",
+        "rider_has_its_own_plan",
+        "cover",
+        "a rider needs a plan of this code, or of its own, whose `coverage` is not death",
+        f"cover <> '{BASIC}' and coverage = 'death'",
+        source=_WITH_PLAN,
+    ),
+    Rule(
+        "ranges",
+        "term_fits_the_plan",
+        "term",
+        "only whole life and annuities run for life, and whole life runs to age 95 or later",
+        f"""{_LONG_TERM} and case when coalesce(plan_term, to_age) is not null
+            then term >= 99 or term = 0
+            else kind in ('whole_life', 'variable_life') and term > 0 and age + term < 95 end""",
+        source=_WITH_PLAN,
+    ),
+    Rule(
+        "dates",
+        "expiry_agrees_with_term",
+        "expiry_date",
+        "over a month from the end of the term; if it ends the policy year, ignore the column",
+        f"""{_LONG_TERM} and term < 99 and status is distinct from 'extended_term'
+        and coalesce(plan_term, to_age) is not null
+        and abs(expiry_date - issue_date - term * 365.25) > 32""",
+        source=_WITH_PLAN,
+    ),
+    Rule(
+        "ranges",
+        "ceded_sum_is_within_the_sum",
+        "ceded_sum",
+        "more than the sum assured",
+        "ceded_sum > sum_assured + 0.01",
+    ),
+)
+
+POLICY_RULES = (*_COVER_RULES, *_LEDGER_RULES)
+
+EXTRACT_RULES = (
+    *_COVER_RULES,
+    Rule(
+        "keys",
+        "cover_is_in_one_kind_of_file",
+        "policy_id",
+        "the policies file has it too",
+        f"policy_id in (select policy_id from {POLICIES})",
+    ),
+    Rule(
+        "keys",
+        "cover_is_in_one_book",
+        "policy_id",
+        "another series of extracts has it too; if they are one, give both the same `book`",
+        """policy_id in (
+            select policy_id from checked group by policy_id having min(book) <> max(book))""",
+    ),
+    Rule(
+        "dates",
+        "age_is_that_at_issue",
+        "issue_age",
+        "it rises from one extract to the next, so it is today's age; map the age at issue",
+        """(select avg((first_age < last_age)::int) > 0.5 and count(*) >= 5 from (
+            select arg_min(issue_age, extract_date) as first_age,
+                arg_max(issue_age, extract_date) as last_age
+            from checked group by policy_id, issue_date
+            having max(extract_date) - min(extract_date) >= 365))
+        and (file, line) = (select max((file, line)) from checked)""",
+    ),
+)
+
+_NO_EXTRACTS = f"not exists (select 1 from {EXTRACTS})"
+
 MOVEMENT_RULES = (
     KNOWN_PLAN,
+    _SURCHARGE_IS_KNOWN,
     Rule(
         "references",
         "policy_exists",
         "policy_id",
         "there is no such policy",
-        f"policy_id is not null and not exists (select 1 from {POLICIES} as p "
+        f"policy_id is not null and {_NO_EXTRACTS} and not exists (select 1 from {POLICIES} as p "
         "where p.policy_id = checked.policy_id)",
     ),
     Rule(
@@ -113,8 +206,9 @@ MOVEMENT_RULES = (
         "change_has_its_value",
         "movement",
         "needs the new value of what changed",
-        """(movement = 'sum_change' and sum_assured is null)
-        or (movement = 'plan_change' and plan is null)""",
+        f"""((movement = 'sum_change' and sum_assured is null)
+        or (movement = 'plan_change' and plan is null))
+        and ({_NO_EXTRACTS} or policy_id in (select policy_id from {POLICIES}))""",
     ),
     Rule(
         "dates",
@@ -158,8 +252,35 @@ CLAIM_RULES = (
         "policy_exists",
         "policy_id",
         "there is no such policy",
-        f"exists (select 1 from {POLICIES}) and policy_id not in "
+        # A register with claim numbers, like one beside extracts, has policies that are long gone.
+        f"claim_id is null and {_NO_EXTRACTS} and exists (select 1 from {POLICIES}) and policy_id "
+        f"not in "
         f"(select policy_id from {POLICIES} where policy_id is not null)",
+    ),
+    Rule(
+        "references",
+        "currency_has_a_rate",
+        "currency",
+        "indices/ has no series of this name with a value in the month to the valuation date",
+        f"""upper(currency) <> (select currency from {SETTINGS}) and lower(currency) not in (
+            select index_name from {INDICES}, {SETTINGS} where date between as_of - 30 and
+            as_of)""",
+    ),
+    Rule(
+        "ranges",
+        "rejected_claim_is_unpaid",
+        "paid",
+        "the claim is rejected",
+        "claim_status = 'rejected' and paid > 0",
+    ),
+    Rule(
+        "keys",
+        "row_is_in_one_file",
+        "occurred",
+        "another file has the same claim and amounts",
+        "first_file <> file",
+        source="""(select *, min(file) over (partition by claim_id, policy_id, occurred, reported,
+            amount, paid, paid_date) as first_file from checked)""",
     ),
     Rule("dates", "report_follows_claim", "reported", "before it occurred", "reported < occurred"),
     Rule(

@@ -17,7 +17,7 @@ from tarifa.warehouse.folder import OutFolder
 from .rules import Rule
 from .suites import SUITES
 
-TOLERABLE = (inputs.POLICIES, inputs.MOVEMENTS, inputs.CLAIMS)
+TOLERABLE = (inputs.POLICIES, inputs.EXTRACTS, inputs.MOVEMENTS, inputs.CLAIMS)
 """Any other file would be wrong as a whole without one of its rows."""
 SHOWN = 20
 
@@ -71,17 +71,32 @@ def _count(build: Build) -> int:
 
 def _remove_listed(build: Build) -> bool:
     listed = f"(file, line) in (select (file, line) from {REJECTED_ROWS})"
+    # Without one of its rows, a cover would seem to leave the extracts and come back.
+    for table in (inputs.EXTRACTS, inputs.MOVEMENTS):
+        build.connection.execute(
+            f"""insert into {REJECTED_ROWS} by name
+            select file, line, 'policy_id' as column_name, policy_id as value,
+                'another row of this cover is rejected' as reason
+            from {table} where not {listed}
+            and policy_id in (select policy_id from {inputs.EXTRACTS} where {listed})"""
+        )
     build.connection.execute(
         f"""update {FILES} set sum_assured_rejected = coalesce(sum_assured_rejected, 0) + (
             select coalesce(sum(greatest(sum_assured, 0) * coalesce(rate, 1)), 0)
-            from (from {inputs.POLICIES} where {listed}) as policy
+            from (
+                select file, plan, currency, sum_assured from {inputs.POLICIES} where {listed}
+                union all
+                select file, plan, currency, sum_assured from {inputs.EXTRACTS} where {listed}
+                qualify row_number() over (partition by policy_id order by extract_date desc) = 1
+            ) as policy
             left join {context.PLANS} as plan using (plan)
             left join (
                 select upper(index_name) as unit, arg_max(value, date) as rate
                 from {inputs.INDICES}, {context.SETTINGS}
                 where date <= as_of and unit <> currency group by unit
             ) on unit = upper(coalesce(policy.currency, plan.currency))
-        ) where kind = 'policies'"""
+            where policy.file = files.file
+        ) where kind in ('policies', 'extracts')"""
     )
     removed = [build.scalar(f"delete from {t} where {listed}") for t in (*TOLERABLE, UNREADABLE)]
     build.connection.execute(f"update {REJECTED_ROWS} set left_out = true")
@@ -116,7 +131,7 @@ def report_rejected_rows(build: Build, out: OutFolder) -> str:
         "inputs' rows.\n\n"
         f"{tabulate(shown, headers='keys', disable_numparse=True)}{more}\n\n"
         f"All are listed in {out.rejected_rows}. The setting inputs.max_rejected_rows {tolerance} "
-        "policies, movements and claims."
+        "policies, extracts, movements and claims."
     )
 
 

@@ -10,6 +10,7 @@ SUITES: dict[Table, tuple[Rule, ...]] = {
     table: (*declared_rules(table), *rules)
     for table, rules in [
         (inputs.POLICIES, book.POLICY_RULES),
+        (inputs.EXTRACTS, book.EXTRACT_RULES),
         (inputs.MOVEMENTS, book.MOVEMENT_RULES),
         (inputs.CLAIMS, book.CLAIM_RULES),
         (inputs.TRIANGLES, series.TRIANGLE_RULES),

@@ -17,6 +17,7 @@ from tarifa.errors import DataError
 # The readers' own lists, repeated so that --help need not import them.
 KINDS = (
     "policies",
+    "extracts",
     "movements",
     "claims",
     "expenses",
@@ -69,7 +70,13 @@ def _dispatch(options: argparse.Namespace) -> int:
         case "init":
             from tarifa.example import init
 
-            init(options.dir, policies=options.policies, seed=options.seed, planted=options.planted)
+            init(
+                options.dir,
+                policies=options.policies,
+                seed=options.seed,
+                planted=options.planted,
+                exports=options.exports,
+            )
             print(f"Wrote a synthetic company to {options.dir}. Close it with `tarifa run`.")
         case "read":
             from .reading import read
@@ -131,6 +138,10 @@ def _parser() -> argparse.ArgumentParser:
     init.add_argument("--policies", type=_whole(1, 10**8), metavar="N", help="default: 50000")
     init.add_argument("--seed", type=_whole(0, 2**63 - 1), metavar="S")
     init.add_argument("--planted", type=Path, metavar="FILE", help="an edited planted.toml")
+    init.add_argument(
+        "--exports", action="store_true", help="as month-end extracts and endorsements"
+    )
+
     read.add_argument("file", type=Path, metavar="FILE")
     read.add_argument("--as", dest="kind", required=True, choices=KINDS)
     read.add_argument("--column", metavar="NAME", help="the series or table, if it holds several")

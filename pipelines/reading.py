@@ -11,10 +11,10 @@ from pydantic import ValidationError
 from tarifa.errors import DataError
 from tarifa.load.file_tables import UNREADABLE
 from tarifa.load.readers.faults import refuse_faults
-from tarifa.load.readers.folder import company_source
+from tarifa.load.readers.folder import company_source, matches
 from tarifa.load.readers.kinds.registry import Kind, kinds_with
-from tarifa.load.readers.source import FLAGS, Reading
-from tarifa.settings import SETTINGS_FILE, read_settings
+from tarifa.load.readers.source import FLAGS, Reading, Source
+from tarifa.settings import SETTINGS_FILE, Company, read_settings
 from tarifa.settings.files import FileOptions
 from tarifa.warehouse.sql import Connection, connect, create_tables, identifier, scalar
 
@@ -32,11 +32,9 @@ def read(path: Path, kind_name: str, flags: Mapping[str, object]) -> None:
     """A file that lies in a company's folder is read with that company's settings."""
     if not path.is_file():
         raise DataError(f"{path} is not a file.")
-    folder = path.absolute().parent
-    folder = folder.parent if folder.name == kinds_with(())[kind_name].folder else folder
-    company = read_settings(folder)[0] if (folder / SETTINGS_FILE).is_file() else None
+    folder, company = _company_of(path, kinds_with(())[kind_name])
     kind = kinds_with(company.study.dimensions if company else ())[kind_name]
-    source = company_source(kind, path, str(path), company)
+    source = _source(kind, path, folder, company)
     given = {name: value for name in FLAGS if (value := flags[name]) is not None}
     try:
         options = FileOptions.model_validate(source.options.model_dump() | given)
@@ -54,13 +52,47 @@ def read(path: Path, kind_name: str, flags: Mapping[str, object]) -> None:
             )
         _describe(reading)
         columns = ", ".join(
-            f"{c.name} as {identifier(c.header)}" for c in kind.columns if c.published
+            f"{c.name} as {identifier(c.header)}"
+            for c in kind.columns
+            if c.published
+            and not (
+                c.on_request and not scalar(connection, f"select count({c.name}) from {kind.table}")
+            )
         )
         print_csv(
             connection.execute(
                 f"select {columns} from {kind.table} {_ORDERS.get(kind.name, 'order by line')}"
             )
         )
+
+
+def _company_of(path: Path, kind: Kind) -> tuple[Path, Company | None]:
+    """The company in whose folder the file has its usual place, or whose settings point to it."""
+    own = path.absolute().parent
+    usual = own.parent if own.name == kind.folder else own
+    for folder in (usual, *usual.parents):
+        if (folder / SETTINGS_FILE).is_file():
+            company = read_settings(folder)[0]
+            if folder == usual or _section(kind, path, folder, company):
+                return folder, company
+            break
+    return usual, None
+
+
+def _section(kind: Kind, path: Path, folder: Path, company: Company) -> str | None:
+    for name, options in company.files.items():
+        found = (match for pattern in options.path for match in matches(folder, pattern))
+        if name.partition("/")[0] == (kind.folder or kind.name) and path.absolute() in found:
+            return name
+    return None
+
+
+def _source(kind: Kind, path: Path, folder: Path, company: Company | None) -> Source:
+    section = _section(kind, path, folder, company) if company else None
+    source = company_source(kind, path, str(path), company, section)
+    if kind.name != "extracts" or source.options.is_declared:
+        return source
+    return replace(source, options=source.options.model_copy(update={"path": (path.name,)}))
 
 
 def _has_two_tables(connection: Connection, kind: Kind) -> bool:

@@ -37,7 +37,8 @@ def write_basis(build: Build) -> None:
             else:
                 build.warn(
                     BASIS,
-                    f"The expense study is not used: the driver of {function} costs, {driver}, is 0.",
+                    f"The expense study is not used: the driver of {function} costs, {driver}, is "
+                    f"0.",
                 )
         for warning, codes in warned.items():
             build.warn(BASIS, f"{', '.join(codes)}: {warning}")

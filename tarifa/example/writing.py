@@ -47,6 +47,7 @@ def init(
     policies: int | None = None,
     seed: int | None = None,
     planted: Path | None = None,
+    exports: bool = False,
 ) -> None:
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise DataError(f"{folder} exists and is not an empty folder. Nothing was written.")

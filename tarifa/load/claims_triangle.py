@@ -27,7 +27,7 @@ def add_claims_triangle(build: Build) -> None:
         return
     company = build.company
     edges = period_edges(company, company.as_of)
-    paid, count = increments(build, str(inputs.CLAIMS), edges), len(edges) - 1
+    paid, count = increments(build, str(inputs.CLAIM_AMOUNTS), edges), len(edges) - 1
     if not paid.any():
         return
     # Rounded so that a claim and its reversal leave exactly 0.

@@ -6,6 +6,8 @@ from typing import Any
 
 from tarifa.warehouse.declarations import Column, Table
 
+_ADVICE = {"extra_mortality": "; for percentages, set scales = { extra_mortality = 0.01 }"}
+
 
 @dataclass(frozen=True)
 class Condition:
@@ -47,8 +49,8 @@ def _of_column(column: Column) -> Iterator[Condition]:
             f"{name}_is_given",
             name,
             "a value is required",
-            f"{quoted} is null",
-            expectation="ExpectColumnValuesToNotBeNull",
+            " and ".join(f'"{given}" is null' for given in (name, *column.alternatives)),
+            expectation=None if column.alternatives else "ExpectColumnValuesToNotBeNull",
         )
     if column.minimum is not None:
         low, high = column.minimum, column.maximum
@@ -56,7 +58,8 @@ def _of_column(column: Column) -> Iterator[Condition]:
             "ranges",
             f"{name}_is_in_range",
             name,
-            f"must be {low} or more" if high is None else f"must be from {low} to {high}",
+            (f"must be {low} or more" if high is None else f"must be from {low} to {high}")
+            + _ADVICE.get(name, ""),
             f"{quoted} < {low}" + ("" if high is None else f" or {quoted} > {high}"),
             expectation="ExpectColumnValuesToBeBetween",
             arguments={"min_value": low, "max_value": high},

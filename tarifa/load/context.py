@@ -34,6 +34,14 @@ PLANS = Table(
         Column("valuation", "VARCHAR", "exact, mean or receipt."),
         Column("administration_loading", "DOUBLE", "A share of the tariff premium."),
         Column("expense_reserve", "VARCHAR", "prospective or unearned."),
+        Column("loss_ratio", "DOUBLE", "Of a short-term plan: claims as a share of premium."),
+        Column("renew_to_age", "INTEGER", "The age by which a renewable plan's last term ends."),
+        Column(
+            "pays_throughout",
+            "BOOLEAN",
+            "Whether premiums last as long as the cover.",
+            published=False,
+        ),
     ),
 )
 
@@ -73,6 +81,8 @@ SETTINGS = Table(
         Column("max_unvalued", "INTEGER", "Policies that may be left unvalued."),
         Column("values_policies", "BOOLEAN", "Whether the inputs allow a valuation."),
         Column("has_ledger", "BOOLEAN", "Whether any movement is known by the valuation date."),
+        Column("unknown_exits", "VARCHAR", "What an exit with no known cause counts as."),
+        Column("observed_from", "DATE", "The first day on which the files show the whole book."),
         number("large_move_share", "The relative change in an assumption that is flagged."),
         number("large_move_points", "The same for interest and inflation, as a difference."),
         Column("company_toml", "VARCHAR", "The settings file's text."),

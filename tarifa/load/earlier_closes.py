@@ -39,8 +39,15 @@ def _own(company: Company, paths: Iterable[Path]) -> Iterator[Connection]:
 
 def _warn_of_shrinkage(build: Build, close: Connection) -> None:
     now = build.count(inputs.POLICIES)
-    for row in records(close, f"from audit.inputs, {audit.RUN} where kind = 'policies'"):
-        if now < (1 - build.company.inputs.max_shrinkage) * row["rows"]:
+    for row in records(
+        close,
+        f"""select as_of, sum(rows) as rows from audit.inputs, {audit.RUN}
+        where kind = 'policies' group by all""",
+    ):
+        if (
+            not build.count(inputs.EXTRACTS)
+            and now < (1 - build.company.inputs.max_shrinkage) * row["rows"]
+        ):
             build.warn(
                 inputs.POLICIES,
                 f"There are {now:,} rows of policies, against {row['rows']:,} at the close of "

@@ -21,7 +21,15 @@ FILE = (
     Column("sum_assured_rejected", "DOUBLE", "Of rejected policies, where it could be read."),
 )
 
-FILES = Table("work", "files", "load", "Each file read.", ("file",), FILE, published=False)
+FILES = Table(
+    "work",
+    "files",
+    "load",
+    "Each file read.",
+    ("file",),
+    (*FILE, Column("section", "VARCHAR", "Its section of `files` in company.toml.")),
+    published=False,
+)
 
 UNREADABLE = Table(
     "work",

@@ -1,7 +1,9 @@
 """The `raw` schema: the company's files, typed but otherwise as given."""
 
 from dataclasses import replace
+from functools import partial
 
+from tarifa.settings.selling import SURCHARGE_KEYS
 from tarifa.settings.studies import MAX_DIMENSIONS
 from tarifa.warehouse.columns import (
     AGE,
@@ -30,6 +32,8 @@ EXITS = (
     "rider_cancelled",
 )
 CHANGES = ("renewal", "reinstatement", "sum_change", "plan_change", "correction")
+IN_FORCE = ("active", "paid_up", "extended_term")
+BASIC = "basic"
 
 DIMENSIONS = tuple(
     Column(f"dimension_{number}", "VARCHAR", "One of study.dimensions.", published=False)
@@ -54,9 +58,78 @@ _POLICY_TERMS = (
         "frequency",
         "INTEGER",
         "Premium payments a year; 1 if empty.",
-        values=(1, 2, 3, 4, 6, 12),
+        values=(1, *SURCHARGE_KEYS),
+        hints=r"\b(forma|frecuencia|periodicidad) (de )?pago|\b(premium|payment) mode",
     ),
 )
+
+_optional = partial(Column, on_request=True)
+_amount = partial(Column, on_request=True, money=True, minimum=0)
+POLICY_NUMBER = Column(
+    "policy_number", "VARCHAR", "The file's own, without certificate or cover.", derived=True
+)
+_COVER = (
+    POLICY_NUMBER,
+    _optional("certificate", "VARCHAR", "The insured's, within the policy.", hints=r"\bcertifi"),
+    _optional("cover", "VARCHAR", "basic, or a rider's code.", hints=r"\b(cobertura|cover|rider)"),
+)
+POSITION = Column(
+    "position",
+    "BIGINT",
+    "Orders the rows of all files; empty in a lone file.",
+    derived=True,
+    published=False,
+)
+_OWN_TERMS = (
+    _optional(
+        "term",
+        "INTEGER",
+        "The policy's own years of cover, from issue; 99 or more for life.",
+        minimum=0,
+        maximum=999,
+        hints=r"\b(plazo|temporalidad|term)\b(?!.*\b(pago|pagos|primas?)\b)",
+    ),
+    _optional(
+        "premium_term",
+        "INTEGER",
+        "Its own years of premiums; 99 or more for the whole cover.",
+        minimum=0,
+        maximum=999,
+        hints=r"\b(plazo|anos|periodo)\b.*\b(pago|pagos|primas?)\b|\b(premium|pay\w*) (term|years)",
+    ),
+    _amount(
+        "instalment",
+        "DOUBLE",
+        "One payment of the premium, which gives annual_premium.",
+        hints=r"\b(prima|premium)\b.*\b(mensual|fraccion\w*|recibo|modal|monthly)|\binstal",
+    ),
+)
+_POLICY_ONLY = (
+    _optional(
+        "extra_mortality",
+        "DOUBLE",
+        "The share added to its death rates: 0.5 for 50% more.",
+        minimum=0,
+        maximum=9,
+        hints=r"\b(extra ?(prima|premium|mortal\w*)|sobre ?(prima|mortal\w*)|subnormal|rating)",
+    ),
+    _amount(
+        "policy_fee", "DOUBLE", "Yearly, in the policy's currency.", hints=r"\b(derechos?|fee)\b"
+    ),
+    _amount(
+        "ceded_sum",
+        "DOUBLE",
+        "The part of the sum assured that is reinsured.",
+        hints=r"\b(cedid[ao]|ceded|reasegur\w*|reinsured)",
+    ),
+    _optional(
+        "expiry_date",
+        "DATE",
+        "The day on which its cover ends.",
+        hints=r"\b(fin|termino) (de )?vigencia|\b(vencimiento|expiry|maturity|end date)",
+    ),
+)
+_STATUS = Column("status", "VARCHAR", "active, or how it ended.", values=("active", *EXITS))
 
 POLICIES = Table(
     "raw",
@@ -71,10 +144,27 @@ POLICIES = Table(
         CURRENCY,
         Column("paid_to", "DATE", "The date to which premiums are paid now."),
         Column("base_policy_id", "VARCHAR", "For a rider, the policy it is attached to."),
-        Column("status", "VARCHAR", "active, or how it ended.", values=("active", *EXITS)),
+        _STATUS,
         Column("exit_date", "DATE", "The date of the exit named by the status."),
         *DIMENSIONS,
         *SOURCE,
+        *_COVER,
+        *_OWN_TERMS,
+        *_POLICY_ONLY,
+        POSITION,
+    ),
+)
+
+EXTRACTS = Table(
+    "raw",
+    "extracts",
+    "load",
+    "Each cover in each extract of the policies in force, with that day's values.",
+    ("extract_date", "policy_id"),
+    (
+        Column("extract_date", "DATE", "The day at whose end it was taken.", required=True),
+        Column("book", "VARCHAR", "The series of extracts that it belongs to.", derived=True),
+        *POLICIES.columns,
     ),
 )
 
@@ -87,11 +177,20 @@ MOVEMENTS = Table(
     (
         POLICY_ID,
         Column("date", "DATE", "The day it took effect.", required=True),
-        Column("movement", "VARCHAR", "What happened.", required=True, values=EXITS + CHANGES),
-        Column("reported_date", "DATE", "The day the office learnt of it."),
+        Column(
+            "movement",
+            "VARCHAR",
+            "What happened.",
+            required=True,
+            values=(*EXITS, *CHANGES, "issue"),
+        ),
+        Column("reported_date", "DATE", "The day the company learnt of it.", hints=r"\bcaptura"),
         *_POLICY_TERMS,
         Column("expiry_date", "DATE", "On a change to extended term, the day that cover ends."),
         *SOURCE,
+        *_COVER,
+        *_OWN_TERMS,
+        POSITION,
     ),
 )
 
@@ -99,18 +198,72 @@ CLAIMS = Table(
     "raw",
     "claims",
     "load",
-    "Each claim or reversal.",
+    "Each claim, payment or reversal.",
     (),
     (
         replace(POLICY_ID, required=False),
         Column("occurred", "DATE", "The day of the insured event.", required=True),
-        Column("reported", "DATE", "The day the office learnt of it.", required=True),
+        Column("reported", "DATE", "The day the company learnt of it.", required=True),
         Column(
-            "amount", "DOUBLE", "In the reporting currency; negative if reversed.", True, money=True
+            "amount",
+            "DOUBLE",
+            "Negative if reversed. Beside paid or outstanding, it is the whole claim on each row.",
+            required=True,
+            money=True,
+            alternatives=("paid", "outstanding"),
         ),
         PLAN,
         replace(AGE, description="Attained age at the claim."),
         *SOURCE,
+        *_COVER,
+        _optional("claim_id", "VARCHAR", "What the rows of one claim share."),
+        _optional(
+            "currency",
+            "VARCHAR",
+            "That of its amounts; the reporting currency if empty.",
+            hints=r"\b(moneda|divisa|currency)\b",
+        ),
+        _optional("paid", "DOUBLE", "This row's payment.", money=True, hints=r"\b(pagado|paid)\b"),
+        _optional("paid_date", "DATE", "The day of that payment.", hints=r"\bfecha (de )?pago"),
+        _amount(
+            "outstanding",
+            "DOUBLE",
+            "What was left to pay after this row.",
+            hints=r"\b(pendiente|reserva|outstanding|reserve)\b",
+        ),
+        _optional(
+            "claim_status",
+            "VARCHAR",
+            "paid, pending or rejected.",
+            values=("paid", "pending", "rejected"),
+            hints=r"\b(estatus|status|situacion|dictamen)\b",
+        ),
+        POSITION,
+    ),
+)
+
+CLAIM_AMOUNTS = Table(
+    "raw",
+    "claim_amounts",
+    "load",
+    "What each claim in raw.claims comes to, in the reporting currency.",
+    (),
+    (
+        replace(POLICY_ID, required=False),
+        Column("claim_id", "VARCHAR", "As in the file."),
+        Column("occurred", "DATE", "The day of the insured event."),
+        Column("reported", "DATE", "The day the company learnt of it."),
+        Column("amount", "DOUBLE", "Paid and to pay, at the event's exchange rate; 0 if rejected."),
+        Column(
+            "payable",
+            "DOUBLE",
+            "Reported and unpaid at the valuation date; empty if the file does not say.",
+        ),
+        Column("is_death", "BOOLEAN", "Whether it is on a basic cover, and was not reversed."),
+        PLAN,
+        replace(AGE, description="Attained age at the claim."),
+        *SOURCE,
+        POSITION,
     ),
 )
 

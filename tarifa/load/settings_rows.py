@@ -5,6 +5,7 @@ from datetime import timedelta
 from typing import Any
 
 from tarifa.settings import Company, Plan
+from tarifa.settings.short_term import ShortTermPlan
 from tarifa.warehouse.build import Build
 
 from . import context
@@ -16,12 +17,16 @@ def write_settings(build: Build, company: Company, text: str) -> None:
         "opening_date": company.opening_date,
         "window_start": company.window_start,
         "expected_table": company.study.expected_table,
+        "unknown_exits": company.study.unknown_exits,
         "large_move_share": company.assumptions.large_move.share,
         "large_move_points": company.assumptions.large_move.points,
         "company_toml": text,
     }
     build.append(context.SETTINGS, [settings])
     build.append(context.PLANS, [_plan_row(code, plan) for code, plan in company.plans.items()])
+    build.append(
+        context.PLANS, [_short_term_row(*item) for item in company.short_term_plans.items()]
+    )
     build.append(context.EXPENSE_RULES, list(_expense_rules(company)))
     build.append(context.PERIODS, _periods(company))
     build.append(context.CAPTIVE_ASSETS, [{"asset_class": c} for c in company.study.captive_assets])
@@ -41,7 +46,13 @@ def _plan_row(code: str, plan: Plan) -> dict[str, Any]:
         "fund_growth": plan.fund.growth if plan.fund and not plan.fund.index else None,
         "fund_floor": bool(plan.fund and plan.fund.floor),
         "mortality_table": plan.table,
+        "pays_throughout": plan.pays_throughout,
     }
+
+
+def _short_term_row(code: str, plan: ShortTermPlan) -> dict[str, Any]:
+    fixed = {"ending": "expiry", "valuation": "receipt", "by_sex": False, "by_smoker": False}
+    return plan.model_dump(exclude={"instalments"}) | fixed | {"plan": code, "entry": code}
 
 
 def _expense_rules(company: Company) -> Iterator[dict[str, Any]]:

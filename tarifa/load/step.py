@@ -1,5 +1,8 @@
 """The company's folder, and the bundled data, into the `raw` schema."""
 
+import re
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -12,9 +15,13 @@ from tarifa.warehouse.declarations import declared_in
 from tarifa.warehouse.folder import OutFolder
 
 from . import context, inputs
+from .claim_amounts import write_claim_amounts
 from .claims_triangle import add_claims_triangle
+from .covers import complete_covers
 from .earlier_closes import copy_from_earlier_closes
+from .extract_dates import check_extract_dates, is_later
 from .file_tables import FILES, SKIPPED_ROWS
+from .ledgers import roll_up_ledgers
 from .missing_inputs import no_valuation
 from .readers import KINDS
 from .readers.folder import Snapshot, snapshot, sources, tabular
@@ -38,7 +45,9 @@ def load(
             _read_files(build, folder)
         finally:
             _refuse_changes(before, snapshot(folder))
+        roll_up_ledgers(build)
         _check_names(build)
+        complete_covers(build)
         derive_from_rows(build)
         if out is not None:
             copy_from_earlier_closes(build, out)
@@ -46,7 +55,9 @@ def load(
 
 def derive_from_rows(build: Build) -> None:
     """What follows from the policies, movements and claims. It is redone if any are left out."""
+    write_claim_amounts(build)
     add_claims_triangle(build)
+    check_extract_dates(build)
     build.connection.execute(
         f"""update {context.SETTINGS} set values_policies = ?, has_ledger = exists (
             from {inputs.MOVEMENTS} where greatest(date, reported_date) <= as_of)""",
@@ -65,6 +76,9 @@ def _read_files(build: Build, folder: Path) -> None:
     for kind in kinds_with(company.study.dimensions).values():
         for source in sources(kind, folder, company):
             used.append(source)
+            if kind.table.name == "extracts" and is_later(source, company.as_of):
+                continue
+            source = replace(source, number=len(used))
             try:
                 reading = kind.read(
                     build.connection, _like_the_policies(source, kind) if m_is_female else source
@@ -72,18 +86,33 @@ def _read_files(build: Build, folder: Path) -> None:
             except DataError as error:
                 faults.append(str(error))
                 continue
-            m_is_female |= reading.m_is_female and kind.name == "policies"
+            m_is_female |= reading.m_is_female and kind.name in ("policies", "extracts")
             _record(build, kind, source, reading)
+    labels = [source.label for source in used]
+    twice = sorted({label for label in labels if labels.count(label) > 1})
+    faults += [f"{label} is named by two sections of `files`. Keep it in one." for label in twice]
     if faults:
-        raise DataError("\n".join(faults))
+        raise DataError("\n".join(_once_each(faults)))
     keys = [source.key for source in used]
     for name in company.files:
         if name.lower() not in map(str.lower, keys):
             hint = (
                 suggestion(name, set(keys) - {"NAME"}) if set(keys) - {"NAME"} else "there are none"
             )
+            hint = "give its `path`" if name.partition("/")[0] == "extracts" else hint
             raise SettingError(("files", name), f"there is no such file; {hint}")
     _warn_of_unused(build, folder, {source.path for source in used})
+
+
+def _once_each(messages: Sequence[str]) -> list[str]:
+    """The files of a series share their faults, so each is shown for its first file only."""
+    files = defaultdict(list)
+    for message in messages:
+        files[re.sub(r"(?m)^.*?: ", "", message)].append(message)
+    return [
+        first + f" ({len(others)} more files have this fault.)" * bool(others)
+        for first, *others in files.values()
+    ]
 
 
 def _like_the_policies(source: Source, kind: Kind) -> Source:
@@ -97,7 +126,7 @@ def _like_the_policies(source: Source, kind: Kind) -> Source:
 
 
 def _record(build: Build, kind: Kind, source: Source, reading: Reading) -> None:
-    row = {"file": source.label, "kind": kind.name, "sha256": reading.sha256}
+    row = {"file": source.label, "kind": kind.name, "sha256": reading.sha256, "section": source.key}
     build.append(FILES, [row | {"form": reading.form, "rows": reading.rows}])
     insert(
         build.connection,
@@ -107,12 +136,14 @@ def _record(build: Build, kind: Kind, source: Source, reading: Reading) -> None:
         file=source.label,
     )
     for warning in reading.warnings:
-        build.warn(kind.table, f"{source.label}: {warning}")
+        # The files of a series share their columns, and a warning on those is given once.
+        shared = source.options.path and re.match("columns not used|.* is read as ", warning)
+        build.warn(kind.table, f"{source.options.path[0] if shared else source.label}: {warning}")
 
 
 def _warn_of_unused(build: Build, folder: Path, used: set[Path]) -> None:
     """A misnamed file would otherwise only show as a stage that was skipped."""
-    names = [kind.folder or kind.name for kind in KINDS.values()]
+    names = [kind.folder or kind.name for kind in KINDS.values() if kind.name != "extracts"]
     for path in sorted(folder.iterdir()):
         files = (
             tabular(path)
@@ -120,7 +151,8 @@ def _warn_of_unused(build: Build, folder: Path, used: set[Path]) -> None:
             else [path] * (path in tabular(folder) and path.suffix != ".txt")
         )
         meant = nearest(path.stem, names, cutoff=0.6)
-        if (files or (meant and path.suffix)) and used.isdisjoint([path, *files]):
+        is_used = any(file.is_relative_to(path) for file in used)
+        if (files or (meant and path.suffix)) and not is_used:
             hint = f"; did you mean '{meant}'?" if meant else "."
             build.warn(context.SETTINGS, f"{path.name} is not an input and was not read{hint}")
 

@@ -5,12 +5,15 @@ from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tarifa import actuarial
 from tarifa.settings import Plan, SettingError
 from tarifa.settings.shapes import Growth
 
 from .risk_classes import RiskClass, Tables, rated, risk_classes
+
+Floats = NDArray[np.float64]
 
 _KINDS: dict[str, Any] = {"renewable_term": "term", "variable_life": "whole_life"}
 _SHAPES: dict[str, Any] = {
@@ -52,6 +55,17 @@ def contract(plan: Plan, tables: Tables, risk: RiskClass) -> actuarial.Contract:
     return declared.paid_in(
         min(actuarial.longest_premium_term(declared, basis, plan.reserve_method) for basis in bases)
     )
+
+
+def growth_by_year(plan: Plan) -> tuple[Floats, Floats]:
+    """What the sum and the premium are multiplied by, in each year of a plan with no deferral."""
+    years = plan.years_of_term or (plan.to_age or 100) - plan.issue_ages.start
+    shapes = _shape(plan.benefit), _shape(plan.premium, _premium_defaults(plan))
+    with blaming(plan.key[-1], plan):
+        made = actuarial.make_contract(
+            "term", [0], term=years, benefit=shapes[0], premium=shapes[1]
+        )
+    return made.death_benefit[0], made.premium_pattern[0]
 
 
 def _declared(plan: Plan, basis: actuarial.TechnicalBasis) -> actuarial.Contract:

@@ -17,7 +17,7 @@ def accept_inputs(build: Build) -> None:
     with build.step(INPUTS):
         build.connection.execute(
             f"""insert into {INPUTS} by name
-            select files.*, coalesce(rows_loaded, 0) as rows_loaded, (
+            select files.* exclude (section), coalesce(rows_loaded, 0) as rows_loaded, (
                 select count(distinct line) from {REJECTED_ROWS} as r
                 where r.file = files.file
             ) as rows_rejected

@@ -26,7 +26,7 @@ from tarifa.warehouse.folder import OutFolder, published
 from tarifa.warehouse.ownership import is_same_company
 from tarifa.warehouse.sql import records
 
-_STUDIED_FILES = ("policies", "expenses", "investments")
+_STUDIED_FILES = ("policies", "extracts", "expenses", "investments")
 _FEED_THE_BASIS = ("study", "assumptions", "cost_centers", "commission_scales", "price_index")
 _LEAVE_THE_BASIS = ("pricing", "instalments", "cohort_ledger", "model_office")
 
@@ -86,13 +86,15 @@ def _published(company: Company, code: str, out: OutFolder) -> tuple[Basis | Non
         return None, {}, f"{out.root} holds another company's closes"
     if not basis:
         return None, {}, f"{name} does not have this plan"
-    if _changed(json.loads(run["settings"]), json.loads(company.model_dump_json()), code):
+    if _changed(json.loads(run["settings"]), company, code):
         return None, {}, f"the settings behind its basis have changed since {name}"
     return basis, own, name
 
 
-def _changed(then: dict[str, Any], now: dict[str, Any], code: str) -> bool:
+def _changed(then: dict[str, Any], company: Company, code: str) -> bool:
     """A key added to `pricing` simply applies. One removed would leave its old value behind."""
+    now = company.model_dump(mode="json")
+    then = _with_later_keys(then, now, company.model_dump(mode="json", exclude_unset=True))
     old, new = then["plans"][code], now["plans"][code]
     old_pricing, new_pricing = old["pricing"] or {}, new["pricing"] or {}
     return (
@@ -101,3 +103,12 @@ def _changed(then: dict[str, Any], now: dict[str, Any], code: str) -> bool:
         or any(v is not None and new_pricing.get(k) is None for k, v in old_pricing.items())
         or old_pricing.get("loadings") != new_pricing.get("loadings")
     )
+
+
+def _with_later_keys(then: Any, now: Any, stated: Any) -> Any:
+    """A key that the close's version lacked, and that is still at its default, is no edit."""
+    if not (isinstance(then, dict) and isinstance(now, dict)):
+        return then
+    stated = stated or {}
+    defaults = {key: value for key, value in now.items() if key not in stated}
+    return defaults | {k: _with_later_keys(v, now.get(k), stated.get(k)) for k, v in then.items()}

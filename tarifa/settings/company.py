@@ -2,7 +2,7 @@
 
 from datetime import date, timedelta
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, StringConstraints, field_validator, model_validator
 
@@ -11,9 +11,10 @@ from tarifa.errors import suggestion
 from .bases import Assumed, Stated
 from .files import FileOptions, Inputs
 from .operations import Engine, Notify, Reports, Schedule
-from .parsing import SettingError, parse, read_text
+from .parsing import SettingError, parse, read_text, validated
 from .plans import Plan
 from .selling import CommissionScale, Instalments
+from .short_term import ShortTermPlan
 from .studies import Assumptions, CostCenter, Study
 from .valuation import Adequacy, Ibnr, Reserves
 from .values import ByYear, Currency, Listed, Name, Section, Share
@@ -56,6 +57,23 @@ class Company(Section):
     engine: Engine = Engine()
     plans: dict[str, Plan] = Field(default_factory=dict)
     """By code. A family's entry gives way to its plans."""
+    short_term_plans: dict[str, ShortTermPlan] = Field(default_factory=dict)
+    """The entries of `plans` that are of this kind. They have no table, and are not projected."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _set_short_term_apart(cls, given: Any) -> Any:
+        if "short_term_plans" in given:
+            raise SettingError(["short_term_plans"], "declare them under plans, by their kind")
+        if not isinstance(entries := given.get("plans"), dict):
+            return given
+        short = {
+            code: validated(ShortTermPlan, entry, ("plans", code))
+            for code, entry in entries.items()
+            if isinstance(entry, dict) and entry.get("kind") == "short_term"
+        }
+        others = {code: entry for code, entry in entries.items() if code not in short}
+        return given | {"plans": others, "short_term_plans": short}
 
     @field_validator("plans")
     @classmethod
@@ -78,6 +96,12 @@ class Company(Section):
         return self
 
     @model_validator(mode="after")
+    def _codes_are_distinct(self) -> Self:
+        for code in self.plans.keys() & self.short_term_plans.keys():
+            raise SettingError(["plans", code], f"another entry also declares a plan {code}")
+        return self
+
+    @model_validator(mode="after")
     def _scales_are_defined(self) -> Self:
         for name, scales in self.commission_scales.items():
             if len({scale.from_term for scale in scales}) < len(scales):
@@ -88,6 +112,10 @@ class Company(Section):
                 hint = suggestion(name, known) if known else "define it in commission_scales"
                 raise SettingError([*plan.key, "commission"], f"there is no scale '{name}'; {hint}")
         return self
+
+    @property
+    def all_plans(self) -> dict[str, Plan | ShortTermPlan]:
+        return {**self.plans, **self.short_term_plans}
 
     @property
     def label(self) -> str:

@@ -3,7 +3,7 @@
 import codecs
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from .values import Listed, Name, Positive, Section, Share
 
@@ -30,13 +30,30 @@ class Inputs(Conventions):
     max_shrinkage: Share = 0.2
 
 
+def _a_cell(value: object) -> str:
+    if isinstance(value, dict | list | bool) or value == "":
+        raise ValueError("give a text, a number or a date")
+    return str(value)
+
+
 class FileOptions(Conventions):
+    path: Listed[Name] = ()
     sheet: Name | None = None
     column: Name | None = None
     columns: dict[str, Name] = Field(default_factory=dict)
     ignore: Listed[Name] = ()
     codes: dict[str, dict[str, Name]] = Field(default_factory=dict)
+    values: dict[str, Annotated[str, BeforeValidator(_a_cell)]] = Field(default_factory=dict)
     scale: Positive | None = None
+    scales: dict[str, Positive] = Field(default_factory=dict)
+    surcharged: bool | None = None
+    grown: bool | None = None
+    book: Name | None = None
     per_thousand: bool | None = None
     incremental: bool | None = None
     period: Literal["month", "quarter"] | None = None
+
+    @property
+    def is_declared(self) -> bool:
+        """Whether the settings say where the file is. Otherwise it is found by its usual name."""
+        return bool(self.path)

@@ -49,6 +49,15 @@ def parse(model: type[_Model], file: str, text: str, **overrides: object) -> _Mo
         raise DataError("\n".join(fault.located(file, text) for fault in faults)) from None
 
 
+def validated(model: type[_Model], values: object, key: Key) -> _Model:
+    """One section, which lies at `key`. Its first fault is raised as a `SettingError`."""
+    try:
+        return model.model_validate(values)
+    except ValidationError as error:
+        fault = _fault(model, _causes(error.errors())[0])
+        raise SettingError((*key, *fault.key), str(fault)) from None
+
+
 def _causes(errors: list[ErrorDetails]) -> list[ErrorDetails]:
     """A list whose items are all refused is also called too short, which would mislead."""
     parents = {error["loc"][:-1] for error in errors}

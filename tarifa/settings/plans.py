@@ -50,7 +50,8 @@ _ONLY_FOR = {
 
 
 class Plan(Section):
-    kind: Literal[PlanKind, "renewable_term", "variable_life"]
+    kind: Literal[PlanKind, "renewable_term", "variable_life", "short_term"]
+    """The last is listed for the error message. Such an entry becomes a `ShortTermPlan`."""
     coverage: Name = "death"
     currency: Currency | None = None
     term: Years | None = None
@@ -102,6 +103,13 @@ class Plan(Section):
     @property
     def pays_on_death(self) -> bool:
         return not self.is_annuity and self.kind != "pure_endowment"
+
+    @property
+    def pays_throughout(self) -> bool:
+        """Whether premiums are due for as long as the cover lasts."""
+        limits = self._given("premium_term", "premium_to_age", "deferral", "deferred_to_age")
+        odd = self.is_annuity or self.kind == "double_endowment" or self.benefit.growth == "loan"
+        return not (limits or odd)
 
     @property
     def years_of_term(self) -> int | None:

@@ -19,6 +19,20 @@ from .values import (
     Years,
 )
 
+SURCHARGE_KEYS = {
+    2: "half_yearly",
+    3: "four_monthly",
+    4: "quarterly",
+    6: "two_monthly",
+    12: "monthly",
+    24: "fortnightly",
+    26: "fortnightly",
+    52: "weekly",
+}
+
+
+DEFAULT_SURCHARGES = {2: 0.04, 4: 0.06, 12: 0.10}
+
 
 class CommissionScale(Section):
     """Shares of the premium by policy year, for `from_term` or more years of premiums."""
@@ -33,8 +47,17 @@ class Instalments(Section):
     """Surcharges on the yearly premium. One left out is None."""
 
     half_yearly: Share | None = None
+    four_monthly: Share | None = None
     quarterly: Share | None = None
+    two_monthly: Share | None = None
     monthly: Share | None = None
+    fortnightly: Share | None = None
+    weekly: Share | None = None
+
+    def by_frequency(self) -> dict[int, float]:
+        """The stated ones, by the payments in a year."""
+        stated = ((count, getattr(self, name)) for count, name in SURCHARGE_KEYS.items())
+        return {count: share for count, share in stated if share is not None}
 
 
 class CohortLedger(Section):

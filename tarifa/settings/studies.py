@@ -39,6 +39,7 @@ class Study(Section):
     expense_years: Annotated[int, Field(ge=1, le=100)] = 3
     captive_assets: Listed[Name] = ()
     back_test: bool = True
+    unknown_exits: Literal["unknown", "lapse"] = "unknown"
 
     @field_validator("dimensions")
     @classmethod

@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tarifa import actuarial
-from tarifa.load.inputs import POLICIES
-from tarifa.load.missing_inputs import NO_POLICIES
+from tarifa.load.missing_inputs import NO_POLICIES, has_policies
 from tarifa.warehouse.build import Build, SkipStep
 
 from .observations import Observations
@@ -21,7 +20,7 @@ def write_own_tables(build: Build) -> None:
         used = sorted(own.tables.keys() & build.company.named_tables().values())
         thin = f"a graduation needs {study.fewest_deaths} deaths, at four known ages or more"
         if not own.graduations and not used:
-            raise SkipStep(thin if build.count(POLICIES) else NO_POLICIES)
+            raise SkipStep(thin if has_policies(build) else NO_POLICIES)
         if not own.graduations:
             build.warn(
                 OWN_TABLES, f"{study.expected_table} stands in for {', '.join(used)}: {thin}."

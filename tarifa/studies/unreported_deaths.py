@@ -9,7 +9,7 @@ from tarifa import actuarial
 from tarifa.errors import suggestion
 from tarifa.load import context, inputs
 from tarifa.load.claims_triangle import increments, period_edges
-from tarifa.load.missing_inputs import NO_POLICIES
+from tarifa.load.missing_inputs import NO_POLICIES, has_policies
 from tarifa.settings import SettingError
 from tarifa.warehouse.build import Build, SkipStep
 
@@ -34,7 +34,7 @@ _DEATHS = f"""(
 
 def write_completion(build: Build) -> None:
     with build.step(COMPLETION, COMPLETION_DAYS):
-        if not build.count(inputs.POLICIES):
+        if not has_policies(build):
             raise SkipStep(NO_POLICIES)
         if not build.company.study.gross_up:
             return

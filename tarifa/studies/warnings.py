@@ -1,7 +1,7 @@
 """Why a study that dbt builds is empty, and what its reader should be warned of."""
 
 from tarifa.load import context, inputs
-from tarifa.load.missing_inputs import NO_POLICIES
+from tarifa.load.missing_inputs import NO_POLICIES, has_policies
 from tarifa.warehouse.build import Build
 from tarifa.warehouse.cautions import Caution, warn_of
 from tarifa.warehouse.declarations import Table
@@ -23,7 +23,7 @@ def review(build: Build, table: Table) -> str | None:
     costing = table in (studies.UNIT_COSTS, studies.EXPENSE_ALLOCATIONS)
     if costing and not build.count(inputs.EXPENSES):
         return "there are no expenses"
-    if table is not studies.EXPENSE_ALLOCATIONS and not build.count(inputs.POLICIES):
+    if table is not studies.EXPENSE_ALLOCATIONS and not has_policies(build):
         return NO_POLICIES
     if not costing:
         return "no policy is exposed in the window"

@@ -26,6 +26,14 @@ class Column:
     published: bool = True
     label: str | None = None
     """The user's name for one of their own columns."""
+    alternatives: tuple[str, ...] = ()
+    """Columns that a file may give in place of this required one."""
+    derived: bool = False
+    """Whether loading works it out. No file gives it."""
+    on_request: bool = False
+    """Whether a file that is found by its usual name gives it only through `columns`."""
+    hints: str | None = None
+    """A pattern of headers that may mean this column, and so are never passed over unasked."""
 
     @property
     def header(self) -> str:
@@ -69,12 +77,14 @@ class Table:
     def with_dimensions(self, names: Sequence[str]) -> "Table":
         """With the user's study dimensions in the columns kept for them."""
         labels = {f"dimension_{number}": name for number, name in enumerate(names, start=1)}
-        taken = set(self.column_names)
+        # A company may have named a dimension before tarifa had a column of that name.
+        columns = tuple(c for c in self.columns if not (c.on_request and c.name in names))
+        taken = {column.name for column in columns}
         columns = tuple(
             replace(column, label=label, published=label not in taken)
             if (label := labels.get(column.name))
             else column
-            for column in self.columns
+            for column in columns
         )
         return replace(self, columns=columns)
 

@@ -1,12 +1,17 @@
 """Which files of a company's folder hold each kind of input, and with which settings."""
 
+import glob
 import hashlib
+import tomllib
+from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from tarifa import data
 from tarifa.errors import DataError
-from tarifa.settings import SETTINGS_FILE, Company
+from tarifa.settings import SETTINGS_FILE, Company, SettingError, read_text
 from tarifa.settings.files import Conventions, FileOptions
+from tarifa.settings.selling import DEFAULT_SURCHARGES
 
 from .kinds.registry import KINDS, Kind
 from .source import Source, file_key
@@ -40,28 +45,95 @@ Snapshot = dict[str, tuple[int, int]]
 
 def sources(kind: Kind, folder: Path, company: Company) -> list[Source]:
     """The company's own files of this kind, and the bundled ones that they do not replace."""
+    declared = _declared(kind, folder, company)
+    keys = {source.key.lower() for source in declared}
+    named_elsewhere = _declared_paths(folder, company.files.values())
     found: dict[str, Source] = {}
     for path in _own_files(kind, folder):
         source = company_source(kind, path, path.relative_to(folder).as_posix(), company)
         if twin := found.get(source.key.lower()):
             raise DataError(f"{twin.label} and {source.label} have one name. Keep only one.")
-        found[source.key.lower()] = source
+        if path not in named_elsewhere and source.key.lower() not in keys:
+            found[source.key.lower()] = source
     if kind.folder and (kind.name != "index" or company.currency == data.INDEX_CURRENCY):
         for path in tabular(data.FOLDER / kind.folder):
-            label = f"bundled:{kind.folder}/{path.name}"
-            found.setdefault(file_key(kind.folder, path).lower(), Source(path, label))
-    return list(found.values())
+            if (name := file_key(kind.folder, path).lower()) not in keys:
+                found.setdefault(name, Source(path, f"bundled:{kind.folder}/{path.name}"))
+    return [*found.values(), *declared]
 
 
-def company_source(kind: Kind, path: Path, label: str, company: Company | None) -> Source:
-    section = file_key(kind.folder, path) if kind.folder else kind.name
+def company_source(
+    kind: Kind, path: Path, label: str, company: Company | None, section: str | None = None
+) -> Source:
+    section = section or (file_key(kind.folder, path) if kind.folder else kind.name)
     if company is None:
         return Source(path, label, section)
     own = {name.lower(): options for name, options in company.files.items()}
     options = own.get(section.lower(), FileOptions())
     usual = {n: getattr(options, n) or getattr(company.inputs, n) for n in Conventions.model_fields}
-    known = {"plan": list(company.plans), "cost_center": list(company.cost_centers)}
-    return Source(path, label, section, options.model_copy(update=usual), known, company.currency)
+    plans = company.all_plans
+    known = {"plan": list(plans), "cost_center": list(company.cost_centers)}
+    surcharges = DEFAULT_SURCHARGES | company.instalments.by_frequency()
+    by_plan: dict[str | None, dict[int, float]] = {
+        code: surcharges | plan.instalments.by_frequency() for code, plan in plans.items()
+    }
+    return Source(
+        path,
+        label,
+        section,
+        options.model_copy(update=usual),
+        known,
+        company.currency,
+        by_plan | {None: surcharges},
+    )
+
+
+def _declared(kind: Kind, folder: Path, company: Company) -> list[Source]:
+    """Those that a section of `files` points to, such as [files.claims] or [files."claims/old"]."""
+    found = []
+    for section, options in company.files.items():
+        head, _, name = section.partition("/")
+        if not options.is_declared or head.lower() != (kind.folder or kind.name):
+            continue
+        key = ("files", section, "path")
+        if kind.folder and not name:
+            raise SettingError(key, f'name the {kind.name}, as in [files."{kind.folder}/NAME"]')
+        for pattern in options.path:
+            if not matches(folder, pattern):
+                raise SettingError(key, f"no file of {folder} matches '{pattern}'")
+        paths = sorted(_declared_paths(folder, [options]))
+        if kind.folder and len(paths) > 1:
+            raise SettingError(key, f"it matches {len(paths)} files, and a {kind.name} is one")
+        for path in paths:
+            # One file may hold several series, and each is recorded on its own.
+            label = _label(folder, path) + f" ({name})" * bool(kind.folder)
+            found.append(company_source(kind, path, label, company, section))
+    return found
+
+
+def matches(folder: Path, pattern: str) -> list[Path]:
+    """Leaves out hidden files, and the lock files of open workbooks."""
+    exact = folder / pattern
+    names = [pattern] if exact.is_file() else glob.glob(pattern, root_dir=folder, recursive=True)  # noqa: PTH207 - it takes absolute patterns too
+    paths = sorted(folder / name for name in names)
+    return [path for path in paths if path.is_file() and not path.name.startswith("~$")]
+
+
+def _declared_paths(folder: Path, sections: Iterable[FileOptions]) -> set[Path]:
+    return {path for each in sections for pattern in each.path for path in matches(folder, pattern)}
+
+
+def _label(folder: Path, path: Path) -> str:
+    return (path.relative_to(folder) if path.is_relative_to(folder) else path).as_posix()
+
+
+def _sections(folder: Path) -> list[FileOptions]:
+    """The sections of `files` that are valid. A fault in the settings is another's to report."""
+    found = []
+    with suppress(DataError, OSError, ValueError, AttributeError):
+        for section in tomllib.loads(read_text(folder / SETTINGS_FILE)).get("files", {}).values():
+            found.append(FileOptions(path=section.get("path", ())))
+    return found
 
 
 def snapshot(folder: Path) -> Snapshot:
@@ -69,6 +141,7 @@ def snapshot(folder: Path) -> Snapshot:
     paths = [
         folder / SETTINGS_FILE,
         *(p for kind in KINDS.values() for p in _own_files(kind, folder)),
+        *_declared_paths(folder, _sections(folder)),
     ]
     found = {}
     for path in paths:
@@ -76,7 +149,7 @@ def snapshot(folder: Path) -> Snapshot:
             status = path.stat()
         except FileNotFoundError:
             continue
-        found[path.relative_to(folder).as_posix()] = (status.st_size, status.st_mtime_ns)
+        found[_label(folder, path)] = (status.st_size, status.st_mtime_ns)
     return found
 
 
@@ -93,6 +166,5 @@ def tabular(folder: Path) -> list[Path]:
 def _own_files(kind: Kind, folder: Path) -> list[Path]:
     if kind.folder:
         return tabular(folder / kind.folder)
-    return [
-        path for path in tabular(folder) if key(path.stem) in (kind.name, _IN_SPANISH[kind.name])
-    ]
+    names = (kind.name, _IN_SPANISH[kind.name]) if kind.name in _IN_SPANISH else ()
+    return [path for path in tabular(folder) if key(path.stem) in names]

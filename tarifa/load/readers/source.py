@@ -29,11 +29,15 @@ class Source:
     known: Mapping[str, Collection[str]] = field(default_factory=dict)
     """The company's own codes, by column."""
     currency: str | None = None
+    surcharges: Mapping[str | None, Mapping[int, float]] = field(default_factory=dict)
+    """By plan and frequency. None stands for any other plan."""
+    number: int = 0
+    """Its place among the files of a close."""
 
     @property
     def name(self) -> str:
         """The name of the table, index, curve or triangle that the file holds."""
-        return self.path.stem
+        return self.key.partition("/")[2] if self.options.is_declared else self.path.stem
 
     def fault(self, cause: str, line: int | None = None, column: str | None = None) -> DataError:
         place = [self.label, f"line {line}" * bool(line), f"column {column}" * bool(column)]

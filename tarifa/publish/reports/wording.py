@@ -15,7 +15,10 @@ NOTHING = "\u2013"
 
 @cache
 def catalogue(name: str) -> dict[str, Any]:
-    return tomllib.loads((_FOLDER / f"{name}.toml").read_text(encoding="utf-8"))
+    """From the file of this name, or from all those in the folder of this name."""
+    paths = sorted((_FOLDER / name).glob("*.toml")) or [_FOLDER / f"{name}.toml"]
+    parts = (tomllib.loads(path.read_text(encoding="utf-8")) for path in paths)
+    return {key: value for part in parts for key, value in part.items()}
 
 
 @dataclass(frozen=True)

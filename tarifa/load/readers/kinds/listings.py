@@ -3,10 +3,12 @@
 The rows stay in DuckDB. Python sees each column's distinct cells, and the rows that look odd.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 
 from tarifa.load.file_tables import UNREADABLE
+from tarifa.load.inputs import POSITION
 from tarifa.load.readers import limits
 from tarifa.load.readers.formats.delimited import tidy
 from tarifa.load.readers.formats.sheet import Sheet, open_sheet
@@ -21,19 +23,50 @@ from tarifa.load.readers.values.titles_and_totals import TOTAL, why_not_data
 from tarifa.warehouse.declarations import Column, Table
 from tarifa.warehouse.sql import Connection, identifier, literal, records, scalar
 
+from .covers import completions
 from .listing_totals import check_totals, drop_yearly_totals
 from .plain_listings import not_plain_text, read_plain
+from .stated_values import stated_values
 
 
 def read_listing(
     connection: Connection, source: Source, table: Table, columns: Sequence[Column]
 ) -> Reading:
-    """Into an empty table."""
+    """Adds the file's rows to the table, which may hold those of other files."""
     sheet = open_sheet(
         connection, source, partial(count_names, source, columns), limits.LISTING_BYTES
     )
     reading = sheet.reading()
-    found = match(sheet, columns, reading)
+    stated = stated_values(connection, source, columns, sheet.header)
+    found = match(sheet, [c for c in columns if c.name not in stated], reading)
+    given = {*stated, *(item.column.name for item in found)}
+    completed = completions(source, table, given)
+    if not (stated or completed or source.options.is_declared):
+        # A lone file of the usual name, which needs no second copy of its rows.
+        return _read_rows(connection, sheet, table, found, reading)
+    own = replace(table, schema="temp", name="listing")
+    connection.execute(f"create or replace temp table listing as from {table} limit 0")
+    _read_rows(connection, sheet, own, found, reading)
+    if POSITION in table.columns:
+        completed["position"] = f"{source.number << 32} + line"
+    rows = _replacing(f"({_replacing(str(own), stated)})", completed)
+    connection.execute(
+        f"""insert into {table} {rows}; drop table {own};
+        update {UNREADABLE} set table_name = {literal(table)} where table_name = {literal(own)}"""
+    )
+    return reading
+
+
+def _replacing(rows: str, values: Mapping[str, str]) -> str:
+    listed = ", ".join(f"{value} as {identifier(name)}" for name, value in values.items())
+    return f"select * replace ({listed}) from {rows}" if values else f"from {rows}"
+
+
+def _read_rows(
+    connection: Connection, sheet: Sheet, table: Table, found: Sequence[Found], reading: Reading
+) -> Reading:
+    """Into an empty table."""
+    source = sheet.source
     if (count := read_plain(connection, sheet, table, found)) is not None:
         reading.rows = count
         return reading
@@ -74,7 +107,9 @@ def _drop_furniture(
     misfits: dict[int, str],
 ) -> list[Row]:
     """Returns the total rows."""
-    required = [item.position for item in found if item.column.required]
+    required = [
+        item.position for item in found if item.column.required and not item.column.alternatives
+    ] or [found[0].position]
     tail = scalar(
         connection, f"select min(line) from (from cells order by line desc limit {FOOTER_ROWS})"
     )

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import duckdb
 
+from tarifa.load.inputs import BASIC
 from tarifa.load.readers import limits
 from tarifa.load.readers.formats.sheet import Sheet
 from tarifa.load.readers.values.headers import Found, money_scale
@@ -77,7 +78,12 @@ def read_plain(
 def _looks_plain(sheet: Sheet, found: Sequence[Found], sample: Sequence[Sequence[str]]) -> bool:
     """No setting or header changes what the cells mean."""
     options = sheet.source.options
-    if options.codes or options.decimal == "," or any(len(c) != len(sheet.header) for c in sample):
+    if (
+        options.codes
+        or options.scales
+        or options.decimal == ","
+        or any(len(c) != len(sheet.header) for c in sample)
+    ):
         return False
     for item in (item for item in found if item.column.type == "DOUBLE"):
         if "%" in item.header or (item.column.money and money_scale(sheet, item.header) != 1):
@@ -112,6 +118,7 @@ def _is_plain(connection: Connection, sheet: Sheet, table: Table, found: Sequenc
         name = identifier(column.name)
         allowed = (
             column.values
+            or (BASIC,) * (column.name == "cover")
             or sheet.source.known.get(column.name)
             or _CURRENCIES * (column.name == "currency")
         )

@@ -42,14 +42,15 @@ class Kind:
 
 
 def _listing(table: Table) -> Kind:
-    names = tuple(c.name for c in table.columns if c not in (*SOURCE, *inputs.DIMENSIONS))
-    return Kind(table.name, table, names)
+    given = (c for c in table.columns if c not in (*SOURCE, *inputs.DIMENSIONS) and not c.derived)
+    return Kind(table.name, table, tuple(column.name for column in given))
 
 
 KINDS = {
     kind.name: kind
     for kind in (
         _listing(inputs.POLICIES),
+        _listing(inputs.EXTRACTS),
         _listing(inputs.MOVEMENTS),
         _listing(inputs.CLAIMS),
         _listing(inputs.EXPENSES),
@@ -72,4 +73,5 @@ KINDS = {
 
 def kinds_with(dimensions: Sequence[str]) -> dict[str, Kind]:
     """With the company's study dimensions among the policies' columns."""
-    return KINDS | {"policies": _listing(inputs.POLICIES.with_dimensions(dimensions))}
+    tables = (inputs.POLICIES, inputs.EXTRACTS)
+    return KINDS | {table.name: _listing(table.with_dimensions(dimensions)) for table in tables}

@@ -38,6 +38,10 @@ NO_VALUE = {
     "\\n",
 }
 _NUMERIC = ("DOUBLE", "INTEGER", "DECIMAL(18, 2)")
+_NEVER = re.compile(
+    r"([29]999\D?[0-9]{1,2}\D?[0-9]{1,2}|[0-9]{1,2}\D?[0-9]{1,2}\D?[29]999|2958465(\.0)?)"
+    r"([ T][0-9:.]+( ?[ap]\.? ?m\.?)?)?"
+)
 _ZERO_DATES = {"0000-00-00", "00/00/0000", "00000000", "/  /", "nat"}
 
 
@@ -94,9 +98,11 @@ class Converter:
     def _amounts(self, found: Found) -> Converted:
         numbers, column, result = self._numbers[found], found.column, Converted()
         point = self._decimal_mark(found)
-        scale = Decimal(money_scale(self.sheet, found.header) if column.money else 1)
+        scale = Decimal(str(money_scale(self.sheet, found.header)) if column.money else 1)
         if not column.money and "%" in found.header and column.maximum is not None:
             scale /= 100
+        if stated := self.sheet.source.options.scales.get(column.name):
+            scale = Decimal(str(stated))
         for cell, number in numbers.items():
             value = number.readings.get(point)
             if value is None:
@@ -147,7 +153,7 @@ class Converter:
         )
 
     def _dates(self, found: Found) -> Converted:
-        given = [cell for cell in self._given(found) if tidy(cell).lower() not in _ZERO_DATES]
+        given = [cell for cell in self._given(found) if not _stands_for_no_date(tidy(cell))]
         dates = {cell: parse_date(tidy(cell)) for cell in given}
         order = self._date_order(found, {cell: days for cell, days in dates.items() if days})
         result = Converted()
@@ -195,3 +201,8 @@ class Converter:
 def _votes(numbers: Mapping[str, Number]) -> Counter[str]:
     """The decimal marks that some value needs."""
     return Counter(next(iter(n.readings)) for n in numbers.values() if len(n.readings) == 1)
+
+
+def _stands_for_no_date(cell: str) -> bool:
+    """Zeros, or a year such as 9999, which systems write for "never"."""
+    return cell.lower() in _ZERO_DATES or bool(_NEVER.fullmatch(shown(cell)))

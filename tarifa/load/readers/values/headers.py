@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from tarifa.errors import nearest, suggestion
+from tarifa.errors import DataError, nearest, suggestion
 from tarifa.load.readers.formats.sheet import Sheet
 from tarifa.load.readers.source import Reading, Source
 from tarifa.warehouse.declarations import Column
 
-from .spellings import DOUBTFUL, HEADERS, STAND_INS, key, spelling
+from .spellings import DOUBTFUL, HEADERS, MORE_HEADERS, MORE_STAND_INS, STAND_INS, key, spelling
 
 _BRACKETS = re.compile(r"\(.*?\)|\[.*?\]")
 _UNIT = re.compile(r"(?i)[ _]*(‰|%|\$|\b(por mil|al millar|per (thousand|mille|1,?000)|mxn)\b)")
@@ -36,9 +36,15 @@ def candidates(source: Source, cells: Sequence[str], column: Column) -> list[int
     given = source.options.columns.get(column.header) or column.label
     if given is not None:
         return [n for n, cell in enumerate(cells) if cell and key(cell) == key(given)]
+    if column.on_request and not source.options.is_declared:
+        return []
     taken = {key(name) for name in (*source.options.ignore, *source.options.columns.values())}
     meanings = ["" if key(cell) in taken else meaning(cell) for cell in cells]
-    for name in (column.name, *STAND_INS.get(column.name, ())):
+    stand_ins = STAND_INS.get(column.name, ())
+    if source.options.is_declared:
+        meanings = [MORE_HEADERS.get(meant, meant) for meant in meanings]
+        stand_ins += MORE_STAND_INS.get(column.name, ())
+    for name in (column.name, *stand_ins):
         if positions := [n for n, meant in enumerate(meanings) if meant == name]:
             return positions
     return []
@@ -50,8 +56,8 @@ def count_names(source: Source, columns: Sequence[Column], cells: Sequence[str])
 
 def match(sheet: Sheet, columns: Sequence[Column], reading: Reading) -> list[Found]:
     source, header, line = sheet.source, sheet.header, sheet.header_line
-    names = [column.header for column in columns]
-    for name in (source.options.columns.keys() | source.options.codes.keys()) - set(names):
+    options, names = source.options, [column.header for column in columns]
+    for name in {*options.columns, *options.codes, *options.scales} - set(names):
         raise source.fault(
             f"company.toml maps '{name}', which is no column of its kind; {suggestion(name, names)}"
         )
@@ -76,7 +82,40 @@ def match(sheet: Sheet, columns: Sequence[Column], reading: Reading) -> list[Fou
             reading.warnings.append(
                 f"'{found[-1].header}' is read as {column.name}. To confirm it: {confirm}"
             )
+    _ask_about_premiums(sheet, found)
     _check_the_rest(sheet, found, absent, reading)
+    return found
+
+
+def _ask_about_premiums(sheet: Sheet, found: list[Found]) -> None:
+    """Beside a frequency, a bare "premium" is as likely to be one instalment as a year's."""
+    source, headers = sheet.source, {item.column.name: item.header for item in found}
+    header = headers.get("annual_premium", "")
+    in_doubt = meaning(header) == "premium" and "annual_premium" not in source.options.columns
+    if (
+        in_doubt
+        and source.options.is_declared
+        and "frequency" in {*headers, *source.options.values}
+    ):
+        either = f'{{ instalment = "{header}" }} or {{ annual_premium = "{header}" }}'
+        cause = f"'{header}' could be one instalment or a year's premium."
+        raise source.fault(f"{cause} {source.advice('columns', either)}", sheet.header_line)
+
+
+def _questions(source: Source, unused: Sequence[str], absent: Sequence[Column]) -> dict[str, str]:
+    """For each unused header that looks as if it would change a figure, what to ask."""
+    found = {}
+    for header in unused:
+        words = spelling(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header))
+        meant = MORE_HEADERS.get(meaning(header), meaning(header))
+        like = [c for c in absent if c.hints and c.name == meant]
+        like += [c for c in absent if c.hints and re.search(c.hints, words)]
+        if like:
+            either = f'{{ {like[0].name} = "{header}" }}, or ignore = "{header}",'
+            found[header] = (
+                f"is '{header}' the {like[0].name}? That would change the figures, and it is not "
+                f"read. {source.advice('columns', either)}"
+            )
     return found
 
 
@@ -89,7 +128,7 @@ def _check_the_rest(
     unused = [
         h for n, h in enumerate(sheet.header) if h and n not in used and key(h) not in ignored
     ]
-    wanted = {column.header for column in absent}
+    wanted = {column.header for column in absent if not column.on_request}
     spellings = {name: meant for name, meant in HEADERS.items() if meant in wanted}
     for header in unused:
         if close := nearest(key(header), spellings, cutoff=0.9):
@@ -99,7 +138,11 @@ def _check_the_rest(
             cause = f"unknown column '{header}'; did you mean '{spellings[close]}'? {advice}"
             raise source.fault(cause, sheet.header_line)
     named = source.options.columns
-    if missing := [c.header for c in absent if c.required or c.label or c.header in named]:
+    given = {item.column.name for item in found} | source.options.values.keys()
+    needed = (c for c in absent if (c.required and given.isdisjoint(c.alternatives)) or c.label)
+    if missing := list(
+        dict.fromkeys(c.header for c in (*needed, *(c for c in absent if c.header in named)))
+    ):
         advice = source.advice("columns", f'{{ {missing[0]} = "HEADER" }}')
         listed = ", ".join(filter(None, sheet.header))[:300]
         cause = (
@@ -107,7 +150,13 @@ def _check_the_rest(
             f"{listed}. {advice}"
         )
         raise source.fault(cause, sheet.header_line)
-    if unused:
+    questions = _questions(source, unused, absent)
+    if questions and source.options.is_declared:
+        raise DataError(
+            "\n".join(str(source.fault(q, sheet.header_line)) for q in questions.values())
+        )
+    reading.warnings += questions.values()
+    if unused := [header for header in unused if header not in questions]:
         reading.warnings.append(f"columns not used: {', '.join(unused)}.")
 
 

@@ -86,21 +86,45 @@ STAND_INS = {
 }
 """Names taken for a column that has no better one."""
 
+MORE_HEADERS = _table(
+    extract_date="as of,valuation date,fecha corte,fecha valuacion,corte",
+    certificate="certificado,no certificado,num certificado,numero certificado",
+    cover="cobertura,cve cobertura,clave cobertura,cover code",
+    plan="cve plan",
+    term="plazo seguro,policy term,temporalidad",
+    premium_term="plazo pago,plazo pagos,plazo primas,premium paying term",
+    instalment="installment,modal premium,prima fraccionada,prima recibo",
+    extra_mortality="extramortalidad,sobremortalidad",
+    policy_fee="derecho poliza,derechos poliza",
+    ceded_sum="sa cedida,suma cedida,suma asegurada cedida",
+    expiry_date="fin vigencia,fecha fin vigencia",
+    date="fecha efecto",
+    reported_date="fecha captura",
+    claim_id="claim,claim number,no siniestro,num siniestro,numero siniestro",
+    amount="monto reclamado,amount claimed",
+    paid="monto pagado,amount paid",
+    paid_date="payment date,fecha pago",
+    outstanding="reserva pendiente,saldo pendiente",
+)
+MORE_STAND_INS = {"claim_status": ("status",)}
+"""These two hold only in a file that the settings point to. A company's other files may have
+such a column already, and must go on being read as they were."""
+
 DOUBTFUL = {("issue_age", "age"), ("annual_premium", "premium")}
 """Stand-ins that could as well be today's age, or one instalment."""
 
 _EXITS = {
     "death": (
         "died,dead,deceased,muerte,siniestro,siniestrada,fallecimiento,fallecido,fallecida,"
-        "defuncion"
+        "defuncion,baja por siniestro"
     ),
-    "lapse": "lapsed,caducidad,caducada,caducado,caduca",
+    "lapse": "lapsed,caducidad,caducada,caducado,caduca,cancelacion por falta pago",
     "surrender": "surrendered,rescate,rescatada,rescatado",
-    "cancelled": "canceled,cancellation,cancelacion,cancelada,cancelado",
+    "cancelled": "canceled,cancellation,cancelacion,cancelada,cancelado,cancelacion a peticion",
     "not_taken": "no tomada,no tomado",
     "maturity": "matured,vencimiento,vencida,vencido",
     "expiry": "expired,expiracion,expirada,expirado",
-    "paid_up": "saldado,saldada,seguro saldado",
+    "paid_up": "saldado,saldada,seguro saldado,conversion a saldado",
     "extended_term": "prorrogado,prorrogada,seguro prorrogado",
     "rider_cancelled": "rider canceled,cancelacion beneficio,beneficio cancelado",
 }
@@ -115,6 +139,7 @@ CODES = {
     ),
     "status": _table(active="in force,vigente,vigor,activa,activo", **_EXITS),
     "movement": _table(
+        issue="issued,emision",
         renewal="renewed,renovacion,renovada",
         reinstatement="reinstated,rehabilitacion,rehabilitada",
         sum_change="cambio suma,cambio suma asegurada",
@@ -130,10 +155,19 @@ CODES = {
             "4": "quarterly,trimestral",
             "6": "bimestral",
             "12": "monthly,mensual",
+            "24": "fortnightly,semimonthly,quincenal",
+            "26": "biweekly,catorcenal",
+            "52": "weekly,semanal",
         }
     ),
     "currency": _table(
         MXN="mn,mxp,moneda nacional,pesos,peso", USD="dolar,dolares,dlls,dls", UDI="udis"
+    ),
+    "cover": _table(basic="bas,base,basica,basico,cobertura basica,fallecimiento"),
+    "claim_status": _table(
+        paid="settled,pagado,pagada,liquidado",
+        pending="open,outstanding,pendiente,abierto,tramite",
+        rejected="declined,denied,rechazado,rechazada,improcedente",
     ),
     "item": _table(
         premiums="premium,primas",

@@ -1,0 +1,71 @@
+"""The days on which the extracts were taken, against the valuation date."""
+
+from datetime import date, timedelta
+from itertools import groupby
+
+from tarifa.errors import DataError
+from tarifa.warehouse.build import Build
+
+from .context import PLANS, SETTINGS
+from .inputs import EXTRACTS, IN_FORCE
+from .readers.kinds.stated_values import date_in_name
+from .readers.source import Source
+
+_LAST_WORKING_DAY = timedelta(days=4)
+"""How long before the valuation date an extract may have been taken."""
+_DATES = f"""
+    select book, extract_date, min(file) as file,
+        count(*) filter (coalesce(status, 'active') in {IN_FORCE}) as covers,
+        bool_and(coalesce(kind = 'short_term', false)) as is_short_term
+    from {EXTRACTS} left join {PLANS} using (plan) where extract_date <= ?
+    group by all order by all"""
+
+
+def is_later(source: Source, as_of: date) -> bool:
+    """Whether its name dates it after the month of the valuation date, so it need not be read.
+
+    One of the next month is read, as it may be named for the day on which it was run.
+    """
+    day = date_in_name(source.path.stem)
+    return day is not None and day > as_of + timedelta(days=31)
+
+
+def check_extract_dates(build: Build) -> None:
+    """Each series must reach the valuation date. Observation starts when all of them have begun."""
+    company, starts = build.company, []
+    books = {
+        o.book or name for name, o in company.files.items() if name.lower().startswith("extracts")
+    }
+    for book, group in groupby(build.records(_DATES, company.as_of), lambda row: row["book"]):
+        rows = list(group)
+        books.discard(book)
+        last, day = rows[-1], rows[-1]["extract_date"]
+        if company.as_of - day > _LAST_WORKING_DAY:
+            raise DataError(
+                f"The last extract of {book} by {company.as_of} is {last['file']}, of {day}. "
+                "Add the one of the valuation date, or close at that date. If another section "
+                "of `files` continues this series, give both the same `book`."
+            )
+        if day != company.as_of:
+            build.warn(EXTRACTS, f"{last['file']} is of {day}, and stands for the valuation date.")
+        before = rows[-2]["covers"] if len(rows) > 1 else 0
+        if last["covers"] < (1 - company.inputs.max_shrinkage) * before:
+            build.warn(
+                EXTRACTS,
+                f"{last['file']} has {last['covers']:,} covers in force, against {before:,} in the "
+                "extract before. Check that the export is whole.",
+            )
+        starts += [rows[0]["extract_date"]] * (not all(row["is_short_term"] for row in rows))
+    for book in sorted(books):
+        if not build.scalar(
+            f"select count(*) from {EXTRACTS} where extract_date <= ?", company.as_of
+        ):
+            raise DataError(
+                f"There is no extract by {company.as_of}. Add one, or close at a later date."
+            )
+        build.warn(
+            EXTRACTS,
+            f"{book} has no extract by {company.as_of}, so none of its covers is in this close.",
+        )
+    observed_from = max(starts) + timedelta(days=1) if starts else None
+    build.connection.execute(f"update {SETTINGS} set observed_from = ?", [observed_from])
