@@ -12,6 +12,7 @@ from .factories import python_asset
 _EVIDENCE = [
     context.PLANS,
     studies.CELLS,
+    studies.EXIT_CAUSES,
     studies.UNIT_COSTS,
     studies.INVESTMENT_YIELD,
     studies.PRICE_LEVELS,

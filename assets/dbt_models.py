@@ -21,7 +21,7 @@ from .column_lineage import column_lineage
 from .dbt_setup import parsed_project, run_dbt
 from .metadata import DECLARED, as_table, column_schema, key, materialized, table_name
 
-_LATE = "tag:after_python"
+_EARLY, _LATE = "tag:before_python", "tag:after_python"
 
 
 class _Translator(DagsterDbtTranslator):
@@ -57,12 +57,17 @@ class _Translator(DagsterDbtTranslator):
 
 
 def dbt_models(out: OutFolder) -> list[dg.AssetsDefinition]:
-    """Most models need only the inputs. One tagged `after_python` waits for its stage's steps."""
+    """Most models run in one step, after the reserve factors are worked out.
+
+    Those tagged `before_python` say which factors are needed. One tagged `after_python` waits for
+    the Python steps of its stage.
+    """
     parsed = parsed_project(out)
     manifest = json.loads((parsed / "manifest.json").read_bytes())
-    first = _step(manifest, "dbt_models", "fqn:*", exclude=_LATE)
+    early = _step(manifest, "dbt_policies", _EARLY)
+    main = _step(manifest, "dbt_models", "fqn:*", exclude=f"{_EARLY} {_LATE}")
     late = [node for node in manifest["nodes"].values() if "after_python" in node["tags"]]
-    return [first] + [
+    return [early, main] + [
         _step(manifest, f"dbt_{stage}", f"{_LATE},fqn:tarifa.{stage}")
         for stage in sorted({stage_of(node) for node in late})
     ]
@@ -71,7 +76,7 @@ def dbt_models(out: OutFolder) -> list[dg.AssetsDefinition]:
 def _step(
     manifest: dict[str, Any], name: str, select: str, exclude: str | None = None
 ) -> dg.AssetsDefinition:
-    nodes, is_late = manifest["nodes"], exclude is None
+    nodes, is_late = manifest["nodes"], _LATE in select
 
     @dbt_assets(
         manifest=manifest,

@@ -7,6 +7,7 @@ from tarifa.reserves import ibnr_tables as claims
 from tarifa.reserves.factors import fackler_failures, write_factors
 from tarifa.reserves.funds import write_funds
 from tarifa.reserves.ibnr import write_ibnr
+from tarifa.studies.tables import OWN_CONTRACTS
 
 from .factories import python_asset, python_check
 
@@ -17,7 +18,7 @@ _FIRST = "factors"
 plan_factors = python_asset(
     write_factors,
     [factors.FACTORS, factors.COMMUTATION],
-    [INPUTS, context.PLANS, inputs.MORTALITY_TABLES],
+    [OWN_CONTRACTS, context.PLANS, inputs.MORTALITY_TABLES],
     _FIRST,
 )
 

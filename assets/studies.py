@@ -20,7 +20,7 @@ completion = python_asset(
 own_tables = python_asset(
     write_own_tables,
     [study_statistics.OWN_TABLES, study_statistics.GRADUATION_FIT],
-    [studies.CELLS, inputs.MORTALITY_TABLES],
+    [studies.CELLS, studies.EXIT_CAUSES, inputs.MORTALITY_TABLES],
 )
 
 summaries = python_asset(

@@ -26,6 +26,7 @@ from tarifa.publish.catalog import TABLES
 from tarifa.reserves.factors import write_factors
 from tarifa.reserves.funds import write_funds
 from tarifa.studies.own_tables import write_own_tables
+from tarifa.studies.unreported_deaths import write_completion
 from tarifa.warehouse.build import Build
 from tarifa.warehouse.folder import OutFolder
 from tarifa.warehouse.sql import connect
@@ -114,8 +115,6 @@ def loaded(folder, settings=HEAD, **files):
 
 def modelled(build, folder, *selectors):
     """A copy of the build on disk, where dbt has built and tested these models."""
-    from tarifa.assets.dbt_setup import parsed_project, run_dbt  # seconds to import
-
     out = OutFolder(Path(tempfile.mkdtemp(dir=folder)))
     out.work.mkdir()
     own = build.scalar("select current_database()")
@@ -123,11 +122,31 @@ def modelled(build, folder, *selectors):
         f"attach '{out.build}' as copied; copy from database {own} to copied; detach copied"
     )
     copy = Build(connect(out.build))
+    run_models(copy, *selectors)
+    return copy
+
+
+def run_models(build, *selectors):
+    """On a build that `modelled` has put on disk. Returns the tests' results."""
+    from tarifa.assets.dbt_setup import parsed_project, run_dbt  # seconds to import
+
+    path = build.scalar("select path from duckdb_databases() where database_name = 'build'")
+    out = OutFolder(Path(path).parents[1])
     results = run_dbt(out, "duckdb", [{"fqn": [selector]} for selector in selectors])
     assert [result["message"] for result in results if result["status"] == "error"] == []
     manifest = json.loads((parsed_project(out) / "manifest.json").read_bytes())
-    record_dbt_results(copy, manifest["nodes"], results)
-    return copy
+    return record_dbt_results(build, manifest["nodes"], results)[1]
+
+
+def valued(folder, settings=HEAD, **files):
+    """The inputs, taken through the studies and the reserves. `failed` has dbt's failed tests."""
+    build = modelled(loaded(folder, settings, **files), folder, "tag:before_python")
+    for write in (write_factors, write_funds, write_completion):
+        write(build)
+    others = ["tag:before_python", "tag:after_python", "test_type:unit"]
+    tests = run_models(build, "fqn:*", "--exclude", *others)
+    build.failed = {test.name: test for test in tests if test.failing_rows}
+    return build
 
 
 def priced(folder, plans, studies=(), **files):

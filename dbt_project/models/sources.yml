@@ -3,9 +3,10 @@ sources:
     tables:
       - name: accounts
       - name: captive_assets
-      - name: claims
+      - name: claim_amounts
       - name: expense_rules
       - name: expenses
+      - name: extracts
       - name: indices
       - name: investments
       - name: mortality_tables

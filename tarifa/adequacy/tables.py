@@ -84,8 +84,12 @@ SUMMARY = Table(
     "Everything to be booked, in the reporting currency. No amount is counted twice.",
     ("reserve", "plan", "triangle"),
     (
-        Column("reserve", "VARCHAR", "mathematical, expense, sufficiency, deficiency or ibnr."),
-        replace(PLAN, description="Empty for IBNR."),
+        Column(
+            "reserve",
+            "VARCHAR",
+            "mathematical, expense, sufficiency, deficiency, ibnr or claims_payable.",
+        ),
+        replace(PLAN, description="Empty for IBNR and claims payable."),
         replace(TRIANGLE, description="For IBNR, its triangle."),
         number("amount", "Empty where a test could not be made; the warnings say why."),
     ),

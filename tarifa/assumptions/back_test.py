@@ -79,9 +79,10 @@ def _lapses(build: Build, earlier: dict[str, Proposal]) -> Iterator[dict[str, An
         f"""select plan, policy_year, total(lapse_exposure) as exposure, sum(net_lapses) as lapses
         from {studies.CELLS}
         where period = 'study' and complete_year and owes_premium and closed_lately
+        and not exists (from {studies.EXIT_CAUSES} where not lapses_are_known)
         group by all having exposure > 0 order by all"""
     )
-    for code, rows in cells.groupby("plan"):
+    for code, rows in cells[cells["plan"].isin(earlier)].groupby("plan"):
         years = rows["policy_year"].to_numpy()
         rates = earlier[str(code)].best_estimate["lapse"].by_year(years.max())[years - 1]
         yield {

@@ -17,7 +17,7 @@ from tarifa.warehouse.sql import identifier
 
 Node = Mapping[str, Any]
 
-_PUBLISHED = {str(table): table for table in TABLES if table.published}
+_DECLARED = {str(table): table for table in TABLES}
 _REVIEWS = {
     "studies": studies.review,
     "assumptions": assumptions.review,
@@ -76,9 +76,9 @@ def record_dbt_results(
         if result["status"] == "success":
             made.append(name := name_of(node))
             if "after_python" in node["tags"]:
-                build.assert_grain(_PUBLISHED[name])
+                build.assert_grain(_DECLARED[name])
             if name not in refused:
-                reason = review(build, _PUBLISHED[name]) if name in _PUBLISHED else None
+                reason = review(build, _DECLARED[name]) if name in _DECLARED else None
                 build.record_step(name, stage_of(node), result["execution_time"], reason)
     return made, tests
 

@@ -1,6 +1,8 @@
 """A plan in one risk class, with its values on the technical basis."""
 
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,9 +14,11 @@ from tarifa.settings.selling import CommissionScale
 from tarifa.settings.shapes import AdjustedPremium
 
 from .contracts import blaming, contract, technical_basis
+from .own_terms import OwnTerms
 from .risk_classes import RiskClass, Tables, risk_classes
 
 Floats = NDArray[np.float64]
+_PLANS_OWN = OwnTerms()
 PAYEES = ("agent", "promoter", "bonus")
 FREQUENCIES = {"half_yearly": 2, "quarterly": 4, "monthly": 12}
 
@@ -25,18 +29,47 @@ class Product:
     code: str
     risk: RiskClass
     reserves: actuarial.Reserves
+    plan: Plan
+    own_terms: OwnTerms = _PLANS_OWN
 
     @classmethod
     def of(cls, company: Company, code: str, tables: Tables, risk: RiskClass) -> "Product":
+        return cls._valued(company, code, company.plans[code], tables, risk)
+
+    @classmethod
+    def on_own_terms(
+        cls,
+        company: Company,
+        code: str,
+        tables: Tables,
+        risk: RiskClass,
+        terms: OwnTerms,
+        ages: Sequence[int],
+    ) -> list["Product"]:
+        """As few as cover these rising ages. An age that the terms do not fit is left out."""
         plan = company.plans[code]
+        if len(ages) == 1 or not (plan.deferred_to_age and terms.term):
+            with suppress(SettingError):
+                own = terms.of(plan, ages[0], ages[-1])
+                return [replace(cls._valued(company, code, own, tables, risk), own_terms=terms)]
+        halves = (ages[: len(ages) // 2], ages[len(ages) // 2 :]) if len(ages) > 1 else ()
+        return [
+            p for half in halves for p in cls.on_own_terms(company, code, tables, risk, terms, half)
+        ]
+
+    @classmethod
+    def _valued(
+        cls, company: Company, code: str, plan: Plan, tables: Tables, risk: RiskClass
+    ) -> "Product":
         with blaming(code, plan):
             basis = technical_basis(plan, tables, risk)
             reserves = actuarial.reserves(contract(plan, tables, risk), basis, plan.reserve_method)
-        return cls(company, code, risk, reserves)
+        return cls(company, code, risk, reserves, plan)
 
     @property
-    def plan(self) -> Plan:
-        return self.company.plans[self.code]
+    def key(self) -> str:
+        """With its code and an age, what the policies' SQL finds its factors by."""
+        return self.risk.label + self.own_terms.label
 
     @property
     def contract(self) -> actuarial.Contract:
@@ -85,11 +118,14 @@ class Product:
         }
 
 
-def valued_products(company: Company, tables: Tables) -> list[Product]:
+def valued_products(
+    company: Company, tables: Tables, codes: Collection[str] | None = None
+) -> list[Product]:
     """Each plan, in each class of its technical basis."""
     return [
         Product.of(company, code, tables, risk)
         for code, plan in company.plans.items()
+        if codes is None or code in codes
         for risk in risk_classes(plan.classes.by_sex, plan.classes.by_smoker)
     ]
 

@@ -35,7 +35,8 @@ class Tariffs:
         listed = {
             row["age"]: row["premium"] / 1000
             for row in self.rows[product.code]
-            if row["sex"] in (None, product.risk.sex)
+            if not any(product.own_terms)
+            and row["sex"] in (None, product.risk.sex)
             and row["smoker"] in (None, product.risk.smoker)
         }
         premium = np.array([listed.get(age, np.nan) for age in product.plan.issue_ages])

@@ -22,26 +22,29 @@ from . import tables as history
 _TARIFF_CHANGE = (
     "total(tariff_premium / current_premium) / count(current_premium) - 1 as tariff_change"
 )
+_IF_KNOWN = f"if(exists (from {studies.EXIT_CAUSES} where not %s_are_known), null, 1)"
 _BY_TABLE = {
     INPUTS: """sum(rows_rejected) as rows_rejected,
         total(sum_assured_rejected) as sum_assured_rejected""",
     studies.POLICY_HISTORY: """if(count(*) > 0, count(*) filter (valid_to is null), null)
         as policies_in_force""",
-    studies.MORTALITY: """sum(deaths) as deaths,
-        total(completed_deaths) / nullif(total(exposure), 0) as crude_mortality,
+    studies.MORTALITY: f"""sum(deaths) as deaths,
+        total(completed_deaths) / nullif(total(exposure), 0) * {_IF_KNOWN % "deaths"}
+        as crude_mortality,
         total(if(expected_deaths is null, null, completed_deaths))
-        / nullif(total(expected_deaths), 0) as actual_to_expected""",
-    studies.LAPSE: """sum(net_lapses) filter (policy_year = 1 and complete_year)
-        / nullif(total(if(policy_year = 1 and complete_year, exposure, 0)), 0)
-        as first_year_lapse""",
+        / nullif(total(expected_deaths), 0) * {_IF_KNOWN % "deaths"} as actual_to_expected""",
     studies.INVESTMENT_YIELD: """arg_max(hardy_yield, year) filter (asset_class = 'total')
         as hardy_yield""",
     pricing.RATES: _TARIFF_CHANGE,
     reserves.POLICY_RESERVES: """total(booked_reserve) as booked_reserve,
-        total(expense_reserve) as expense_reserve""",
+        total(expense_reserve) as expense_reserve,
+        nullif(count(*) filter (counts_as = 'policy'), 0) as basic_policies,
+        nullif(count(*) filter (counts_as = 'certificate'), 0) as certificates,
+        nullif(count(*) filter (counts_as = 'rider'), 0) as riders""",
     adequacy.SUMMARY: """total(if(reserve = 'sufficiency', amount, null)) as sufficiency_reserve,
         total(if(reserve = 'ibnr', amount, null)) as ibnr, total(amount) as total_reserve,
-        count(distinct plan) as plans_valued""",
+        total(if(reserve = 'claims_payable', amount, null)) as claims_payable,
+        count(*) filter (reserve = 'deficiency') as plans_valued""",
     adequacy.SUFFICIENCY: "max(factor) filter (chosen) as sufficiency_factor",
     adequacy.PREMIUM_ADEQUACY: """count(*) as rates_tested,
         count(*) filter (not adequate) as rates_inadequate""",
@@ -52,6 +55,11 @@ _BY_TABLE = {
         count(*) filter (scenario = 'base' and not adequate) as plans_deficient""",
 }
 _HEADLINES = {str(table): f"select {figures} from {table}" for table, figures in _BY_TABLE.items()}
+_HEADLINES[str(studies.LAPSE)] = f"""
+    select sum(net_lapses) / nullif(total(lapse_exposure), 0) * {_IF_KNOWN % "lapses"}
+        as first_year_lapse
+    from {studies.CELLS}
+    where period = 'study' and policy_year = 1 and complete_year and not is_rider"""
 _SUMS = ("sum_assured", "annual_premium", "booked_reserve", "expense_reserve")
 
 _THIS_CLOSE = {

@@ -14,7 +14,7 @@ from .reports.verdicts import verdicts
 from .reports.wording import Words
 
 _FIGURES = {
-    "policies_in_force": ("Policies in force", "{:,}"),
+    "policies_in_force": ("Policies in force", "{covers}"),
     "crude_mortality": ("Crude mortality", "{:.3%} ({deaths:,} deaths reported)"),
     "actual_to_expected": ("Mortality A/E", "{:.1%} of {table}"),
     "first_year_lapse": ("First-year lapse", "{:.1%}"),
@@ -25,6 +25,7 @@ _FIGURES = {
     "sufficiency_reserve": ("Sufficiency", "{:,.0f} {currency}"),
     "deficiency": ("Deficiency", "{:,.0f} {currency}"),
     "ibnr": ("IBNR", "{:,.0f} {currency}"),
+    "claims_payable": ("Claims payable", "{:,.0f} {currency}"),
     "total_reserve": ("Total to book", "{:,.0f} {currency}"),
 }
 
@@ -34,7 +35,11 @@ def summary(out: OutFolder, company: Company) -> str:
     with published(close) as connection:
         (row,) = records(connection, f"from {history.CLOSES} where as_of = ?", company.as_of)
         warnings = [w["message"] for w in records(connection, f"from {audit.WARNINGS}")]
-    context = row | {"table": company.study.expected_table, "currency": company.currency}
+    context = row | {
+        "table": company.study.expected_table,
+        "currency": company.currency,
+        "covers": _covers(row),
+    }
     figures = [
         (label, form.format(row[name], **context))
         for name, (label, form) in _FIGURES.items()
@@ -58,3 +63,9 @@ def _verdicts(row: dict[str, Any]) -> Iterator[tuple[str, str]]:
         yield "LEFT OUT", f"{rejected:,} rejected rows, with {amount}: see audit.rejected_rows"
     for verdict in verdicts(row, Words("en")):
         yield verdict.subject, f"{verdict.outcome}: {verdict.detail}"
+
+
+def _covers(row: dict[str, Any]) -> str:
+    others = [f"{row[name]:,} {name}" for name in ("certificates", "riders") if row[name]]
+    policies = row["basic_policies"] if others else row["policies_in_force"]
+    return f"{policies or 0:,}" + f", with {' and '.join(others)}" * bool(others)

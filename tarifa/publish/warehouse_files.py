@@ -126,6 +126,12 @@ def _add_history(later: Path, earlier: Path, tables: Iterable[Table]) -> None:
     with published(earlier) as source, connect(later) as target:
         as_of = literal(scalar(source, "select as_of from audit.run"))
         for table in tables:
+            # The later close may be from an earlier version, with fewer columns or tables.
+            target.execute(f"create table if not exists {table} ({definitions(table.columns)})")
+            for column in table.columns:
+                target.execute(
+                    f"alter table {table} add column if not exists {definitions([column])}"
+                )
             target.register(
                 "own", source.execute(f"from {table} where as_of = {as_of}").to_arrow_table()
             )

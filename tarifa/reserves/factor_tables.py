@@ -3,18 +3,27 @@
 from dataclasses import replace
 from functools import partial
 
-from tarifa.warehouse.columns import AGE, CELL, CLASS, ISSUE_AGE, PLAN, POLICY_YEAR, RATED
+from tarifa.warehouse.columns import (
+    AGE,
+    CELL,
+    CLASS,
+    ISSUE_AGE,
+    OWN_TERMS,
+    PLAN,
+    POLICY_YEAR,
+    RATED,
+)
 from tarifa.warehouse.declarations import Column, Table, number
 
 _private = partial(number, published=False)
-_RISK_CLASS = Column("risk_class", "VARCHAR", "Sex and smoker status, never null.", published=False)
+_RISK_CLASS = Column("risk_class", "VARCHAR", "Sex, smoker status and own terms.", published=False)
 
 FACTORS = Table(
     "reserves",
     "factors",
     "reserves",
     "Values per thousand of sum assured on each plan's technical basis.",
-    (*CELL, "policy_year"),
+    (*CELL, "policy_year", "own_term", "own_premium_term"),
     (
         *RATED,
         POLICY_YEAR,
@@ -37,7 +46,9 @@ FACTORS = Table(
         number("initial_single_premium", "The value of the benefits left at the year's start."),
         number("single_premium", "The same at its end."),
         number("initial_survival_benefit", "The survival payment at the year's start."),
+        *OWN_TERMS,
         _RISK_CLASS,
+        _private("initial_surrender_value", "That of the year before, less any payment since."),
         _private("survival", "The chance of living to the year's start."),
         _private("initial_discount", "The value at issue of 1 on survival to the year's start."),
         _private("terminal_discount", "The same, to its end."),
@@ -56,7 +67,7 @@ FUNDS = Table(
     "funds",
     "reserves",
     "Values per thousand of the sum at issue, fund included, of variable and unit-linked plans.",
-    (*CELL, "issue_month", "policy_year"),
+    (*CELL, "issue_month", "policy_year", "own_term", "own_premium_term"),
     (
         *RATED,
         Column("issue_month", "DATE", "On the fund's index: its first day. Empty on fund.growth."),
@@ -71,6 +82,7 @@ FUNDS = Table(
         number("surrender_value", "At the end of the year."),
         number("paid_up_sum", "The face, or if unit-linked the fund, that this value buys."),
         number("floor_cost", "The value at issue of what the floor adds to the year's claims."),
+        *OWN_TERMS,
         _RISK_CLASS,
         _private("initial_price", "What a paid-up benefit moves with, at the year's start."),
     ),

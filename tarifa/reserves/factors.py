@@ -9,13 +9,13 @@ import pyarrow as pa
 
 from tarifa import actuarial
 from tarifa.load.missing_inputs import NO_PLANS
-from tarifa.load.mortality_tables import mortality_tables
 from tarifa.plans.arrow_rows import arrays, by_year, rows
 from tarifa.plans.guaranteed_values import guaranteed_values
-from tarifa.plans.product import Product, valued_products
+from tarifa.plans.product import Floats, Product
 from tarifa.warehouse.build import Build, SkipStep
 
 from .factor_tables import COMMUTATION, FACTORS
+from .products import products_in_use
 
 _TOLERANCE = 1e-9
 """Of the largest benefit: far above rounding error, far below a cent on any policy."""
@@ -25,7 +25,7 @@ def write_factors(build: Build) -> None:
     with build.step(FACTORS, COMMUTATION):
         if not build.company.plans:
             raise SkipStep(NO_PLANS)
-        products = valued_products(build.company, mortality_tables(build.connection))
+        products = products_in_use(build)
         for product in products:
             table = product.reserves.basis.table
             if product.contract.lifelong and not table.is_closed:
@@ -34,18 +34,22 @@ def write_factors(build: Build) -> None:
                     f"{table.name} ends below 1, so lifelong cover closes it at {table.last_age}.",
                 )
         build.append_all(FACTORS, map(_rows, products))
-        build.append_all(COMMUTATION, (part for each in products for part in _commutation(each)))
+        build.append_all(
+            COMMUTATION,
+            (part for each in products if not any(each.own_terms) for part in _commutation(each)),
+        )
 
 
 def fackler_failures(build: Build) -> int:
     """How many of the factors, as stored, break the recursion from one year to the next."""
     failures = 0
     stored = build.frame(
-        f"""select plan, risk_class, net_premium, terminal_reserve from {FACTORS}
+        f"""select plan, risk_class, age, net_premium, terminal_reserve from {FACTORS}
         order by age, policy_year"""
     ).groupby(["plan", "risk_class"])
-    for product in valued_products(build.company, mortality_tables(build.connection)):
-        contract, found = product.contract, stored.get_group((product.code, product.risk.label))
+    for product in products_in_use(build):
+        contract, found = product.contract, stored.get_group((product.code, product.key))
+        found = found[found["age"].isin(contract.ages)]
         premium, closing = np.zeros((2, *contract.in_cover.shape))
         premium[contract.in_cover] = found["net_premium"] / 1000
         closing[contract.in_cover] = found["terminal_reserve"] / 1000
@@ -59,7 +63,9 @@ def fackler_failures(build: Build) -> int:
 def _rows(product: Product) -> pa.Table:
     contract = product.contract
     spans = {
-        "risk_class": product.risk.label,
+        "risk_class": product.key,
+        **dict(zip(("own_term", "own_premium_term"), product.own_terms, strict=True)),
+        "initial_surrender_value": 1000 * _initial_surrender_value(product),
         "cover_years": contract.cover_years[:, None],
         "premium_years": contract.premium_years[:, None],
         "initial_survival_benefit": 1000 * contract.survival_benefit[:, :-1],
@@ -67,6 +73,11 @@ def _rows(product: Product) -> pa.Table:
     return by_year(
         product, spans | guaranteed_values(product) | _discounts(product) | _expenses(product)
     )
+
+
+def _initial_surrender_value(product: Product) -> Floats:
+    before = np.pad(product.surrender_value[:, :-1], ((0, 0), (1, 0)))
+    return np.maximum(before - product.contract.survival_benefit[:, :-1], 0.0)
 
 
 def _discounts(product: Product) -> dict[str, Any]:

@@ -9,15 +9,15 @@ from numpy.typing import ArrayLike
 
 from tarifa.load import inputs
 from tarifa.load.missing_inputs import NO_PLANS
-from tarifa.load.mortality_tables import mortality_tables
 from tarifa.load.readers.values.dates import month_start
 from tarifa.plans.arrow_rows import by_year
 from tarifa.plans.guaranteed_values import fund_values
-from tarifa.plans.product import Floats, Product, valued_products
+from tarifa.plans.product import Floats, Product
 from tarifa.settings import SettingError
 from tarifa.warehouse.build import Build, SkipStep
 
 from .factor_tables import FUNDS
+from .products import products_in_use
 
 _STALE = timedelta(days=31)
 
@@ -26,7 +26,8 @@ def write_funds(build: Build) -> None:
     with build.step(FUNDS):
         if not build.company.plans:
             raise SkipStep(NO_PLANS)
-        for product in valued_products(build.company, mortality_tables(build.connection)):
+        codes = [code for code, plan in build.company.plans.items() if plan.fund]
+        for product in products_in_use(build, codes):
             if fund := product.plan.fund:
                 assumed = np.full(product.contract.years, product.fund_growth)
                 rows = [_rows(product, fund_values(product, assumed))]
@@ -35,7 +36,8 @@ def write_funds(build: Build) -> None:
 
 
 def _rows(product: Product, values: Mapping[str, object], kept: ArrayLike = True) -> pa.Table:
-    return by_year(product, {"risk_class": product.risk.label, **values}, kept)
+    own = dict(zip(("own_term", "own_premium_term"), product.own_terms, strict=True))
+    return by_year(product, {"risk_class": product.key, **own, **values}, kept)
 
 
 def _on_prices(build: Build, product: Product, index: str) -> Iterator[pa.Table]:
@@ -72,6 +74,8 @@ def _issue_months(build: Build, code: str) -> list[int]:
         where issue_date <= $2 and (plan = $1 or policy_id in (
             select policy_id from {inputs.MOVEMENTS}
             where plan = $1 and greatest(date, reported_date) <= $2))
+        union select date_trunc('month', issue_date) from {inputs.EXTRACTS}
+        where issue_date <= $2 and plan = $1
         order by 1""",
         code,
         build.company.as_of,

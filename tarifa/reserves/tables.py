@@ -40,6 +40,14 @@ POLICY_RESERVES = Table(
         number("floored_amount", "What that floor added."),
         _EXPENSE_RESERVE,
         Column("overdue", "BOOLEAN", "Whether a premium is unpaid past the grace period."),
+        Column("policy_number", "VARCHAR", "The file's own, without certificate or cover."),
+        Column("counts_as", "VARCHAR", "policy, certificate (one of a policy's several) or rider."),
+        number("surrender_value", "On a straight line between those of its anniversaries."),
+        number("ceded_sum", "The part of the sum assured that is reinsured."),
+        number("net_premium", "That of the policy year.", published=False),
+        number("unearned_premium", "Of short-term cover.", published=False),
+        Column("is_short_term", "BOOLEAN", "Whether its plan is of that kind.", published=False),
+        Column("frequency", "INTEGER", "Premium payments a year.", published=False),
     ),
 )
 

@@ -1,6 +1,8 @@
 """Why a table of reserves that dbt builds is empty, and what its reader should be warned of."""
 
+from tarifa.load import context, inputs
 from tarifa.load.missing_inputs import no_valuation
+from tarifa.studies.tables import POLICY_HISTORY
 from tarifa.warehouse.build import Build
 from tarifa.warehouse.cautions import Caution, warn_of
 from tarifa.warehouse.declarations import Table
@@ -10,13 +12,45 @@ from . import tables as reserves
 CAUTIONS = (
     Caution(
         reserves.POLICY_RESERVES,
+        # A tariff may be somewhat below a prudent net premium. One instalment is half of it or
+        # less.
+        f"""select string_agg(plan, ', ' order by plan) from (
+            select plan from {reserves.POLICY_RESERVES} where annual_premium > 0 and net_premium > 0
+            group by plan having median(annual_premium / net_premium) < 0.45
+            or median(annual_premium / net_premium) filter (frequency > 2) < 0.45
+            or median(annual_premium / net_premium) filter (frequency = 2) < 0.7)""",
+        "{}: the premiums in the file are far below the net premiums. The likely cause is that "
+        "they are instalments, read as yearly premiums. If so, map that column as `instalment`.",
+    ),
+    Caution(
+        reserves.POLICY_RESERVES,
+        f"""select string_agg(plan, ', ' order by plan) from (
+            select plan, sum(annual_premium * loss_ratio) as expected
+            from {reserves.POLICY_RESERVES} join {context.PLANS} using (plan) group by plan
+        ) join (
+            select coalesce(c.plan, h.plan) as plan, sum(amount) as claims, count(*) as number
+            from {inputs.CLAIM_AMOUNTS} as c cross join {context.SETTINGS}
+            left join (from {POLICY_HISTORY} where sequence = 1) as h using (policy_id)
+            where occurred > as_of - 365 and reported <= as_of and amount > 0 group by all
+        ) using (plan) where claims * (1 - 2 / sqrt(number)) > expected""",
+        "{}: the last year's claims are well above what loss_ratio expects of the premiums in "
+        "force, so the reserve may be too low.",
+    ),
+    Caution(
+        reserves.MOVEMENTS,
+        f"select sum(policies) from {reserves.MOVEMENTS} where movement = 'first_extract'",
+        "Covers whose first extract is after the opening date: {:,}. The movement report shows "
+        "them as an entry, and not in its opening.",
+    ),
+    Caution(
+        reserves.POLICY_RESERVES,
         f"select count(*) from {reserves.POLICY_RESERVES} where overdue",
         "Policies unpaid past the grace period with no lapse recorded, and still valued: {:,}.",
     ),
     Caution(
         reserves.MOVEMENTS,
         "select count(distinct policy_id) from staging.valuations "
-        "where point <> 'closing' and reason is not null",
+        "where point <> 'closing' and reason is not null and plan is distinct from 'unknown'",
         "Policies that the movement report counts with no reserve, as they could not be "
         "valued at some date in the period: {:,}.",
     ),

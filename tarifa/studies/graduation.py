@@ -19,7 +19,10 @@ class OwnTables:
 
 def graduate(lives: pd.DataFrame, study: Study, reference: actuarial.MortalityTable) -> OwnTables:
     """From the years past selection, or from all years if those have too few deaths."""
-    lives = lives.assign(age=lives["issue_age"] + lives["policy_year"] - 1)
+    lives = lives.assign(
+        age=lives["issue_age"] + lives["policy_year"] - 1,
+        exposure=lives["exposure"] * (1 + lives["extra_mortality"]),
+    )
     lives = lives[
         ~lives["annuitant"] & lives["age"].between(reference.first_age, reference.last_age)
     ]

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tarifa.actuarial import MortalityTable
+from tarifa.load.context import PLANS
 from tarifa.load.mortality_tables import mortality_tables
 from tarifa.plans.basis import Assumption
 from tarifa.plans.product import Floats
@@ -16,21 +17,28 @@ from tarifa.settings.studies import OWN_TABLES
 from tarifa.warehouse.build import Build
 
 from .graduation import OwnTables, graduate
-from .tables import CELLS
+from .tables import CELLS, EXIT_CAUSES
 
+# Short-term cover says nothing of the lives, or the holders, of the plans that are projected.
+_LONG_TERM = (
+    f"""(select * from {CELLS} anti join (from {PLANS} where kind = 'short_term') using (plan))"""
+)
 _LIVES = f"""
     select plan, sex, smoker, issue_age, policy_year,
+        coalesce(extra_mortality, 0) as extra_mortality,
         coalesce(list_contains($2::varchar[], plan), false) as annuitant,
         total(mortality_exposure) as exposure, sum(deaths) as deaths,
         total(completed_deaths) as completed, total(completed_squared) as completed_squared,
         coalesce(total(exposure_amount), 0) as amount,
         coalesce(total(completed_amount), 0) as claims,
         coalesce(total(exposure_amount_squared / 2 ** 20) * 2 ** 20, 0) as squared
-    from {CELLS} where period = $1 and covers_death and issue_age is not null
+    from {_LONG_TERM} where period = $1 and covers_death and issue_age is not null
+    and not exists (from {EXIT_CAUSES} where not deaths_are_known)
     and mortality_exposure > 0 group by all order by all"""
 _LAPSES = f"""
     select plan, policy_year, total(lapse_exposure) as exposure, sum(net_lapses) as lapses
-    from {CELLS} where period = ? and complete_year and owes_premium
+    from {_LONG_TERM} where period = ? and complete_year and owes_premium
+    and not exists (from {EXIT_CAUSES} where not lapses_are_known)
     group by all having exposure > 0 order by all"""
 
 
@@ -63,7 +71,8 @@ class Observations:
         return {**self.loaded_tables, **(self.own_tables.tables if named else {})}
 
     def rates(self, cells: pd.DataFrame, mortality: Assumption) -> Floats:
-        """On the assumption's table and classes, before its level. NaN where there is no rate."""
+        """On the assumption's table and classes and each life's rating, before its level, or
+        NaN."""
         classes, found = mortality.classes or Classes(), np.full(len(cells), np.nan)
         for risk in risk_classes(classes.by_sex, classes.by_smoker):
             table, multiplier = rated(self.tables, str(mortality.mortality_table), classes, risk)
@@ -72,7 +81,8 @@ class Observations:
                 chosen &= cells[column].isin([value]) if value else True
             lives = cells[chosen]
             found[chosen] = _cell_rates(table, lives["issue_age"], lives["policy_year"], multiplier)
-        return found
+        found *= 1 + cells["extra_mortality"].to_numpy(dtype=float)
+        return found.clip(max=1.0)
 
     def compared(self, mortality: Assumption, annuitants: bool) -> pd.DataFrame:
         """By plan and policy year, with `exposure`, `amount` and `squared` times the table's rate.

@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from tarifa import actuarial
-from tarifa.load.missing_inputs import NO_POLICIES
 from tarifa.plans.basis import Assumption, as_priced
 from tarifa.plans.product import Floats
 from tarifa.settings.studies import Study
@@ -20,11 +19,13 @@ from tarifa.warehouse.sql import literal
 from .observations import Observations
 from .statistics_tables import LAPSE_SUMMARY, MORTALITY_SUMMARY
 from .tables import CELLS
+from .warnings import no_exposure
 
-_STUDIED = f"(from {CELLS} where period = 'study')"
+_STUDIED = f"""(select * replace (coalesce(extra_mortality, 0) as extra_mortality) from {CELLS}
+    where period = 'study')"""
 _LIVES = f"(from {_STUDIED} where covers_death and mortality_exposure > 0)"
 _YEARS = f"(from {_STUDIED} where complete_year and lapse_exposure > 0)"
-_LIFE = ("plan", "sex", "smoker", "issue_age", "policy_year")
+_LIFE = ("plan", "sex", "smoker", "issue_age", "policy_year", "extra_mortality")
 _YEAR = ("plan", "policy_year", "owes_premium")
 
 _MEASURES = {
@@ -36,7 +37,7 @@ _MEASURES = {
         else f"total({column.name}) as {column.name}"
     )
     for column in CELLS.columns
-    if column.type in ("DOUBLE", "BIGINT")
+    if column.type in ("DOUBLE", "BIGINT") and column.name not in _LIFE
 }
 _MORTALITY_SUMS = """basis, total(mortality_exposure) as exposure, sum(deaths) as deaths,
     total(completed_deaths) as completed_deaths, total(completed_squared) as completed_squared,
@@ -63,7 +64,7 @@ _LAPSE_SUMS = """total(lapse_exposure) as exposure, sum(lapses) as lapses,
 def write_summaries(build: Build) -> None:
     with build.step(MORTALITY_SUMMARY, LAPSE_SUMMARY):
         if not build.count(CELLS):
-            raise SkipStep(NO_POLICIES)
+            raise SkipStep(no_exposure(build))
         study, full = build.company.study, build.company.assumptions.full_credibility
         priced = {
             code: as_priced(build.company, plan) for code, plan in build.company.plans.items()
@@ -89,7 +90,7 @@ def _death_rates(build: Build, priced: Mapping[str, Mapping[str, Assumption]]) -
     }
     if priced:
         bases["pricing"] = np.full(len(cells), np.nan)
-        for code, lives in cells.groupby("plan"):
+        for code, lives in cells[cells["plan"].isin(priced)].groupby("plan"):
             basis, years = priced[str(code)], lives["policy_year"].to_numpy()
             level = basis["mortality"].value[0] * basis["selection"].by_year(years.max())[years - 1]
             bases["pricing"][lives.index] = np.minimum(

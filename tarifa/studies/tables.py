@@ -7,12 +7,15 @@ from tarifa.load.inputs import COST_CENTER, DIMENSIONS, INVESTED
 from tarifa.warehouse.columns import (
     AGE,
     CURRENCY,
+    EXTRA_MORTALITY,
     ISSUE_AGE,
+    OWN_TERMS,
     PLAN,
     POLICY_ID,
     POLICY_YEAR,
     SEX,
     SMOKER,
+    SOURCE,
     STATUS,
     SUM_ASSURED,
     YEAR,
@@ -30,7 +33,9 @@ POLICY_HISTORY = Table(
         Column("sequence", "INTEGER", "Orders the spans of one policy."),
         Column("valid_from", "DATE", "The span's first day."),
         Column("valid_to", "DATE", "The day after its last; empty if still in force."),
-        Column("opened_by", "VARCHAR", "issue, or the movement that began the span."),
+        Column(
+            "opened_by", "VARCHAR", "issue, first_extract, or the movement that began the span."
+        ),
         Column("ended_by", "VARCHAR", "The movement that ended it."),
         Column(
             "ended_with_base", "BOOLEAN", "Whether that was a movement of a rider's base policy."
@@ -45,6 +50,59 @@ POLICY_HISTORY = Table(
         number("sum_assured", "In the policy's currency, before any growth of the benefit."),
         number("annual_premium", "The last tariff premium stated, in the policy's currency."),
     ),
+)
+
+DISAGREEMENTS = Table(
+    "studies",
+    "disagreements",
+    "studies",
+    "Where the extracts and the movements or claims do not tell the same story.",
+    (),
+    (
+        POLICY_ID,
+        Column(
+            "kind",
+            "VARCHAR",
+            "not_in_extract, other_month, other_sum, no_movement, no_cause, only_in_movements or "
+            "no_such_policy.",
+        ),
+        Column("movement", "VARCHAR", "What one side says happened."),
+        Column("date", "DATE", "When."),
+        *SOURCE,
+    ),
+)
+
+OWN_CONTRACTS = Table(
+    "staging",
+    "own_contracts",
+    "studies",
+    "The terms that policies have in place of their plan's, with the classes and ages that have "
+    "them.",
+    (),
+    (
+        PLAN,
+        Column(
+            "rated_as", "VARCHAR", "Sex and smoker status, as far as the plan tells them apart."
+        ),
+        *OWN_TERMS,
+        AGE,
+    ),
+    published=False,
+)
+
+EXIT_CAUSES = Table(
+    "staging",
+    "exit_causes",
+    "studies",
+    "Whether enough of the window's exits have a known cause for each study to be used.",
+    (),
+    (
+        Column("lapses_are_known", "BOOLEAN", "Whether unknown exits are a tenth or less."),
+        Column(
+            "deaths_are_known", "BOOLEAN", "Whether any file tells of deaths, if one is needed."
+        ),
+    ),
+    published=False,
 )
 
 _LIFE = (PLAN, SEX, SMOKER, ISSUE_AGE, POLICY_YEAR)
@@ -208,6 +266,8 @@ CELLS = Table(
         _CALENDAR,
         *DIMENSIONS,
         Column("covers_death", "BOOLEAN", "Whether it belongs in the mortality study."),
+        Column("is_rider", "BOOLEAN", "Whether it is no basic cover."),
+        EXTRA_MORTALITY,
         Column("owes_premium", "BOOLEAN", "Whether another premium is due after the policy year."),
         Column("closing_year", "INTEGER", "The calendar year of the policy year's last day."),
         Column("closed_lately", "BOOLEAN", "Whether it closes in the period's last twelve months."),

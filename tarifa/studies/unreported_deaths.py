@@ -26,6 +26,10 @@ _DEATHS = f"""(
         union all
         select policy_id, exit_date, null from {inputs.POLICIES}
         anti join {inputs.MOVEMENTS} using (policy_id) where status = 'death'
+        union all
+        select distinct policy_id, occurred, null from {inputs.CLAIM_AMOUNTS}
+        anti join (from {inputs.MOVEMENTS} where movement = 'death') using (policy_id)
+        where is_death and exists (from {inputs.EXTRACTS})
     ) left join (
         select policy_id, occurred as day, min(reported) as first_claim from {inputs.CLAIMS}
         group by all

@@ -5,6 +5,7 @@ from tarifa.load.missing_inputs import NO_POLICIES, has_policies
 from tarifa.warehouse.build import Build
 from tarifa.warehouse.cautions import Caution, warn_of
 from tarifa.warehouse.declarations import Table
+from tarifa.warehouse.sql import literal
 
 from . import tables as studies
 from .statistics_tables import ACQUISITION, COMMISSIONS_PAID
@@ -13,11 +14,15 @@ from .statistics_tables import ACQUISITION, COMMISSIONS_PAID
 def review(build: Build, table: Table) -> str | None:
     """Observations the table's warnings, and return the reason if it was skipped."""
     warn_of(build, table, CAUTIONS)
+    if not table.published:
+        return None
     if table is COMMISSIONS_PAID:
         _warn_of_commissions(build)
         return build.skip_reason(ACQUISITION)
     if build.count(table):
         return None
+    if table is studies.DISAGREEMENTS:
+        return None if has_policies(build) else NO_POLICIES
     if table is studies.INVESTMENT_YIELD:
         return "there are no investments for the window's years"
     costing = table in (studies.UNIT_COSTS, studies.EXPENSE_ALLOCATIONS)
@@ -26,12 +31,30 @@ def review(build: Build, table: Table) -> str | None:
     if table is not studies.EXPENSE_ALLOCATIONS and not has_policies(build):
         return NO_POLICIES
     if not costing:
-        return "no policy is exposed in the window"
+        return no_exposure(build)
     if not build.company.cost_centers:
         return "company.toml has no cost_centers to allocate the expenses"
+    if not build.scalar("select count(*) from staging.study_years where is_observed"):
+        return "the extracts do not cover a whole calendar year"
     return "no expenses of the window's years are allocated to individual life"
 
 
+def no_exposure(build: Build) -> str:
+    if not has_policies(build):
+        return NO_POLICIES
+    if build.scalar(_ONE_EXTRACT):
+        return "one extract gives a valuation, but a study needs two or more"
+    return "no policy is exposed in the window"
+
+
+def _disagreements(*kinds: str) -> str:
+    listed = ", ".join(map(literal, kinds))
+    return f"select count(distinct policy_id) from {studies.DISAGREEMENTS} where kind in ({listed})"
+
+
+_ONE_EXTRACT = f"""select count(*) > 0 and min(extract_date) = max(extract_date)
+    and not exists (from {inputs.POLICIES})
+    from {inputs.EXTRACTS}, {context.SETTINGS} where extract_date <= as_of"""
 _YEARS = "string_agg(distinct year::varchar, ', ' order by year::varchar)"
 
 
@@ -42,6 +65,80 @@ def _missing_years(table: Table) -> str:
 
 
 CAUTIONS = (
+    Caution(
+        studies.POLICY_HISTORY,
+        _ONE_EXTRACT,
+        "One extract gives a valuation, but no study of mortality, lapses or expenses. Add earlier "
+        "extracts.",
+    ),
+    Caution(
+        studies.POLICY_HISTORY,
+        f"""select count(*) >= 50 and count(status) > 0 and min(issue_date) < max(as_of) - 730
+            and count(*) filter (status not in {inputs.IN_FORCE}) = 0
+            and not exists (from {inputs.MOVEMENTS} where movement in {inputs.EXITS})
+        from {inputs.POLICIES}, {context.SETTINGS}""",
+        "No policy in the policies file has ever left, so the studies find no deaths or lapses. If "
+        "it lists only those in force, read it as an extract: set files.extracts.path.",
+    ),
+    Caution(
+        studies.POLICY_HISTORY,
+        f"""select count(*) from {inputs.POLICIES}
+        anti join {inputs.MOVEMENTS} using (policy_id) where status = 'paid_up'""",
+        "Paid-up policies whose sum is taken as that at issue, and reduced by the plan's "
+        "guaranteed values: {:,}. If the file has the reduced sum, read it as an extract: set "
+        "files.extracts.path.",
+    ),
+    Caution(
+        studies.POLICY_HISTORY,
+        f"""select count(*) from {inputs.POLICIES} cross join {context.SETTINGS}
+        anti join (from {studies.POLICY_HISTORY} where valid_to is null or ended_with_base)
+            using (policy_id)
+        where status = 'active' and issue_date <= as_of""",
+        "Policies that the file shows as active, but that their term or a movement has ended: "
+        "{:,}. They hold no reserve.",
+    ),
+    Caution(
+        studies.POLICY_HISTORY,
+        f"""select count(*) from {studies.POLICY_HISTORY} join {context.PLANS} using (plan)
+        where opened_by = 'first_extract' and status = 'extended_term' and valid_to is null
+        and ending = 'maturity' and extended_to >= cover_end and kind like '%endowment'
+        and cover_end >= issue_date + to_years(coalesce(own_term, term, to_age - issue_age))""",
+        "Endowments on extended term to maturity since before the first extract: {:,}. Any pure "
+        "endowment that they bought is not known, and holds no reserve.",
+    ),
+    Caution(
+        studies.DISAGREEMENTS,
+        _disagreements("only_in_movements"),
+        "Policies that only the movements name: {:,}. They count in the lapse study and the "
+        "movement report under the plan `unknown`, with no reserve, and with their sums taken as "
+        "in the reporting currency.",
+    ),
+    Caution(
+        studies.DISAGREEMENTS,
+        _disagreements("no_cause"),
+        "Covers that left the extracts with no known cause: {:,}. See studies.disagreements. They "
+        "count as lapses only if study.unknown_exits says so.",
+    ),
+    Caution(
+        studies.DISAGREEMENTS,
+        _disagreements(
+            "not_in_extract", "other_month", "other_sum", "no_movement", "no_such_policy"
+        ),
+        "Covers on which the extracts and the movements or claims disagree: {:,}. The extracts "
+        "were believed. See studies.disagreements.",
+    ),
+    Caution(
+        studies.EXIT_CAUSES,
+        f"from {studies.EXIT_CAUSES} select not lapses_are_known",
+        "Over a tenth of the exits have no known cause, so the lapse study runs low and no "
+        "assumption is taken from it. Add the movements, or set study.unknown_exits.",
+    ),
+    Caution(
+        studies.EXIT_CAUSES,
+        f"from {studies.EXIT_CAUSES} select not deaths_are_known",
+        "No file says which exits were deaths, so no assumption is taken from the mortality study. "
+        "Add the movements or the claims.",
+    ),
     Caution(
         studies.POLICY_HISTORY,
         f"select count(*) from {studies.POLICY_HISTORY} where ended_with_base",
@@ -60,6 +157,7 @@ CAUTIONS = (
                 select date as day from {inputs.MOVEMENTS}
                 union all select exit_date from {inputs.POLICIES}
             ), {context.SETTINGS} where day between window_start and as_of
+            and not exists (from {inputs.EXTRACTS})
             group by as_of, window_start
             having as_of - max(day) > greatest(31, 10 * (max(day) - window_start) / count(*))""",
         "No movement or exit is dated after {}. If the files stop there, mortality and "

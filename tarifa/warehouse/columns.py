@@ -32,3 +32,8 @@ CLASS = (
 RATED = (PLAN, AGE, *CLASS)
 """A plan at one issue age, in one risk class."""
 CELL = ("plan", "age", "sex", "smoker")
+OWN_TERMS = (
+    Column("own_term", "INTEGER", "Years of cover, where they are not the plan's."),
+    Column("own_premium_term", "INTEGER", "The same for premiums; 99 is the whole cover."),
+)
+EXTRA_MORTALITY = number("extra_mortality", "The share added to the death rates.")

@@ -72,7 +72,7 @@ class Table:
     @property
     def per_policy(self) -> bool:
         """Whether it grows with the book, so that a close on Spark keeps it in Parquet."""
-        return "policy_id" in self.column_names and self.name != "unvalued"
+        return "policy_id" in self.column_names and self.name not in ("unvalued", "disagreements")
 
     def with_dimensions(self, names: Sequence[str]) -> "Table":
         """With the user's study dimensions in the columns kept for them."""

@@ -5,7 +5,7 @@ select
     p.plan,
     {{ total(
         'p.sum_assured * u.sum_assured + p.policies * u.policies + p.premium * u.premium'
-        ~ ' + p.endowment * u.endowment + p.unpriced_sum * u.unpriced_sum + p.fund'
+        ~ ' + p.endowment * u.endowment + p.unpriced_sum * u.unpriced_sum + p.fee * u.fee + p.fund'
     ) }} as best_estimate
 from {{ ref('projection_pieces') }} as p
 inner join {{ source('staging', 'unit_values') }} as u
@@ -16,6 +16,9 @@ inner join {{ source('staging', 'unit_values') }} as u
         and p.status = u.status
         and p.currency = u.currency
         and p.age = u.age
+        and p.own_term = u.own_term
+        and p.own_premium_term = u.own_premium_term
+        and p.extra_mortality = u.extra_mortality
         and p.anniversary = u.anniversary
         and p.last_year = u.last_year
         and p.position = u.position

@@ -9,7 +9,7 @@ with policies as (
         status = 'active' as is_paying,
         {{ each_integer(1, "case when status = 'extended_term' then 5 else 3 end") }} as piece
     from {{ ref('valuations') }}
-    where point = 'closing' and reason is null
+    where point = 'closing' and reason is null and not is_short_term
 ),
 
 weighted as (
@@ -35,6 +35,9 @@ select
     status,
     currency,
     age,
+    coalesce(own_term, 0) as own_term,
+    coalesce(own_premium_term, 0) as own_premium_term,
+    extra_mortality,
     position,
     policy_year - case when position = 'before' then 0 else 1 end as anniversary,
     coalesce(expiry_year - case when piece > 3 then 1 else 0 end, 999) as last_year,
@@ -42,6 +45,7 @@ select
     case when has_base_policy or piece = 3 then 0 else weight / exchange_rate end as policies,
     case when is_paying then weight * coalesce(stated_premium, 0) else 0 end as premium,
     case when is_paying and stated_premium is null then weight * sum_assured else 0 end as unpriced_sum,
+    case when is_paying and piece <> 3 then weight * coalesce(policy_fee, 0) else 0 end as fee,
     weight * endowment as endowment,
     case when piece = 1 then passed_on * exchange_rate else 0 end as fund
 from weighted

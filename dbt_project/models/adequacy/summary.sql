@@ -4,6 +4,7 @@
 with held as (
     select
         plan,
+        bool_or(is_short_term) as is_short_term,
         {{ total('booked_reserve') }} as mathematical,
         {{ total('expense_reserve') }} as expense
     from {{ ref('policies') }}
@@ -13,6 +14,7 @@ with held as (
 plans as (
     select
         h.plan,
+        h.is_short_term,
         h.mathematical,
         h.expense,
         s.sufficiency_reserve as sufficiency,
@@ -23,11 +25,27 @@ plans as (
 )
 
 select
-    unnest(['mathematical', 'expense', 'sufficiency', 'deficiency']) as reserve,
+    unnest(['mathematical', 'expense']) as reserve,
     plan,
     null as triangle,
-    unnest([mathematical, expense, sufficiency, deficiency]) as amount
+    unnest([mathematical, expense]) as amount
 from plans
+union all
+select
+    unnest(['sufficiency', 'deficiency']) as reserve,
+    plan,
+    null as triangle,
+    unnest([sufficiency, deficiency]) as amount
+from plans
+where not is_short_term
+union all
+select
+    'claims_payable' as reserve,
+    null as plan,
+    null as triangle,
+    {{ total('payable') }} as amount
+from {{ source('raw', 'claim_amounts') }}
+having count(payable) > 0
 union all
 select
     'ibnr' as reserve,

@@ -108,3 +108,17 @@ select
 from drifted
 where {{ movement }} > 0
 {% endfor %}
+{% for section, movement, sign in [('opening', 'in_force', 1), ('change', 'restatement', -1)] %}
+union all
+
+select
+    {{ key }},
+    '{{ section }}' as section,
+    '{{ movement }}' as movement,
+    null as date,
+    {% for name in amounts() -%}
+    {{ sign }} * {{ name }} as {{ name }},
+    {% endfor -%}
+    {{ sign }} * policies as policies
+from {{ ref('restatements') }}
+{% endfor %}

@@ -53,19 +53,48 @@ dated as (
         {{ anniversary('issue_date', 'years + 1') }} as year_end,
         {{ anniversary('issue_date', 'years_to_expiry') }} as last_year_start,
         {{ anniversary('issue_date', 'years_to_expiry + 1') }} as last_year_end,
-        {{ add_months('issue_date', 'instalments * 12 / frequency') }} as last_due,
-        {{ add_months('issue_date', '(instalments + 1) * 12 / frequency') }} as next_due
+        {{ add_months('issue_date', 'instalments * 12 / frequency') }} as last_monthly_due,
+        {{ add_months('issue_date', '(instalments + 1) * 12 / frequency') }} as next_monthly_due
     from counted
+),
+
+-- Instalments that are not whole months apart fall evenly through the policy year.
+spaced as (
+    select
+        *,
+        {{ days_between('year_start', 'year_end') }} as year_days,
+        floor({{ days_between('year_start', 'year_day') }} * frequency / {{ days_between('year_start', 'year_end') }})
+            as instalments_this_year
+    from dated
+),
+
+due as (
+    select
+        *,
+        case
+            when frequency <= 12 then last_monthly_due
+            else {{ add_days('year_start', 'cast(ceil(instalments_this_year * year_days / frequency) as integer)') }}
+        end as last_due,
+        -- Short-term cover may end before its next instalment.
+        least(case when is_short_term then cover_end end, case
+            when frequency <= 12 then next_monthly_due
+            else {{ add_days(
+                'year_start', 'cast(ceil((instalments_this_year + 1) * year_days / frequency) as integer)'
+            ) }}
+        end) as next_due
+    from spaced
 )
 
 select
     {% for name in [
         'policy_id', 'sequence', 'point', 'plan', 'status', 'age', 'sex', 'smoker', 'risk_class', 'fund_month',
         'currency', 'exchange_rate', 'has_base_policy', 'sum_assured', 'endowment', 'annual_premium', 'valued_on',
-        'converted_on', 'years_at_conversion'
+        'converted_on', 'years_at_conversion', 'policy_number', 'certificate', 'is_rider', 'is_short_term',
+        'own_term', 'own_premium_term', 'extra_mortality', 'policy_fee', 'ceded_share', 'frequency'
     ] -%}
     {{ name }},
     {% endfor -%}
+    coalesce(outlived_on <= valued_on, false) as is_outlived,
     case when side = 0 then opened_by else ended_by end as movement,
     case when side = 0 then valid_from else valid_to end as moved_on,
     years - years_before_term + 1 as policy_year,
@@ -73,11 +102,11 @@ select
     {{ days_between('year_start', 'valued_on') }} / {{ days_between('year_start', 'year_end') }} as year_elapsed,
     -- paid_to is today's, and may run past what had been paid on the day.
     {{ days_between('greatest(least(coalesce(paid_to, next_due), next_due), year_start)', 'year_end') }}
-    / {{ days_between('year_start', 'year_end') }} as year_unpaid,
+    / {{ days_between('year_start', 'year_end') }} as unpaid_share,
     case
         when paid_to < next_due then greatest(0, {{ days_between('valued_on', 'paid_to') }})
         else {{ days_between('valued_on', 'next_due') }}
-    end / {{ days_between('last_due', 'next_due') }} / frequency as receipt_left,
+    end / nullif({{ days_between('last_due', 'next_due') }}, 0) / frequency as receipt_left,
     years_to_expiry - years_before_term + 1 as expiry_year,
     {{ days_between('last_year_start', 'extended_to') }} / {{ days_between('last_year_start', 'last_year_end') }}
         as expiry_elapsed,
@@ -88,5 +117,5 @@ select
         and {{ days_between('paid_to', 'valued_on') }} > grace_days
         and (premium_end is null or paid_to < premium_end),
         false
-    ) as overdue
-from dated
+    ) as is_late
+from due

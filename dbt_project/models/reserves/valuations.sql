@@ -40,7 +40,11 @@ with scaled as (
 valued as (
     select
         *,
-        sum_assured / 1000 * (fund + scale * ordinary) + scale * coalesce(endowment_reserve, 0) as reserve,
+        case when is_paying then annual_premium * receipt_left else 0 end as unearned_premium,
+        case
+            when is_short_term then case when is_paying then annual_premium * receipt_left * loss_ratio else 0 end
+            else sum_assured / 1000 * (fund + scale * ordinary) + scale * coalesce(endowment_reserve, 0)
+        end as reserve,
         case when is_paying and valuation <> 'receipt' then sum_assured / 1000 * net_premium * year_unpaid else 0 end
             as deferred_premium
     from scaled
@@ -51,33 +55,56 @@ select
     {% for name in [
         'policy_id', 'sequence', 'point', 'movement', 'moved_on', 'plan', 'coverage', 'currency', 'status', 'age',
         'sex', 'smoker', 'has_base_policy', 'policy_year', 'year_elapsed', 'year_unpaid', 'expiry_year',
-        'expiry_elapsed', 'overdue', 'sum_assured', 'death_rate', 'reserve', 'deferred_premium'
+        'expiry_elapsed', 'overdue', 'sum_assured', 'death_rate', 'reserve', 'deferred_premium', 'policy_number',
+        'certificate', 'is_rider', 'is_short_term', 'own_term', 'own_premium_term', 'extra_mortality', 'policy_fee',
+        'ceded_share', 'frequency'
     ] -%}
     {{ name }},
     {% endfor -%}
     rate_on_the_day as exchange_rate,
     annual_premium as stated_premium,
-    case when is_paying and premium_pattern > 0 then annual_premium * premium_pattern else 0 end as annual_premium,
+    case
+        when is_paying and is_short_term then annual_premium
+        when is_paying and premium_pattern > 0 then annual_premium * premium_pattern
+        else 0
+    end as annual_premium,
+    case when is_paying then sum_assured / 1000 * net_premium end as net_premium,
+    case when is_short_term then unearned_premium end as unearned_premium,
+    -- Paid-up cover keeps the share of its reserve that the plan pays on surrender.
+    case
+        when is_short_term or status = 'extended_term' then 0
+        when is_paying
+            then sum_assured / 1000 * (fund + scale * {{ between(
+                'initial_surrender_value', 'surrender_value', 'year_elapsed'
+            ) }})
+        when has_units then reserve
+        else reserve * coalesce(least(1, surrender_value / case when terminal_reserve > 0 then terminal_reserve end), 0)
+    end as surrender_value,
     greatest(0, reserve - deferred_premium) as booked_reserve,
-    sum_assured / 1000
-    * (fund + death_benefit * case when fund_floor and is_paying then greatest(scale, 1) else scale end)
-        as death_benefit,
+    sum_assured / 1000 * case
+        when is_short_term then 1000
+        else fund + death_benefit * case when fund_floor and is_paying then greatest(scale, 1) else scale end
+    end as death_benefit,
     -- For the projection: the ordinary policy that remains, and the fund that its holder owns beside it.
     sum_assured * case when is_paying then 1 else scale end as projected_sum,
     scale * coalesce(endowment, 0) as endowment,
     sum_assured / 1000 * (
         fund + case when is_paying and (scale > 1 or not fund_floor) then (scale - 1) * ordinary else 0 end
     ) as passed_on,
-    loading * greatest(0, case
+    case when is_short_term then administration_loading * unearned_premium else loading * greatest(0, case
         when expense_method = 'unearned'
             then (1 + interest) * least(1, (1 - years_elapsed / unearned_years) / nullif(survival, 0))
         when is_paying then {{ between('initial_costs - initial_loadings', 'terminal_costs - terminal_loadings') }}
         else {{ between('initial_costs', 'terminal_costs') }}
-    end) as expense_reserve,
+    end) end as expense_reserve,
     case
         when plan is null then 'it has no plan'
+        when is_outlived then 'the file shows it in force, but its cover has ended: check its term'
+        when is_short_term then case when reserve is null then 'a short-term plan needs its premium' end
         when age is null then 'it has no issue age or birth date'
         when risk_class is null then 'its plan is valued by sex or smoker status, which it lacks'
+        when net_premium is null and coalesce(own_term, own_premium_term) is not null
+            then 'its own term or premium term does not fit its plan or the table'
         when net_premium is null then 'its age is outside the plan''s ages, or it has outlived the table'
         when scale + fund is null then 'its fund''s index lacks a price for one of its anniversaries'
         when sum_assured is null and status <> 'paid_up' then 'it has no sum assured'

@@ -17,7 +17,7 @@ with spans as (
     from {{ ref('policy_history') }} as h
     inner join {{ ref('study_years') }} as y
         on h.valid_from < y.year_end and {{ stop }} >= y.year_start
-    where h.is_taken
+    where h.is_taken and not h.is_short_term
 )
 
 -- A rider adds to the sums and premiums, but is not another policy or another death.

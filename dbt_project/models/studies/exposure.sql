@@ -3,7 +3,7 @@ with known as (
     select
         h.*,
         p.period,
-        p.first_day as window_start,
+        greatest(p.first_day, h.observed_from) as window_start,
         p.last_day as as_of,
         p.last_year_start,
         case when h.end_known_on > p.last_day then h.cover_end else h.valid_to end as known_end,
@@ -89,6 +89,8 @@ select
     case when period = 'study' then {{ name }} end as {{ name }},
     {% endfor -%}
     covers_death,
+    is_rider,
+    extra_mortality,
     policy_year,
     gross_up,
     year(year_start) as opening_year,

@@ -1,7 +1,8 @@
 {{ config(materialized='table') }}
 
 {% set key = 'period, plan, sex, smoker, issue_age, ' ~ dimensions()
-    ~ ', covers_death, policy_year, complete_year, owes_premium, closed_lately, closing_year' %}
+    ~ ', covers_death, is_rider, extra_mortality, policy_year, complete_year, owes_premium'
+    ~ ', closed_lately, closing_year' %}
 {% set exposures = {
     'exposure_amount': ('mortality', 'sum_assured'),
     'exposure_amount_squared': ('mortality', 'sum_assured * sum_assured'),

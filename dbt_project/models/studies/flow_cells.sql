@@ -11,7 +11,7 @@ with parts as (
     from {{ ref('policy_history') }} as h
     inner join {{ ref('study_years') }} as y
         on h.valid_from < y.year_end and coalesce(h.valid_to, y.year_end) > y.year_start
-    where h.age is not null and h.plan is not null and h.is_taken
+    where h.age is not null and h.plan is not null and h.is_taken and y.is_observed
 ),
 
 dated as (

@@ -8,5 +8,6 @@ from {{ ref('policy_history') }}
 where
     opened_by = 'issue'
     and is_taken
+    and not is_short_term
     -- An ending on the issue date is a policy not taken.
     and not coalesce(valid_to = issue_date and ended_by in ({{ endings() }}), false)

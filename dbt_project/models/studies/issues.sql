@@ -6,5 +6,5 @@ select
     count(*) as policies,
     {{ total('sum_assured') }} as sum_assured
 from {{ ref('issued_policies') }}
-where sum_assured is not null
+where sum_assured is not null and plan is distinct from 'unknown'
 group by plan, year

@@ -10,6 +10,8 @@ with cells as (
         calendar_year,
         {{ dimensions() }},
         {{ total('mortality_exposure') }} as exposure,
+        {{ total('mortality_exposure * (1 + extra_mortality)') }} as rated_exposure,
+        {{ total('exposure_amount * (1 + extra_mortality)') }} as rated_amount,
         sum(deaths) as deaths,
         {{ total('completed_deaths') }} as completed_deaths,
         {{ total('completed_amount') }} as completed_amount,
@@ -29,8 +31,8 @@ rates as (
 
 select
     c.*,
-    c.exposure * coalesce(select_rate.qx, ultimate_rate.qx) as expected_deaths,
-    c.exposure_amount * coalesce(select_rate.qx, ultimate_rate.qx) as expected_amount
+    c.rated_exposure * coalesce(select_rate.qx, ultimate_rate.qx) as expected_deaths,
+    c.rated_amount * coalesce(select_rate.qx, ultimate_rate.qx) as expected_amount
 from cells as c
 left join rates as select_rate
     on c.issue_age = select_rate.age and c.policy_year = select_rate.policy_year

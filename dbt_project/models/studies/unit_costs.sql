@@ -7,7 +7,14 @@ with costs as (
         driver,
         cast(sum(cost) as double) as cost
     from {{ ref('expense_allocations') }}
-    where function <> 'unallocated' and exists (select 1 from {{ ref('policy_history') }})
+    where
+        function <> 'unallocated'
+        and exists (select 1 from {{ ref('policy_history') }})
+        -- The volumes of a year before the first extract are not known.
+        and year in (
+            select y.year from {{ ref('study_years') }} as y
+            where y.is_observed
+        )
     group by year, function, driver
 ),
 

@@ -10,6 +10,6 @@ select
     u.plan,
     u.reason
 from {{ ref('unvalued') }} as u
-inner join {{ source('raw', 'policies') }} as p on u.policy_id = p.policy_id
+inner join {{ ref('known_policies') }} as p on u.policy_id = p.policy_id
 cross join {{ source('raw', 'settings') }} as s
 where (select count(*) from {{ ref('unvalued') }}) > s.max_unvalued

@@ -9,7 +9,9 @@ with counts as (
         count(*) as in_history
     from {{ ref('policy_history') }} as h
     cross join {{ source('raw', 'settings') }} as s
-    where h.ended_by = 'death' and h.covers_death and h.is_taken and h.valid_to >= s.window_start
+    where
+        h.ended_by = 'death' and h.covers_death and h.is_taken
+        and h.valid_to >= greatest(s.window_start, h.observed_from)
 )
 
 select * from counts

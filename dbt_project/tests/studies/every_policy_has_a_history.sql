@@ -10,7 +10,7 @@ select
     p.plan,
     p.issue_age
 from {{ ref('known_policies') }} as p
-where not exists (
+where p.filed_in = 'policies' and not exists (
     select 1 from {{ ref('policy_history') }} as h
     where h.policy_id = p.policy_id
 )

@@ -13,7 +13,7 @@ with counts as (
         h.status = 'active'
         and h.is_taken
         and h.ended_by in ({{ withdrawals() }}, {{ conversions() }})
-        and h.valid_to > s.window_start
+        and h.valid_to > greatest(s.window_start, h.observed_from)
         and h.valid_to > h.issue_date
 )
 

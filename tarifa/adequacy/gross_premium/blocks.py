@@ -12,16 +12,30 @@ from tarifa.assumptions.proposal import Proposal
 from tarifa.load.exchange_rates import ExchangeRates
 from tarifa.plans.basis import Basis
 from tarifa.plans.experience import Shocks
+from tarifa.plans.own_terms import OwnTerms
 from tarifa.plans.product import Floats, Product
 from tarifa.plans.risk_classes import RiskClass, Tables
 from tarifa.pricing.pricer import Pricer
 from tarifa.pricing.tariff_on_sale import Tariffs
+from tarifa.settings import Company
 
 from .book_value import POSITIONS, BookValue, Weights
 from .discounting import forward_rates
 from .run_off import MEASURES, Ints, RunOff
 
-CELL = ("plan", "sex", "smoker", "status", "currency", "age", "anniversary", "last_year")
+CELL = (
+    "plan",
+    "sex",
+    "smoker",
+    "status",
+    "currency",
+    "age",
+    "anniversary",
+    "last_year",
+    "own_term",
+    "own_premium_term",
+    "extra_mortality",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,20 +94,15 @@ def blocks(
     cells: pd.DataFrame, proposal: Proposal, basis: Basis, market: Market
 ) -> Iterator[Block]:
     """`cells` are one plan's."""
-    company, code, tables = proposal.finances.company, proposal.code, market.tables
-    plan = company.plans[code]
-    told_apart = zip(("sex", "smoker"), market.tariffs.rated_by(code, plan), strict=True)
-    classes = [
-        cells[name].fillna("") if rated else np.full(len(cells), "") for name, rated in told_apart
-    ]
-    for (sex, smoker), lives in cells.groupby(classes):
-        product = Product.of(
-            company, code, tables, RiskClass(str(sex) or None, str(smoker) or None)
-        )
+    company, tables = proposal.finances.company, market.tables
+    plan = company.plans[proposal.code]
+    for product, lives in _products(cells, company, proposal.code, market):
         pricer = Pricer.new(product, basis, tables)
         old = Pricer.current(product, proposal.prior, tables)
         tariff, unpriced = _tariff(market.tariffs, old, lives)
-        for (status, currency), rows in lives.groupby(["status", "currency"]):
+        for (status, currency, extra), rows in lives.groupby(
+            ["status", "currency", "extra_mortality"]
+        ):
             keys = rows[["age", "anniversary", "last_year"]].to_numpy(dtype=np.int64)
             distinct, projected_as = np.unique(keys, axis=0, return_inverse=True)
             first = product.contract.ages[0]
@@ -106,9 +115,31 @@ def blocks(
                 last_years=distinct[:, 2],
                 forward_rates=rates,
                 exchange_rate=market.exchange_rates.of(plan),
+                extra_mortality=float(str(extra)),
             )
             warnings = [warning for warning in (unpriced, unstated) if warning]
             yield Block(run_off, rows, projected_as, tariff[keys[:, 0] - first], warnings)
+
+
+def _products(
+    cells: pd.DataFrame, company: Company, code: str, market: Market
+) -> Iterator[tuple[Product, pd.DataFrame]]:
+    """Each class and set of terms that the plan's cells have, with those cells."""
+    told_apart = zip(
+        ("sex", "smoker"), market.tariffs.rated_by(code, company.plans[code]), strict=True
+    )
+    keys = {name: cells[name].fillna("") if rated else "" for name, rated in told_apart}
+    grouped = cells[["own_term", "own_premium_term"]].assign(**keys)
+    for _, group in grouped.groupby(list(grouped.columns)):
+        term, premium_term, sex, smoker = group.iloc[0]
+        lives, risk = cells.loc[group.index], RiskClass(sex or None, smoker or None)
+        terms = OwnTerms(int(term) or None, int(premium_term) or None)
+        if not any(terms):
+            yield Product.of(company, code, market.tables, risk), lives
+            continue
+        ages = sorted(set(lives["age"].tolist()))
+        for product in Product.on_own_terms(company, code, market.tables, risk, terms, ages):
+            yield product, lives[lives["age"].isin(product.contract.ages)]
 
 
 def _tariff(tariffs: Tariffs, old: Pricer, cells: pd.DataFrame) -> tuple[Floats, str | None]:

@@ -16,7 +16,7 @@ from tarifa.pricing.pricer import Pricer
 
 Ints = NDArray[np.int64]
 
-MEASURES = ("sum_assured", "policies", "premium", "endowment")
+MEASURES = ("sum_assured", "policies", "premium", "fee", "endowment")
 """What a policy's cash flows are proportional to."""
 BENEFITS = ("claims", "surrenders", "survival_payments", "dividends")
 ITEMS = ("premiums", *BENEFITS, "commissions", "expenses")
@@ -42,10 +42,13 @@ class RunOff:
     forward_rates: Floats | None
     exchange_rate: float
     """Of the currency that the basis's costs per policy are in."""
+    extra_mortality: float = 0.0
 
     @cached_property
     def projection(self) -> actuarial.Projection:
         expected, rates = self.pricer.test.experience, self.forward_rates
+        rated = expected.mortality_multiplier * (1 + self.extra_mortality)
+        expected = replace(expected, mortality_multiplier=rated)
         if self.status != "active":
             lapse = expected.paid_up_lapse * (self.status == "paid_up")
             expected = replace(expected, lapse=lapse, paid_up_lapse=lapse)
@@ -112,6 +115,7 @@ class RunOff:
         commission = product.commission + np.minimum(own, 0.0)
         others = np.asarray(expected.premium_expense) - commission
         yield from self._flow("premiums", "premium", "start", -pattern)
+        yield from self._flow("premiums", "fee", "start", np.where(pattern > 0, -1.0, 0.0))
         yield from self._flow("commissions", "premium", "start", pattern * commission)
         yield from self._flow("expenses", "premium", "start", pattern * others)
         yield from self._flow("claims", "premium", "death", pattern * expected.refund_share)

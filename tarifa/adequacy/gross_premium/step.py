@@ -30,7 +30,7 @@ _HELD = f"""
     left join {adequacy.SUFFICIENCY_RESERVES} using (plan)
     left join (select plan, total(fund) as funds from {PROJECTION_CELLS} group by 1)
         using (plan)
-    group by plan order by plan"""
+    where not is_short_term group by plan order by plan"""
 
 
 def write_gross_premium_valuation(build: Build) -> None:

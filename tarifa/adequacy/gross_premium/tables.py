@@ -1,6 +1,14 @@
 """The tables of the gross premium valuation."""
 
-from tarifa.warehouse.columns import CURRENCY, PLAN, POLICY_ID, RATED, STATUS
+from tarifa.warehouse.columns import (
+    CURRENCY,
+    EXTRA_MORTALITY,
+    OWN_TERMS,
+    PLAN,
+    POLICY_ID,
+    RATED,
+    STATUS,
+)
 from tarifa.warehouse.declarations import Column, Table, number
 
 RESERVE_ADEQUACY = Table(
@@ -65,6 +73,8 @@ PROJECTION_CELLS = Table(
         *RATED,
         STATUS,
         CURRENCY,
+        *OWN_TERMS,
+        EXTRA_MORTALITY,
         Column("anniversary", "INTEGER", "The policy years completed."),
         Column("last_year", "INTEGER", "The last policy year of extended-term cover."),
         Column("position", "VARCHAR", "before or after that day's payments, or unpaid."),
@@ -72,6 +82,7 @@ PROJECTION_CELLS = Table(
         number("policies", "Riders aside."),
         number("premium", "The policies' own annual premiums."),
         number("unpriced_sum", "The sums assured of those that state none."),
+        number("fee", "Their yearly fees."),
         number("endowment", "Pure endowments bought on conversion."),
         number("fund", "What the holders own outright, which is not projected or weighted."),
     ),

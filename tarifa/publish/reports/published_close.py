@@ -61,3 +61,11 @@ def grouped(rows: list[Row], *names: str) -> dict[Any, list[Row]]:
         key = tuple(row[name] for name in names)
         groups.setdefault(key if len(names) > 1 else key[0], []).append(row)
     return groups
+
+
+def plans_own(table: str) -> str:
+    """The rows of a table of reserves that are on the plans' terms, and not on a policy's."""
+    # A close that was published before there were own terms lacks the columns.
+    return f"""(from (from reserves.{table} union all by name
+        select null as own_term, null as own_premium_term where false)
+        where own_term is null and own_premium_term is null)"""

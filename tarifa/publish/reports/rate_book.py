@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import xlsxwriter
 
+from tarifa.publish.reports.published_close import plans_own
 from tarifa.publish.warehouse_files import replacing
 
 from .assumption_formats import AMOUNTS, in_order
@@ -46,7 +47,7 @@ _BANDS = f"""
 _VALUES = f"""
     select plan, age, sex, smoker, policy_year, terminal_reserve, surrender_value, paid_up_sum,
         paid_up_endowment, extended_years, extended_days, extended_endowment
-    from reserves.factors qualify max(surrender_value) over (partition by plan) > 0
+    from {plans_own("factors")} qualify max(surrender_value) over (partition by plan) > 0
     order by {_CELL}, policy_year"""
 _BASIS = """
     select plan, basis, assumption, policy_year, value, origin, observed, credibility, prior,

@@ -1,61 +1,154 @@
-{{ config(materialized='table', tags='per_policy') }}
+{{ config(materialized='table', tags=['per_policy', 'before_python']) }}
 
-{% set terms = ['plan', 'sex', 'smoker', 'sum_assured', 'annual_premium', 'frequency'] %}
+{% set terms = ['plan', 'sex', 'smoker', 'annual_premium', 'frequency', 'term', 'premium_term'] %}
+{% set no_values %}{% for name in terms + ['sum_assured', 'issue_age', 'expiry_date'] %}null as {{ name }},
+        {% endfor %}{% endset %}
 
-with events as (
-    -- An amount on an exit's row, often 0, must not be what a reinstatement brings back.
+with from_movements as (
     select
         -- A number joins and sorts much faster than the id.
-        p.line as policy_line,
-        p.issue_date,
+        p.policy_line,
         m.date as event_date,
         greatest(m.date, m.reported_date) as known_on,
         m.movement,
-        m.line,
-        m.expiry_date,
+        coalesce(m.position, m.line) as position,
+        -- An amount on an exit's row, often 0, must not be what a reinstatement brings back.
         {% for term in terms -%}
         case when m.movement not in ({{ endings() }}) then m.{{ term }} end as {{ term }},
         {% endfor -%}
         case
+            when m.movement in ('reinstatement', 'renewal') then nullif(m.sum_assured, 0)
+            when m.movement not in ({{ endings() }}) then m.sum_assured
+        end as sum_assured,
+        case
             when m.movement = 'correction'
                 then coalesce(m.issue_age, {{ age_at('m.birth_date', 'p.issue_date', 's.age_basis') }})
-        end as issue_age
+        end as issue_age,
+        m.expiry_date,
+        p.filed_in as origin
     from {{ source('raw', 'movements') }} as m
-    inner join {{ ref('known_policies') }} as p on m.policy_id = p.policy_id
+    inner join {{ ref('known_policies') }} as p on m.policy_id = p.policy_id and p.filed_in <> 'extracts'
     cross join {{ source('raw', 'settings') }} as s
     where
-        m.date <= s.as_of and coalesce(m.reported_date, m.date) <= s.as_of
+        greatest(m.date, m.reported_date) <= s.as_of
+        and m.movement <> 'issue'
+        and (p.filed_in = 'policies' or (m.date >= p.entered_on and coalesce(m.position, m.line) <> -p.policy_line))
         -- Cancelling a rider leaves its base policy in force.
         and (m.movement <> 'rider_cancelled' or p.is_rider)
+),
 
-    union all
-
+from_statuses as (
     select
-        line as policy_line,
-        issue_date,
+        policy_line,
         exit_date as event_date,
         exit_date as known_on,
         status as movement,
-        line,
-        null as expiry_date,
-        {% for term in terms %}null as {{ term }},
-        {% endfor %}null as issue_age
+        line as position,
+        {{ no_values }}filed_in as origin
     from {{ ref('known_policies') }} as p
     where
         exit_date is not null
         and (status <> 'rider_cancelled' or is_rider)
-        -- The ledger has the last word on an exit that it holds, and knows when it was reported.
+        -- The movements have the last word on an exit that they hold, and know when it was reported.
         and not exists (
             select 1 from {{ source('raw', 'movements') }} as m
             where m.policy_id = p.policy_id and m.movement = p.status and m.movement not in ('maturity', 'expiry')
         )
 ),
 
+from_extracts as (
+    select
+        c.position as policy_line,
+        v.event_date,
+        v.known_on,
+        v.movement,
+        v.position,
+        {% for name in terms + ['sum_assured', 'issue_age', 'expiry_date'] -%}
+        v.{{ name }},
+        {% endfor -%}
+        'extracts' as origin
+    from {{ ref('cover_events') }} as v
+    inner join {{ ref('extract_covers') }} as c on v.policy_id = c.policy_id
+    union all
+    -- No extract shows this policy, so it has left, whatever its endorsements say.
+    select
+        -position as policy_line,
+        last_event_date as event_date,
+        last_known_on as known_on,
+        'unknown' as movement,
+        9000000000000000000 as position,
+        {{ no_values }}'movements' as origin
+    from {{ ref('unlisted_policies') }}
+    where has_entry and is_left_in_force
+),
+
+filed as (
+    select * from from_movements
+    union all
+    select * from from_statuses
+    union all
+    select * from from_extracts
+),
+
+-- Renewable cover renews for as long as the file shows it in force, with or without a row.
+renewable as (
+    select
+        p.policy_line,
+        p.issue_date,
+        p.issue_age,
+        plans.term,
+        plans.renew_to_age,
+        {{ each_integer(
+            'cast(p.years_before_entry / plans.term as integer) + 1',
+            'cast(floor(' ~ completed_years('p.issue_date', 'p.shown_until') ~ ' / plans.term) as integer)'
+        ) }} as terms
+    from {{ ref('known_policies') }} as p
+    inner join {{ source('raw', 'plans') }} as plans on p.plan = plans.plan and plans.kind = 'renewable_term'
+    where p.shown_until is not null
+),
+
+renewals as (
+    select
+        policy_line,
+        {{ anniversary('issue_date', 'terms * term') }} as due_on,
+        {{ anniversary('issue_date', 'terms * term + 1') }} as a_year_later
+    from renewable
+    where coalesce(issue_age + (terms + 1) * term <= renew_to_age, true)
+),
+
+events as (
+    select * from filed
+    union all
+    select
+        r.policy_line,
+        r.due_on as event_date,
+        r.due_on as known_on,
+        'renewal' as movement,
+        0 as position,
+        {{ no_values }}'plan' as origin
+    from renewals as r
+    where not exists (
+        select 1 from filed as f
+        where
+            f.policy_line = r.policy_line
+            and (
+                (f.movement = 'renewal' and f.event_date >= r.due_on and f.event_date < r.a_year_later)
+                or (f.movement in ({{ endings() }}) and f.event_date = r.due_on)
+                or (f.movement = 'plan_change' and f.event_date <= r.due_on and f.origin = 'policies')
+            )
+    )
+),
+
 plain_exits as (
-    select policy_line
-    from events
-    group by policy_line
-    having count(*) = 1 and bool_and(event_date > issue_date and movement in ('death', {{ endings() }}))
+    select e.policy_line
+    from events as e
+    inner join {{ ref('known_policies') }} as p on e.policy_line = p.policy_line
+    group by e.policy_line
+    having
+        count(*) = 1
+        and bool_and(
+            e.event_date > p.entered_on and e.movement in ('death', {{ endings() }}) and p.entry_status = 'active'
+        )
 )
 
 select

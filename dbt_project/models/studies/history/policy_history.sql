@@ -1,20 +1,45 @@
 {{ config(materialized='table', schema='studies', tags='per_policy') }}
 
-with terms as (
+with ends as (
     select
         t.*,
-        least(t.term_end, t.extended_to) as cover_end,
-        case when t.status = 'extended_term' and t.endowment = 0 then 'expiry' else t.ending end as term_ending,
-        coalesce(least(t.term_end, t.extended_to) <= coalesce(t.next_date, s.as_of), false) as reaches_end
+        s.as_of,
+        s.unknown_exits,
+        least(t.term_end, t.extended_to) as due_end,
+        -- Cover that the file shows in force and paid past its end goes on, and cannot be valued.
+        coalesce(
+            t.next_date is null
+            and least(t.term_end, t.extended_to) <= s.as_of
+            and (t.filed_in = 'extracts' or (
+                t.status = 'active' and coalesce(t.filed_status, 'active') = 'active' and t.paid_to > t.term_end
+            )),
+            false
+        ) as is_outlived,
+        -- A cover that left the extracts as its last term ran out needs no other cause.
+        t.next_movement = 'unknown' and (t.kind <> 'renewable_term' or t.age + 2 * t.plan_term > t.renew_to_age)
+            as may_have_expired
     from {{ ref('policy_conversions') }} as t
     cross join {{ source('raw', 'settings') }} as s
+),
+
+terms as (
+    select
+        *,
+        case when not is_outlived then due_end end as cover_end,
+        case when status = 'extended_term' and endowment = 0 then 'expiry' else ending end as term_ending,
+        not is_outlived and coalesce(
+            due_end <= case when may_have_expired then next_known_on else coalesce(next_date, as_of) end, false
+        ) as reaches_end
+    from ends
 ),
 
 spans as (
     select
         *,
         case when reaches_end then cover_end else next_date end as own_end,
-        case when reaches_end then term_ending else next_movement end as own_ending,
+        case when reaches_end then term_ending when next_movement = 'unknown' then unknown_exits else next_movement end
+            as own_ending,
+        not reaches_end and coalesce(next_movement = 'unknown', false) as has_unknown_cause,
         case when reaches_end then greatest(cover_end, known_on) when next_date is not null then next_known_on end
             as own_end_known_on
     from terms
@@ -58,7 +83,9 @@ select
     {% for name in [
         'status', 'issue_date', 'plan', 'issue_age', 'sex', 'smoker', 'currency', 'sum_assured', 'endowment',
         'annual_premium', 'frequency', 'paid_to', 'covers_death', 'age', 'risk_class', 'fund_month',
-        'years_before_term', 'years_at_conversion', 'cover_end', 'premium_end', 'converted_on', 'extended_to'
+        'years_before_term', 'years_at_conversion', 'cover_end', 'premium_end', 'converted_on', 'extended_to',
+        'policy_number', 'certificate', 'is_rider', 'is_short_term', 'observed_from', 'own_term', 'own_premium_term',
+        'extra_mortality', 'policy_fee', 'ceded_share', 'has_unknown_cause'
     ] -%}
     t.{{ name }},
     {% endfor -%}
@@ -66,6 +93,7 @@ select
     coalesce(t.corrected_{{ name }}, t.{{ name }}) as true_{{ name }},
     {% endfor -%}
     {{ dimensions('t.') }},
+    case when t.is_outlived then t.due_end end as outlived_on,
     t.base_policy_id is not null as has_base_policy,
     coalesce(t.not_taken_on, t.base_not_taken_on) as not_taken_on,
     coalesce(t.not_taken_on, t.base_not_taken_on) is null as is_taken,

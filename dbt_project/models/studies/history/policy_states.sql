@@ -1,9 +1,9 @@
-{{ config(materialized='table', tags='per_policy') }}
+{{ config(materialized='table', tags=['per_policy', 'before_python']) }}
 
 {% set so_far = '(partition by policy_line order by sequence rows unbounded preceding)' %}
 {% set on_conversion = 'case when movement in (' ~ conversions() ~ ') then %s end' %}
 
-{% set terms = 'plan, sex, smoker, sum_assured, annual_premium, frequency, issue_age' %}
+{% set terms = 'plan, sex, smoker, sum_assured, annual_premium, frequency, issue_age, term, premium_term' %}
 
 with eventful as (
     select
@@ -11,22 +11,29 @@ with eventful as (
         event_date,
         known_on,
         movement,
-        line,
+        null as entered_by,
+        origin,
+        position,
         expiry_date,
         {{ terms }}
     from {{ ref('policy_events') }}
     where not is_only_event
+
     union all
+
+    -- A cover that is first seen paid-up starts as if it were converted on that day.
     select
-        line as policy_line,
-        issue_date as event_date,
-        issue_date as known_on,
-        'issue' as movement,
-        line,
-        null as expiry_date,
+        policy_line,
+        entered_on as event_date,
+        entry_known_on as known_on,
+        case when entry_status = 'active' then 'issue' else entry_status end as movement,
+        entered_by,
+        filed_in as origin,
+        0 as position,
+        extended_to as expiry_date,
         {{ terms }}
     from {{ ref('known_policies') }}
-    where line in (
+    where entry_status <> 'active' or policy_line in (
         select e.policy_line from {{ ref('policy_events') }} as e
         where not e.is_only_event
     )
@@ -41,18 +48,21 @@ events as (
             order by
                 e.event_date,
                 case
-                    when e.movement = 'issue' then 0
+                    when e.entered_by is not null then 0
+                    when e.movement = 'death' then 5
+                    when e.origin = 'extracts' then 4
                     when e.movement in ({{ alterations() }}) then 1
                     when e.movement in ('maturity', 'expiry') then 2
                     when e.movement = 'renewal' then 3
-                    when e.movement = 'death' then 5
                     else 4
                 end,
-                e.line
+                e.position
         ) as sequence,
         min(case when e.movement = 'death' then e.event_date end)
             over (partition by e.policy_line) as death_date,
         case
+            -- Only a renewal in the movements of the policies file brings a cover back.
+            when e.movement = 'renewal' and e.origin in ('plan', 'extracts') then null
             when e.movement in ('issue', 'reinstatement', 'renewal') then 'active'
             when e.movement not in ({{ alterations() }}) then e.movement
         end as new_status
@@ -65,10 +75,15 @@ select
     event_date,
     -- A state is known once every event that leads to it is.
     max(known_on) over {{ so_far }} as known_on,
-    movement,
+    coalesce(entered_by, movement) as movement,
     {{ carried('new_status', so_far) }} as status,
     {% for term in ['plan', 'issue_age', 'sex', 'smoker', 'frequency'] -%}
     {{ carried(term, so_far) }} as {{ term }},
+    {% endfor -%}
+    -- The -1 stops a policy's own terms from being carried into another plan.
+    {% for term in ['term', 'premium_term'] -%}
+    nullif({{ carried('coalesce(' ~ term ~ ", case when movement = 'plan_change' then -1 end)", so_far) }}, -1)
+        as {{ term }},
     {% endfor -%}
     -- A conversion's row does not touch what a reinstatement brings back.
     {% for term, name in [('sum_assured', 'full_sum'), ('annual_premium', 'annual_premium')] -%}
@@ -97,9 +112,10 @@ select
     min(case when movement = 'reinstatement' then event_date end) over later as reinstated_on,
     min(case when movement = 'not_taken' then known_on end) over later as not_taken_on
 from events
--- A death reported late undoes what the office recorded in the meantime.
+-- A death reported late undoes what the company recorded in the meantime.
 where
     death_date is null
+    or entered_by is not null
     or event_date < death_date
     or (event_date = death_date and movement not in ({{ endings() }}, {{ conversions() }}))
 window later as (partition by policy_line order by sequence rows between 1 following and unbounded following)

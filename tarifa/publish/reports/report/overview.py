@@ -14,6 +14,7 @@ _RESERVES = (
     "sufficiency_reserve",
     "deficiency",
     "ibnr",
+    "claims_payable",
     "total_reserve",
 )
 _RATIOS = {
@@ -56,12 +57,12 @@ def changes(closed: PublishedClose) -> Iterator[Block]:
     dates = [words.date(close["as_of"]) for close in closes] + [words("change")] * len(closes[1:])
     for title, names in [
         (words("to_book", currency=closed.currency), _RESERVES),
-        (words("experience"), ("policies_in_force", *_RATIOS)),
+        (words("experience"), (*_counts(closes[0]), *_RATIOS)),
     ]:
         rows = [
             [*words.names(name), *_figures(name, closes, words("points"))]
             for name in names
-            if any(close[name] is not None for close in closes)
+            if any(close.get(name) is not None for close in closes)
         ]
         if rows:
             yield Grid(title, ["", *dates], rows, has_total=names is _RESERVES)
@@ -76,6 +77,11 @@ def changes(closed: PublishedClose) -> Iterator[Block]:
         )
     if warnings := closed.rows("select distinct message from audit.warnings order by 1"):
         yield Bullets(words("warnings"), [words.message(row["message"]) for row in warnings])
+
+
+def _counts(close: Row) -> tuple[str, ...]:
+    apart = close.get("certificates") or close.get("riders")
+    return ("basic_policies", "certificates", "riders") if apart else ("policies_in_force",)
 
 
 def _figures(name: str, closes: list[Row], points: str) -> list[str]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from tarifa.publish.reports.assumption_formats import in_order
-from tarifa.publish.reports.published_close import SAMPLE, PublishedClose, Row, grouped
+from tarifa.publish.reports.published_close import SAMPLE, PublishedClose, Row, grouped, plans_own
 from tarifa.publish.reports.wording import Words
 
 
@@ -50,7 +50,7 @@ def noted_plans(closed: PublishedClose) -> list[NotedPlan]:
         """select plan, [min(age), max(age)] as ages,
         [min(cover_years), max(cover_years)] as cover_years,
         [min(premium_years), max(premium_years)] as premium_years
-        from reserves.factors group by plan order by plan"""
+        from {plans_own("factors")} group by plan order by plan"""
     )
     bases = grouped(in_order(closed.rows("from assumptions.basis")), "plan", "basis")
     commissions = by_plan(
@@ -59,8 +59,8 @@ def noted_plans(closed: PublishedClose) -> list[NotedPlan]:
             over (partition by plan, premium_years order by policy_year)
         order by premium_years, policy_year"""
     )
-    factors = sampled("reserves.factors", "policy_year")
-    funds = sampled("reserves.funds where issue_month is null", "policy_year")
+    factors = sampled(plans_own("factors"), "policy_year")
+    funds = sampled(f"{plans_own('funds')} where issue_month is null", "policy_year")
     rates, equations = sampled("pricing.rates"), sampled("pricing.methods where chosen")
     worksheets, bands = (
         sampled("pricing.worksheets", "policy_year"),
