@@ -1,9 +1,9 @@
 """How to read the company's files, where they leave it open, and how many bad rows to bear."""
 
 import codecs
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from .values import Listed, Name, Positive, Section, Share
 
@@ -52,6 +52,19 @@ class FileOptions(Conventions):
     per_thousand: bool | None = None
     incremental: bool | None = None
     period: Literal["month", "quarter"] | None = None
+    widths: dict[str, Annotated[int, Field(ge=1)]] = Field(default_factory=dict)
+    header: Listed[Name] = ()
+
+    @model_validator(mode="after")
+    def _one_layout(self) -> Self:
+        if self.widths and self.header:
+            raise ValueError("give widths or header, not both")
+        return self
+
+    @property
+    def stated_header(self) -> list[str]:
+        """The names of the columns, for a file that has no header."""
+        return list(self.widths or self.header)
 
     @property
     def is_declared(self) -> bool:

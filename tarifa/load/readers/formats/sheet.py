@@ -14,6 +14,7 @@ from tarifa.warehouse.sql import Connection
 from . import parquet, workbooks
 from .delimited import DELIMITERS, text_rows
 from .encoding import Scan, file_hash, scan
+from .headerless import delimiter_of, fixed_rows
 
 Score = Callable[[list[str]], int]
 """How much a row looks like the header of this kind of file."""
@@ -38,6 +39,8 @@ class Sheet:
     header_line: int = 0
     header: list[str] = field(default_factory=list)
     titles: list[Row] = field(default_factory=list)
+    misfits: dict[int, str] = field(default_factory=dict)
+    """The lines, of those read so far, that do not fit the stated columns, and why."""
 
     def rows(self) -> Iterator[Row]:
         """Those after the header that are not blank."""
@@ -50,13 +53,17 @@ class Sheet:
 
     def reading(self) -> Reading:
         sha256 = self.scan.sha256 if self.scan else file_hash(self.source)
-        reading = Reading(sha256, f"{self.layout}, header on line {self.header_line}")
+        header = f"header on line {self.header_line}" if self.header_line else "no header"
+        reading = Reading(sha256, f"{self.layout}, {header}")
         for row in self.titles:
             reading.skip(row, "above the header")
         return reading
 
     def find_header(self, score: Score) -> "Sheet":
         """The best-scoring row, or with no score at all the first of the widest."""
+        if stated := self.source.options.stated_header:
+            self.header, self.score = stated, score(stated)
+            return self
         count = 1 if self.format == "parquet" else limits.TITLE_ROWS + 1
         rows: list[Row] = []
         best = (-1, 0)
@@ -94,6 +101,10 @@ def open_sheet(connection: Connection, source: Source, score: Score, limit: int)
         raise source.fault(
             "it is XML or a web page. Open it in a spreadsheet and save it as .xlsx or CSV."
         )
+    if source.options.widths and form != "text":
+        raise source.fault("`widths` is for text, and this is not. Remove the setting.")
+    if source.options.header and form == "parquet":
+        raise source.fault("it names its own columns. Use `columns` in place of `header`.")
     if form == "parquet":
         rows = partial(parquet.parquet_rows, connection, source)
         sheet = Sheet(source, form, rows, "Parquet").find_header(score)
@@ -107,7 +118,13 @@ def open_sheet(connection: Connection, source: Source, score: Score, limit: int)
 def _text(source: Source, score: Score) -> Sheet:
     found, sheets = scan(source), []
     encoding = found.encoding.removesuffix("-sig")
-    for delimiter, name in DELIMITERS.items():
+    if source.options.widths:
+        misfits: dict[int, str] = {}
+        cut = partial(fixed_rows, source, found.encoding, misfits)
+        layout = f"{encoding} text of fixed widths"
+        return Sheet(source, "text", cut, layout, scan=found, misfits=misfits).find_header(score)
+    for delimiter in delimiter_of(source, found.encoding) if source.options.header else DELIMITERS:
+        name = DELIMITERS[delimiter]
         broken: set[int] = set()
         rows = partial(text_rows, source, found.encoding, delimiter, broken)
         sheet = Sheet(
@@ -134,7 +151,14 @@ def _workbook(source: Source, form: str, score: Score) -> Sheet:
     # A sheet of notes may name a column or two. One with half as many as the best may be data.
     best = max(sheets.values(), key=lambda sheet: (sheet.score, len(sheet.header)))
     rivals = [name for name, sheet in sheets.items() if sheet.score >= max(2, best.score / 2)]
+    if source.options.header:
+        rivals = [name for name, sheet in sheets.items() if any(sheet.rows())]
+        best = sheets[rivals[0]] if rivals else best
     if len(rivals) > 1:
         advice = source.advice("sheet", '"NAME"')
         raise source.fault(f"several sheets could hold the data: {', '.join(rivals)}. {advice}")
+    if width := len(source.options.header):
+        for line, cells in best.rows():
+            if len(cells) > width:
+                raise source.fault(f"it has {len(cells)} values, and `header` names {width}.", line)
     return best

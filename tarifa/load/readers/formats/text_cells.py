@@ -102,4 +102,5 @@ def _row_by_row(
     # Some programs leave off a row's last, empty cells. Then they do it on every such row.
     cut_off = {last: short[last]} if last in short and not sheet.scan.ends_in_newline else {}
     unpaired = {line: "a quote is not closed" for line in sheet.broken if line > sheet.header_line}
-    return (short if keeps_empty_ends or len(short) == 1 else cut_off) | long | unpaired
+    is_strict = keeps_empty_ends or len(short) == 1 or not sheet.header_line
+    return (short if is_strict else cut_off) | long | unpaired | sheet.misfits

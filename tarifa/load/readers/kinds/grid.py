@@ -29,6 +29,8 @@ class Grid:
             if reason := why_not_data(row, sheet.header, [key], last=not data):
                 reading.skip(row, reason)
                 continue
+            if line in sheet.misfits:
+                raise sheet.source.fault(f"{sheet.misfits[line]}.", line)
             if line in sheet.broken:
                 raise sheet.source.fault("a quote is not closed.", line)
             if any(cells[width:]) and sheet.format == "text":

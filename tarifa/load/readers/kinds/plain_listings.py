@@ -48,7 +48,7 @@ def read_plain(
     if not (sheet.scan and sheet.delimiter and sheet.scan.encoding == "utf-8-sig"):
         return None
     sample = [cells for _, cells in islice(sheet.rows(), _SAMPLE)]
-    if sheet.header_line > 1 or not (
+    if sheet.header_line != 1 or not (
         all(types) and all(sheet.header) and _looks_plain(sheet, found, sample)
     ):
         return None

@@ -72,7 +72,7 @@ def _meaning_of_m(
         bool(lines.keys() & names)
         for names in ({"h", "hombre"}, {"f", "female", "femenino", "fem"})
     )
-    in_english = key(found.header) in ("sex", "gender")
+    in_english = key(found.header) in ("sex", "gender") and not source.options.stated_header
     if "m" in lines and beside_h == beside_f and (beside_h or not in_english):
         advice = source.advice("codes", '{ sex = { M = "male" } }, or "female",')
         raise source.fault(f"'M' could be masculino or mujer. {advice}", lines["m"], found.header)

@@ -36,7 +36,7 @@ def candidates(source: Source, cells: Sequence[str], column: Column) -> list[int
     given = source.options.columns.get(column.header) or column.label
     if given is not None:
         return [n for n, cell in enumerate(cells) if cell and key(cell) == key(given)]
-    if column.on_request and not source.options.is_declared:
+    if column.on_request and not (source.options.is_declared or source.options.stated_header):
         return []
     taken = {key(name) for name in (*source.options.ignore, *source.options.columns.values())}
     meanings = ["" if key(cell) in taken else meaning(cell) for cell in cells]
