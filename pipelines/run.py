@@ -12,9 +12,9 @@ from pathlib import Path
 from tarifa.engines.spark_session import require_spark
 from tarifa.errors import DataError
 from tarifa.example import example_in
+from tarifa.load.catalogue import read_company
 from tarifa.publish.run_summary import summary
 from tarifa.publish.webhook import notify_failure
-from tarifa.settings import read_settings
 from tarifa.warehouse.build import progress
 from tarifa.warehouse.folder import OutFolder
 from tarifa.warehouse.ownership import latest_close
@@ -30,10 +30,10 @@ _FULL = re.compile(
 def run(folder: Path | None, out: OutFolder, as_of: date | None, **engine: str | None) -> None:
     with _telling_the_webhook(folder, as_of):
         if folder is not None:
-            read_settings(folder, as_of)  # a wrong folder should leave no output folder behind
+            read_company(folder, as_of)  # a wrong folder should leave no output folder behind
         with out.locked():
             folder = folder or example_in(out)
-            company, _ = read_settings(folder, as_of)
+            company = read_company(folder, as_of).company
             latest_close(out, company)  # refuses another company's folder now, not after the work
             if (engine.get("engine") or company.engine.name) == "spark":
                 require_spark(out)

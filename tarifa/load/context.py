@@ -42,6 +42,7 @@ PLANS = Table(
             "Whether premiums last as long as the cover.",
             published=False,
         ),
+        Column("catalogue_line", "BIGINT", "Its line in the catalogue of plans, if it has one."),
     ),
 )
 
@@ -86,6 +87,7 @@ SETTINGS = Table(
         number("large_move_share", "The relative change in an assumption that is flagged."),
         number("large_move_points", "The same for interest and inflation, as a difference."),
         Column("company_toml", "VARCHAR", "The settings file's text."),
+        Column("catalogue", "VARCHAR", "The rows of the catalogue of plans, as JSON."),
     ),
     published=False,
 )

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from datetime import timedelta
 from typing import Any
 
-from tarifa.settings import Company, Plan
+from tarifa.settings import Company, Plan, WrittenSettings
 from tarifa.settings.short_term import ShortTermPlan
 from tarifa.warehouse.build import Build
 
 from . import context
 
 
-def write_settings(build: Build, company: Company, text: str) -> None:
+def write_settings(build: Build, company: Company, written: WrittenSettings) -> None:
     settings = company.model_dump(include={"as_of", "currency", "age_basis", "price_index"})
     settings |= company.reserves.model_dump() | {
         "opening_date": company.opening_date,
@@ -20,13 +20,17 @@ def write_settings(build: Build, company: Company, text: str) -> None:
         "unknown_exits": company.study.unknown_exits,
         "large_move_share": company.assumptions.large_move.share,
         "large_move_points": company.assumptions.large_move.points,
-        "company_toml": text,
+        "company_toml": written.text,
+        "catalogue": written.stored_catalogue,
     }
     build.append(context.SETTINGS, [settings])
-    build.append(context.PLANS, [_plan_row(code, plan) for code, plan in company.plans.items()])
-    build.append(
-        context.PLANS, [_short_term_row(*item) for item in company.short_term_plans.items()]
-    )
+    listed = written.catalogue.rows if written.catalogue else {}
+    lines = {code: row.line for code, row in listed.items()}
+    for rows in (
+        [_plan_row(*item) for item in company.plans.items()],
+        [_short_term_row(*item) for item in company.short_term_plans.items()],
+    ):
+        build.append(context.PLANS, [r | {"catalogue_line": lines.get(r["plan"])} for r in rows])
     build.append(context.EXPENSE_RULES, list(_expense_rules(company)))
     build.append(context.PERIODS, _periods(company))
     build.append(context.CAPTIVE_ASSETS, [{"asset_class": c} for c in company.study.captive_assets])

@@ -9,12 +9,13 @@ from pathlib import Path
 
 from tarifa.errors import DataError, nearest, suggestion
 from tarifa.plans.risk_classes import check_table_names
-from tarifa.settings import SettingError, read_settings
+from tarifa.settings import SettingError
 from tarifa.warehouse.build import Build
-from tarifa.warehouse.declarations import declared_in
+from tarifa.warehouse.declarations import Table, declared_in
 from tarifa.warehouse.folder import OutFolder
 
 from . import context, inputs
+from .catalogue import SECTION, read_company
 from .claim_amounts import write_claim_amounts
 from .claims_triangle import add_claims_triangle
 from .covers import complete_covers
@@ -29,6 +30,7 @@ from .readers.kinds.registry import Kind, kinds_with
 from .readers.source import Reading, Source
 from .readers.storing import insert
 from .settings_rows import write_settings
+from .unused_plans import drop_unused_plans
 
 LOADED = list(declared_in(inputs, context))
 
@@ -38,13 +40,14 @@ def load(
 ) -> None:
     """`out` holds the company's earlier closes."""
     before = snapshot(folder)
-    company, text = read_settings(folder, as_of)
+    settings = read_company(folder, as_of)
     with build.step(*LOADED):
-        write_settings(build, company, text)
+        write_settings(build, settings.company, settings.written)
         try:
-            _read_files(build, folder)
+            _read_files(build, folder, settings.catalogue)
         finally:
             _refuse_changes(before, snapshot(folder))
+        drop_unused_plans(build, settings.written)
         roll_up_ledgers(build)
         _check_names(build)
         complete_covers(build)
@@ -70,7 +73,7 @@ def _refuse_changes(before: Snapshot, after: Snapshot) -> None:
         raise DataError(f"{', '.join(changed)} changed while the files were being read. Run again.")
 
 
-def _read_files(build: Build, folder: Path) -> None:
+def _read_files(build: Build, folder: Path, catalogue: tuple[Source, Reading] | None) -> None:
     """Reads on past a file that cannot be read, to report them all at once."""
     company, faults, used, m_is_female = build.company, [], [], False
     for kind in kinds_with(company.study.dimensions).values():
@@ -87,7 +90,10 @@ def _read_files(build: Build, folder: Path) -> None:
                 faults.append(str(error))
                 continue
             m_is_female |= reading.m_is_female and kind.name in ("policies", "extracts")
-            _record(build, kind, source, reading)
+            _record(build, kind.name, kind.table, source, reading)
+    if catalogue:
+        used.append(catalogue[0])
+        _record(build, SECTION, context.PLANS, *catalogue)
     labels = [source.label for source in used]
     twice = sorted({label for label in labels if labels.count(label) > 1})
     faults += [f"{label} is named by two sections of `files`. Keep it in one." for label in twice]
@@ -125,8 +131,8 @@ def _like_the_policies(source: Source, kind: Kind) -> Source:
     )
 
 
-def _record(build: Build, kind: Kind, source: Source, reading: Reading) -> None:
-    row = {"file": source.label, "kind": kind.name, "sha256": reading.sha256, "section": source.key}
+def _record(build: Build, kind: str, table: Table, source: Source, reading: Reading) -> None:
+    row = {"file": source.label, "kind": kind, "sha256": reading.sha256, "section": source.key}
     build.append(FILES, [row | {"form": reading.form, "rows": reading.rows}])
     insert(
         build.connection,
@@ -138,7 +144,7 @@ def _record(build: Build, kind: Kind, source: Source, reading: Reading) -> None:
     for warning in reading.warnings:
         # The files of a series share their columns, and a warning on those is given once.
         shared = source.options.path and re.match("columns not used|.* is read as ", warning)
-        build.warn(kind.table, f"{source.options.path[0] if shared else source.label}: {warning}")
+        build.warn(table, f"{source.options.path[0] if shared else source.label}: {warning}")
 
 
 def _warn_of_unused(build: Build, folder: Path, used: set[Path]) -> None:

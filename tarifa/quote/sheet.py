@@ -8,12 +8,13 @@ import numpy as np
 from tabulate import tabulate
 
 from tarifa.errors import DataError, suggestion
+from tarifa.load.catalogue import read_company
 from tarifa.plans.guaranteed_values import fund_values, guaranteed_values
 from tarifa.plans.product import Floats, Product
 from tarifa.plans.risk_classes import RiskClass, priced_by
 from tarifa.pricing.pricer import Pricer
 from tarifa.pricing.worksheet import equation_terms, worksheet
-from tarifa.settings import SETTINGS_FILE, Company, SettingError, read_settings
+from tarifa.settings import SETTINGS_FILE, Company, SettingError
 from tarifa.warehouse.folder import OutFolder
 
 from .basis import pricing_basis
@@ -38,11 +39,11 @@ class Request:
 
 
 def quotation(folder: Path, request: Request, out: OutFolder) -> str:
-    company, text = read_settings(folder)
+    settings = read_company(folder)
     try:
-        return "\n".join(_lines(folder, company, request, out))
+        return "\n".join(_lines(folder, settings.company, request, out))
     except SettingError as fault:
-        raise DataError(fault.located(SETTINGS_FILE, text)) from None
+        raise settings.written.error([fault]) from None
 
 
 def _lines(folder: Path, company: Company, request: Request, out: OutFolder) -> Iterator[str]:

@@ -2,9 +2,10 @@
 
 from .bases import Assumed
 from .classes import Classes
-from .company import SETTINGS_FILE, Company, read_settings
+from .company import SETTINGS_FILE, Company
 from .parsing import SettingError, parse, read_text
 from .plans import Plan
+from .written import WrittenSettings, read_settings
 
 __all__ = [
     "SETTINGS_FILE",
@@ -13,6 +14,7 @@ __all__ = [
     "Company",
     "Plan",
     "SettingError",
+    "WrittenSettings",
     "parse",
     "read_settings",
     "read_text",

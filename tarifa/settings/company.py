@@ -1,7 +1,6 @@
 """The top of company.toml and its company-wide sections."""
 
 from datetime import date, timedelta
-from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, StringConstraints, field_validator, model_validator
@@ -9,9 +8,10 @@ from pydantic import Field, StringConstraints, field_validator, model_validator
 from tarifa.errors import suggestion
 
 from .bases import Assumed, Stated
+from .catalogue import Catalogue
 from .files import FileOptions, Inputs
 from .operations import Engine, Notify, Reports, Schedule
-from .parsing import SettingError, parse, read_text, validated
+from .parsing import SettingError, validated
 from .plans import Plan
 from .selling import CommissionScale, Instalments
 from .short_term import ShortTermPlan
@@ -55,6 +55,7 @@ class Company(Section):
     schedule: Schedule = Schedule()
     notify: Notify = Notify()
     engine: Engine = Engine()
+    catalogue: Catalogue = Catalogue()
     plans: dict[str, Plan] = Field(default_factory=dict)
     """By code. A family's entry gives way to its plans."""
     short_term_plans: dict[str, ShortTermPlan] = Field(default_factory=dict)
@@ -161,9 +162,3 @@ class Company(Section):
         """The first day of so many years that end with the valuation date."""
         after = self.as_of + timedelta(days=1)
         return date(after.year - years, after.month, 1) + timedelta(days=after.day - 1)
-
-
-def read_settings(folder: Path, as_of: date | None = None) -> tuple[Company, str]:
-    """The company's settings, and the text that they came from."""
-    text = read_text(folder / SETTINGS_FILE)
-    return parse(Company, SETTINGS_FILE, text, as_of=as_of), text

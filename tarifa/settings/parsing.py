@@ -41,12 +41,21 @@ def parse(model: type[_Model], file: str, text: str, **overrides: object) -> _Mo
     """`overrides` replace top-level keys, except where they are None."""
     given = {key: value for key, value in overrides.items() if value is not None}
     try:
-        return model.model_validate(tomllib.loads(text) | given)
+        return model.model_validate(toml_values(file, text) | given)
+    except ValidationError as error:
+        faults = faults_of(model, error)
+        raise DataError("\n".join(fault.located(file, text) for fault in faults)) from None
+
+
+def toml_values(file: str, text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise DataError(f"{file} is not valid TOML: {error}") from None
-    except ValidationError as error:
-        faults = [_fault(model, details) for details in _causes(error.errors())]
-        raise DataError("\n".join(fault.located(file, text) for fault in faults)) from None
+
+
+def faults_of(model: type[BaseModel], error: ValidationError) -> list[SettingError]:
+    return [_fault(model, details) for details in _causes(error.errors())]
 
 
 def validated(model: type[_Model], values: object, key: Key) -> _Model:
@@ -54,7 +63,7 @@ def validated(model: type[_Model], values: object, key: Key) -> _Model:
     try:
         return model.model_validate(values)
     except ValidationError as error:
-        fault = _fault(model, _causes(error.errors())[0])
+        fault = faults_of(model, error)[0]
         raise SettingError((*key, *fault.key), str(fault)) from None
 
 

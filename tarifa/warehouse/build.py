@@ -12,7 +12,7 @@ import pandas as pd
 import pyarrow as pa
 
 from tarifa.errors import DataError
-from tarifa.settings import SETTINGS_FILE, Company, SettingError, parse
+from tarifa.settings import Company, SettingError, WrittenSettings
 
 from . import audit
 from .declarations import STAGES, Table
@@ -78,8 +78,11 @@ class Build:
     @cached_property
     def company(self) -> Company:
         """The settings as they were when the inputs were loaded."""
-        (row,) = self.records(f"select as_of, company_toml from {_SETTINGS}")
-        return parse(Company, SETTINGS_FILE, row["company_toml"], as_of=row["as_of"])
+        return self.written_settings().company(self.scalar(f"select as_of from {_SETTINGS}"))
+
+    def written_settings(self) -> WrittenSettings:
+        (row,) = self.records(f"from {_SETTINGS}")
+        return WrittenSettings.from_stored(row["company_toml"], row.get("catalogue"))
 
     def limit_memory(self, size: str | None) -> None:
         """Past it, DuckDB spills to a folder beside the build file."""
@@ -154,8 +157,7 @@ class Build:
         except SkipStep as skipped:
             reason = str(skipped)
         except SettingError as fault:
-            text = self.scalar(f"select company_toml from {_SETTINGS}")
-            raise DataError(fault.located(SETTINGS_FILE, text)) from None
+            raise self.written_settings().error([fault]) from None
         seconds = (perf_counter() - started) / len(tables)
         for table in tables:
             # The quality gates test the inputs' keys, and can name the lines at fault.
