@@ -16,6 +16,8 @@ SUITES: dict[Table, tuple[Rule, ...]] = {
         (inputs.TRIANGLES, series.TRIANGLE_RULES),
         (inputs.EXPENSES, series.EXPENSE_LEDGER_RULES),
         (inputs.INVESTMENTS, series.INVESTMENT_RULES),
+        (inputs.EXPENSE_ENTRIES, ()),
+        (inputs.INVESTMENT_BALANCES, ()),
         (inputs.ACCOUNTS, (book.KNOWN_PLAN,)),
         (inputs.TARIFFS, (book.KNOWN_PLAN, *series.TARIFF_RULES)),
         (inputs.MORTALITY_TABLES, series.TABLE_RULES),

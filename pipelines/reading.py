@@ -14,6 +14,7 @@ from tarifa.load.readers.faults import refuse_faults
 from tarifa.load.readers.folder import company_source, matches
 from tarifa.load.readers.kinds.registry import Kind, kinds_with
 from tarifa.load.readers.source import FLAGS, Reading, Source
+from tarifa.load.readers.values.spellings import key
 from tarifa.settings import SETTINGS_FILE, Company, read_settings
 from tarifa.settings.files import FileOptions
 from tarifa.warehouse.sql import Connection, connect, create_tables, identifier, scalar
@@ -34,7 +35,7 @@ def read(path: Path, kind_name: str, flags: Mapping[str, object]) -> None:
         raise DataError(f"{path} is not a file.")
     folder, company = _company_of(path, kinds_with(())[kind_name])
     kind = kinds_with(company.study.dimensions if company else ())[kind_name]
-    source = _source(kind, path, folder, company)
+    source = _source(kind, path, folder, company, flags["column"])
     given = {name: value for name in FLAGS if (value := flags[name]) is not None}
     try:
         options = FileOptions.model_validate(source.options.model_dump() | given)
@@ -43,8 +44,10 @@ def read(path: Path, kind_name: str, flags: Mapping[str, object]) -> None:
     source = replace(source, options=options)
 
     with connect() as connection:
-        create_tables(connection, [kind.table, UNREADABLE])
+        create_tables(connection, [*kind.tables, UNREADABLE])
         reading = kind.read(connection, source)
+        if kind.monthly and scalar(connection, f"select count(*) from {kind.monthly.table}"):
+            kind = kind.monthly
         refuse_faults(connection, kind)
         if kind.name == "table" and _has_two_tables(connection, kind):
             raise source.fault(
@@ -73,26 +76,31 @@ def _company_of(path: Path, kind: Kind) -> tuple[Path, Company | None]:
     for folder in (usual, *usual.parents):
         if (folder / SETTINGS_FILE).is_file():
             company = read_settings(folder)[0]
-            if folder == usual or _section(kind, path, folder, company):
+            if folder == usual or _sections(kind, path, folder, company):
                 return folder, company
             break
     return usual, None
 
 
-def _section(kind: Kind, path: Path, folder: Path, company: Company) -> str | None:
-    for name, options in company.files.items():
-        found = (match for pattern in options.path for match in matches(folder, pattern))
-        if name.partition("/")[0] == (kind.folder or kind.name) and path.absolute() in found:
-            return name
-    return None
+def _sections(kind: Kind, path: Path, folder: Path, company: Company) -> dict[str, FileOptions]:
+    return {
+        name: options
+        for name, options in company.files.items()
+        if name.partition("/")[0].lower() == (kind.folder or kind.name)
+        and any(path.samefile(file) for each in options.path for file in matches(folder, each))
+    }
 
 
-def _source(kind: Kind, path: Path, folder: Path, company: Company | None) -> Source:
-    section = _section(kind, path, folder, company) if company else None
-    source = company_source(kind, path, str(path), company, section)
-    if kind.name != "extracts" or source.options.is_declared:
-        return source
-    return replace(source, options=source.options.model_copy(update={"path": (path.name,)}))
+def _source(
+    kind: Kind, path: Path, folder: Path, company: Company | None, column: object
+) -> Source:
+    sections = _sections(kind, path, folder, company) if company else {}
+    if len(sections) > 1 and kind.folder:
+        if column is None:
+            raise DataError(f"{path} holds {', '.join(sections)}. Pick one with --column.")
+        sections = {n: o for n, o in sections.items() if key(o.column or "") == key(str(column))}
+    source = company_source(kind, path, str(path), company, next(iter(sections), None))
+    return source.as_declared() if kind.name == "extracts" else source
 
 
 def _has_two_tables(connection: Connection, kind: Kind) -> bool:

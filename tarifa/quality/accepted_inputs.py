@@ -1,7 +1,7 @@
 """The record of each file, made once the gates are passed."""
 
 from tarifa.load.file_tables import FILES
-from tarifa.load.readers import KINDS
+from tarifa.load.readers import KINDS, Kind
 from tarifa.warehouse.build import Build
 
 from .tables import INPUTS, REJECTED_ROWS
@@ -10,7 +10,7 @@ from .tables import INPUTS, REJECTED_ROWS
 def accept_inputs(build: Build) -> None:
     """Each count is taken on its own."""
     loaded = " union all ".join(
-        f"select file, count(distinct line) as rows_loaded from {kind.table} "
+        f"select file, count(distinct line) as rows_loaded from {_rows(kind)} "
         f"semi join (from {FILES} where kind = '{kind.name}') using (file) group by file"
         for kind in KINDS.values()
     )
@@ -23,6 +23,11 @@ def accept_inputs(build: Build) -> None:
             ) as rows_rejected
             from {FILES} as files left join ({loaded}) using (file)"""
         )
+
+
+def _rows(kind: Kind) -> str:
+    """A year that is added up from months repeats the line of one of them."""
+    return f"({' union all '.join(f'select file, line from {table}' for table in kind.tables)})"
 
 
 def files_with_lost_rows(build: Build) -> int:

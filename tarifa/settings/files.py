@@ -1,6 +1,7 @@
 """How to read the company's files, where they leave it open, and how many bad rows to bear."""
 
 import codecs
+import re
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
@@ -8,6 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from .values import Listed, Name, Positive, Section, Share
 
 DateOrder = Literal["day_first", "month_first", "year_first"]
+_SELECT = r"(?i)(\s|\(|--.*\n|/\*[\s\S]*?\*/)*+(select|with)\b"
 
 
 def _a_codec(name: str) -> str:
@@ -36,6 +38,17 @@ def _a_cell(value: object) -> str:
     return str(value)
 
 
+def _not_zero(value: float) -> float:
+    if not value:
+        raise ValueError("must not be 0")
+    return value
+
+
+_Item = Literal[
+    "expenses", "ignore", "premiums", "commissions", "claims", "surrenders", "maturities"
+]
+
+
 class FileOptions(Conventions):
     path: Listed[Name] = ()
     sheet: Name | None = None
@@ -45,7 +58,7 @@ class FileOptions(Conventions):
     codes: dict[str, dict[str, Name]] = Field(default_factory=dict)
     values: dict[str, Annotated[str, BeforeValidator(_a_cell)]] = Field(default_factory=dict)
     scale: Positive | None = None
-    scales: dict[str, Positive] = Field(default_factory=dict)
+    scales: dict[str, Annotated[float, AfterValidator(_not_zero)]] = Field(default_factory=dict)
     surcharged: bool | None = None
     grown: bool | None = None
     book: Name | None = None
@@ -54,6 +67,22 @@ class FileOptions(Conventions):
     period: Literal["month", "quarter"] | None = None
     widths: dict[str, Annotated[int, Field(ge=1)]] = Field(default_factory=dict)
     header: Listed[Name] = ()
+    accounts: dict[Name, _Item] = Field(default_factory=dict)
+    query: Name | None = None
+    database: Name | None = None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        """Here, and not on the field, since a field's error would show a pasted URL."""
+        if self.database and not re.fullmatch(r"[A-Za-z_]\w*", self.database):
+            raise ValueError("database is the name of an environment variable that holds the URL")
+        if bool(self.query) != bool(self.database):
+            raise ValueError("give both query and database")
+        if self.query and (self.path or self.stated_header):
+            raise ValueError("a query takes no path, widths or header")
+        if self.query and not re.match(_SELECT, self.query):
+            raise ValueError("a query starts with select or with")
+        return self
 
     @model_validator(mode="after")
     def _one_layout(self) -> Self:
@@ -69,4 +98,4 @@ class FileOptions(Conventions):
     @property
     def is_declared(self) -> bool:
         """Whether the settings say where the file is. Otherwise it is found by its usual name."""
-        return bool(self.path)
+        return bool(self.path or self.query)

@@ -85,6 +85,7 @@ def company_source(
         known,
         company.currency,
         by_plan | {None: surcharges},
+        as_of=company.as_of,
     )
 
 
@@ -98,6 +99,10 @@ def _declared(kind: Kind, folder: Path, company: Company) -> list[Source]:
         key = ("files", section, "path")
         if kind.folder and not name:
             raise SettingError(key, f'name the {kind.name}, as in [files."{kind.folder}/NAME"]')
+        if options.query:
+            found.append(
+                company_source(kind, folder / "query", f"query:{section}", company, section)
+            )
         for pattern in options.path:
             if not matches(folder, pattern):
                 raise SettingError(key, f"no file of {folder} matches '{pattern}'")

@@ -2,7 +2,8 @@
 
 import json
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import date
 from pathlib import Path, PurePosixPath
 
 from tarifa.errors import DataError
@@ -33,6 +34,13 @@ class Source:
     """By plan and frequency. None stands for any other plan."""
     number: int = 0
     """Its place among the files of a close."""
+    as_of: date | None = None
+
+    def as_declared(self) -> "Source":
+        """To be read like a file that the settings point to."""
+        if self.options.is_declared:
+            return self
+        return replace(self, options=self.options.model_copy(update={"path": (self.path.name,)}))
 
     @property
     def name(self) -> str:

@@ -18,6 +18,11 @@ def table_function(source: Source) -> str:
     return f"read_parquet({path}, hive_partitioning = false, file_row_number = true)"
 
 
+def first_line(source: Source) -> int:
+    """A file's rows are numbered as in a CSV, under a header. A query's are numbered from 1."""
+    return 1 if source.options.query else 2
+
+
 def column_types(connection: Connection, source: Source) -> dict[str, str]:
     """Each column's name, with `number`, `date` or `text`."""
     with damaged(source):
@@ -45,13 +50,12 @@ def as_text(name: str, kind: str) -> str:
 
 
 def parquet_rows(connection: Connection, source: Source) -> Iterator[Row]:
-    """The header is line 1, as it would be in a CSV."""
     types = column_types(connection, source)
-    yield 1, list(types)
+    yield first_line(source) - 1, list(types)
     cells = ", ".join(as_text(*column) for column in types.items())
     with damaged(source):
         rows = connection.execute(f"select {cells} from {table_function(source)}").fetchall()
-    for line, row in enumerate(rows, start=2):
+    for line, row in enumerate(rows, start=first_line(source)):
         yield line, [(cell or "").strip() for cell in row]
 
 

@@ -31,7 +31,8 @@ def fill_cells(connection: Connection, sheet: Sheet) -> dict[int, str]:
         with parquet.damaged(sheet.source):
             connection.execute(
                 f"""create or replace temp table cells as
-                select file_row_number + 2 as line, {", ".join(cells)}
+                select file_row_number + {parquet.first_line(sheet.source)} as line,
+                {", ".join(cells)}
                 from {parquet.table_function(sheet.source)}"""
             )
         return {}

@@ -1,9 +1,10 @@
 """Each kind of input file: where it lies in the company's folder and how it is read."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from tarifa.load import inputs
+from tarifa.load.readers.database import fetched
 from tarifa.load.readers.source import Reading, Source
 from tarifa.load.readers.storing import store_unreadable
 from tarifa.warehouse.columns import SOURCE
@@ -12,6 +13,7 @@ from tarifa.warehouse.sql import Connection
 
 from .indices import read_curve, read_index
 from .listings import read_listing
+from .monthly import is_monthly, read_monthly
 from .mortality_tables import read_table
 from .triangles import read_triangle
 
@@ -26,6 +28,13 @@ class Kind:
     """Without one, the file is a listing of those columns."""
     folder: str | None = None
     """Holds any number of files of this kind. Without one, the file is named after the kind."""
+    monthly: "Kind | None" = None
+    """What a file of this kind is read as, if its rows are months and not years."""
+
+    @property
+    def tables(self) -> list[Table]:
+        """Those that its files' rows go to."""
+        return [self.table, *(self.monthly.tables if self.monthly else ())]
 
     @property
     def columns(self) -> list[Column]:
@@ -33,11 +42,25 @@ class Kind:
 
     def read(self, connection: Connection, source: Source) -> Reading:
         """Append the file's rows to the kind's table, and its unreadable cells to their own."""
-        if self.reader:
+        if not source.options.query:
+            return self._read_file(connection, source)
+        with fetched(connection, source) as (file, sha256):
+            return replace(
+                self._read_file(connection, file), sha256=sha256, form="a database query"
+            )
+
+    def _read_file(self, connection: Connection, source: Source) -> Reading:
+        table = self.table
+        if source.options.accounts and self.name != "expenses":
+            raise source.fault("`accounts` is for a ledger under [files.expenses]. Remove it here.")
+        if self.monthly and is_monthly(connection, source, self.monthly.columns):
+            table = self.monthly.table
+            reading = read_monthly(connection, source, table, self.monthly.columns)
+        elif self.reader:
             reading = self.reader(connection, source)
         else:
             reading = read_listing(connection, source, self.table, self.columns)
-        store_unreadable(connection, source, self.table, reading)
+        store_unreadable(connection, source, table, reading)
         return reading
 
 
@@ -53,8 +76,8 @@ KINDS = {
         _listing(inputs.EXTRACTS),
         _listing(inputs.MOVEMENTS),
         _listing(inputs.CLAIMS),
-        _listing(inputs.EXPENSES),
-        _listing(inputs.INVESTMENTS),
+        replace(_listing(inputs.EXPENSES), monthly=_listing(inputs.EXPENSE_ENTRIES)),
+        replace(_listing(inputs.INVESTMENTS), monthly=_listing(inputs.INVESTMENT_BALANCES)),
         _listing(inputs.ACCOUNTS),
         _listing(inputs.TARIFFS),
         Kind("table", inputs.MORTALITY_TABLES, ("age", "policy_year", "qx"), read_table, "tables"),

@@ -15,6 +15,7 @@ from tarifa.warehouse.sql import Connection, literal, scalar
 _YEAR = "((?:19|20)[0-9]{2})"
 _YEAR_FIRST = re.compile(rf"(?<![0-9]){_YEAR}[-_. ]?([01][0-9])(?:[-_. ]?([0-3][0-9]))?(?![0-9])")
 _DAY_FIRST = re.compile(rf"(?<![0-9])(2[89]|3[01])[-_. ]?([01][0-9])[-_. ]?{_YEAR}(?![0-9])")
+_MONTH_FIRST = re.compile(rf"(?<![0-9])(?<![0-9][-_. ])([01][0-9])[-_. ]?{_YEAR}(?![-_. ]?[0-9])")
 _NAMED_MONTH = re.compile(rf"([^\W\d_]{{3,}})[-_. ]?{_YEAR}(?![0-9])")
 
 
@@ -26,6 +27,8 @@ def stated_values(
     dated = known.get("extract_date")
     if dated and dated.name not in values and not candidates(source, header, dated):
         if not (day := date_in_name(source.path.stem)):
+            if source.options.query:
+                raise source.fault("select the extract's date too, as a column `extract_date`.")
             advice = source.advice("values", "{ extract_date = 2024-12-31 }")
             raise source.fault(
                 "neither its name nor a column gives the extract's date. Put it in the name, "
@@ -53,6 +56,7 @@ def date_in_name(name: str) -> date | None:
     """A month stands for its last day. A name that holds two dates gives neither."""
     found = set()
     parts = [*_YEAR_FIRST.findall(name), *(each[::-1] for each in _DAY_FIRST.findall(name))]
+    parts += [(year, month, "") for month, year in _MONTH_FIRST.findall(name)]
     for year, month, day in parts:
         with suppress(ValueError):
             last = month_end(int(year), int(month))

@@ -9,12 +9,13 @@ from decimal import Decimal
 from functools import cached_property
 
 from tarifa.errors import DataError
+from tarifa.load.inputs import MONTH_DATE
 from tarifa.load.readers.formats.delimited import tidy
 from tarifa.load.readers.formats.sheet import Sheet
 from tarifa.load.readers.source import NATIVE, Reading, shown
 
 from . import codes
-from .dates import ORDERS, parse_date
+from .dates import ORDERS, month_end, month_number, parse_date, parse_period
 from .headers import Found, money_scale
 from .numbers import Number, parse_number
 
@@ -90,7 +91,7 @@ class Converter:
     @cached_property
     def _numbers(self) -> dict[Found, dict[str, Number]]:
         return {
-            found: {cell: parse_number(tidy(cell)) for cell in self._given(found)}
+            found: {cell: parse_number(_digits(found, tidy(cell))) for cell in self._given(found)}
             for found in self.cells
             if found.column.type in _NUMERIC and not found.column.values
         }
@@ -155,6 +156,8 @@ class Converter:
     def _dates(self, found: Found) -> Converted:
         given = [cell for cell in self._given(found) if not _stands_for_no_date(tidy(cell))]
         dates = {cell: parse_date(tidy(cell)) for cell in given}
+        if found.column is MONTH_DATE:
+            dates = {cell: days or _end_of_month(tidy(cell)) for cell, days in dates.items()}
         order = self._date_order(found, {cell: days for cell, days in dates.items() if days})
         result = Converted()
         for cell, days in dates.items():
@@ -196,6 +199,16 @@ class Converter:
                 "days and months. Export them again."
             )
             raise self._doubt(found, texts[0], cause)
+
+
+def _digits(found: Found, cell: str) -> str:
+    return str(month_number(cell) or cell) if found.column.name == "month" else cell
+
+
+def _end_of_month(cell: str) -> dict[str, date]:
+    period = parse_period(cell)
+    is_month = period and period[2] in ("month", "either")
+    return dict.fromkeys(ORDERS, month_end(*period[:2])) if period and is_month else {}
 
 
 def _votes(numbers: Mapping[str, Number]) -> Counter[str]:

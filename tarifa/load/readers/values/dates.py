@@ -95,6 +95,11 @@ def parse_period(cell: str) -> tuple[int, int, str] | None:
     return None
 
 
+def month_number(cell: str) -> int | None:
+    """Of a month's name."""
+    return _MONTHS.get(spelling(cell))
+
+
 def month_start(month: int) -> date:
     """From a count of months since the year 0."""
     return date(month // 12, month % 12 + 1, 1)

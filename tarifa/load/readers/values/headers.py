@@ -1,5 +1,6 @@
 """Which of a file's columns holds each of a kind's, and in what unit."""
 
+import json
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,6 +15,10 @@ from .spellings import DOUBTFUL, HEADERS, MORE_HEADERS, MORE_STAND_INS, STAND_IN
 
 _BRACKETS = re.compile(r"\(.*?\)|\[.*?\]")
 _UNIT = re.compile(r"(?i)[ _]*(‰|%|\$|\b(por mil|al millar|per (thousand|mille|1,?000)|mxn)\b)")
+_OF_A_LEDGER = (
+    r"\b(cargos?|abonos?|debe|haber|debits?|credits?|mes|month|gastos?|expenses?)\b"
+    r"|^(investment )?(costs?|costos?)\b(?! cent)"
+)
 _SCALES = {r"\b(millones|millions?|mdp)\b": 1e6, r"\b(miles|thousands|000s?)\b": 1e3}
 
 
@@ -119,6 +124,19 @@ def _questions(source: Source, unused: Sequence[str], absent: Sequence[Column]) 
     return found
 
 
+def _questions_of_a_yearly_file(source: Source, unused: Sequence[str]) -> dict[str, str]:
+    ledger = (
+        "Allow for it in the amounts, or give a monthly file of expenses or investments a `path`"
+    )
+    return {
+        header: f"does '{header}' change the amounts? It is not read, as the file is taken for a "
+        f"yearly one. {ledger}. Or: "
+        f"{source.advice('ignore', json.dumps(header, ensure_ascii=False))}"
+        for header in unused
+        if re.search(_OF_A_LEDGER, spelling(header))
+    }
+
+
 def _check_the_rest(
     sheet: Sheet, found: list[Found], absent: list[Column], reading: Reading
 ) -> None:
@@ -151,6 +169,8 @@ def _check_the_rest(
         )
         raise source.fault(cause, sheet.header_line)
     questions = _questions(source, unused, absent)
+    if "year" in given and "month" not in {c.name for c in (*absent, *(i.column for i in found))}:
+        questions |= _questions_of_a_yearly_file(source, unused) if "month" not in given else {}
     if questions and source.options.is_declared:
         raise DataError(
             "\n".join(str(source.fault(q, sheet.header_line)) for q in questions.values())

@@ -105,8 +105,16 @@ MORE_HEADERS = _table(
     paid="monto pagado,amount paid",
     paid_date="payment date,fecha pago",
     outstanding="reserva pendiente,saldo pendiente",
+    month="mes,periodo,period,periodo contable",
+    account="cuenta,cta,cuenta contable,no cuenta,num cuenta,numero cuenta,account number",
+    debit="debits,cargo,cargos,debe",
+    credit="credits,abono,abonos,haber",
+    income="investment income,ingresos,productos,rendimientos",
+    costs="investment costs,investment expenses,gastos inversion,gastos inversiones",
+    opening_assets="opening,opening balance",
+    closing_assets="closing,closing balance",
 )
-MORE_STAND_INS = {"claim_status": ("status",)}
+MORE_STAND_INS = {"claim_status": ("status",), "income": ("net_income",)}
 """These two hold only in a file that the settings point to. A company's other files may have
 such a column already, and must go on being read as they were."""
 
