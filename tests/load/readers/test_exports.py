@@ -79,7 +79,7 @@ def test_several_series_in_one_file(read, tmp_path):
 
 def test_a_quotation_uses_a_table_that_the_settings_point_to(tmp_path):
     plan = HEAD + '[plans.A]\nkind = "term"\nterm = 5\ntable = "OWN"\ninterest = 0.05\n'
-    plan += "pricing.premium_expense = 0.2\n"
+    plan += "ages = [30, 50]\npricing.premium_expense = 0.2\n"
     usual = write_company(tmp_path / "a", plan, tables__OWN=FLAT)
     named = write_company(tmp_path / "b", plan + '[files."tables/OWN"]\npath = "m.csv"', m=FLAT)
     first, second = (

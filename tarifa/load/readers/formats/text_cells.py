@@ -73,10 +73,11 @@ def _after_the_body(connection: Connection, sheet: Sheet, names: list[str]) -> I
 def _row_by_row(
     connection: Connection, sheet: Sheet, names: list[str], rows: Iterator[Row]
 ) -> dict[int, str]:
-    width, short, last = len(names), {}, 0
+    width, short, last, count = len(names), {}, 0, 0
     long, padded_out = dict[int, str](), dict[int, str]()
     keeps_empty_ends = bool(scalar(connection, f"select count(*) - count({names[-1]}) from cells"))
     while batch := list(islice(rows, _BATCH)):
+        count += len(batch)
         for last, cells in batch:
             if len(cells) < width:
                 short[last] = f"{len(cells)} values under {width} columns, so one may be missing"
@@ -98,7 +99,7 @@ def _row_by_row(
     if not sheet.scan:
         return {}  # a workbook's cells cannot shift
     # Some programs end every row with a separator. Where few rows do, their cells have shifted.
-    if 2 * len(padded_out) < scalar(connection, "select count(*) from cells"):
+    if 2 * len(padded_out) < count:
         long |= padded_out
     # Some programs leave off a row's last, empty cells. Then they do it on every such row.
     cut_off = {last: short[last]} if last in short and not sheet.scan.ends_in_newline else {}
