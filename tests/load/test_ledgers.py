@@ -52,6 +52,7 @@ def test_a_file_for_each_year_adds_up_and_every_row_is_accounted_for(tmp_path):
     [
         (entries(2022, range(6, 13)), 1140, "2022 is left out, as it lacks these months: 1, 2,"),
         (entries(2024, {*YEAR} - {7}), 1140, "2024 is left out, as it lacks these months: 7."),
+        ('2023,1,5501.0,Sales,9,0\n2023,2,"5,501",Sales,9,0\n', 1140, ""),
         (entries(2025, [1, 2]), 1140, ""),
         ("2023,13,5510,Ops,0,1080\n", 1140, "closes the year"),
         ("2023,13,5510,Ops,60,0\n", 1200, "counts as adjustments"),
@@ -100,6 +101,13 @@ def test_balances_must_be_whole_and_chain(tmp_path):
     assert not build.count(inputs.INVESTMENTS)
     assert "line 5 opens at 940.00, but the month before closed at 1,040.00" in warnings(build)
     assert "2023 is left out, as it lacks these months: 1." in warnings(build)
+
+
+def test_a_total_row_is_passed_over_and_an_unknown_cost_is_not_zero(tmp_path):
+    build = loaded(tmp_path, HEAD + BALANCES, i=balances() + "Total,,,72,12\n")
+    assert (build.scalar("select net_income from raw.investments"), warnings(build)) == (60, "")
+    build = loaded(tmp_path, HEAD + BALANCES, i=balances(cost="n/d"))
+    assert (build.count("work.unreadable"), build.count(inputs.INVESTMENTS)) == (12, 0)
 
 
 def test_classes_come_and_go_and_their_total_counts_once(tmp_path):

@@ -110,3 +110,10 @@ def test_a_url_pasted_into_the_settings_is_refused_unseen(tmp_path):
     with pytest.raises(DataError, match="name of an environment variable") as caught:
         loaded(tmp_path, HEAD + settings)
     assert PASSWORD not in str(caught.value)
+
+
+def test_the_rows_come_through_a_cursor_on_the_server(queried):
+    cursors = (
+        "select 2023 as year, 'claims' as item, count(*) as amount from pg_cursors where name <> ''"
+    )
+    assert queried(cursors, "accounts").scalar("select amount from raw.accounts") == 1

@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import partial
 
 from tarifa.load.file_tables import UNREADABLE
-from tarifa.load.inputs import POSITION
+from tarifa.load.inputs import MONTH_DATE, POSITION
 from tarifa.load.readers import limits
 from tarifa.load.readers.formats.delimited import tidy
 from tarifa.load.readers.formats.sheet import Sheet, open_sheet
@@ -107,9 +107,7 @@ def _drop_furniture(
     misfits: dict[int, str],
 ) -> list[Row]:
     """Returns the total rows."""
-    required = [
-        item.position for item in found if item.column.required and not item.column.alternatives
-    ] or [found[0].position]
+    required = [item.position for item in found if _is_key(item.column)] or [found[0].position]
     tail = scalar(
         connection, f"select min(line) from (from cells order by line desc limit {FOOTER_ROWS})"
     )
@@ -131,6 +129,12 @@ def _drop_furniture(
                 reading.skip(row, reason)
     _delete(connection, dropped)
     return totals
+
+
+def _is_key(column: Column) -> bool:
+    """Whether every row of data fills it."""
+    is_period = column is MONTH_DATE or column.alternatives == (MONTH_DATE.name,)
+    return is_period or (column.required and not column.alternatives)
 
 
 def _set_aside(

@@ -93,6 +93,8 @@ def _check_columns(sheet: Sheet, given: Mapping[str, str]) -> None:
 
 def item_of(account: str, accounts: Mapping[str, str]) -> str | None:
     """That of the account itself, or else of its longest prefix."""
+    if account not in accounts and re.fullmatch(r"\d{1,3}(,\d{3})+|\d+\.0", account):
+        account = account.removesuffix(".0").replace(",", "")  # formatted as a number
     prefixes = [name for name in accounts if name.endswith("*") and account.startswith(name[:-1])]
     return accounts.get(account) or accounts.get(max(prefixes, key=len, default=""))
 

@@ -38,6 +38,8 @@ NO_VALUE = {
     "none",
     "\\n",
 }
+_NOT_AVAILABLE = {"n/a", "na", "n/d", "nd", "n.d.", "n/e"}
+_ZERO_IF_EMPTY = ("debit", "credit", "costs")
 _NUMERIC = ("DOUBLE", "INTEGER", "DECIMAL(18, 2)")
 _NEVER = re.compile(
     r"([29]999\D?[0-9]{1,2}\D?[0-9]{1,2}|[0-9]{1,2}\D?[0-9]{1,2}\D?[29]999|2958465(\.0)?)"
@@ -117,6 +119,9 @@ class Converter:
                 result.faults[cell] = "too large to be an amount"
             else:
                 result.values[cell] = f"{value * (1 if number.is_share else scale):f}"
+        if column.name in _ZERO_IF_EMPTY:
+            unknown = (c for c in self.cells[found] if tidy(c).lower() in _NOT_AVAILABLE)
+            result.faults |= dict.fromkeys(unknown, "not a number; write 0 if there is none")
         marked = {n.currency for n in numbers.values()} - {
             None,
             "$",
