@@ -1,6 +1,6 @@
 """Stage 2: run the suites, record every result, and list the rows at fault."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from time import perf_counter
 from typing import Any
@@ -10,6 +10,7 @@ from tarifa.warehouse.audit import CHECKS
 from tarifa.warehouse.build import Build
 from tarifa.warehouse.declarations import Table
 from tarifa.warehouse.folder import OutFolder
+from tarifa.warehouse.sql import Connection, scalar
 
 from .rejection import SHOWN, leave_out, reject, write_rejected_rows
 from .rules import Rule
@@ -17,6 +18,7 @@ from .suites import SUITES
 
 Gate = tuple[Table, str]
 """A table, and one of the checks into which its rules are grouped."""
+Suites = Mapping[Table, Sequence[Rule]]
 
 GATES: dict[Gate, list[Rule]] = {
     (table, check): [rule for rule in rules if rule.check == check]
@@ -43,6 +45,29 @@ def run_gates(build: Build, out: OutFolder) -> tuple[dict[Gate, Verdict], bool]:
 
     started = perf_counter()
     build.forget(STEP)
+    verdicts, passed = apply_gates(build, failed_rules)
+    if build.count(REJECTED_ROWS):
+        write_rejected_rows(build, out.rejected_rows)
+    if passed:
+        build.connection.execute(
+            f"update {CHECKS} set blocking = false where tool = 'great_expectations' and not passed"
+        )
+        build.record_step(STEP, "quality", perf_counter() - started, None)
+    return verdicts, passed
+
+
+def failed_in_sql(connection: Connection, suites: Suites) -> dict[Table, list[Rule]]:
+    """What Great Expectations would find, without the seconds that it takes to start."""
+    return {
+        table: [r for r in rules if scalar(connection, f"select exists ({r.query(table)})")]
+        for table, rules in suites.items()
+    }
+
+
+def apply_gates(
+    build: Build, failed_rules: Callable[[Connection, Suites], dict[Table, list[Rule]]]
+) -> tuple[dict[Gate, Verdict], bool]:
+    """Lists the rows that break the failed rules, and leaves them out if that is tolerated."""
     suites = {table: rules for table, rules in SUITES.items() if build.count(table)}
     failed = failed_rules(build.connection, suites)
     build.connection.execute(f"begin; delete from {REJECTED_ROWS} where left_out is null")
@@ -53,15 +78,7 @@ def run_gates(build: Build, out: OutFolder) -> tuple[dict[Gate, Verdict], bool]:
         for (table, check), rules in GATES.items()
     }
     build.connection.commit()
-    passed = not any(failed.values()) or leave_out(build)
-    if build.count(REJECTED_ROWS):
-        write_rejected_rows(build, out.rejected_rows)
-    if passed:
-        build.connection.execute(
-            f"update {CHECKS} set blocking = false where tool = 'great_expectations' and not passed"
-        )
-        build.record_step(STEP, "quality", perf_counter() - started, None)
-    return verdicts, passed
+    return verdicts, not any(failed.values()) or leave_out(build)
 
 
 def _record(build: Build, table: Table, rules: list[Rule], failed: Collection[Rule]) -> Verdict:

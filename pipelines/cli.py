@@ -78,6 +78,14 @@ def _dispatch(options: argparse.Namespace) -> int:
                 exports=options.exports,
             )
             print(f"Wrote a synthetic company to {options.dir}. Close it with `tarifa run`.")
+        case "survey":
+            from tarifa.load.survey import survey
+
+            print(survey(options.folder))
+        case "check":
+            from .checking import check
+
+            return check(options.company, options.as_of)
         case "read":
             from .reading import read
 
@@ -111,6 +119,8 @@ def _parser() -> argparse.ArgumentParser:
 
     run = command("run", "Run one close and publish its warehouse.")
     init = command("init", "Write the synthetic example company, as a template to edit.")
+    survey = command("survey", "Print a draft of company.toml for a folder of exports.")
+    check = command("check", "Try a company's files and plans, without running a close.")
     read = command("read", "Show, as CSV, what a close would load from a file.")
     quote = command("quote", "Print one policy's premiums and its table of values.")
     sql = command("sql", "Query the published warehouse.")
@@ -124,7 +134,12 @@ def _parser() -> argparse.ArgumentParser:
             "--out", type=Path, default="out", metavar="DIR", help="default: out"
         )
 
-    run.add_argument("--as-of", type=_date, metavar="DATE", help="default: as_of in company.toml")
+    survey.add_argument("folder", type=Path, metavar="FOLDER")
+    check.add_argument("company", type=Path, metavar="COMPANY")
+    for dated in (run, check):
+        dated.add_argument(
+            "--as-of", type=_date, metavar="DATE", help="default: as_of in company.toml"
+        )
     run.add_argument(
         "--engine", choices=["duckdb", "spark"], help="for the work on single policies"
     )

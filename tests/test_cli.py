@@ -65,6 +65,8 @@ from tarifa.pipelines.cli import main
 assert main(["init", "company", "--policies", "1"]) == 0
 assert main(["quote", "company", "TAR", "--age", "40", "--sum", "1"]) == 0
 assert main(["read", "company/tariffs.csv", "--as", "tariffs"]) == 0
+assert main(["check", "company"]) == 0
+assert main(["survey", "company"]) == 0
 assert main(["sql", "select 1"]) == 1
 assert not {"dagster", "dbt", "great_expectations"} & set(sys.modules)
 """

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from tarifa.errors import DataError, suggestion
 from tarifa.settings import Company, SettingError, WrittenSettings, read_settings
@@ -25,10 +25,10 @@ from .readers.values.spellings import key
 from .readers.values.titles_and_totals import why_not_data
 
 SECTION = "plans"
-_TRUTH = dict.fromkeys(("yes", "y", "si", "s", "true", "verdadero", "1"), True) | dict.fromkeys(
+TRUTH = dict.fromkeys(("yes", "y", "si", "s", "true", "verdadero", "1"), True) | dict.fromkeys(
     ("no", "n", "false", "falso", "0"), False
 )
-_TYPES = {int: "INTEGER", float: "DOUBLE"}
+_TYPES: dict[type, Literal["INTEGER", "DOUBLE"]] = {int: "INTEGER", float: "DOUBLE"}
 _FOR_LIFE = 99
 _LEAST_INTEREST = 0.002
 
@@ -136,7 +136,7 @@ def _values(
     faults: _Faults,
 ) -> dict[int, dict[str, Any]]:
     """Each line's values by key. An empty cell gives none."""
-    columns = {}
+    columns: dict[Found, dict[str, int]] = {}
     for name, by_line in cells.items():
         column = Column(name, _TYPES.get(plan_keys()[name], "VARCHAR"), "")
         if plan_keys()[name] is object and all(map(_is_number, filter(None, by_line.values()))):
@@ -170,10 +170,10 @@ def _typed(source: Source, found: Found, cell: str, text: str) -> object:
         return float(text)
     if plan_keys()[name] is not bool:
         return text
-    if key(text) not in _TRUTH:
+    if key(text) not in TRUTH:
         advice = source.advice("codes", f'{{ "{name}" = {{ "{text}" = "yes" }} }}, or "no",')
         raise ValueError(f"'{text}' is neither yes nor no. {advice}")
-    return _TRUTH[key(text)]
+    return TRUTH[key(text)]
 
 
 def _check_scale(source: Source, found: Found, cell: str, value: float) -> None:

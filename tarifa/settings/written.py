@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass
 from datetime import date
 from functools import cached_property
@@ -16,6 +16,9 @@ from tarifa.errors import DataError
 from .catalogue import Catalogue, CatalogueFile, CatalogueRow, Entry
 from .company import SETTINGS_FILE, Company
 from .parsing import Key, SettingError, faults_of, read_text, toml_values, validated
+
+UNANSWERED = "???"
+"""What `tarifa survey` writes where only the company knows the value."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,10 @@ class WrittenSettings:
     def company(self, as_of: date | None = None) -> Company:
         """If the catalogue has not been read, the company has none of its plans."""
         values = self._values | ({"as_of": as_of} if as_of else {})
+        if questions := list(_unanswered(values)):
+            cause = "this question is not answered; see the comment above it"
+            faults = (SettingError(key, cause) for key in questions)
+            raise DataError("\n".join(fault.located(SETTINGS_FILE, self.text) for fault in faults))
         try:
             if self.catalogue:
                 values["plans"] = self.catalogue.plans(*self._shared_and_own)
@@ -97,6 +104,14 @@ class WrittenSettings:
         if header := self.catalogue.headers.get(name):
             place += f", column {header}"
         return f"{place}: {f'{name}: ' * bool(name)}{fault} ({plan}{others})"
+
+
+def _unanswered(value: object, key: Key = ()) -> Iterator[Key]:
+    if value == UNANSWERED:
+        yield key
+    elif isinstance(value, dict):
+        for name, inner in value.items():
+            yield from _unanswered(inner, (*key, name))
 
 
 def _depth(entry: Any, key: Key) -> int:

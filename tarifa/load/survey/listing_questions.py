@@ -1,0 +1,155 @@
+"""What a series of rows leaves open: the meaning of its columns, its codes and its conventions."""
+
+import re
+from collections.abc import Iterator, Mapping
+
+from tarifa.errors import DataError
+from tarifa.load.readers import KINDS
+from tarifa.load.readers.source import Reading
+from tarifa.load.readers.values.conversion import NO_VALUE, Converter
+from tarifa.load.readers.values.headers import Found, candidates, meaning
+from tarifa.load.readers.values.spellings import CODES, key, spelling
+from tarifa.warehouse.declarations import Column
+
+from .series import Series, name_of
+from .toml_lines import choice, comment, dotted, question, quoted
+
+OR_IGNORE = "If it is not to be read, delete the line and add the column to `ignore`."
+_CONVENTIONS = {
+    "date_order": ('"day_first"', '"month_first"', '"year_first"'),
+    "decimal": ('"."', '","'),
+    "scale": ("1", "1000", "1e6"),
+    "per_thousand": ("true", "false"),
+    "incremental": ("true", "false"),
+}
+_ITEMS = ("expenses", "commissions", "premiums", "claims", "surrenders", "maturities", "ignore")
+_CURRENCIES = ("MXN", "USD", "UDI", "EUR")
+
+
+def listing_lines(series: Series) -> Iterator[str]:
+    yield "ignore = []"
+    names = set(map(name_of, series.header))
+    if series.kind in ("expenses", "investments") and names & {"month", "date", "debit"}:
+        yield from _accounts(series)
+        return
+    source, columns = series.sheets[0].source, KINDS[series.kind].columns
+    options = {column: candidates(source, series.header, column) for column in columns}
+    found = {column: positions[0] for column, positions in options.items() if positions}
+    used = {position for positions in options.values() for position in positions}
+    unused = [h for n, h in enumerate(series.header) if h and n not in used]
+    asked = set()
+    for column, positions in options.items():
+        headers = [series.header[n] for n in positions]
+        if not headers and column.hints:
+            headers = [h for h in unused if re.search(column.hints, _words(h))]
+            unused = [h for h in unused if h not in headers]
+        is_needed = column.required and {c.name for c in found}.isdisjoint(column.alternatives)
+        if lines := _about_column(column, headers, is_known=bool(positions), is_needed=is_needed):
+            asked.add(column.name)
+            yield from lines
+    yield from _units(series, asked | {column.name for column in found}, asked)
+    for column, position in found.items():
+        yield from _codes(series, column, position)
+    yield from _conventions(series, found)
+    if unused:
+        yield from comment(f"These columns are not read: {', '.join(unused)}.")
+
+
+def _words(header: str) -> str:
+    return spelling(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header))
+
+
+def _about_column(
+    column: Column, headers: list[str], *, is_known: bool, is_needed: bool
+) -> list[str]:
+    name, setting = column.name, dotted("columns", column.name)
+    if not headers:
+        is_missing = is_needed and name != "extract_date"
+        return choice(f"Which column is {name}?", setting, '"HEADER"') if is_missing else []
+    header, about = headers[0], f"{name} ({column.description.rstrip('.')})"
+    if len(headers) > 1:
+        text = f"Which column is {about}? Add the others to `ignore`."
+        return choice(text, setting, *map(quoted, headers))
+    if name == "annual_premium" and meaning(header) == "premium":
+        answers = (f"columns.{meant} = {quoted(header)}" for meant in ("instalment", name))
+        return question(f"Is {header} one instalment, or a year's premium?", setting, *answers)
+    if name == "issue_age" and meaning(header) == "age":
+        text = f"Is {header} the age at issue, before any setback, and not today's age?"
+        return choice(f"{text} {OR_IGNORE}", setting, quoted(header))
+    return [] if is_known else choice(f"Is {header} {about}? {OR_IGNORE}", setting, quoted(header))
+
+
+def _units(series: Series, given: set[str], asked: set[str]) -> Iterator[str]:
+    if "extra_mortality" in given:
+        text = (
+            "Is the extra mortality in percent (50 for half as much again: 0.01), or a fraction "
+            "(0.5: 1)? If that column is ignored, delete the line."
+        )
+        yield from choice(text, "scales.extra_mortality", "0.01", "1")
+    if "instalment" in given or "annual_premium" in asked:
+        text = "Do the instalments include the surcharge for paying so? For yearly premiums, false."
+        yield from choice(text, "surcharged", "true", "false")
+        if "frequency" not in given:
+            text = "How many instalments are there in a year? For yearly premiums, delete the line."
+            yield from choice(text, "values.frequency", "12", "1")
+
+
+def counted(code: str, count: int, description: str) -> str:
+    return f"{code} ({count:,} row{'s' * (count != 1)}{f', {description}' * bool(description)})"
+
+
+def _codes(series: Series, column: Column, position: int) -> Iterator[str]:
+    name, allowed = column.name, [str(value) for value in column.values or ()]
+    if name == "currency":
+        allowed = list(_CURRENCIES)
+    if not allowed:
+        return
+    spellings = CODES.get(name, {}) | {key(value): value for value in allowed}
+    allowed += ["ignore"] * (name == "movement")
+    for code, (count, text) in series.described_codes(position).items():
+        if key(code.removesuffix(".0")) not in spellings and code.lower() not in NO_VALUE:
+            likely = spellings.get(key(text))
+            asked = f"What is {series.header[position]} {counted(code, count, text)}?"
+            listed = f"One of {', '.join(allowed)}."
+            answer = quoted(likely or "...")
+            yield from choice(f"{asked} {listed}", dotted("codes", name, code), answer)
+
+
+def _accounts(series: Series) -> Iterator[str]:
+    accounts = series.described_codes(series.position("account"))
+    if accounts:
+        yield from comment(f'An account is one of {", ".join(_ITEMS)}. "55*" stands for a prefix.')
+    for code, (count, text) in accounts.items():
+        asked = f"What is account {counted(code, count, text)}?"
+        yield from choice(asked, dotted("accounts", code), '"..."')
+
+
+def _conventions(series: Series, found: Mapping[Column, int]) -> Iterator[str]:
+    """The doubts that the reader itself would raise."""
+    doubts = []
+    for sheet, rows in zip(series.sheets, series.samples, strict=True):
+        cells = {
+            Found(column, n, sheet.header[n]): {row[n]: line for line, row in rows if row[n]}
+            for column, n in found.items()
+            if column.type != "VARCHAR" or column.name == "sex"
+        }
+        try:
+            Converter(sheet, Reading("", ""), cells).convert_all()
+        except DataError as error:
+            doubts += str(error).splitlines()
+    yield from readers_questions(doubts)
+
+
+def readers_questions(doubts: list[str]) -> Iterator[str]:
+    """One for each setting that the readers' errors ask for."""
+    asked: dict[str, tuple[str, str]] = {}
+    for doubt in doubts:
+        if advice := re.search(r" (?:Or[^.]*: )?Set (\w+) = (.*?),? under \[files", doubt):
+            asked.setdefault(advice[1], (doubt[: advice.start()], advice[2]))
+        else:
+            yield from comment(doubt)
+    for setting, (text, values) in asked.items():
+        if setting == "codes":
+            yield from choice(text, "codes.sex.M", '"male"', '"female"')
+        else:
+            yield from choice(text, setting, *_CONVENTIONS.get(setting, [values]))
