@@ -15,6 +15,7 @@ from tarifa.warehouse.sql import connect
 
 from .catalogue_columns import match_columns, may_change_a_figure, meanings, plan_keys
 from .readers import KINDS, limits
+from .readers.database import fetched
 from .readers.folder import company_source, matches
 from .readers.formats.sheet import Sheet, open_sheet
 from .readers.source import NATIVE, Reading, Row, Source, shown
@@ -47,16 +48,27 @@ def read_company(folder: Path, as_of: date | None = None) -> CompanyRead:
     company, text = read_settings(folder, as_of)
     if SECTION not in company.files:
         return CompanyRead(company, WrittenSettings(text))
-    paths = {path for each in company.files[SECTION].path for path in matches(folder, each)}
-    if len(paths) != 1:
-        cause = f"it must name one file, the catalogue, and it matches {len(paths)} in {folder}"
-        raise WrittenSettings(text).error([SettingError(("files", SECTION, "path"), cause)])
-    path = paths.pop()
-    label = (path.relative_to(folder) if path.is_relative_to(folder) else path).as_posix()
-    source = company_source(KINDS["policies"], path, label, company, SECTION)
-    file, reading = _read(replace(source, known={"type": company.catalogue.types}))
+    source = replace(_source(folder, company, text), known={"type": company.catalogue.types})
+    if source.options.query:
+        with connect() as connection, fetched(connection, source) as (rows, sha256):
+            file, reading = _read(rows)
+        reading = replace(reading, sha256=sha256, form="a database query")
+    else:
+        file, reading = _read(source)
     written = WrittenSettings(text, file)
     return CompanyRead(written.company(as_of), written, (source, reading))
+
+
+def _source(folder: Path, company: Company, text: str) -> Source:
+    options, path, label = company.files[SECTION], folder / "query", f"query:{SECTION}"
+    if not options.query:
+        paths = {path for pattern in options.path for path in matches(folder, pattern)}
+        if len(paths) != 1:
+            cause = f"it must name one file, the catalogue, and it matches {len(paths)} in {folder}"
+            raise WrittenSettings(text).error([SettingError(("files", SECTION, "path"), cause)])
+        path = paths.pop()
+        label = (path.relative_to(folder) if path.is_relative_to(folder) else path).as_posix()
+    return company_source(KINDS["policies"], path, label, company, SECTION)
 
 
 def _read(source: Source) -> tuple[CatalogueFile, Reading]:
@@ -103,7 +115,8 @@ def _data_rows(sheet: Sheet, code: int, reading: Reading, faults: _Faults) -> li
         if reason and not is_full:
             reading.skip((line, cells), reason)
             continue
-        if line in sheet.broken or any(cells[width:]) or (sheet.scan and len(cells) < width):
+        is_broken = line in sheet.broken or line in sheet.misfits
+        if is_broken or any(cells[width:]) or (sheet.scan and len(cells) < width):
             faults[None, "the row does not fit the header, so its values may have shifted."] += [
                 line
             ]

@@ -15,9 +15,9 @@ Entry = dict[str, Any]
 
 _FOR_SALE = ("pricing", "cohort_ledger", "model_office")
 _ALTERNATIVES = (
-    {"term", "to_age"},
-    {"premium_term", "premium_to_age"},
-    {"deferral", "deferred_to_age"},
+    ("term", "to_age"),
+    ("premium_term", "premium_to_age"),
+    ("deferral", "deferred_to_age"),
 )
 
 
@@ -50,6 +50,7 @@ class CatalogueFile:
         """The entries of `plans`, as if company.toml had them all in full."""
         found = {}
         for code, row in self.rows.items():
+            _refuse_years_for_an_age(code, row, shared.types.get(row.type or "", {}))
             entry: Entry = {}
             for _, layer in self.layers(code, shared, own):
                 entry = _merged(entry, layer)
@@ -80,10 +81,20 @@ class CatalogueFile:
         yield ("plans", code), stated
 
 
+def _refuse_years_for_an_age(code: str, row: CatalogueRow, of_type: Entry) -> None:
+    """A catalogue often writes "to age 65" as a term of 65."""
+    for years, age in _ALTERNATIVES:
+        if row.entry.get(years) is not None and row.entry[years] == of_type.get(age):
+            cause = f"{row.entry[years]} is its type's {age}, and would be read as years"
+            raise SettingError(
+                ["plans", code, years], f"{cause}. Empty the cell, or ignore the column"
+            )
+
+
 def _merged(weaker: Entry, stronger: Entry) -> Entry:
     """Tables merge key by key. A `to_age` displaces a weaker `term`, and the like."""
     given = {name for name, value in stronger.items() if value is not None}
-    displaced = {name for names in _ALTERNATIVES if names & given for name in names}
+    displaced = {name for names in _ALTERNATIVES if given.intersection(names) for name in names}
     merged = {name: value for name, value in weaker.items() if name not in displaced}
     for name, value in stronger.items():
         both = isinstance(value, dict) and isinstance(merged.get(name), dict)

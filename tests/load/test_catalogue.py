@@ -1,11 +1,15 @@
 """Plans from a catalogue."""
 
+import re
+from pathlib import Path
+
 import pytest
 from openpyxl import Workbook
 
 from tarifa.errors import DataError
 from tarifa.load.catalogue import read_company
 from tarifa.load.readers.folder import fingerprint
+from tarifa.quality.accepted_inputs import accept_inputs, files_with_lost_rows
 from tarifa.reserves.factors import write_factors
 from tarifa.warehouse.build import Build
 from tests.harness import HEAD, in_process, loaded, write_company
@@ -137,3 +141,31 @@ def test_a_plan_of_the_catalogue_is_quoted(tmp_path):
     write_company(tmp_path, SETTINGS, planes=PLANS)
     result = in_process("quote", tmp_path, "T2", "--age", 30, "--sum", 1000, "--sex", "F")
     assert "T2, age 30, sex F, sum assured 1,000.00 USD" in result.stdout
+
+
+def test_the_manuals_example_loads(tmp_path):
+    page = (Path(__file__).parents[2] / "docs" / "catalogue.md").read_text(encoding="utf-8")
+    plans, settings = re.findall(r"(?s)```\w+\n(.*?)```", page)
+    build = loaded(tmp_path, HEAD + settings, planes=plans)
+    assert list(build.company.plans) == ["TMP22MN"]
+    accept_inputs(build)
+    assert build.scalar("select rows_loaded from audit.inputs where kind = 'plans'") == 1
+    assert files_with_lost_rows(build) == 0
+
+
+def test_an_age_in_the_column_of_terms_is_not_read_as_years(tmp_path):
+    plans = "plan,type,table,interest,term\nD,DOTAL 65,CNSF_2000_I,0.04,65\n"
+    assert "line 2, column term: term: 65 is its type's to_age" in fault(tmp_path, plans=plans)
+
+
+def test_read_knows_the_catalogues_codes(tmp_path):
+    write_company(tmp_path, SETTINGS, planes=PLANS, policies=POLICIES.replace("T2", "t2"))
+    assert ",T2," in in_process("read", tmp_path / "policies.csv", "--as", "policies").stdout
+
+
+def test_a_catalogue_from_a_database(tmp_path, monkeypatch):
+    (tmp_path / "plans.db").touch()
+    monkeypatch.setenv("PLANS_URL", f"sqlite:///{tmp_path / 'plans.db'}")
+    query = "select 'A' as clave, 'TEMPORAL' as tipo, 'CNSF_2000_I' as tabla, 0.04 as interes"
+    settings = SETTINGS.replace('path = "planes.csv"', f'database = "PLANS_URL"\nquery = "{query}"')
+    assert loaded(tmp_path, settings).company.plans["A"].interest == 0.04

@@ -28,22 +28,23 @@ _CURRENCIES = ("MXN", "USD", "UDI", "EUR")
 
 def listing_lines(series: Series) -> Iterator[str]:
     yield "ignore = []"
-    names = set(map(name_of, series.header))
-    if series.kind in ("expenses", "investments") and names & {"month", "date", "debit"}:
+    kind, source = KINDS[series.kind], series.sheets[0].source
+    if kind.monthly and set(map(name_of, series.header)) & {"month", "date", "debit"}:
+        kind = kind.monthly
         yield from _accounts(series)
-        return
-    source, columns = series.sheets[0].source, KINDS[series.kind].columns
+    columns = kind.columns
     options = {column: candidates(source, series.header, column) for column in columns}
     found = {column: positions[0] for column, positions in options.items() if positions}
     used = {position for positions in options.values() for position in positions}
     unused = [h for n, h in enumerate(series.header) if h and n not in used]
-    asked = set()
+    # A lone month column holds months such as 2025-03, and so gives the year too.
+    given, asked = {"date" if c.name == "month" else c.name for c in found}, set()
     for column, positions in options.items():
         headers = [series.header[n] for n in positions]
         if not headers and column.hints:
             headers = [h for h in unused if re.search(column.hints, _words(h))]
             unused = [h for h in unused if h not in headers]
-        is_needed = column.required and {c.name for c in found}.isdisjoint(column.alternatives)
+        is_needed = column.required and given.isdisjoint(column.alternatives)
         if lines := _about_column(column, headers, is_known=bool(positions), is_needed=is_needed):
             asked.add(column.name)
             yield from lines
@@ -106,13 +107,18 @@ def _codes(series: Series, column: Column, position: int) -> Iterator[str]:
         return
     spellings = CODES.get(name, {}) | {key(value): value for value in allowed}
     allowed += ["ignore"] * (name == "movement")
-    for code, (count, text) in series.described_codes(position).items():
-        if key(code.removesuffix(".0")) not in spellings and code.lower() not in NO_VALUE:
-            likely = spellings.get(key(text))
-            asked = f"What is {series.header[position]} {counted(code, count, text)}?"
-            listed = f"One of {', '.join(allowed)}."
-            answer = quoted(likely or "...")
-            yield from choice(f"{asked} {listed}", dotted("codes", name, code), answer)
+    unknown = {
+        code: about
+        for code, about in series.described_codes(position).items()
+        if key(code.removesuffix(".0")) not in spellings and code.lower() not in NO_VALUE
+    }
+    if unknown:
+        yield from comment(f"A {name} is one of {', '.join(allowed)}.")
+    for code, (count, text) in unknown.items():
+        asked = f"What is {series.header[position]} {counted(code, count, text)}?"
+        yield from choice(
+            asked, dotted("codes", name, code), quoted(spellings.get(key(text), "..."))
+        )
 
 
 def _accounts(series: Series) -> Iterator[str]:
@@ -131,7 +137,7 @@ def _conventions(series: Series, found: Mapping[Column, int]) -> Iterator[str]:
         cells = {
             Found(column, n, sheet.header[n]): {row[n]: line for line, row in rows if row[n]}
             for column, n in found.items()
-            if column.type != "VARCHAR" or column.name == "sex"
+            if column.name == "sex" or (column.type != "VARCHAR" and column.name != "month")
         }
         try:
             Converter(sheet, Reading("", ""), cells).convert_all()

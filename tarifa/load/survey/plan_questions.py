@@ -57,8 +57,8 @@ def catalogue_lines(catalogue: Series) -> Iterator[str]:
     if types := catalogue.described_codes(positions.get("type")):
         yield from section("catalogue", "types")
         yield from comment(f"A type holds keys of a plan, such as: {'; '.join(_KINDS)}.")
-    for code, (count, text) in types.items():
-        asked = f"What are the plans of type {counted(code, count, text)}?"
+    for code, (count, _) in types.items():
+        asked = f"What are the plans of type {counted(code, count, '')}?"
         yield from choice(asked, dotted(code), '{ kind = "...", term = ... }')
 
 

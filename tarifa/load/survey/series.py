@@ -30,8 +30,7 @@ NAMED = {"table": "tables", "curve": "curves", "index": "indices", "triangle": "
 """The kinds whose files each have a name, with the folder that their sections start with."""
 
 _NO_EXPORTS = {".toml", ".md", ".pdf", ".doc", ".docx", ".html", ".png", ".jpg", ".duckdb", ".log"}
-_LEDGER = {"cuenta": "account", "cta": "account", "cargo": "debit", "debe": "debit", "mes": "month"}
-_KNOWN = {*HEADERS.values(), *MORE_HEADERS.values(), *_LEDGER.values(), "qx"}
+_KNOWN = {*HEADERS.values(), *MORE_HEADERS.values(), "qx"}
 _SIGNS = (
     ("claims", {"occurred"}, {"reported", "reported_date"}),
     ("movements", {"policy_id"}, {"movement"}),
@@ -78,7 +77,9 @@ class Series:
         """Each code's count, and its description if a column gives it just one."""
         codes, texts = self.column(position), dict[str, str]()
         for n, header in enumerate(self.header):
-            if n != position and re.match("desc|concepto|nombre|name", spelling(header)):
+            if n != position and re.match(
+                "descrip|concepto|nombre (de )?(la )?cuenta|account name", spelling(header)
+            ):
                 pairs = set(zip(codes, self.column(n), strict=True))
                 texts = texts or (dict(pairs) if len(pairs) == len(set(codes)) else {})
         return {c: (count, texts.get(c, "")) for c, count in sorted(Counter(codes).items()) if c}
@@ -86,18 +87,18 @@ class Series:
 
 def name_of(header: str) -> str:
     meant = meaning(header)
-    return MORE_HEADERS.get(meant) or _LEDGER.get(meant, meant)
+    return MORE_HEADERS.get(meant, meant)
 
 
 def find_series(connection: Connection, folder: Path) -> list[Series]:
-    groups: dict[tuple[object, ...], Series] = {}
+    groups: dict[tuple[str, ...], Series] = {}
     labels = defaultdict(list)
     for path in matches(folder, "**/*"):
         if path.suffix.lower() in _NO_EXPORTS:
             continue
         label = path.relative_to(folder).as_posix()
         kind, sheets, fault = _opened(
-            connection, Source(path, label, options=FileOptions(path=label))
+            connection, Source(path, label, options=FileOptions(path=(label,)))
         )
         pattern = label if kind in (*NAMED, "plans") else _pattern(label)
         layout = [] if kind == "headerless" else [key(h) for s in sheets for h in s.header]
