@@ -3,7 +3,7 @@ BIN := $(CURDIR)/.venv/bin
 UV := "$(BIN)/uv"
 INSTALL := $(UV) pip install --quiet --python "$(BIN)/python" --compile-bytecode
 
-.PHONY: run ui test lint spark-test bench dictionary wheel-test release-record lock clean
+.PHONY: run ui test slow-test lint spark-test bench dictionary wheel-test release-record lock clean
 
 run: .venv/runtime
 	"$(BIN)/tarifa" run $(COMPANY)
@@ -24,6 +24,9 @@ lint: .venv/development
 	cd build/lint && "$(BIN)/mypy" --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache -p tarifa
 	cd build/lint && "$(BIN)/lint-imports" --config ../../pyproject.toml --no-cache --no-logo
 	DO_NOT_TRACK=1 "$(BIN)/sqlfluff" lint dbt_project/models $(filter-out %/generic,$(wildcard dbt_project/tests/*))
+
+slow-test: .venv/development
+	"$(BIN)/pytest" -m slow --numprocesses 2 --dist loadgroup --no-loadscope-reorder
 
 spark-test: .venv/spark
 	"$(BIN)/pytest" -m spark tests/closes/test_spark.py

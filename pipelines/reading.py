@@ -9,13 +9,14 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from tarifa.errors import DataError
+from tarifa.load.catalogue import read_company
 from tarifa.load.file_tables import UNREADABLE
 from tarifa.load.readers.faults import refuse_faults
 from tarifa.load.readers.folder import company_source, matches
 from tarifa.load.readers.kinds.registry import Kind, kinds_with
 from tarifa.load.readers.source import FLAGS, Reading, Source
 from tarifa.load.readers.values.spellings import key
-from tarifa.settings import SETTINGS_FILE, Company, read_settings
+from tarifa.settings import SETTINGS_FILE, Company
 from tarifa.settings.files import FileOptions
 from tarifa.warehouse.sql import Connection, connect, create_tables, identifier, scalar
 
@@ -75,7 +76,7 @@ def _company_of(path: Path, kind: Kind) -> tuple[Path, Company | None]:
     usual = own.parent if own.name == kind.folder else own
     for folder in (usual, *usual.parents):
         if (folder / SETTINGS_FILE).is_file():
-            company = read_settings(folder)[0]
+            company = read_company(folder).company
             if folder == usual or _sections(kind, path, folder, company):
                 return folder, company
             break

@@ -32,6 +32,7 @@ from tarifa.warehouse.folder import OutFolder
 from tarifa.warehouse.sql import connect
 
 TARIFA = Path(sysconfig.get_path("scripts")) / "tarifa"
+CASES = Path(__file__).parent / "cases"
 HEAD = 'name = "Test Life"\nas_of = 2024-12-31\n'
 EARLIER = "2023-12-31"
 FLAT = "age,qx\n" + "".join(f"{age},0.01\n" for age in range(20, 60))

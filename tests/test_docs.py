@@ -70,7 +70,7 @@ def test_the_dictionary_is_current():
 
 
 def test_the_settings_on_other_pages_are_valid():
-    for name in ("load", "service", "performance"):
+    for name in ("inputs", "extracts", "load", "service", "performance"):
         for example in blocks(f"docs/{name}.md", "toml"):
             assert parse(Company, "company.toml", HEAD + example).model_fields_set > {
                 "name",

@@ -5,8 +5,8 @@ This is no dbt model, since the triangle that is built from it must pass the qua
 
 from tarifa.warehouse.build import Build
 
-from .context import SETTINGS
-from .inputs import BASIC, CLAIM_AMOUNTS, CLAIMS, INDICES
+from .context import PLANS, SETTINGS
+from .inputs import BASIC, CLAIM_AMOUNTS, CLAIMS, EXTRACTS, INDICES, POLICIES
 
 # Rows that show payments repeat their claim's amount, and are taken together. Any other row is a
 # claim or a reversal in itself.
@@ -61,6 +61,16 @@ _AMOUNTS = f"""
     asof left join rates as r on c.currency = r.currency and c.occurred >= r.date
     left join ends on c.currency = ends.currency"""
 
+# One that equals its policy's sum has plainly not been converted.
+_UNMARKED = f"""
+    select count(*) from {CLAIMS} as c semi join (
+        select policy_id, sum_assured, plan, currency from {POLICIES}
+        union all select policy_id, sum_assured, plan, currency from {EXTRACTS}
+    ) as p on c.policy_id = p.policy_id and c.amount = p.sum_assured and c.amount > 0
+        and (upper(p.currency) <> (select currency from {SETTINGS}) or p.plan in (
+            select plan from {PLANS} where currency <> (select currency from {SETTINGS})))
+    where c.currency is null"""
+
 
 def write_claim_amounts(build: Build) -> None:
     build.connection.execute(
@@ -75,4 +85,11 @@ def write_claim_amounts(build: Build) -> None:
             CLAIMS,
             f"Claims with the same amount on several rows, which are added up: {repeated:,}. "
             "If each row repeats the whole claim, map the payments as `paid`.",
+        )
+    if unmarked := build.scalar(_UNMARKED):
+        build.warn(
+            CLAIMS,
+            f"Claims that name no currency, on policies in another currency: {unmarked:,}. They "
+            f"are taken as in the reporting currency. If they are not, give the file a column "
+            f"`currency`.",
         )

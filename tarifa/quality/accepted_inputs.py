@@ -1,5 +1,6 @@
 """The record of each file, made once the gates are passed."""
 
+from tarifa.load.context import PLANS
 from tarifa.load.file_tables import FILES
 from tarifa.load.readers import KINDS, Kind
 from tarifa.warehouse.build import Build
@@ -14,6 +15,8 @@ def accept_inputs(build: Build) -> None:
         f"semi join (from {FILES} where kind = '{kind.name}') using (file) group by file"
         for kind in KINDS.values()
     )
+    loaded += f""" union all select file, count(catalogue_line) from {PLANS}, {FILES}
+        where files.kind = 'plans' group by file"""
     with build.step(INPUTS):
         build.connection.execute(
             f"""insert into {INPUTS} by name

@@ -18,6 +18,11 @@ FAULTS = {
     "movements_end_at_the_valuations": "delete from reserves.movements where plan = 'OV'",
     "unvalued_policies_are_tolerated": "insert into reserves.unvalued (policy_id) "
     "values ('SYN0000001')",
+    "closing_is_the_last_extract": "insert into staging.extract_dates (book, number, last_number, "
+    "extract_date) "
+    "values ('b', 1, 1, '2024-12-31'); insert into staging.extract_runs (policy_id, book, "
+    "first_number, last_number, in_force, issue_date) values ('lost', 'b', 1, 1, true, "
+    "'2020-01-01')",
     "renewals_follow_a_term": "update raw.movements set movement = 'renewal' "
     "where movement = 'sum_change'; update studies.policy_history set opened_by = 'renewal' "
     "where opened_by = 'sum_change'",

@@ -27,6 +27,7 @@ def test_every_code_has_a_name():
     assert set(terms["assumption"]) == {*_KEYS, "commission"}
     assert set(terms["scenario"]) == {"base", *dict(Adequacy().shocks)}
     assert tuple(terms["stage"]) == STAGES
+    # A short-term plan has no technical note.
     for prefix, codes in [
         ("kind", Plan.model_fields["kind"].annotation),
         ("reserve", actuarial.ReserveMethod),
@@ -34,7 +35,7 @@ def test_every_code_has_a_name():
         ("expense", Plan.model_fields["expense_reserve"].annotation),
         ("method", actuarial.PricingMethod),
     ]:
-        assert {f"{prefix}_{code}" for code in get_args(codes)} <= set(note)
+        assert {f"{prefix}_{code}" for code in get_args(codes) if code != "short_term"} <= set(note)
 
 
 def stated_messages():

@@ -13,6 +13,7 @@ from tarifa.quality.accepted_inputs import accept_inputs, files_with_lost_rows
 from tarifa.warehouse.build import Build
 from tarifa.warehouse.folder import OutFolder
 from tests.harness import HEAD, write_company
+from tests.quality import ledger_faults
 
 SETTINGS = f"""{HEAD}
 cost_centers.office = {{ renewal = 1 }}
@@ -212,6 +213,58 @@ CENSUS = {
     "policies": "policy_id,issue_date,status\nA,2020-01-01,death\n",
     "triangles__numbered": "origin,development,amount\n,-1,5\n",
 }
+# Columns that a file gives only where the settings point to it.
+DECLARED = """
+plans.T = { kind = "term", term = 10, table = "EM_82_89", interest = 0.05 }
+[files]
+policies = { path = "a.csv", surcharged = true }
+extracts = { path = "b.csv", surcharged = true }
+"extracts/other".path = "other_202412.csv"
+movements = { path = "c.csv", surcharged = true }
+claims.path = "d*.csv"
+"""
+OWN_FAULTS = [
+    ("term", {"term": -1}),
+    ("premium_term", {"premium_term": -1}),
+    ("instalment", {"instalment": -1, "frequency": 1}),
+    ("instalment", {"instalment": 5, "frequency": 24}),
+]
+COVER_FAULTS = [
+    *OWN_FAULTS,
+    ("extra_mortality", {"extra_mortality": 50}),
+    ("policy_fee", {"policy_fee": -1}),
+    ("ceded_sum", {"ceded_sum": -1}),
+    ("ceded_sum", {"ceded_sum": 2, "sum_assured": 1}),
+    ("cover", {"policy_id": "P0", "cover": "MA", "plan": "OV"}),
+    ("term", {"plan": "T", "term": 99}),
+    ("term", {"plan": "OV", "term": 20, "issue_age": 30}),
+    ("expiry_date", {"plan": "T", "term": 10, "expiry_date": "2040-01-01"}),
+]
+COVER = {"policy_id": "P{n}", "issue_date": "2020-01-01"}
+DECLARED_FILES = {
+    "a": (COVER, COVER_FAULTS),
+    "b": (
+        COVER | {"extract_date": "2024-12-31"},
+        [*FILES["policies"][1], *COVER_FAULTS, ("extract_date", {"extract_date": ""})],
+    ),
+    "c": (FILES["movements"][0], OWN_FAULTS),
+    "d": (
+        FILES["claims"][0],
+        [
+            ("currency", {"currency": "EUR"}),
+            ("outstanding", {"outstanding": -1}),
+            ("claim_status", {"claim_status": "lost"}),
+            ("paid", {"claim_status": "rejected", "paid": 5}),
+        ],
+    ),
+}
+BESIDE = {
+    "other_202412": "policy_id,issue_date\nP1,2020-01-01\n",
+    "d2": "occurred,reported,amount\n2021-01-01,2021-02-01,5\n",
+}
+AGEING = "policy_id,extract_date,issue_date,issue_age\n" + "".join(
+    f"{n},{year}-12-31,2020-01-01,{year - 1990}\n" for n in range(5) for year in (2023, 2024)
+)
 
 
 def as_csv(sound, faults):
@@ -223,10 +276,10 @@ def as_csv(sound, faults):
     return "".join(",".join(f'"{cell}"' for cell in row) + "\n" for row in [names, *cells])
 
 
-def gated(folder, files):
+def gated(folder, files, settings=SETTINGS):
     out = OutFolder(folder / "out")
     with out.locked(), Build.start(out, TABLES) as build:
-        load(build, write_company(folder / "company", SETTINGS, **files))
+        load(build, write_company(folder / "company", settings, **files))
         assert not run_gates(build, out)[1]
         message = report_rejected_rows(build, out)
         checks = build.frame("from audit.checks where not passed")
@@ -244,8 +297,23 @@ def broken(tmp_path_factory):
     return gated(tmp_path_factory.mktemp("broken"), files | MORE)
 
 
-def test_every_rule_can_fail(broken, tmp_path):
-    failed = broken[0] | gated(tmp_path, CENSUS)[0]
+@pytest.fixture(scope="module")
+def declared(tmp_path_factory):
+    files = {name: as_csv(*rows) for name, rows in DECLARED_FILES.items()}
+    return gated(tmp_path_factory.mktemp("declared"), files | BESIDE, SETTINGS + DECLARED)
+
+
+@pytest.mark.parametrize("name", ["a", "c", "d"])
+def test_each_bad_row_of_a_declared_file_is_named(declared, name):
+    found = {(int(r["line"]), r["column_name"]) for r in declared[1] if r["file"] == f"{name}.csv"}
+    faults = enumerate(DECLARED_FILES[name][1], start=3)
+    assert found >= {(line, column) for line, (column, _) in faults}
+
+
+def test_every_rule_can_fail(broken, declared, tmp_path):
+    failed = broken[0] | declared[0] | gated(tmp_path / "census", CENSUS)[0]
+    failed |= gated(tmp_path / "ages", {"b": AGEING}, HEAD + 'files.extracts.path = "b.csv"')[0]
+    failed |= gated(tmp_path / "ledgers", ledger_faults.FILES, SETTINGS + ledger_faults.SETTINGS)[0]
     assert failed == {(str(table), rule.name) for table, rules in SUITES.items() for rule in rules}
 
 

@@ -102,6 +102,7 @@ MORE_HEADERS = _table(
     reported_date="fecha captura",
     claim_id="claim,claim number,no siniestro,num siniestro,numero siniestro",
     amount="monto reclamado,amount claimed",
+    claim_status="estatus siniestro",
     paid="monto pagado,amount paid",
     paid_date="payment date,fecha pago",
     outstanding="reserva pendiente,saldo pendiente",

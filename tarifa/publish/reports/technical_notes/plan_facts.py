@@ -47,7 +47,7 @@ def noted_plans(closed: PublishedClose) -> list[NotedPlan]:
         return by_plan(f"from {rows} qualify {first} order by {order}")
 
     extents = by_plan(
-        """select plan, [min(age), max(age)] as ages,
+        f"""select plan, [min(age), max(age)] as ages,
         [min(cover_years), max(cover_years)] as cover_years,
         [min(premium_years), max(premium_years)] as premium_years
         from {plans_own("factors")} group by plan order by plan"""
