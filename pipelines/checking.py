@@ -87,8 +87,10 @@ def _understood(build: Build) -> Iterator[str]:
 
 def _totals(covers: str) -> str:
     return f"""select case
-            when base_policy_id is not null or coverage <> 'death' then 'rider'
-            when kind = 'short_term' then 'certificate' else 'basic' end as covers,
+            when base_policy_id is not null then 'rider'
+            when policy_number in (select policy_number from {covers} group by 1
+                having min(certificate) <> max(certificate)) then 'certificate'
+            when coverage <> 'death' then 'rider' else 'basic' end as covers,
         upper(coalesce(c.currency, p.currency, $2)) as currency, count(*) as number,
         sum(sum_assured) as "sum assured", sum(annual_premium) as "yearly premium"
         from {covers} as c left join {context.PLANS} as p using (plan) group by all order by all"""

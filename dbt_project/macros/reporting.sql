@@ -13,3 +13,8 @@
 {% macro total_of(name) -%}
     {{ total(name, name.endswith('amount_squared')) }}
 {%- endmacro %}
+
+{# Unlike <>, this is true where only one of the two is empty. #}
+{% macro differ(one, other) -%}
+    (not ({{ one }} is not distinct from {{ other }}))
+{%- endmacro %}

@@ -49,7 +49,7 @@ differing as (
         {{ each_integer(0, 1) }} as side
     from stated as x
     full outer join recomputed as r on x.policy_id = r.policy_id
-    where x.plan is distinct from r.plan or abs(coalesce(x.sum_assured, 0) - coalesce(r.sum_assured, 0)) > 0.005
+    where {{ differ('x.plan', 'r.plan') }} or abs(coalesce(x.sum_assured, 0) - coalesce(r.sum_assured, 0)) > 0.005
 )
 
 -- Each row is added to the opening, and taken off again as a restatement.

@@ -6,7 +6,7 @@ with due as (
         plan,
         case when count(commission) = count(*) then {{ total('commission') }} end as by_scale
     from {{ source('studies', 'acquisition_costs') }}
-    group by grouping sets ((year, plan), (year))
+    group by year, rollup(plan)
 ),
 
 booked as (

@@ -79,7 +79,7 @@ inferred as (
             u.policy_id = n.policy_id
             and u.status = n.status
             and u.movement not in ('details', {{ alterations() }})
-            and abs(coalesce(n.number, u.number) - u.number) <= 2
+            and abs(u.number - coalesce(n.number, u.number)) <= 2
             and u.extract_date >= n.event_date
             and coalesce(n.replaced_on > u.extract_date, true)
 ),

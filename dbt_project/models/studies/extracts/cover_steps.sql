@@ -47,20 +47,20 @@ compared as (
         {% endfor -%}
         case
             when a.status is null or b.status is null then null
-            when a.expiry_date is distinct from b.expiry_date and a.status = 'extended_term' then 'extended_term'
+            when {{ differ('a.expiry_date', 'b.expiry_date') }} and a.status = 'extended_term' then 'extended_term'
             when
-                a.plan is distinct from b.plan
-                or a.term is distinct from b.term
-                or a.premium_term is distinct from b.premium_term
+                {{ differ('a.plan', 'b.plan') }}
+                or {{ differ('a.term', 'b.term') }}
+                or {{ differ('a.premium_term', 'b.premium_term') }}
                 then 'plan_change'
             when a.issue_age <> b.issue_age or a.sex <> b.sex or a.smoker <> b.smoker then 'correction'
-            when a.sum_assured is distinct from b.sum_assured then 'sum_change'
+            when {{ differ('a.sum_assured', 'b.sum_assured') }} then 'sum_change'
             when
-                a.annual_premium is distinct from b.annual_premium
-                or a.frequency is distinct from b.frequency
-                or a.issue_age is distinct from b.issue_age
-                or a.sex is distinct from b.sex
-                or a.smoker is distinct from b.smoker
+                {{ differ('a.annual_premium', 'b.annual_premium') }}
+                or {{ differ('a.frequency', 'b.frequency') }}
+                or {{ differ('a.issue_age', 'b.issue_age') }}
+                or {{ differ('a.sex', 'b.sex') }}
+                or {{ differ('a.smoker', 'b.smoker') }}
                 then 'details'
         end as alteration,
         t.first_movement,

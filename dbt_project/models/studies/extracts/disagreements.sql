@@ -21,7 +21,7 @@ where
     and n.known_on > c.first_date
     and (n.number > 1 or n.movement = 'death')
     and n.movement <> 'issue'
-    and n.rank is distinct from e.rank
+    and {{ differ('n.rank', 'e.rank') }}
     and (v.policy_id is null or v.origin = 'mistimed' or v.sum_differs)
 
 union all

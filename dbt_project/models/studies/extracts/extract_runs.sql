@@ -35,10 +35,11 @@ runs as (
         first_number,
         last_number
     from alike
-    where not exists (
-        select 1 from interrupted as i
-        where i.policy_id = alike.policy_id
-    )
+    where
+        not exists (
+            select 1 from interrupted as i
+            where i.policy_id = alike.policy_id
+        )
     union all
     select
         {{ values }},

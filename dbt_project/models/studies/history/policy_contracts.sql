@@ -90,6 +90,8 @@ select
     -- The key of its factors: its class, and its terms where they are not its plan's.
     rated_as || case
         when coalesce(own_term, own_premium_term) is null then ''
-        else '/' || coalesce(cast(own_term as varchar(3)), '') || '/' || coalesce(cast(own_premium_term as varchar(3)), '')
+        else
+            '/' || coalesce(cast(own_term as varchar(3)), '')
+            || '/' || coalesce(cast(own_premium_term as varchar(3)), '')
     end as risk_class
 from paying

@@ -112,9 +112,10 @@ unlisted as (
         {% for name in [
             'frequency', 'term', 'premium_term', 'extended_to', 'expiry_date', 'currency', 'paid_to', 'extra_mortality',
             'policy_fee', 'ceded_share', 'status', 'exit_date', 'shown_until'
-        ] + dimensions().split(', ') -%}
-        null as {{ name }}{{ ',' if not loop.last }}
-        {% endfor %}
+        ] -%}
+        null as {{ name }},
+        {% endfor -%}
+        {{ dimensions('null as ') }}
     from {{ ref('unlisted_policies') }} as u
     cross join {{ source('raw', 'settings') }} as s
     where u.has_entry
