@@ -1,6 +1,7 @@
 """The dbt models of all stages. Starting dbt is slow, so they run in as few steps as they can."""
 
 import json
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -21,7 +22,7 @@ from .column_lineage import column_lineage
 from .dbt_setup import parsed_project, run_dbt
 from .metadata import DECLARED, as_table, column_schema, key, materialized, table_name
 
-_EARLY, _LATE = "tag:before_python", "tag:after_python"
+_EARLY, _LATE = "before_python", "after_python"
 
 
 class _Translator(DagsterDbtTranslator):
@@ -64,25 +65,28 @@ def dbt_models(out: OutFolder) -> list[dg.AssetsDefinition]:
     """
     parsed = parsed_project(out)
     manifest = json.loads((parsed / "manifest.json").read_bytes())
-    early = _step(manifest, "dbt_policies", _EARLY)
-    main = _step(manifest, "dbt_models", "fqn:*", exclude=f"{_EARLY} {_LATE}")
-    late = [node for node in manifest["nodes"].values() if "after_python" in node["tags"]]
-    return [early, main] + [
-        _step(manifest, f"dbt_{stage}", f"{_LATE},fqn:tarifa.{stage}")
-        for stage in sorted({stage_of(node) for node in late})
-    ]
+    steps = defaultdict(list)
+    for node in manifest["nodes"].values():
+        if node["resource_type"] == "model" and node["config"]["materialized"] != "ephemeral":
+            steps[_step_name(node)].append(node)
+    return [_step(manifest, name, models) for name, models in sorted(steps.items())]
 
 
-def _step(
-    manifest: dict[str, Any], name: str, select: str, exclude: str | None = None
-) -> dg.AssetsDefinition:
-    nodes, is_late = manifest["nodes"], _LATE in select
+def _step_name(model: Node) -> str:
+    if _LATE in model["tags"]:
+        return f"dbt_{stage_of(model)}"
+    return "dbt_policies" if _EARLY in model["tags"] else "dbt_models"
+
+
+def _step(manifest: dict[str, Any], name: str, own: list[Node]) -> dg.AssetsDefinition:
+    # By name, since excluding a tag would also exclude every test that reads one of its models.
+    select = " ".join(".".join(model["fqn"]) for model in own)
+    nodes, is_late = manifest["nodes"], _LATE in own[0]["tags"]
 
     @dbt_assets(
         manifest=manifest,
         name=name,
         select=select,
-        exclude=exclude or "",
         dagster_dbt_translator=_Translator(),
     )
     def models(context: dg.AssetExecutionContext, close: Close) -> Iterator[Any]:

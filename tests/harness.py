@@ -144,8 +144,8 @@ def valued(folder, settings=HEAD, **files):
     build = modelled(loaded(folder, settings, **files), folder, "tag:before_python")
     for write in (write_factors, write_funds, write_completion):
         write(build)
-    others = ["tag:before_python", "tag:after_python", "test_type:unit"]
-    tests = run_models(build, "fqn:*", "--exclude", *others)
+    others = [f"tag:{when}_python,resource_type:model" for when in ("before", "after")]
+    tests = run_models(build, "fqn:*", "--exclude", *others, "test_type:unit")
     build.failed = {test.name: test for test in tests if test.failing_rows}
     return build
 

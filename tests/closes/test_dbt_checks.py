@@ -4,6 +4,8 @@ import shutil
 
 import duckdb
 
+from tarifa import dbt_project
+
 FAULTS = {
     "every_policy_has_a_history": "delete from studies.policy_history where policy_id like '%07'",
     "deaths_fall_in_cover": "update studies.policy_history set ended_by = 'lapse'",
@@ -49,3 +51,8 @@ def test_every_dbt_test_fails_on_a_bad_row(example, tmp_path):
             connection.execute(f"begin; {fault}")
             assert connection.execute(compiled[name].read_text()).fetchall(), name
             connection.rollback()
+
+
+def test_a_close_runs_every_data_test_of_the_project(example):
+    written = {path.stem for path in (dbt_project.FOLDER / "tests").glob("*/*.sql")} - {"grain"}
+    assert written < set(example.frame("from audit.checks where tool = 'dbt'").name)
