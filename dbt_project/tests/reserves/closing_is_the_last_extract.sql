@@ -1,6 +1,6 @@
 {{ config(meta={
     'description': 'These covers are not in force, or not for the same sum, in both the last extract and the close.',
-    'dagster': {'ref': {'name': 'policies'}}
+    'dagster': {'ref': {'name': 'valuations'}}
 }) }}
 
 with extracted as (
