@@ -3,6 +3,8 @@
 import os
 import re
 import shutil
+from collections.abc import Sequence
+from datetime import date
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +23,7 @@ from tarifa.warehouse.sql import connect, literal
 from . import accounts
 from .catalogue import catalogue
 from .exits_and_changes import draw_fates
+from .exports import usual_dates, write_exports
 from .ledger import ledger_files
 from .planted import Planted
 from .policies import draw_policies
@@ -48,13 +51,21 @@ def init(
     seed: int | None = None,
     planted: Path | None = None,
     exports: bool = False,
+    extract_dates: Sequence[date] = (),
 ) -> None:
+    """With `exports`, extracts and endorsements stand for the policies and their movements.
+
+    `extract_dates` are month-ends, to replace the usual ones.
+    """
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise DataError(f"{folder} exists and is not an empty folder. Nothing was written.")
     source = planted or _SETTINGS / _PLANTED_FILE
     rates_text, settings_text = read_text(source), read_text(_SETTINGS / SETTINGS_FILE)
     rates = parse(Planted, source.name, rates_text, policies=policies, seed=seed)
-    files = _draw(parse(Company, SETTINGS_FILE, settings_text), rates, source.name)
+    if exports:
+        settings_text += read_text(_SETTINGS / "exports.toml")
+    company = parse(Company, SETTINGS_FILE, settings_text)
+    files, cover = _draw(company, rates, source.name)
 
     (folder / "indices").mkdir(parents=True)
     for key in ("policies", "seed"):
@@ -62,6 +73,12 @@ def init(
     (folder / _PLANTED_FILE).write_text(rates_text, encoding="utf-8")
     (folder / SETTINGS_FILE).write_text(settings_text, encoding="utf-8")
     with connect() as connection:
+        if exports:
+            ledger = {name: files.pop(name) for name in ("policies", "movements")}
+            for name, column in cover.items():
+                ledger["policies"] = ledger["policies"].append_column(name, column)
+            days = extract_dates or usual_dates(company)
+            write_exports(connection, folder, company, ledger, days)
         for name, table in files.items():
             connection.register("rows", table)
             connection.execute(
@@ -69,7 +86,10 @@ def init(
             )
 
 
-def _draw(company: Company, planted: Planted, label: str) -> dict[str, pa.Table]:
+def _draw(
+    company: Company, planted: Planted, label: str
+) -> tuple[dict[str, pa.Table], dict[str, pa.Array]]:
+    """The files, and what the policies file leaves to the plans: how long each is covered."""
     tables = {path.stem: _table(path) for path in (data.FOLDER / "tables").glob("*.csv")}
     named = [
         (planted.table, list(tables)),
@@ -85,7 +105,7 @@ def _draw(company: Company, planted: Planted, label: str) -> dict[str, pa.Table]
     years = range(planted.first_year, company.as_of.year + 1)
     policies = draw_policies(rng, planted, offers, as_of)
     fates = draw_fates(rng, planted, policies, tables[planted.table], len(years))
-    return ledger_files(policies, fates, as_of) | {
+    files = ledger_files(policies, fates, as_of) | {
         "expenses": accounts.expenses(rng, planted, company, policies, fates, _restatements(years)),
         "investments": accounts.investments(rng, planted, policies, years[-1]),
         "accounts": revenue_account(policies, fates, years, _yearly_rates(years)),
@@ -98,6 +118,8 @@ def _draw(company: Company, planted: Planted, label: str) -> dict[str, pa.Table]
             ]
         ),
     }
+    renewable = policies.on_plans(lambda plan: plan.renew_to_age)
+    return files, {"term_end": pa.array(fates.term_end), "renewable": pa.array(renewable)}
 
 
 def _index(name: str) -> pa.Table:
