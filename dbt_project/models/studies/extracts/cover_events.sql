@@ -20,6 +20,8 @@ with believed as (
         n.number > 1
         and n.movement <> 'issue'
         and case
+            -- Extended term may run out before the next extract, with no notice of that.
+            when n.status = 'extended_term' and st.status = 'absent' and n.expiry_date <= st.extract_date then true
             when n.status is not null then st.agrees
             when n.is_own then st.agrees or st.old_status <> 'absent' or st.status <> 'absent'
             else st.alteration is not null

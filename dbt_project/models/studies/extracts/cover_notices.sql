@@ -81,13 +81,27 @@ told as (
         )
 ),
 
--- A death counts if the cover has left for good since, whenever it was reported.
+reinstated as (
+    select
+        policy_id,
+        max(event_date) as event_date,
+        max(known_on) as known_on
+    from told
+    where movement = 'reinstatement'
+    group by policy_id
+),
+
+-- A death counts if the cover has left for good since, whenever it was reported. It may also
+-- follow a reinstatement so soon that no extract shows the cover again.
 placed as (
     select
         t.*,
-        case when t.movement = 'death' then gone.number else captured.number end as number,
-        case when t.movement = 'death' and gone.number > 0 then {{ within('t.known_on', 'gone') }} else t.known_on end
-            as counted_on,
+        case when t.movement = 'death' and back.policy_id is null then gone.number else captured.number end as number,
+        case
+            when t.movement = 'death' and back.policy_id is null and gone.number > 0
+                then {{ within('t.known_on', 'gone') }}
+            else t.known_on
+        end as counted_on,
         row_number() over (
             partition by t.policy_id, t.movement = 'death'
             order by case t.told_by when 'movements' then 1 when 'status' then 2 else 3 end, t.event_date, t.position
@@ -101,6 +115,9 @@ placed as (
             and (captured.number = 1 or t.known_on > captured.previous_date)
     left join {{ ref('extract_dates') }} as gone
         on c.book = gone.book and c.gone_in = gone.number and t.event_date <= gone.extract_date
+    left join {{ ref('extract_dates') }} as last_gone on c.book = last_gone.book and c.gone_in = last_gone.number
+    left join reinstated as back
+        on t.policy_id = back.policy_id and t.event_date >= back.event_date and last_gone.extract_date < back.known_on
     -- Cancelling a rider leaves its policy in force.
     where t.movement <> 'rider_cancelled' or c.base_policy_id is not null
 )
@@ -117,7 +134,14 @@ select
     row_number() over (
         partition by policy_id
         order by
-            number nulls last, movement = 'death', movement <> 'issue', counted_on, event_date, position, movement
+            number nulls last,
+            movement = 'death',
+            movement <> 'issue',
+            counted_on,
+            event_date,
+            movement not in ({{ alterations() }}),
+            position,
+            movement
     ) as rank,
     {{ cover_terms() | join(', ') }},
     file,
