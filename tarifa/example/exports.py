@@ -12,20 +12,21 @@ import pyarrow as pa
 from tarifa.settings import Company
 from tarifa.warehouse.sql import Connection, literal
 
-# A death is captured when it is reported, and what the system does by itself on the day.
+# A death is captured when it is reported, and the end or renewal of a term on the day.
 # The rest waits up to nine days, the same for all of a policy's, so they stay in order.
 _ENDORSEMENTS = """
     create temp table endorsements as
     select policy_id, movement, date as effective,
-        case when movement in ('renewal', 'expiry', 'maturity') then date
-            else coalesce(reported_date, date + right(policy_id, 1)::int) end as captured,
-        sum_assured, annual_premium, expiry_date as extended_to
-    from movements
+        coalesce(reported_date, if(renewable or movement in ('expiry', 'maturity'),
+            date, date + right(policy_id, 1)::int)) as captured,
+        movements.sum_assured, movements.annual_premium, expiry_date as extended_to
+    from movements join policies using (policy_id)
     union all by name
     select policy_id, 'issue' as movement, issue_date as effective, issue_date as captured,
         sum_assured
     from policies"""
 
+# A paid-up row keeps its last premium, which an expense reserve is a share of.
 _EXTRACT = """
     with latest as (
         select policy_id,
@@ -40,7 +41,7 @@ _EXTRACT = """
     select policy_id, issue_date, plan, issue_age, sex, smoker,
         if(movement in ('paid_up', 'extended_term'), movement, 'active') as status,
         latest.sum_assured, frequency,
-        round(if(status = 'active', coalesce(latest.annual_premium, policies.annual_premium), 0)
+        round(coalesce(latest.annual_premium, policies.annual_premium)
             * (1 + coalesce(surcharge, 0)) / frequency, 2) as premium,
         least(paid_to, next_due(issue_date, 12 // frequency, $day)) as paid_to,
         extended_to, channel
