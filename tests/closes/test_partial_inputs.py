@@ -1,6 +1,7 @@
 """A stage whose inputs are absent is skipped, and the others still run."""
 
 import os
+import re
 from pathlib import Path
 
 import openpyxl
@@ -8,7 +9,7 @@ import pandas as pd
 import pytest
 
 from tests.harness import HEAD, close, write_company
-from tests.pages import Page, blocks
+from tests.pages import Page, blocks, page
 from tests.webhook import webhook
 
 PUBLIC = os.environ.get("TARIFA_PUBLIC_DATA")
@@ -68,9 +69,9 @@ def test_plans_alone_give_a_rate_book_and_their_names_stay_text(tmp_path):
     folder = result.out / "closes" / "2024-12-31"
     pages = [Page(path) for path in sorted(folder.rglob("*.html"))]
     assert len(pages) == 2
-    for page in pages:
-        assert code in page.text
-        assert not {"script", "img", "b"} & set(page.tags)
+    for each in pages:
+        assert code in each.text
+        assert not {"script", "img", "b"} & set(each.tags)
     assert "Estudios de experiencia: etapa omitida porque no hay pólizas" in pages[0].text
     book = openpyxl.load_workbook(folder / "rate_book.xlsx")
     assert book["Tarifas"]["A2"].value == code
@@ -78,10 +79,14 @@ def test_plans_alone_give_a_rate_book_and_their_names_stay_text(tmp_path):
 
 
 def test_the_tutorial_ends_in_a_close(tmp_path):
-    (policies,), (query,) = (blocks("docs/tutorial.md", kind) for kind in ("text", "sql"))
+    files = re.findall(r"`(\S+)\.csv`:\n\n```text\n(.*?)```", page("docs/tutorial.md"), re.DOTALL)
+    (query,) = blocks("docs/tutorial.md", "sql")
     settings = "".join(blocks("docs/tutorial.md", "toml"))
-    result = close(write_company(tmp_path / "ours", settings, policies=policies), tmp_path / "out")
+    result = close(write_company(tmp_path / "ours", settings, **dict(files)), tmp_path / "out")
     assert result.skipped() == {}
-    assert result.frame(query).policy_id.tolist() == ["A-001", "A-003"]
+    assert result.frame(query).policy_id.tolist() == ["A-001", "A-003", "A-004"]
     assert result.value("select sum(lapses) from studies.lapse") == 1
+    moves = result.frame("from reserves.movements where section in ('entry', 'exit')")
+    assert dict(zip(moves.movement, moves.policies, strict=True)) == {"issue": 1, "lapse": -1}
+    assert result.value("select count(*) from studies.disagreements") == 0
     assert result.value("select plans_projected from history.closes") == 1
