@@ -17,15 +17,28 @@ SYN0000002,2014-01-02,plan_change,,,,,,OV
 """
 
 
-@pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("spark") / "año d'or"
-    assert tarifa("init", folder / "company", "--policies", 20_000).returncode == 0
-    ledger = folder / "company" / "movements.csv"
+def with_a_ledger(company):
+    assert tarifa("init", company, "--policies", 20_000).returncode == 0
+    ledger = company / "movements.csv"
     header, *rows = ledger.read_text().splitlines()
     ledger.write_text(
         f"{header},issue_age,plan\n" + "".join(f"{row},,\n" for row in rows) + MOVEMENTS
     )
+
+
+def with_extracts(company):
+    """Some endorsements are lost, so that the extracts must speak for themselves too."""
+    assert tarifa("init", company, "--policies", 5000, "--exports").returncode == 0
+    for path in company.glob("endorsements/*.csv"):
+        rows = path.read_text().splitlines(keepends=True)
+        del rows[1::10]
+        path.write_text("".join(rows))
+
+
+@pytest.fixture(scope="module", params=[with_a_ledger, with_extracts])
+def folder(request, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("spark") / "año d'or"
+    request.param(folder / "company")
     events = tmp_path_factory.mktemp("events")
     with (folder / "company" / "company.toml").open("a", encoding="utf-8") as settings:
         settings.write(
