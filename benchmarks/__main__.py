@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from . import closes, commands, pricing, reading, study, valuation
+from . import closes, commands, extracts, pricing, reading, study, valuation
 
 BENCHMARKS = {
     "commands": commands.main,
@@ -16,6 +16,7 @@ BENCHMARKS = {
     "valuation": valuation.main,
     "closes": closes.main,
     "ten_million": closes.ten_million,
+    "extracts": extracts.main,
     "spark": closes.on_spark,
 }
 
