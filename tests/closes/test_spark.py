@@ -87,7 +87,9 @@ def test_every_published_figure_is_duckdbs(on_duckdb, on_spark, table):
     expected = on_duckdb.frame(f"from {table}")
     if table.per_policy:
         file = on_spark.value(f"select parquet from audit.tables where table_name = '{table}'")
-        order = ", ".join(table.key or (["line"] if "line" in expected else ["all"]))
+        order = ", ".join(table.key or ["all"])
+        if not table.key:
+            expected = on_duckdb.frame(f"from {table} order by all")
         found = duckdb.execute(
             f"from read_parquet(?) order by {order}", [str(on_spark.out / "closes" / file)]
         ).df()
