@@ -84,17 +84,16 @@ def test_two_executor_processes_share_the_work(folder, on_spark):
     ids=str,
 )
 def test_every_published_figure_is_duckdbs(on_duckdb, on_spark, table):
-    expected = on_duckdb.frame(f"from {table}")
+    query = f"from {table}" if table.key else f"from {table} order by all"
+    expected = on_duckdb.frame(query)
     if table.per_policy:
         file = on_spark.value(f"select parquet from audit.tables where table_name = '{table}'")
         order = ", ".join(table.key or ["all"])
-        if not table.key:
-            expected = on_duckdb.frame(f"from {table} order by all")
         found = duckdb.execute(
             f"from read_parquet(?) order by {order}", [str(on_spark.out / "closes" / file)]
         ).df()
     else:
-        found = on_spark.frame(f"from {table}")
+        found = on_spark.frame(query)
     # The engines' powers and roundings can differ in a number's last bits.
     pd.testing.assert_frame_equal(found, expected, rtol=1e-10, atol=1e-7)
 
