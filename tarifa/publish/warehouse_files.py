@@ -33,7 +33,10 @@ def export(connection: Connection, tables: Iterable[Table], draft: Path) -> None
         renamed = [replace(c, name=c.header) for c in table.columns if c.published]
         names = [column.name for column in renamed]
         order = ", ".join(
-            map(identifier, table.key or (["file", "line"] if "line" in names else names))
+            map(
+                identifier,
+                table.key or (["file", "line", *names[:2]] if "line" in names else names),
+            )
         )
         statements = [
             f"create schema if not exists draft.{table.schema}",

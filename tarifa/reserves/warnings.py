@@ -12,6 +12,12 @@ from . import tables as reserves
 CAUTIONS = (
     Caution(
         reserves.POLICY_RESERVES,
+        "select count(*) from staging.valuations where point = 'closing' and lacks_loading",
+        "Paid-up or extended-term policies with no expense reserve, as no file has the premium "
+        "that they paid: {:,}.",
+    ),
+    Caution(
+        reserves.POLICY_RESERVES,
         # A tariff may be somewhat below a prudent net premium. One instalment is half of it or
         # less.
         f"""select string_agg(plan, ', ' order by plan) from (

@@ -68,6 +68,7 @@ select
         when is_paying and premium_pattern > 0 then annual_premium * premium_pattern
         else 0
     end as annual_premium,
+    loading is null and not is_paying as lacks_loading,
     case when is_paying then sum_assured / 1000 * net_premium end as net_premium,
     case when is_short_term then unearned_premium end as unearned_premium,
     -- Paid-up cover keeps the share of its reserve that the plan pays on surrender.
@@ -91,7 +92,7 @@ select
     sum_assured / 1000 * (
         fund + case when is_paying and (scale > 1 or not fund_floor) then (scale - 1) * ordinary else 0 end
     ) as passed_on,
-    case when is_short_term then administration_loading * unearned_premium else loading * greatest(0, case
+    case when is_short_term then administration_loading * unearned_premium else coalesce(loading, 0) * greatest(0, case
         when expense_method = 'unearned'
             then (1 + interest) * least(1, (1 - years_elapsed / unearned_years) / nullif(survival, 0))
         when is_paying then {{ between('initial_costs - initial_loadings', 'terminal_costs - terminal_loadings') }}
@@ -113,6 +114,6 @@ select
         when status = 'extended_term' and expiry_year is null
             then 'its extended-term row gives no expiry_date, and the plan guarantees none'
         when ordinary is null then 'its table leaves nobody alive at its age'
-        when loading is null then 'its expense reserve needs its annual_premium'
+        when loading is null and is_paying then 'its expense reserve needs its annual_premium'
     end as reason
 from valued

@@ -86,10 +86,12 @@ select
         as {{ term }},
     {% endfor -%}
     -- A conversion's row does not touch what a reinstatement brings back.
-    {% for term, name in [('sum_assured', 'full_sum'), ('annual_premium', 'annual_premium')] -%}
-    {{ carried('case when movement not in (' ~ conversions() ~ ') then ' ~ term ~ ' end', so_far) }}
-        as {{ name }},
-    {% endfor -%}
+    {% set unconverted = 'case when movement not in (' ~ conversions() ~ ') then ' -%}
+    {{ carried(unconverted ~ 'sum_assured end', so_far) }} as full_sum,
+    -- A cover that is first seen paid-up has only that row's premium for its expense reserve.
+    {{ carried(
+        unconverted ~ 'annual_premium when entered_by is not null then nullif(annual_premium, 0) end', so_far
+    ) }} as annual_premium,
     -- The -1 stops the sum before a conversion from being carried past it.
     nullif({{ carried(
         'coalesce(sum_assured, case when movement in (' ~ conversions() ~ ') then -1 end)', so_far
