@@ -171,6 +171,14 @@ def _parser() -> argparse.ArgumentParser:
         read.add_argument(
             f"--{flag}", action=argparse.BooleanOptionalAction, help=f"says so of {meaning}"
         )
+    read.add_argument(
+        "--set",
+        dest="settings",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="any other key of the file's section in company.toml",
+    )
     quote.add_argument("company", type=Path, metavar="COMPANY")
     quote.add_argument("plan", metavar="PLAN")
     quote.add_argument("--age", type=_whole(0, 130), required=True, metavar="X")

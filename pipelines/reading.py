@@ -1,10 +1,12 @@
 """`tarifa read`: a file as a close would load it."""
 
 import sys
+import tomllib
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import cast
 
 from pydantic import ValidationError
 
@@ -38,10 +40,14 @@ def read(path: Path, kind_name: str, flags: Mapping[str, object]) -> None:
     kind = kinds_with(company.study.dimensions if company else ())[kind_name]
     source = _source(kind, path, folder, company, flags["column"])
     given = {name: value for name in FLAGS if (value := flags[name]) is not None}
+    for setting in cast("list[str]", flags["settings"]):
+        given |= _setting(setting)
     try:
         options = FileOptions.model_validate(source.options.model_dump() | given)
     except ValidationError as error:
-        raise DataError("; ".join(fault["msg"] for fault in error.errors())) from None
+        raise DataError(
+            "; ".join(": ".join([*map(str, f["loc"][:1]), f["msg"]]) for f in error.errors())
+        ) from None
     source = replace(source, options=options)
 
     with connect() as connection:
@@ -68,6 +74,17 @@ def read(path: Path, kind_name: str, flags: Mapping[str, object]) -> None:
                 f"select {columns} from {kind.table} {_ORDERS.get(kind.name, 'order by line')}"
             )
         )
+
+
+def _setting(text: str) -> dict[str, object]:
+    """As in company.toml, except that a text needs no quotes."""
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError:
+        key, equals, value = text.partition("=")
+        if not equals:
+            raise DataError(f"--set takes KEY=VALUE, not '{text}'.") from None
+        return {key.strip(): value.strip()}
 
 
 def _company_of(path: Path, kind: Kind) -> tuple[Path, Company | None]:

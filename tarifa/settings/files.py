@@ -6,6 +6,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from .series_layout import SeriesLayout
+from .table_layout import TableLayout
+from .triangle_layout import TriangleLayout
 from .values import Listed, Name, Positive, Section, Share
 
 DateOrder = Literal["day_first", "month_first", "year_first"]
@@ -49,7 +52,7 @@ _Item = Literal[
 ]
 
 
-class FileOptions(Conventions):
+class FileOptions(Conventions, TriangleLayout, TableLayout, SeriesLayout):
     path: Listed[Name] = ()
     sheet: Name | None = None
     column: Name | None = None
@@ -62,9 +65,6 @@ class FileOptions(Conventions):
     surcharged: bool | None = None
     grown: bool | None = None
     book: Name | None = None
-    per_thousand: bool | None = None
-    incremental: bool | None = None
-    period: Literal["month", "quarter"] | None = None
     widths: dict[str, Annotated[int, Field(ge=1)]] = Field(default_factory=dict)
     header: Listed[Name] = ()
     accounts: dict[Name, _Item] = Field(default_factory=dict)

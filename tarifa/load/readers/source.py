@@ -55,6 +55,7 @@ class Source:
         """The setting that settles a doubt."""
         section = json.dumps(self.key, ensure_ascii=False) if "/" in self.key else self.key
         flag = f" (for `tarifa read`, --{key.replace('_', '-')})" if key in FLAGS else ""
+        flag = flag or f" (for `tarifa read`, --set {key}=...)" * ("/" in self.key)
         return f"Set {key} = {values} under [files.{section}] in company.toml{flag}."
 
 
