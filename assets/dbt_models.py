@@ -23,6 +23,8 @@ from .dbt_setup import parsed_project, run_dbt
 from .metadata import DECLARED, as_table, column_schema, key, materialized, table_name
 
 _EARLY, _LATE = "before_python", "after_python"
+_EARLY_GROUP = "policies"
+"""A group of their own, since the factors use them and the graph should read one way."""
 
 
 class _Translator(DagsterDbtTranslator):
@@ -36,7 +38,9 @@ class _Translator(DagsterDbtTranslator):
     ) -> dg.AssetSpec:
         spec = super().get_asset_spec(manifest, unique_id, project)
         if node := manifest["nodes"].get(unique_id):
-            spec = spec.replace_attributes(group_name=stage_of(node))
+            spec = spec.replace_attributes(
+                group_name=_EARLY_GROUP if _EARLY in node["tags"] else stage_of(node)
+            )
             if all(dep.asset_key.path[0] == "raw" for dep in spec.deps):
                 spec = spec.merge_attributes(deps=[key(INPUTS)])
             if table := DECLARED.get(name_of(node)):

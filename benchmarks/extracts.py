@@ -38,6 +38,8 @@ def _closed(scratch, covers):
 
 def main(scratch, covers=500_000):
     (small, few), (large, many) = _closed(scratch, covers // 4), _closed(scratch, covers)
-    growth = large.seconds / small.seconds
-    verdict("four times the rows, time over the smaller", growth, at_most=round(many / few, 1))
+    growth = large.processor_seconds / small.processor_seconds
+    verdict(
+        "four times the rows, processor time over the smaller", growth, at_most=round(many / few, 1)
+    )
     verdict(f"peak GB with a limit of {MEMORY_LIMIT}", large.megabytes / 1024, at_most=4)

@@ -29,6 +29,8 @@ class Run(NamedTuple):
     megabytes: float
     """The peak resident memory."""
     stdout: str
+    processor_seconds: float
+    """On all cores together. Other work on the machine changes it little."""
 
 
 def run(*command, cwd=None):
@@ -43,7 +45,12 @@ def run(*command, cwd=None):
         text = output.read()
     if status:
         raise RuntimeError(f"{command} failed:\n{text}")
-    return Run(seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10), text)
+    return Run(
+        seconds,
+        usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10),
+        text,
+        usage.ru_utime + usage.ru_stime,
+    )
 
 
 def typical(times, *command, cwd=None):

@@ -50,7 +50,11 @@ def test_the_graph_reads_one_way_from_the_files_to_the_documents(repository):
     for node in nodes:
         parents = {graph.get(parent).group_name for parent in node.parent_keys}
         groups.setdefault(node.group_name, set()).update(parents - {node.group_name})
-    assert set(graphlib.TopologicalSorter(groups).static_order()) == {*STAGES, "factors"}
+    assert set(graphlib.TopologicalSorter(groups).static_order()) == {
+        *STAGES,
+        "policies",
+        "factors",
+    }
     assert {node.group_name for node in nodes if not node.parent_keys} == {"load"}
     ends = {node.key.to_user_string() for node in nodes if not node.child_keys}
     assert ends == {"report", "rate_book", "technical_notes"}

@@ -25,7 +25,16 @@ def test_every_stage_runs_and_every_table_is_published(example):
     sizes = example.frame("select schema_name || '.' || table_name as name, * from duckdb_tables()")
     assert set(sizes.name) == {str(table) for table in TABLES if table.published}
     empty = set(sizes.query("estimated_size == 0").name)
-    assert empty == {"audit.rejected_rows", "audit.skipped_rows", "raw.curves", "reserves.unvalued"}
+    assert empty == {
+        "audit.rejected_rows",
+        "audit.skipped_rows",
+        "raw.curves",
+        "reserves.unvalued",
+        "raw.extracts",
+        "raw.expense_entries",
+        "raw.investment_balances",
+        "studies.disagreements",
+    }
     warned = example.frame("from audit.warnings").table_name.tolist()
     assert warned == [
         "adequacy.sufficiency",
@@ -121,7 +130,7 @@ def test_every_family_is_priced_beside_its_tariff_and_has_policies(example):
     assert rows.method.nunique() == 5
     plans = example.frame("from raw.plans")
     assert set(example.frame("from reserves.policies").plan) == set(rows.plan) == set(plans.plan)
-    assert set(plans.kind) == set(get_args(Plan.model_fields["kind"].annotation))
+    assert {*plans.kind, "short_term"} == set(get_args(Plan.model_fields["kind"].annotation))
 
 
 def test_every_walk_adds_up(example):

@@ -59,5 +59,6 @@ def test_a_dbt_models_columns_are_traced_to_its_parents(graph, shown):
     behind = lineages["studies/mortality_detail"]["expected_deaths"]
     assert {(dep.asset_key.path[1], dep.column_name) for dep in behind} == {
         ("exposure_cells", "mortality_exposure"),
+        ("exposure_cells", "extra_mortality"),
         ("mortality_tables", "qx"),
     }
