@@ -1,9 +1,11 @@
 """Reads a million synthetic policies with tarifa's reader and with a plain typed DuckDB read."""
 
+from importlib.util import find_spec
 from statistics import median
 from time import perf_counter
 
 import duckdb
+import openpyxl
 
 from tarifa.load.file_tables import UNREADABLE
 from tarifa.load.readers import KINDS
@@ -37,6 +39,28 @@ def tolerant(path, company):
     return perf_counter() - started, connection.execute(DIGEST + str(KIND.table)).fetchone()
 
 
+def workbooks(scratch, rows):
+    """The same cells through openpyxl and, where it is installed, python-calamine."""
+    if not find_spec("python_calamine"):
+        print("  install python-calamine to compare it with openpyxl")
+        return
+    from python_calamine import CalamineWorkbook
+
+    path, book = scratch / "policies.xlsx", openpyxl.Workbook(write_only=True)
+    sheet = book.create_sheet()
+    for row in [*rows, ["#N/A"]]:
+        sheet.append(row)
+    book.save(path)
+    started = perf_counter()
+    ours = list(openpyxl.load_workbook(path, read_only=True, data_only=True).active.values)
+    between = perf_counter()
+    theirs = CalamineWorkbook.from_path(str(path)).get_sheet_by_index(0).to_python()
+    ratio = (between - started) / (perf_counter() - between)
+    assert [row[0] for row in ours[:-1]] == [row[0] for row in theirs[: len(rows)]]
+    print(f"  a workbook, openpyxl's time over python-calamine's: {ratio:.1f}")
+    print(f"  an error cell: {ours[-1][0]!r} and {theirs[-1][0] if theirs[len(rows) :] else ''!r}")
+
+
 def main(scratch):
     folder = example(scratch, 1_000_000)
     company, clean = read_settings(folder)[0], folder / "policies.csv"
@@ -55,3 +79,4 @@ def main(scratch):
     verdict("a clean file, time over that", ours / floor, at_most=2)
     for name, (seconds, _) in others.items():
         print(f"  {name}: {seconds / floor:.1f}")
+    workbooks(scratch, duckdb.execute(f"from '{clean}' limit 20000").fetchall())

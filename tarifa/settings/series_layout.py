@@ -1,5 +1,6 @@
 """The keys of a section of `files` that say how an index or a curve is laid out."""
 
+from datetime import date
 from typing import Literal
 
 from .values import Section
@@ -7,3 +8,6 @@ from .values import Section
 
 class SeriesLayout(Section):
     period: Literal["month", "quarter"] | None = None
+    term_unit: Literal["days", "months", "years"] | None = None
+    rate_unit: Literal["percent", "fraction"] | None = None
+    curve_date: date | None = None

@@ -86,6 +86,7 @@ def company_source(
         company.currency,
         by_plan | {None: surcharges},
         as_of=company.as_of,
+        price_index=company.price_index,
     )
 
 

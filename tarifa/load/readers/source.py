@@ -35,6 +35,7 @@ class Source:
     number: int = 0
     """Its place among the files of a close."""
     as_of: date | None = None
+    price_index: str = "inpc"
 
     def as_declared(self) -> "Source":
         """To be read like a file that the settings point to."""

@@ -122,7 +122,6 @@ def test_what_is_understood(read, kind, content, flags, rows):
         ("index", "date,a,b\n2020-01-31,1,2\n", "it holds 2 series (1: a; 2: b)"),
         ("index", "date,value\n2020-01-31,1_000\n", "line 2, column value: '1_000': not a number"),
         ("curve", "term,rate\n1,7.5\n", "must be from -0.2 to 0.99"),
-        ("curve", "plazo (días),tasa\n28,0.07\n", "terms must be in years"),
         ("triangle", "origin,1,2,3\n2020,90,9,1\n2021,80,8,\n", "its amounts look incremental"),
         ("triangle", "origin,1\n2020,1\nsoon,1\n", "line 3: origin 'soon' is not a period"),
         ("triangle", "origin,1,2,4\n2020,1,1,1\n", "development periods are 1, 2, 4"),

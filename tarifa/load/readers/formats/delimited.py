@@ -8,6 +8,8 @@ from itertools import islice
 from tarifa.load.readers import limits
 from tarifa.load.readers.source import NATIVE, Row, Source
 
+from .stray_quotes import joins_rows
+
 DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 
 _INVISIBLE = " \t\r\n\xa0\u200b\u200e\u200f\u202f\u3000\ufeff\x1a"
@@ -22,8 +24,8 @@ def tidy(cell: str) -> str:
 def text_rows(
     source: Source, encoding: str, delimiter: str, broken: set[int], line: int = 1
 ) -> Iterator[Row]:
-    """From `line` on. One whose quotes do not pair is read alone and added to `broken`, or it
-    would swallow the lines after it."""
+    """From `line` on. One whose quotes do not pair, or pair with another row's, is read alone and
+    added to `broken`, or it would swallow the lines after it."""
     lines = islice(text_lines(source, encoding), line - 1, None)
     again, taken = deque[str](), list[str]()
 
@@ -35,13 +37,15 @@ def text_rows(
     def parser() -> Iterator[list[str]]:
         return csv.reader(feed(), delimiter=delimiter, strict=True, skipinitialspace=True)
 
-    reader = parser()
+    reader, width = parser(), 0
     while True:
         try:
-            cells = next(reader)
+            cells: list[str] | None = next(reader)
         except StopIteration:
             return
         except csv.Error:
+            cells = None
+        if cells is None or (len(taken) > 1 and joins_rows(taken, cells, delimiter, width)):
             refuse_long_cells(source, (line, taken[0].split(delimiter)))
             again.extendleft(reversed(taken[1:]))
             del taken[1:]
@@ -51,7 +55,7 @@ def text_rows(
         if sum(map(len, taken)) > limits.CELL_CHARACTERS:
             refuse_long_cells(source, (line, cells))
         yield line, [tidy(cell) for cell in cells]
-        line += len(taken)
+        line, width = line + len(taken), len(cells) or width
         taken.clear()
 
 

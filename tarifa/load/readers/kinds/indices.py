@@ -1,4 +1,4 @@
-"""Dated series, as Banco de México, INEGI and spreadsheets give them, and yield curves."""
+"""Dated series, as Banco de México, INEGI and spreadsheets give them."""
 
 import re
 from collections.abc import Sequence
@@ -6,19 +6,20 @@ from datetime import date
 from functools import partial
 from itertools import pairwise
 
-from tarifa.load.inputs import CURVES, INDICES
+from tarifa.load.inputs import INDICES
 from tarifa.load.readers import limits
 from tarifa.load.readers.formats.sheet import Sheet, open_sheet
 from tarifa.load.readers.source import Reading, Source, shown
 from tarifa.load.readers.storing import insert
 from tarifa.load.readers.values.conversion import NO_VALUE
 from tarifa.load.readers.values.dates import ORDERS, month_end, parse_date, parse_period
-from tarifa.load.readers.values.headers import Found, count_names, match, meaning
+from tarifa.load.readers.values.headers import Found, meaning
 from tarifa.load.readers.values.numbers import parse_number
 from tarifa.load.readers.values.spellings import key, spelling
 from tarifa.warehouse.sql import Connection
 
 from .grid import Grid
+from .price_movements import Level, check_prices
 
 _DATE, _VALUE = INDICES.columns[1:3]
 _DATE_NAMES = (
@@ -48,6 +49,9 @@ def read_index(connection: Connection, source: Source) -> Reading:
     grid = Grid.of(sheet, reading, dated.position)
     series = _series(grid, dated.position)
     days = _periods(grid, dated) or _days(grid, dated)
+    for _, cells in grid.rows:
+        if cells[series] == ".":  # as FRED marks a holiday
+            cells[series] = ""
     (values,) = grid.convert([Found(_VALUE, series, sheet.header[series])])
     rows = []
     for (line, cells), day, value in zip(grid.rows, days, values, strict=True):
@@ -57,6 +61,8 @@ def read_index(connection: Connection, source: Source) -> Reading:
             rows.append((line, day, value))
     if not rows:
         raise source.fault("it has no values.", sheet.header_line, sheet.header[series])
+    levels = [Level(day, float(value), line) for line, day, value in rows if day and value]
+    check_prices(source, reading, sheet.header[series], levels)
     insert(
         connection,
         INDICES,
@@ -65,24 +71,6 @@ def read_index(connection: Connection, source: Source) -> Reading:
         index_name=source.name.lower(),
         file=source.label,
     )
-    reading.rows = len(rows)
-    return reading
-
-
-def read_curve(connection: Connection, source: Source) -> Reading:
-    columns = CURVES.columns[1:3]
-    sheet = open_sheet(
-        connection, source, partial(count_names, source, columns), limits.SERIES_BYTES
-    )
-    reading = sheet.reading()
-    found = match(sheet, columns, reading)
-    if unit := re.search(r"\b(dias|days|meses|months)\b", spelling(found[0].header)):
-        raise source.fault(
-            f"terms must be in years, not {unit[0]}.", sheet.header_line, found[0].header
-        )
-    grid = Grid.of(sheet, reading, found[0].position)
-    rows = list(zip((line for line, _ in grid.rows), *grid.convert(found), strict=True))
-    insert(connection, CURVES, ("line", "term", "rate"), rows, curve=source.name, file=source.label)
     reading.rows = len(rows)
     return reading
 

@@ -26,6 +26,7 @@ from tarifa.warehouse.sql import Connection, identifier, literal, records, scala
 from .covers import completions
 from .listing_totals import check_totals, drop_yearly_totals
 from .plain_listings import not_plain_text, read_plain
+from .rounded_ids import warn_of_rounded_ids
 from .stated_values import stated_values
 
 
@@ -69,6 +70,7 @@ def _read_rows(
     source = sheet.source
     if (count := read_plain(connection, sheet, table, found)) is not None:
         reading.rows = count
+        warn_of_rounded_ids(connection, table, reading)
         return reading
 
     misfits = fill_cells(connection, sheet)
@@ -83,6 +85,7 @@ def _read_rows(
     if not misfits:
         check_totals(connection, table, found, totals, reading)
     _warn_of_unnamed(connection, sheet, reading)
+    warn_of_rounded_ids(connection, table, reading)
     connection.execute("drop table cells")
     reading.rows = scalar(connection, f"select count(*) from {table}")
     return reading

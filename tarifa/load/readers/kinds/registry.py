@@ -11,7 +11,8 @@ from tarifa.warehouse.columns import SOURCE
 from tarifa.warehouse.declarations import Column, Table
 from tarifa.warehouse.sql import Connection
 
-from .indices import read_curve, read_index
+from .curves import read_curve
+from .indices import read_index
 from .listings import read_listing
 from .monthly import is_monthly, read_monthly
 from .mortality_tables import read_table

@@ -1,0 +1,205 @@
+"""Yield curves: one series of a file, at the valuation date, in years and fractions."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+from decimal import Decimal
+from functools import partial
+
+from tarifa.load.inputs import CURVES, INDICES
+from tarifa.load.readers import limits
+from tarifa.load.readers.formats.sheet import Sheet, open_sheet
+from tarifa.load.readers.source import NATIVE, Reading, Source, shown
+from tarifa.load.readers.storing import insert
+from tarifa.load.readers.values.conversion import NO_VALUE
+from tarifa.load.readers.values.dates import parse_date
+from tarifa.load.readers.values.headers import Found
+from tarifa.load.readers.values.numbers import parse_number
+from tarifa.load.readers.values.spellings import CODES, key, spelling
+from tarifa.load.readers.values.tenors import YEARS, parse_tenor, unit_in, unlike_years
+from tarifa.warehouse.sql import Connection
+
+from .curve_layouts import RATE, TERM, Layout, Point, find_layout, score
+from .grid import Grid
+
+_DAYS_OLD = 7
+"""Enough for a weekend with holidays, or a weekly auction."""
+_HIGH = Decimal("0.25")
+"""A rate that is rare as a fraction, and as rarely the highest of a curve in percent."""
+_PERCENT = r"\b(per ?cent(age)?|por ?ciento|porcentaje|pct)\b"
+_NOT_SPOT = r"\b(cetes|tiie|simple|par yield|continuous(ly)?|continua)\b"
+
+
+def read_curve(connection: Connection, source: Source) -> Reading:
+    sheet = open_sheet(connection, source, partial(score, source), limits.SERIES_BYTES)
+    layout, reading = find_layout(sheet)
+    points = _of_one_series(sheet, layout.points)
+    if layout.is_wide:
+        points = [p for p in points if p.rate.lower() not in (*NO_VALUE, ".")]
+    if not points:
+        raise source.fault("it has no rates.", sheet.header_line)
+    points = _of_one_date(sheet, reading, layout, points)
+    for line in sorted({p.line for p in layout.points} - {p.line for p in points}):
+        reading.skip((line, []), "no rate of this curve and date")
+
+    tenors = [parse_tenor(p.term) for p in points]
+    cells = [(p.line, [number, p.rate]) for p, (number, _) in zip(points, tenors, strict=True)]
+    header = "" if not layout.term_header else points[0].header.replace("%", "").strip(" ()")
+    columns = [Found(TERM, 0, layout.term_header), Found(RATE, 1, header)]
+    terms, rates = (
+        [Decimal(value) if value else None for value in column]
+        for column in Grid(sheet, reading, cells).convert(columns)
+    )
+    years = _in_years(sheet, reading, layout.term_header, terms, [unit for _, unit in tenors])
+    fractions = _as_fractions(sheet, reading, points, rates)
+    words = spelling(" ".join([sheet.title, *{f"{p.header} {p.series}" for p in points}]))
+    if said := re.search(_NOT_SPOT, words):
+        reading.warnings.append(
+            f"it says '{said[0]}', but its rates are read as spot rates compounded yearly. "
+            "Convert them if they are not."
+        )
+    rows = list(zip((p.line for p in points), years, fractions, strict=True))
+    insert(connection, CURVES, ("line", "term", "rate"), rows, curve=source.name, file=source.label)
+    reading.rows = len(rows)
+    return reading
+
+
+def _code(name: str) -> str:
+    return key(CODES["currency"].get(key(name), name))
+
+
+def _of_one_series(sheet: Sheet, points: list[Point]) -> list[Point]:
+    """The one that is asked for, or the only one, or the one that the curve is named after."""
+    source, wanted = sheet.source, sheet.source.options.column
+    names = list(dict.fromkeys(p.series for p in points))
+    if names in ([], [""]) or (len(names) == 1 and not wanted):
+        return points
+    if "" in names and (blank := next(p for p in points if not p.series)):
+        raise source.fault("the row does not say which curve it is of. Fill it in.", blank.line)
+    chosen = {name for name in names if _code(name) == _code(wanted or source.name)}
+    if not chosen:
+        cause = f"it has no curve '{wanted}'" if wanted else f"it holds {len(names)} curves"
+        advice = source.advice("column", '"NAME"')
+        raise source.fault(f"{cause} ({', '.join(names)[:800]}). {advice}", sheet.header_line)
+    return [p for p in points if p.series in chosen]
+
+
+def _of_one_date(
+    sheet: Sheet, reading: Reading, layout: Layout, points: list[Point]
+) -> list[Point]:
+    source = sheet.source
+    wanted = source.options.curve_date or source.as_of
+    if not any(p.date for p in points):
+        _question_the_title(sheet, reading, wanted)
+        return points
+    dated = Found(INDICES.columns[1], 0, layout.date_header)
+    grid = Grid(sheet, replace(reading, unreadable=[]), [(p.line, [p.date]) for p in points])
+    by_day: dict[date, list[Point]] = {}
+    for point, text in zip(points, grid.convert([dated])[0], strict=True):
+        if not text:
+            cause = f"'{shown(point.date)}' is not a date. Give every rate its date."
+            raise source.fault(cause, point.line, layout.date_header)
+        by_day.setdefault(date.fromisoformat(text), []).append(point)
+    days = sorted(by_day)
+    if wanted is None and len(days) > 1:
+        advice = source.advice("curve_date", str(days[-1]))
+        raise source.fault(f"it has {len(days):,} dates, from {days[0]} to {days[-1]}. {advice}")
+    wanted = wanted or days[0]
+    earlier = [day for day in days if day <= wanted]
+    if not earlier or (wanted - earlier[-1]).days > _DAYS_OLD:
+        nearest = earlier[-1] if earlier else days[0]
+        raise source.fault(
+            f"it has no rates at {wanted} or in the {_DAYS_OLD} days before. Add them. Or, to use "
+            f"those of {nearest}: {source.advice('curve_date', str(nearest))}"
+        )
+    day = earlier[-1]
+    reading.form += f", rates of {day}"
+    if source.as_of and not 0 <= (source.as_of - day).days <= _DAYS_OLD:
+        reading.warnings.append(f"the curve of {day} is used for a valuation at {source.as_of}.")
+    if len(earlier) > 1 and len(by_day[day]) < len(by_day[earlier[-2]]):
+        reading.warnings.append(f"the curve of {day} has fewer terms than that of {earlier[-2]}.")
+    return by_day[day]
+
+
+def _question_the_title(sheet: Sheet, reading: Reading, wanted: date | None) -> None:
+    """Only a warning, since a title's date may be that of the download."""
+    cells = [shown(cell) for _, row in sheet.titles for cell in row]
+    texts = [text for cell in cells for text in (cell, *cell.split()) if not text.isdigit()]
+    days = sorted({day for text in texts for day in parse_date(text).values()})
+    if wanted and days and not any(0 <= (wanted - day).days <= _DAYS_OLD for day in days):
+        reading.warnings.append(f"its title is dated {days[-1]}, and the valuation {wanted}.")
+
+
+def _in_years(
+    sheet: Sheet,
+    reading: Reading,
+    header: str,
+    terms: Sequence[Decimal | None],
+    units: Sequence[str | None],
+) -> list[float | None]:
+    source = sheet.source
+    is_scaled = "term" in source.options.scales
+    usual = "years" if is_scaled else source.options.term_unit or unit_in(header)
+    bare = {term for term, unit in zip(terms, units, strict=True) if term and not unit}
+    if bare and not usual:
+        advice = source.advice("term_unit", '"days", "months" or "years"')
+        titled = re.search(r"\b(en|in) (dias|days|meses|months)\b", sheet.title)
+        if titled or unlike_years(bare) or set(units) - {None, "years"}:
+            listed = ", ".join(f"{term.normalize():f}" for term in sorted(bare)[:8])
+            cause = f"its terms ({listed}{', ...' * (len(bare) > 8)}) may not be years. {advice}"
+            raise source.fault(cause, sheet.header_line, header)
+        if max(bare) == len(bare) and len(bare) % 12 == 0:
+            reading.warnings.append(
+                f"its terms, 1 to {len(bare)}, are read as years but could be months. {advice}"
+            )
+    return [
+        None if term is None else float(term * YEARS[unit or usual or "years"])
+        for term, unit in zip(terms, units, strict=True)
+    ]
+
+
+def _as_fractions(
+    sheet: Sheet, reading: Reading, points: Sequence[Point], rates: Sequence[Decimal | None]
+) -> list[Decimal | None]:
+    """A rate written with its own % is a fraction already."""
+    source = sheet.source
+    bare = {
+        n: rate
+        for n, rate in enumerate(rates)
+        if rate and not parse_number(points[n].rate).is_share
+    }
+    if not bare or "rate" in source.options.scales:
+        return list(rates)
+    unit = source.options.rate_unit or _rate_unit(
+        sheet, reading, [(points[n], rate) for n, rate in bare.items()]
+    )
+    return [bare[n] / 100 if n in bare and unit == "percent" else r for n, r in enumerate(rates)]
+
+
+def _rate_unit(sheet: Sheet, reading: Reading, rates: Sequence[tuple[Point, Decimal]]) -> str:
+    source = sheet.source
+    advice = source.advice("rate_unit", '"percent" or "fraction"')
+    point, largest = max(rates, key=lambda pair: abs(pair[1]))
+    text = shown(point.rate)
+    if any("%" in p.header or re.search(_PERCENT, spelling(p.header)) for p, _ in rates):
+        if abs(largest) < _HIGH:
+            doubt = f"its header says percent, but no rate is above {text}. {advice}"
+            if point.rate.startswith(NATIVE):  # a cell that shows 7% holds 0.07
+                raise source.fault(doubt, point.line, point.header)
+            reading.warnings.append(doubt)
+        return "percent"
+    titled = re.search(_PERCENT, sheet.title) or any(
+        re.search(r"(?<![\d\s])\s*%", cell) for _, cells in sheet.titles for cell in cells
+    )
+    fitting = [rate for _, rate in rates if Decimal("-0.2") <= rate <= Decimal("0.99")]
+    # One rate typed in percent among fractions is a bad row, and no doubt about the others.
+    is_slip = 2 * len(fitting) > len(rates) and min(fitting) / 2 < largest / 100 < 2 * max(fitting)
+    if len(fitting) < len(rates) and not is_slip:
+        if titled:
+            return "percent"
+        cause = f"'{text}' looks like a percentage: a fraction must be from -0.2 to 0.99. {advice}"
+        raise source.fault(cause, point.line, point.header)
+    if len(fitting) == len(rates) and (titled or abs(largest) > _HIGH):
+        reading.warnings.append(f"the rate {text} is read as {largest:.1%} a year. {advice}")
+    return "fraction"
