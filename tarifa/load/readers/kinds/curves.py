@@ -35,11 +35,15 @@ def read_curve(connection: Connection, source: Source) -> Reading:
     sheet = open_sheet(connection, source, partial(score, source), limits.SERIES_BYTES)
     layout, reading = find_layout(sheet)
     points = _of_one_series(sheet, layout.points)
-    if layout.is_wide:
-        points = [p for p in points if p.rate.lower() not in (*NO_VALUE, ".")]
+    blank = {p for p in points if layout.is_wide and p.rate.lower() in (*NO_VALUE, ".")}
+    points = [p for p in points if p not in blank]
     if not points:
         raise source.fault("it has no rates.", sheet.header_line)
     points = _of_one_date(sheet, reading, layout, points)
+    if absent := sorted(shown(p.term) for p in blank if p.date == points[0].date):
+        reading.warnings.append(
+            f"these terms have no rate, and take it from the others: {', '.join(absent)}."
+        )
     for line in sorted({p.line for p in layout.points} - {p.line for p in points}):
         reading.skip((line, []), "no rate of this curve and date")
 
