@@ -1,6 +1,7 @@
 """The terms of a yield curve as people write them: 3M, 28D, 10 años."""
 
 import re
+import unicodedata
 from collections.abc import Collection
 from decimal import Decimal
 
@@ -32,7 +33,7 @@ def parse_tenor(cell: str) -> tuple[str, str | None]:
     """The number, still as text, and its unit if it has one."""
     if key(cell) in ("on", "overnight") or spelling(cell) == "o n":
         return "1", "days"
-    parts = _TENOR.fullmatch(cell)
+    parts = _TENOR.fullmatch(unicodedata.normalize("NFC", cell))
     unit = UNITS.get(spelling(parts[2])) if parts else None
     return (parts[1], unit) if parts and unit else (cell, None)
 
@@ -45,7 +46,9 @@ def tenor_in(header: str) -> str | None:
     """The term that a column is named for, as in "1 Mo", "CETES 28 días (%)" or "10"."""
     if is_tenor(header):
         return shown(header)
-    found = [m[0] for m in _TENOR.finditer(header) if parse_tenor(m[0])[1]]
+    found = [
+        m[0] for m in _TENOR.finditer(unicodedata.normalize("NFC", header)) if parse_tenor(m[0])[1]
+    ]
     return found[0] if len(found) == 1 else None
 
 
