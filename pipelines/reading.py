@@ -28,7 +28,7 @@ _ORDERS = {
     "table": "order by policy_year is null, age, policy_year",
     "index": "order by date",
     "curve": "order by term",
-    "triangle": "where amount is not null order by length(origin), origin, development",
+    "triangle": "where amount is not null order by triangle, length(origin), origin, development",
 }
 
 
@@ -69,6 +69,8 @@ def read(path: Path, kind_name: str, flags: Mapping[str, object]) -> None:
                 c.on_request and not scalar(connection, f"select count({c.name}) from {kind.table}")
             )
         )
+        if kind.name == "triangle" and options.split_by:
+            columns = f"triangle, {columns}"
         print_csv(
             connection.execute(
                 f"select {columns} from {kind.table} {_ORDERS.get(kind.name, 'order by line')}"

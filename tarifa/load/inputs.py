@@ -286,6 +286,8 @@ TRIANGLES = Table(
         Column("period_start", "DATE", "The first day of the cell's calendar period."),
         Column("period_end", "DATE", "The last day of the cell's calendar period."),
         *SOURCE,
+        Column("origin_start", "DATE", "The origin's first day, in a triangle that is given."),
+        Column("origin_end", "DATE", "The origin's last day, in a triangle that is given."),
     ),
 )
 

@@ -52,20 +52,57 @@ class _Triangle:
 def write_ibnr(build: Build) -> None:
     with build.step(IBNR, IBNR_TOTALS, IBNR_FACTORS, IBNR_BACK_TEST):
         cells = build.frame(f"from {TRIANGLES} order by period_start, line")
-        for name in build.company.ibnr.triangles.keys() - (names := set(cells["triangle"])):
+        names = {section for name in set(cells["triangle"]) for section in _sections(name)}
+        for name in build.company.ibnr.triangles.keys() - names:
             hint = suggestion(name, names) if names else "there are none"
             raise SettingError(("ibnr", "triangles", name), f"there is no such triangle; {hint}")
         for key, rows in cells.groupby("triangle"):
             name, premiums = str(key), rows.groupby("origin")["premium"].max()
             amounts = _known_at_valuation(build, name, rows)
             if not amounts.empty:
-                triangle = _Triangle(amounts, premiums, build.company.ibnr.of(name))
+                triangle = _Triangle(amounts, premiums, _settings(build, name))
                 methods = list(_project(build, name, triangle))
                 _write_factors(build, name, triangle)
-                for rows in _back_test(triangle, methods):
-                    build.append(IBNR_BACK_TEST, rows.assign(triangle=name))
+                for tested in _back_test(triangle, _diagonals(amounts, rows), methods):
+                    build.append(IBNR_BACK_TEST, tested.assign(triangle=name))
+        _warn_of_counting_twice(build)
         if not build.count(IBNR):
             raise SkipStep("there is no triangle, and no claims to build one from")
+
+
+def _sections(name: str) -> list[str]:
+    """Those of `ibnr.triangles` that apply: a file's own, and then that of its part."""
+    return list(dict.fromkeys([name.partition("/")[0], name]))
+
+
+def _stated(build: Build, name: str) -> dict[str, tuple[str, object]]:
+    """Each key that is set for this triangle, with its section and its value."""
+    own = build.company.ibnr.triangles
+    return {
+        key: (section, value)
+        for section in _sections(name)
+        for key, value in own.get(section, Development()).model_dump(exclude_unset=True).items()
+    }
+
+
+def _settings(build: Build, name: str) -> Development:
+    stated = {key: value for key, (_, value) in _stated(build, name).items()}
+    return build.company.ibnr.model_copy(update=stated)
+
+
+def _warn_of_counting_twice(build: Build) -> None:
+    """No figure shows whether two triangles are two lines, or one line's paid and incurred."""
+    rows = build.records(f"select triangle from {IBNR_TOTALS} where booked order by triangle")
+    booked = [row["triangle"] for row in rows]
+    given = [name for name in booked if name != "claims" or not build.company.ibnr.from_claims]
+    if len(given) > 1 and any("booked" not in _stated(build, name) for name in given):
+        listed = ", ".join(given[:12]) + ", ..." * (len(given) > 12)
+        build.warn(
+            IBNR,
+            f"The IBNR of these triangles is added up: {listed}. If two hold the same claims, as "
+            "paid and incurred or a total and its parts do, those count twice. Set "
+            "ibnr.triangles.NAME.booked to true or false for each.",
+        )
 
 
 def _known_at_valuation(build: Build, name: str, cells: pd.DataFrame) -> pd.DataFrame:
@@ -84,7 +121,22 @@ def _known_at_valuation(build: Build, name: str, cells: pd.DataFrame) -> pd.Data
             f"Triangle {name}: its last period ends on {last:%Y-%m-%d}, not the valuation date. "
             "Its IBNR is as at its last diagonal.",
         )
+    if cells["origin_end"].max() > last:
+        build.warn(
+            IBNR,
+            f"Triangle {name}: its newest origin is projected whole, so its IBNR includes claims "
+            f"that will occur after {last:%Y-%m-%d}. Shorter origins would leave them out.",
+        )
     amounts = cells.pivot(index="origin", columns="development", values="amount")
+    if (
+        len(amounts)
+        and ((amounts.ffill(axis=1).iloc[:, -1] == 0) & (amounts > 0).any(axis=1)).any()
+    ):
+        build.warn(
+            IBNR,
+            f"Triangle {name}: an origin's claims fall to 0. If the amount is unknown, leave it "
+            f"blank.",
+        )
     behind = cells.groupby("origin").agg({"period_end": "max", "development": "max"})
     behind = behind[(behind["period_end"] < last) & (behind["development"] < amounts.columns.max())]
     if len(behind) or (amounts.isna() & amounts.bfill(axis=1).notna()).any(axis=None):
@@ -101,11 +153,8 @@ def _project(build: Build, name: str, triangle: _Triangle) -> Iterator[IbnrMetho
             ibnr, loss_ratios = triangle.expected(method)
         except actuarial.ActuarialError as error:
             if method == settings.method:
-                own = (
-                    "method"
-                    in build.company.ibnr.triangles.get(name, Development()).model_fields_set
-                )
-                key = ("ibnr", "triangles", name) if own else ("ibnr",)
+                own = _stated(build, name).get("method")
+                key = ("ibnr", "triangles", own[0]) if own else ("ibnr",)
                 raise SettingError((*key, "method"), f"on triangle {name}, {error}") from None
             continue
         row = {
@@ -152,10 +201,20 @@ def _write_factors(build: Build, name: str, triangle: _Triangle) -> None:
     build.append(IBNR_FACTORS, pd.DataFrame({"triangle": name} | factors))
 
 
-def _back_test(triangle: _Triangle, methods: list[IbnrMethod]) -> Iterator[pd.DataFrame]:
+def _diagonals(amounts: pd.DataFrame, cells: pd.DataFrame) -> Floats:
+    """For each amount, a number that grows with its date and is equal along a diagonal."""
+    if cells["period_end"].isna().all():
+        return np.add.outer(*map(np.arange, amounts.shape)).astype(float)
+    ranked = cells.assign(rank=cells["period_end"].rank(method="dense"))
+    ranks = ranked.pivot(index="origin", columns="development", values="rank")
+    return ranks.reindex_like(amounts).to_numpy(dtype=float)
+
+
+def _back_test(
+    triangle: _Triangle, diagonals: Floats, methods: list[IbnrMethod]
+) -> Iterator[pd.DataFrame]:
     """The last diagonal, projected from the rest. Its two corners cannot be."""
     amounts = triangle.amounts
-    diagonals = np.add.outer(*map(np.arange, amounts.shape))
     last = diagonals[amounts.notna()].max()
     before = amounts.where(diagonals < last).dropna(how="all")
     before = before.iloc[:, : max(np.flatnonzero(before.notna().any()), default=-1) + 1]

@@ -198,7 +198,6 @@ FILES = {
             ("premium", {"premium": -1}),
             ("development", {"origin": 2004}),
             ("development", {"origin": 2004}),
-            ("origin", {"origin": 2006}),
             ("origin", {"origin": ""}),
             ("development", {"origin": 2006, "development": ""}),
         ],
@@ -206,7 +205,7 @@ FILES = {
 }
 MORE = {
     "tables__SELECT": "age,policy_year,qx\n30,1,0.1\n",
-    "triangles__quarters": "origin,1,2,3\n2020,1,2,3\n2021,1,,\n",
+    "triangles__quarters": "origin,1,2,3,4\n2020,1,2,3,4\n2021,1,,,\n2022,1,,,\n",
     "triangles__long": "origin,development,amount,premium\n1,1,5,9\n1,2,5,8\n",
 }
 CENSUS = {

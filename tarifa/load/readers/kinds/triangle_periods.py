@@ -1,19 +1,29 @@
-"""A triangle's origins and development periods, placed in the calendar."""
+"""A triangle's origins, placed in the calendar. Months are counted from the year 0."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from itertools import pairwise
+from math import gcd
 
-from tarifa.load.readers.source import Source, shown
-from tarifa.load.readers.values.dates import parse_date, parse_period
+from tarifa.load.readers.source import shown
+from tarifa.load.readers.values.dates import month_start, parse_date, parse_period
 from tarifa.load.readers.values.headers import Found
+from tarifa.load.readers.values.spellings import spelling
 from tarifa.warehouse.declarations import Column
 
 from .grid import Grid
 from .indices import monthly_order, period_unit
 
-_MONTHS = {"year": 12, "quarter": 3, "month": 1}
+MONTHS = {"year": 12, "half": 6, "quarter": 3, "month": 1, "either": 1}
+_HALF = r"(?:h|s|sem|semestre)"
+_HALVES = (
+    rf"(?P<year>\d{{4}}) ?{_HALF} ?(?P<half>[12])",
+    rf"(?P<year>\d{{4}}) (?P<half>[12]) ?{_HALF}",
+    rf"(?P<half>[12]) ?{_HALF} ?(?P<year>\d{{4}})",
+    rf"{_HALF} ?(?P<half>[12]) (?P<year>\d{{4}})",
+)
 
 
 @dataclass(frozen=True)
@@ -21,47 +31,102 @@ class Origins:
     labels: list[str | None]
     """For each row, in one standard spelling."""
     starts: dict[str, int]
-    """Each origin's first month, counted from the year 0. Numbered origins have none."""
+    """Each origin's first month. Numbered origins are spaced as if they were years."""
     months: int
-    """In one period; 0 for numbered origins."""
+    """In one period."""
+    form: str
+    """How they are written: a key of `MONTHS`, `date` or `number`."""
+
+    @property
+    def dated(self) -> bool:
+        return self.form != "number"
+
+    def label(self, start: int) -> str:
+        """For an origin that the file leaves out, written like the others."""
+        if self.form == "number":
+            return str(start // self.months)
+        model, its_start = next(iter(self.starts.items()))
+        if self.form == "date":
+            first = model.endswith("-01")
+            return str(month_start(start) if first else last_day(start + self.months))
+        if self.form == "month":
+            start += (int(model[-2:]) - 1 - its_start) % 12
+        return _label(start // 12, start % 12 // MONTHS[self.form] + 1, self.form)
+
+
+def last_day(end: int) -> date:
+    """The day before the month `end` starts."""
+    return month_start(end) - timedelta(days=1)
+
+
+def spacing(months: Iterable[int]) -> int:
+    """The longest part of a year that fits between each two of them."""
+    return gcd(12, *(b - a for a, b in pairwise(sorted(set(months)))))
+
+
+def period_of(cell: str) -> tuple[int, int, str] | None:
+    """As `parse_period`, with half years too."""
+    for pattern in _HALVES:
+        if found := re.fullmatch(pattern, spelling(shown(cell))):
+            return int(found["year"]), int(found["half"]), "half"
+    return parse_period(re.sub(r"(?<=\d{4})[.,]0+$", "", cell))
 
 
 def read_origins(grid: Grid, found: Found) -> Origins:
     cells = grid.column(found.position)
     first = next(filter(None, cells), "1")
     if re.fullmatch(r"[0-9]{1,3}", shown(first)):
-        numbers = [
-            shown(cell) if re.fullmatch(r"[0-9]{1,3}", shown(cell)) else None for cell in cells
+        labels = [
+            str(int(shown(cell))) if re.fullmatch(r"[0-9]{1,3}", shown(cell)) else None
+            for cell in cells
         ]
-        origins = Origins([number and str(int(number)) for number in numbers], {}, 0)
+        origins = Origins(labels, {n: 12 * int(n) for n in labels if n}, 12, "number")
     else:
         origins = _dated(grid, found) if parse_date(first) else _periods(grid, found)
     for (line, _), cell, label in zip(grid.rows, cells, origins.labels, strict=True):
         if cell and label is None:
             raise grid.sheet.source.fault(
                 f"origin '{shown(cell)}' is not a period. Write all the origins in one way, such "
-                "as 2024, 2024Q3, 2024-07 or 1.",
+                "as 2024, 2024H2, 2024Q3, 2024-07 or 1.",
                 line,
             )
     return origins
 
 
+def _label(year: int, number: int, unit: str) -> str:
+    within = {"year": "", "half": f"H{number}", "quarter": f"Q{number}", "month": f"-{number:02}"}
+    return f"{year}{within[unit]}"
+
+
 def _periods(grid: Grid, found: Found) -> Origins:
-    periods = [parse_period(cell) for cell in grid.column(found.position)]
-    unit = period_unit(grid, found, list(filter(None, periods)) or [(0, 0, "year")])
-    labels, starts = [], {}
-    for period in periods:
-        label = None
-        if period and period[2] in (unit, "either"):
-            year, number, _ = period
-            label = {
-                "year": f"{year}",
-                "quarter": f"{year}Q{number}",
-                "month": f"{year}-{number:02}",
-            }[unit]
-            starts[label] = 12 * year + _MONTHS[unit] * (number - 1)
-        labels.append(label)
-    return Origins(labels, starts, _MONTHS[unit])
+    cells = grid.column(found.position)
+    periods = {cell: period for cell in dict.fromkeys(cells) if (period := period_of(cell))}
+    unit = period_unit(grid, found, [periods[c] for c in cells if c in periods] or [(0, 0, "year")])
+    periods = {cell: p for cell, p in periods.items() if p[2] in (unit, "either")}
+    if unit == "month":
+        unit = _months_or_quarters(grid, list(periods.values()))
+    labels = {cell: _label(year, number, unit) for cell, (year, number, _) in periods.items()}
+    months = MONTHS[unit]
+    starts = {labels[cell]: 12 * p[0] + months * (p[1] - 1) for cell, p in periods.items()}
+    if unit == "month" and len(starts) > 1 and spacing(starts.values()) in (3, 6, 12):
+        months = spacing(starts.values())
+        if min(starts.values()) % 3 == 2:  # March, June, September and December end a period
+            starts = {label: month + 1 - months for label, month in starts.items()}
+    return Origins([labels.get(cell) for cell in cells], starts, months, unit)
+
+
+def _months_or_quarters(grid: Grid, periods: list[tuple[int, int, str]]) -> str:
+    """2023-1, 2023-2, 2024-1 are hardly months, as most of each year would have no claims."""
+    source, numbers = grid.sheet.source, {number for _, number, _ in periods}
+    if len({year for year, _, _ in periods}) < 2 or 2 not in numbers or max(numbers) > 4:
+        return "month"
+    if not source.options.period:
+        advice = source.advice("period", '"quarter" or "month"')
+        raise source.fault(
+            f"its origins could be quarters, months or half years. {advice} Write half years as "
+            "2024H1 and 2024H2."
+        )
+    return source.options.period
 
 
 def _dated(grid: Grid, found: Found) -> Origins:
@@ -72,24 +137,13 @@ def _dated(grid: Grid, found: Found) -> Origins:
     )
     days = {label: date.fromisoformat(label) for label in labels if label}
     months = {label: 12 * day.year + day.month - 1 for label, day in days.items()}
-    length = min((b - a for a, b in pairwise(sorted(set(months.values())))), default=12)
+    length = spacing(months.values())
     starts = {
         label: month - (length - 1) * (days[label].day != 1) for label, month in months.items()
     }
     if len(set(starts.values())) < len(starts):
         raise grid.sheet.source.fault(
-            "two origins fall in one month. Periods are months or longer."
+            "two origins fall in one month. Periods are months or longer. If each row is one "
+            "claim, give the file as claims.csv, and the close builds the triangle."
         )
-    return Origins(labels, starts, length)
-
-
-def lags(source: Source, developments: list[int], months: int) -> dict[int, int]:
-    """Development counts periods from 0 or 1, or months (12, 24, ... for yearly origins)."""
-    first, count = developments[0], len(developments)
-    step = 1 if first in (0, 1) else months or first
-    if first not in (0, step) or developments != list(range(first, first + step * count, step)):
-        raise source.fault(
-            f"its development periods are {', '.join(map(str, developments))}. "
-            "They must run 1, 2, 3, ... with no gaps, each as long as an origin period."
-        )
-    return {development: lag for lag, development in enumerate(developments)}
+    return Origins(labels, starts, length, "date")

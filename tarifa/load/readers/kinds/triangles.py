@@ -1,12 +1,7 @@
 """Claims triangles, wide or long, cumulative or declared incremental."""
 
-import re
-from collections import defaultdict
-from dataclasses import replace
-from datetime import timedelta
 from decimal import Decimal
 from functools import partial
-from itertools import pairwise
 from typing import NamedTuple
 
 from tarifa.load.inputs import TRIANGLES
@@ -15,160 +10,140 @@ from tarifa.load.readers.formats.sheet import open_sheet
 from tarifa.load.readers.source import Reading, Source
 from tarifa.load.readers.storing import insert
 from tarifa.load.readers.values.dates import month_start
-from tarifa.load.readers.values.headers import Found, candidates, count_names, match
+from tarifa.load.readers.values.headers import Found
 from tarifa.load.readers.values.spellings import spelling
 from tarifa.warehouse.sql import Connection
 
+from . import triangle_columns as columns
+from . import triangle_development as developments
 from .grid import Grid
-from .triangle_periods import Origins, lags, read_origins
+from .triangle_cells import Cell, Layout, is_incremental
+from .triangle_periods import Origins, last_day, read_origins
 
-_ORIGIN, _DEVELOPMENT, _AMOUNT, _PREMIUM = TRIANGLES.columns[1:5]
-_PERIOD = re.compile(
-    r"(?:(?:development|desarrollo|dev|lag|periodo|d) ?)?([0-9]{1,4})(?: 0| ?m| meses| months)?"
-)
+_STORED = ("line", "triangle", "origin", "development", "amount", "premium")
+_DATES = ("period_start", "period_end", "origin_start", "origin_end")
 
 
-class _Cell(NamedTuple):
+class _Entry(NamedTuple):
+    """A cell as the file gives it."""
+
     line: int
+    triangle: str
     origin: str | None
-    development: int | None
+    development: str | None
     amount: Decimal | None
     premium: str | None
 
 
 def read_triangle(connection: Connection, source: Source) -> Reading:
-    sheet = open_sheet(connection, source, partial(_score, source), limits.SERIES_BYTES)
-    reading, periods = sheet.reading(), _period_columns(source, sheet.header)
-    if periods and min(periods) and not candidates(source, sheet.header, _ORIGIN):
-        sheet.header[min(periods) - 1] = "origin"  # the corner is often blank, or names both axes
-    long = [] if periods else [_DEVELOPMENT, replace(_AMOUNT, required=True)]
-    named = replace(
-        sheet, header=["" if n in periods else name for n, name in enumerate(sheet.header)]
-    )
-    origin, *others = match(named, [_ORIGIN, *long, _PREMIUM], reading)
-    grid = Grid.of(sheet, reading, origin.position)
-    origins = read_origins(grid, origin)
-    cells = _cells(grid, origins, others, periods)
-    placed = [cell for cell in cells if cell.origin and cell.development is not None]
-    steps = (
-        lags(source, sorted({c.development or 0 for c in placed}), origins.months) if placed else {}
-    )
-    if _is_incremental(grid, placed):
-        cells = [c for c in cells if not c.origin or c.development is None] + _accumulated(
-            source, placed, steps
-        )
-    rows = [(*cell, *_calendar(cell, origins, steps)) for cell in cells]
-    insert(
-        connection,
-        TRIANGLES,
-        (*_Cell._fields, "period_start", "period_end"),
-        rows,
-        triangle=source.name,
-        file=source.label,
-    )
+    sheet = open_sheet(connection, source, partial(columns.score, source), limits.SERIES_BYTES)
+    reading, periods = sheet.reading(), columns.period_columns(source, sheet.header)
+    named = columns.find_columns(sheet, periods, reading)
+    grid = Grid.of(sheet, reading, named["origin"].position)
+    origins = read_origins(grid, named["origin"])
+    given = list(periods.values()) or grid.column(named["development"].position)
+    calendar = developments.is_calendar(next(filter(None, given), ""))
+    entries = _entries(grid, origins, named, periods, calendar=calendar)
+    placed = [entry for entry in entries if entry.origin and entry.development]
+    words = sheet.title + spelling(named["amount"].header if "amount" in named else "")
+    if placed:
+        place = _by_calendar if calendar else _by_number
+        layout, cells = place(grid, origins, placed, words)
+        rows = [_row(layout, cell) for cell in layout.completed(cells)]
+        insert(connection, TRIANGLES, (*_STORED, *_DATES), rows, file=source.label)
+    # The gates name these by their lines.
+    unplaced = [
+        entry._replace(development=None) if calendar else entry
+        for entry in entries
+        if not (entry.origin and entry.development)
+    ]
+    insert(connection, TRIANGLES, _STORED, unplaced, file=source.label)
     reading.rows = len(grid.rows)
     return reading
 
 
-def _period_columns(source: Source, header: list[str]) -> dict[int, int]:
-    """For a wide triangle, the development period at each position."""
-    found = {
-        n: int(m[1]) for n, name in enumerate(header) if (m := _PERIOD.fullmatch(spelling(name)))
+def _entries(
+    grid: Grid,
+    origins: Origins,
+    named: dict[str, Found],
+    periods: dict[int, str],
+    *,
+    calendar: bool,
+) -> list[_Entry]:
+    wide = [Found(columns.AMOUNT, position, grid.sheet.header[position]) for position in periods]
+    as_written = ("origin", "development") if calendar else ("origin",)
+    numbers = [found for name, found in named.items() if name not in as_written] + wide
+    values = dict(zip(numbers, grid.convert(numbers), strict=True))
+    by_name = {
+        name: values[found] if found in values else list(grid.column(found.position))
+        for name, found in named.items()
     }
-    return {} if candidates(source, header, _DEVELOPMENT) else found
-
-
-def _score(source: Source, cells: list[str]) -> int:
-    periods = list(_period_columns(source, cells).values())
-    counts_up = (
-        len(periods) > 1
-        and periods[0] in (0, 1, 3, 12)
-        and len({b - a for a, b in pairwise(periods)}) == 1
-    )
-    return (
-        2 * count_names(source, [_ORIGIN, _DEVELOPMENT, _AMOUNT, _PREMIUM], cells) + 2 * counts_up
-    )
-
-
-def _cells(
-    grid: Grid, origins: Origins, named: list[Found], periods: dict[int, int]
-) -> list[_Cell]:
-    wide = [Found(_AMOUNT, position, grid.sheet.header[position]) for position in periods]
-    values = dict(zip([*named, *wide], grid.convert([*named, *wide]), strict=True))
-    by_name = {found.column.name: values[found] for found in named}
-    cells = []
+    names, blank = columns.triangle_names(grid), [None] * len(grid.rows)
+    keys = list(zip(names, origins.labels, by_name.get("development", blank), strict=True))
+    columns.ask_to_split(grid, keys, {found.position for found in (*named.values(), *wide)})
+    entries = []
     for row, (line, _) in enumerate(grid.rows):
-        pairs: list[tuple[str | int | None, str | None]] = [
-            (periods[f.position], values[f][row]) for f in wide
+        pairs: list[tuple[str | None, str | None]] = [
+            (periods[found.position], values[found][row]) for found in wide
         ]
-        premium = by_name["premium"][row] if "premium" in by_name else None
+        premium = by_name.get("premium", blank)[row]
         for period, amount in pairs or [(by_name["development"][row], by_name["amount"][row])]:
-            development = None if period is None else int(Decimal(period))
-            cells.append(
-                _Cell(
-                    line,
-                    origins.labels[row],
-                    development,
-                    None if amount is None else Decimal(amount),
-                    premium,
-                )
-            )
-    return cells
+            number = None if amount is None else Decimal(amount)
+            entries.append(_Entry(line, names[row], origins.labels[row], period, number, premium))
+    return entries
 
 
-def _by_origin(cells: list[_Cell]) -> dict[str, list[_Cell]]:
-    rows = defaultdict(list)
-    for cell in sorted(cells, key=lambda cell: cell.development or 0):
-        rows[cell.origin or ""].append(cell)
-    return rows
+def _cell(entry: _Entry, origins: Origins, development: int) -> Cell:
+    origin = entry.origin or ""
+    start = origins.starts[origin]
+    return Cell(entry.line, entry.triangle, origin, start, development, entry.amount, entry.premium)
 
 
-def _is_incremental(grid: Grid, cells: list[_Cell]) -> bool:
-    """Only if declared. Amounts that mostly fall away are too unlike cumulative ones to assume."""
+def _by_number(
+    grid: Grid, origins: Origins, entries: list[_Entry], words: str
+) -> tuple[Layout, list[Cell]]:
     source = grid.sheet.source
-    if source.options.incremental is not None:
-        return source.options.incremental
-    known = [[c for c in row if c.amount is not None] for row in _by_origin(cells).values()]
-    steps = [(a, b) for row in known for a, b in pairwise(row) if a.amount]
-    falls = [b for a, b in steps if 10 * (b.amount or 0) < 9 * (a.amount or 0)]
-    if "incremental" in grid.sheet.title or (len(falls) > 1 and 2 * len(falls) >= len(steps)):
-        advice = source.advice("incremental", "true, or false if they are cumulative,")
-        raise source.fault(
-            f"its amounts look incremental. {advice}", falls[0].line if falls else None
-        )
-    return False
+    cells = [_cell(entry, origins, int(Decimal(entry.development or 0))) for entry in entries]
+    numbers = {cell.development for cell in cells}
+    shorter = source.options.development_months or 1 < min(numbers) < origins.months * origins.dated
+    incremental = is_incremental(source, cells, words, wary=bool(shorter))
+    development = developments.numbered(source, numbers, origins, gaps=incremental)
+    return Layout(source, grid.reading, origins, development, incremental), cells
 
 
-def _accumulated(source: Source, cells: list[_Cell], steps: dict[int, int]) -> list[_Cell]:
-    """A long file may leave out the periods with no claims. A blank cell is unknown, not 0."""
-    rows = _by_origin(cells)
-    order = {label: n for n, label in enumerate(sorted(rows, key=lambda o: (len(o), o)))}
-    diagonal = max(
-        (order[c.origin or ""] + steps[c.development or 0] for c in cells if c.amount is not None),
-        default=0,
-    )
-    accumulated = []
-    for label, row in rows.items():
-        total, given = Decimal(0), {cell.development: cell for cell in row}
-        if len(given) < len(row):
-            raise source.fault(f"origin {label} has one development period twice.", row[-1].line)
-        for development in (d for d, lag in steps.items() if order[label] + lag <= diagonal):
-            cell = given.get(
-                development, row[0]._replace(development=development, amount=Decimal(0))
+def _by_calendar(
+    grid: Grid, origins: Origins, entries: list[_Entry], words: str
+) -> tuple[Layout, list[Cell]]:
+    source = grid.sheet.source
+    pairs = {(e.origin or "", e.development or "") for e in entries}
+    with_claims = {(e.origin or "", e.development or "") for e in entries if e.amount}
+    ends, months = developments.dated(source, pairs, with_claims, origins)
+    cells = []
+    for entry in entries:
+        cell = _cell(entry, origins, 0)
+        age = ends[entry.development or ""] - cell.start
+        if age > 0:
+            cells.append(cell._replace(development=age))
+        elif entry.amount:
+            raise source.fault(
+                f"origin {entry.origin} has an amount at {last_day(cell.start + age)}, before it "
+                "starts. Put each amount under the date that it was known.",
+                entry.line,
             )
-            if cell.amount is None:
-                cause = (
-                    "an increment is blank, so the amounts after it are unknown. Write 0 if there "
-                    "were no claims."
-                )
-                raise source.fault(cause, cell.line, str(development))
-            total += cell.amount
-            accumulated.append(cell._replace(amount=total))
-    return accumulated
+    if not cells:
+        raise source.fault("all its dates are before their origins. Check the two columns.")
+    incremental = is_incremental(source, cells, words, wary=True)
+    development = developments.aged(source, {c.development for c in cells}, months, origins)
+    developments.check_spacing(source, ends.values(), months, gaps=incremental)
+    numbers = {age: number for number, age in development.ages.items()}
+    cells = [cell._replace(development=numbers[cell.development]) for cell in cells]
+    return Layout(source, grid.reading, origins, development, incremental), cells
 
 
-def _calendar(cell: _Cell, origins: Origins, steps: dict[int, int]) -> tuple[object, object]:
-    if cell.origin not in origins.starts or cell.development is None:
-        return None, None
-    month = origins.starts[cell.origin] + steps[cell.development] * origins.months
-    return month_start(month), month_start(month + origins.months) - timedelta(days=1)
+def _row(layout: Layout, cell: Cell) -> tuple[object, ...]:
+    stored = tuple(getattr(cell, name) for name in _STORED)
+    if not layout.origins.dated:
+        return *stored, *[None] * len(_DATES)
+    end = layout.end(cell)
+    period = month_start(max(cell.start, end - layout.development.months)), last_day(end)
+    return *stored, *period, month_start(cell.start), last_day(cell.start + layout.origins.months)
