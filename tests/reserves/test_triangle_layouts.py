@@ -165,3 +165,13 @@ def test_read_names_the_triangle_of_each_row(tmp_path, capsys):
     (path := tmp_path / "a.csv").write_text(LINES)
     assert not main(["read", str(path), "--as", "triangle", "--set", "split_by=line"])
     assert capsys.readouterr().out.splitlines()[1] == "a/health,2023,1,10.0"
+
+
+def test_a_part_spelt_in_two_ways_is_one_triangle(tmp_path):
+    build = closed(tmp_path, LINES.replace("life,2024", "Life.,2024"), 'split_by = "line"')
+    assert booked(build) == pytest.approx(7)
+
+
+def test_increments_that_are_0_after_the_first_period_are_not_taken_as_cumulative(tmp_path):
+    with pytest.raises(DataError, match="look incremental"):
+        closed(tmp_path, "origin,1,2,3\n1,9,0,0\n2,8,0,0\n3,7,0,0\n")

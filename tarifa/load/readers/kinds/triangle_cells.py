@@ -38,25 +38,26 @@ def is_incremental(source: Source, cells: list[Cell], words: str, *, wary: bool)
     if source.options.incremental is not None:
         return source.options.incremental
     known = [[c for c in row if c.amount is not None] for row in by_origin(cells)]
-    # Zeros to the end of a row may stand for the future.
-    known = [row[: max((n + 1 for n, c in enumerate(row) if c.amount), default=0)] for row in known]
+    # Zeros that rise like a staircase to the newest origin may stand for the future.
+    claims = [
+        row[: max((n + 1 for n, c in enumerate(row) if c.amount), default=0)] for row in known
+    ]
+    ends = [row[-1] for row in claims if row]
+    last = max((cell.development for cell in cells), default=0)
+    stairs = all(
+        a.triangle != b.triangle or a.development > b.development or a.development == last
+        for a, b in pairwise(ends)
+    )
+    padded, known = stairs and claims != known, claims if stairs else known
     steps = [(a, b) for row in known for a, b in pairwise(row) if a.amount]
     falls = [b for a, b in steps if 10 * (b.amount or 0) < 9 * (a.amount or 0)]
     often = len(falls) > 1 and (5 if wary else 2) * len(falls) >= len(steps)
-    if (
-        "incremental" in words
-        or often
-        or (falls and len(falls) == len(steps) and _has_zeros(cells))
-    ):
+    if "incremental" in words or often or (falls and len(falls) == len(steps) and padded):
         advice = source.advice("incremental", "true, or false if they are cumulative,")
         raise source.fault(
             f"its amounts look incremental. {advice}", falls[0].line if falls else None
         )
     return False
-
-
-def _has_zeros(cells: list[Cell]) -> bool:
-    return any(cell.amount == 0 for cell in cells)
 
 
 @dataclass(frozen=True)
@@ -92,7 +93,7 @@ class Layout:
         known = [cell for cell in cells if cell.amount is not None]
         if not known or self._is_past(max(map(self.end, known))):
             return
-        if not (self.origins.dated or self.incremental or _has_zeros(known)):
+        if not (self.origins.dated or self.incremental or any(c.amount == 0 for c in known)):
             return  # each origin's latest amount is developed, whatever the length
         for some in (known, [cell for cell in known if cell.amount]):
             drops = {

@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 from itertools import combinations, islice, pairwise
 
 from tarifa.errors import suggestion
@@ -131,8 +132,14 @@ def triangle_names(grid: Grid) -> list[str]:
             if not cells[position]:
                 raise source.fault("it is blank. Fill it in on every row.", line, column)
         name = "/".join([source.name, *(shown(cells[n]) for n in positions.values())])
-        names.append(spelt.setdefault(name.casefold(), name))
+        names.append(spelt.setdefault(_identity(name), name))
     return names
+
+
+@lru_cache(maxsize=4096)
+def _identity(name: str) -> str:
+    """Capitals, accents and full stops do not make another part. A sign, as in A+, does."""
+    return spelling(name) + re.sub(r"[^-+<>=/]", "", name)
 
 
 def ask_to_split(grid: Grid, keys: Sequence[tuple[object, ...]], used: set[int]) -> None:
