@@ -162,7 +162,8 @@ class Layout:
             accumulated.append(cell._replace(amount=total))
         # A claim and its reversal may differ in a spreadsheet's last digit.
         return [
-            c._replace(amount=Decimal(0)) if abs(c.amount or 0) < 1e-6 else c for c in accumulated
+            c._replace(amount=Decimal(0)) if abs(float(c.amount or 0)) < 1e-6 else c
+            for c in accumulated
         ]
 
     def _zeros(self, like: Cell, diagonal: int) -> list[Cell]:
