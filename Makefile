@@ -3,7 +3,7 @@ BIN := $(CURDIR)/.venv/bin
 UV := "$(BIN)/uv"
 INSTALL := $(UV) pip install --quiet --python "$(BIN)/python" --compile-bytecode
 
-.PHONY: run ui test slow-test lint spark-test bench dictionary wheel-test release-record lock clean
+.PHONY: run ui test slow-test lint spark-test bench sweep dictionary wheel-test release-record lock clean
 
 run: .venv/runtime
 	"$(BIN)/tarifa" run $(COMPANY)
@@ -33,6 +33,9 @@ spark-test: .venv/spark
 
 bench: .venv/spark .venv/peers
 	"$(BIN)/python" -m benchmarks $(ONLY)
+
+sweep: .venv/runtime .venv/sweep
+	"$(BIN)/python" -m benchmarks.sweep .venv/sweep
 
 dictionary: .venv/runtime
 	"$(BIN)/python" -m tarifa.publish.dictionary > docs/dictionary.md
@@ -75,4 +78,10 @@ clean:
 .venv/peers: .venv/uv benchmarks/peers/requirements.txt
 	$(UV) venv --quiet --clear --python "$(BIN)/python" $@
 	$(UV) pip install --quiet --python $@ --compile-bytecode --requirement benchmarks/peers/requirements.txt
+	touch $@
+
+# Only their data files are read, so they need none of their dependencies.
+.venv/sweep: .venv/uv benchmarks/peers/sweep.txt
+	rm -rf $@
+	$(UV) pip install --quiet --python "$(BIN)/python" --no-deps --target $@ --requirement benchmarks/peers/sweep.txt
 	touch $@

@@ -15,13 +15,17 @@ def _with_step(step: str, partition: str, rows: str = "checked") -> str:
 _ULTIMATE = "(select * from checked where policy_year is null)"
 _SELECT = "(select * from checked where policy_year is not null)"
 
+# The study graduates every age of its expected table. Any other gap stops whatever meets it: see
+# `MortalityTable.refuse_gaps`.
+_EXPECTED = f"mortality_table in (select expected_table from {SETTINGS})"
+
 TABLE_RULES = (
     Rule(
         "gaps",
         "no_age_is_missing",
         "age",
         "the age before this one is missing",
-        "step > 1",
+        f"step > 1 and {_EXPECTED}",
         source=_with_step("age", "mortality_table", _ULTIMATE),
     ),
     Rule(
@@ -29,7 +33,9 @@ TABLE_RULES = (
         "no_select_year_is_missing",
         "policy_year",
         "the policy year before this one is missing",
-        "coalesce(step, policy_year) > 1",
+        f"coalesce(step, policy_year) > 1 and {_EXPECTED} "
+        f"and age in (select issue_age from {POLICIES}) "
+        f"and age + policy_year - 2 >= (select min(age) from {_ULTIMATE} where {_EXPECTED})",
         source=_with_step("policy_year", "mortality_table, age", _SELECT),
     ),
     Rule(

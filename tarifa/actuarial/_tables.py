@@ -7,7 +7,7 @@ from types import MappingProxyType
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import Floats, floats
+from ._arrays import Flags, Floats, Ints, floats
 from ._errors import ActuarialError
 
 
@@ -16,18 +16,21 @@ class MortalityTable:
     """Yearly death rates `qx` from `first_age` on. The table ends at its first rate of 1.
 
     `select` maps an issue age to its rates in policy years 1, 2, ...; past those, and at issue
-    ages it does not list, the ultimate rates apply.
+    ages it does not list, the ultimate rates apply. With `gaps_in`, which names where the table
+    came from, a rate may be NaN: a gap, which no contract may cover.
     """
 
     first_age: int
     qx: Floats
     select: Mapping[int, Sequence[float]] = field(default_factory=dict)
     name: str = "the table"
+    gaps_in: str | None = None
 
     def __post_init__(self) -> None:
         ultimate = floats(self.qx)
         select = {age: tuple(rates) for age, rates in self.select.items()}
         rates = np.concatenate([ultimate, *select.values()])
+        rates = rates[~np.isnan(rates)] if self.gaps_in else rates
         if ultimate.size == 0 or not np.all((rates >= 0) & (rates <= 1)):
             raise ActuarialError(f"{self.name} needs rates between 0 and 1 at every age")
         certain = np.flatnonzero(ultimate == 1)
@@ -72,6 +75,35 @@ class MortalityTable:
             qx=np.append(np.full(max(years, 0), self.qx[0]), self.qx),
             select={age + years: rates for age, rates in self.select.items()},
         )
+
+    def refuse_gaps(self, issue_ages: Ints, policy_years: Ints, unknown: Flags) -> None:
+        """`unknown` marks the rates that are needed and are NaN. The three broadcast together.
+
+        Ages outside the table are not gaps.
+        """
+        if not self.gaps_in:
+            return
+        issued, years, unknown = np.broadcast_arrays(issue_ages, policy_years, unknown)
+        ages = issued + years - 1
+        youngest = min(
+            [self.first_age]
+            + [
+                age + int(np.isnan(q).argmin())
+                for age, q in self.select.items()
+                if not np.isnan(q).all()
+            ]
+        )
+        gaps = unknown & (ages >= youngest) & (ages <= self.last_age)
+        if gaps.any():
+            age, year = int(issued[gaps][0]), int(years[gaps][0])
+            rate = (
+                f"select rate for issue age {age} in policy year {year}"
+                if year <= len(self.select.get(age, ()))
+                else f"ultimate rate at age {age + year - 1}"
+            )
+            raise ActuarialError(
+                f"{self.name} has no {rate}, which is needed. Add it to {self.gaps_in}", "ages"
+            )
 
     def rates(self, issue_ages: ArrayLike, years: int, multiplier: ArrayLike = 1.0) -> Floats:
         """q by issue age and policy year; NaN where the table has no rate.

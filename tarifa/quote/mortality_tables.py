@@ -13,17 +13,17 @@ from tarifa.plans.risk_classes import Tables, check_table_names
 from tarifa.settings import Company, Plan
 from tarifa.warehouse.sql import connect, create_tables, records
 
-_OUT_OF_STEP = f"""
+_UNUSABLE = f"""
     from (
         select file, line, case
-            when policy_year is null
-                then age - lag(age) over (partition by mortality_table, policy_year order by age)
-            else policy_year - lag(policy_year, 1, 0) over (
-                partition by mortality_table, age, policy_year is null order by policy_year)
-        end as step,
-        bool_or(policy_year is null) over (partition by mortality_table) as has_ultimate
+            when not bool_or(policy_year is null) over (partition by mortality_table)
+                then 'the table has no ultimate rates, which leave policy_year empty'
+            when policy_year is null and qx < 1 and 1 = max(qx) over (
+                partition by mortality_table, policy_year order by age)
+                then 'an earlier age has a rate of 1'
+        end as cause
         from {MORTALITY_TABLES}
-    ) where step <> 1 or not has_ultimate order by all limit 1"""
+    ) where cause is not null order by all limit 1"""
 
 
 def read_tables(folder: Path, company: Company, plan: Plan) -> Tables:
@@ -43,11 +43,8 @@ def read_tables(folder: Path, company: Company, plan: Plan) -> Tables:
             else:
                 unread.append(source.name)
         refuse_faults(connection, kind)
-        for row in records(connection, _OUT_OF_STEP):
-            raise DataError(
-                f"{row['file']}, line {row['line']}: a table needs one ultimate rate "
-                "at each age, and select years from 1, with none missing."
-            )
+        for row in records(connection, _UNUSABLE):
+            raise DataError(f"{row['file']}, line {row['line']}: {row['cause']}.")
         tables = mortality_tables(connection)
     check_table_names(named, [*tables, *unread])
     return tables

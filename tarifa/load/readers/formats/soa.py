@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from typing import NamedTuple
 from xml.parsers import expat
 
 from tarifa.load.readers import limits
@@ -17,6 +18,14 @@ _NOT_MORTALITY = (
     "projection scale|improvement|termination|lapse|persistency|selection factor|claim cost|"
     "continuance|remarriage|recovery"
 )
+_NAMED_OTHERWISE = "remarriage|adjustment factors|factoring out|claim cost"
+"""In the names of tables whose content type is that of a mortality table."""
+
+
+class Published(NamedTuple):
+    rates: list[Rate]
+    is_life_table: bool
+    select_ages: str | None
 
 
 @dataclass
@@ -27,19 +36,40 @@ class Block:
     axes: list[str] = field(default_factory=list)
     scaling: str = "0"
     rates: list[Rate] = field(default_factory=list)
+    description: str = ""
+
+    @property
+    def shape(self) -> tuple[str, ...]:
+        names = ("".join(spelling(axis).split()[-1:]) for axis in self.axes)
+        return tuple("duration" if name == "duation" else name for name in names)  # as published
+
+    @property
+    def durations(self) -> set[str]:
+        return {duration for _, _, duration, _ in self.rates}
+
+    @property
+    def ages(self) -> list[int]:
+        return sorted({int(age) for _, age, _, _ in self.rates if age.isdecimal()})
+
+    def at(self, duration: str) -> list[Rate]:
+        return [(line, age, duration, q) for line, age, _, q in self.rates]
 
 
-def xtbml_rates(source: Source) -> list[Rate]:
+def xtbml_rates(source: Source) -> Published:
     return _chosen(source, *_Xtbml(source).parsed())
 
 
-def csv_rates(sheet: Sheet) -> list[Rate]:
+def csv_rates(sheet: Sheet) -> Published:
     blocks: list[Block] = []
-    content, durations = "", None
+    content, name, durations = "", "", None
     for line, cells in sheet.every_row():
         label, values = spelling(cells[0]) if cells else "", [shown(c) for c in cells[1:] if c]
         if label == "content type":
             content = " ".join(values)
+        elif label == "table name":
+            name = " ".join(values)
+        elif blocks and label == "table description":
+            blocks[-1].description = " ".join(values)
         elif label == "table":
             blocks.append(Block(line))
             durations = None
@@ -52,27 +82,31 @@ def csv_rates(sheet: Sheet) -> list[Rate]:
         elif durations and any(cells):
             rates = zip(durations, cells[1:], strict=False)
             blocks[-1].rates += [(line, cells[0], duration, q) for duration, q in rates if q]
-    return _chosen(sheet.source, content, blocks)
+    return _chosen(sheet.source, content, name, blocks)
 
 
-def _chosen(source: Source, content: str, blocks: list[Block]) -> list[Rate]:
+def _chosen(source: Source, content: str, name: str, blocks: list[Block]) -> Published:
     """A table by age; or a select table by age and duration, followed by its ultimate table."""
     if re.search(_NOT_MORTALITY, spelling(content)):
         raise source.fault(f"it is no mortality table: its content is '{content}'.")
+    if re.search(_NAMED_OTHERWISE, spelling(name)):
+        raise source.fault(f"it is no mortality table: its name is '{name}'.")
+    if _is_abridged(blocks):
+        raise source.fault(
+            "it is abridged: most of its ages are in groups. Give a yearly rate for each age, "
+            "since none is interpolated."
+        )
     if (number := source.options.column or "").isdecimal() and 1 <= int(number) <= len(blocks):
         blocks = [blocks[int(number) - 1]]
-    shapes = [
-        tuple(spelling(axis).split()[-1] if axis else "" for axis in block.axes) for block in blocks
-    ]
-    if shapes not in ([("age",)], [("age", "duration"), ("age",)]) or not all(
-        b.rates for b in blocks
-    ):
+    if not (rates := _joined(blocks)):
         found = "; ".join(
-            f"{n}: by {' and '.join(b.axes) or 'nothing'}" for n, b in enumerate(blocks, 1)
+            f"{n}: by {' and '.join(b.axes) or 'nothing'}"
+            + f" ({b.description[:120]})" * bool(b.description)
+            for n, b in enumerate(blocks, 1)
         )
         advice = (
             " " + source.advice("column", '"1", or another number,')
-            if shapes.count(("age",)) > 1
+            if sum(block.shape == ("age",) for block in blocks) > 1
             else ""
         )
         raise source.fault(
@@ -85,14 +119,52 @@ def _chosen(source: Source, content: str, blocks: list[Block]) -> list[Rate]:
             raise source.fault(
                 f"its scaling factor is {block.scaling}, not 0. {advice}", block.line
             )
-    return [rate for block in blocks for rate in block.rates]
+    by_attained_age = "[x-t]+t" in blocks[0].description.replace(" ", "")
+    return Published(
+        rates, spelling(content) == "life table", "attained" if by_attained_age else None
+    )
+
+
+def _is_abridged(blocks: list[Block]) -> bool:
+    """Whether the blocks are one table: single ages for infants, and then groups."""
+    if len(blocks) < 2 or any(b.shape != ("age",) or not b.ages for b in blocks):
+        return False
+    first, last = blocks[0].ages, blocks[-1].ages
+    return first[-1] < last[0] and last[-1] - last[0] >= 2 * len(last)
+
+
+def _joined(blocks: list[Block]) -> list[Rate]:
+    """The rates, or none if the blocks do not make one table."""
+    if not blocks or not all(block.rates for block in blocks):
+        return []
+    *select, ultimate = blocks
+    if ultimate.shape != ("age",):
+        # British tables give the ultimate part one duration, which is past the select ones.
+        repeated = any(block.durations & ultimate.durations - {""} for block in select)
+        if (
+            ultimate.shape != ("age", "duration")
+            or not select
+            or repeated
+            or len(ultimate.durations) > 1
+        ):
+            return []
+    if len(select) == 1 and select[0].shape == ("age",):
+        said = "select age" in spelling(select[0].description) and "ultimate age" in spelling(
+            ultimate.description
+        )
+        return select[0].at("1") + ultimate.at("") if said else []
+    ages = [age for block in select for age in block.ages]
+    if any(block.shape != ("age", "duration") for block in select) or len(ages) > len(set(ages)):
+        return []
+    rates = [r for b in select for r in (b.at("1") if b.durations == {""} else b.rates)]
+    return rates + ultimate.at("")
 
 
 class _Xtbml:
     """expat itself, which gives each value's line and lets any entity be refused unexpanded."""
 
     def __init__(self, source: Source) -> None:
-        self.source, self.content = source, ""
+        self.source, self.content, self.name = source, "", ""
         self.blocks: list[Block] = []
         self.path: list[tuple[str, str]] = []
         self.text: list[str] = []
@@ -104,7 +176,7 @@ class _Xtbml:
             "it declares a document type or entities, which are never expanded"
         )
 
-    def parsed(self) -> tuple[str, list[Block]]:
+    def parsed(self) -> tuple[str, str, list[Block]]:
         try:
             self.parser.Parse(self.source.path.read_bytes().lstrip(b" \t\r\n"), True)
         except expat.ExpatError as error:
@@ -115,7 +187,7 @@ class _Xtbml:
             raise self.source.fault(
                 f"its encoding cannot be read: {error}. Save it as UTF-8."
             ) from None
-        return self.content, self.blocks
+        return self.content, self.name, self.blocks
 
     def _refuse(self, cause: str) -> None:
         raise self.source.fault(f"{cause}.", self.parser.CurrentLineNumber)
@@ -138,6 +210,10 @@ class _Xtbml:
         self.text.clear()
         if name == "ContentType":
             self.content = text
+        elif name == "TableName":
+            self.name = text
+        elif self.blocks and name == "TableDescription":
+            self.blocks[-1].description = text
         elif self.blocks and name == "ScalingFactor":
             self.blocks[-1].scaling = text
         elif self.blocks and self.blocks[-1].axes and name == "AxisName":

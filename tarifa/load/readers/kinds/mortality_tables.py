@@ -1,26 +1,30 @@
 """Mortality tables: rates or survivors, by sex or not, ultimate or select."""
 
+import json
 import re
-from decimal import Decimal
+from dataclasses import replace
 from functools import partial
 
 from tarifa.load.inputs import MORTALITY_TABLES
 from tarifa.load.readers import limits
 from tarifa.load.readers.formats import soa
+from tarifa.load.readers.formats.aligned import aligned_sheet
 from tarifa.load.readers.formats.encoding import file_hash
 from tarifa.load.readers.formats.sheet import Sheet, file_format, open_sheet
-from tarifa.load.readers.source import Reading, Source
+from tarifa.load.readers.source import Reading, Source, shown
 from tarifa.load.readers.storing import insert
 from tarifa.load.readers.values.headers import Found, candidates
 from tarifa.load.readers.values.spellings import key, spelling
 from tarifa.warehouse.sql import Connection
 
 from .grid import Grid
-from .mortality_layouts import AGE, POLICY_YEAR, QX, Layout, Rate, layouts
+from .mortality_ages import Rate, abridged, at_their_ages
+from .mortality_layouts import AGE, POLICY_YEAR, QX, Layout, age_columns, layouts, unread_rates
+from .mortality_values import death_rates, falls
 
-_PER_THOUSAND = re.compile(
-    r"\b(por mil|al millar|per (thousand|mille)|(por|per|x) 1 ?000)\b|1 ?000 ?x? ?q"
-)
+_OPEN_AGE = re.compile(r"([0-9]+) ?(\+|[yo] m[aá]s|(and|&|or) (over|older|above))", re.IGNORECASE)
+_AGE_GROUP = re.compile(r"([0-9]{1,3}) ?(?:-|\N{EN DASH}|a|to) ?([0-9]{1,3})")
+_CENTRAL_RATES = re.compile(r"death rates (period|cohort) [0-9]+x[0-9]")
 
 
 def read_table(connection: Connection, source: Source) -> Reading:
@@ -33,6 +37,8 @@ def read_table(connection: Connection, source: Source) -> Reading:
         tables = {"": _published(sheet, reading, soa.xtbml_rates(source))}
     else:
         sheet = open_sheet(connection, source, partial(_score, source), limits.SERIES_BYTES)
+        if sheet.score < 2:
+            sheet = aligned_sheet(sheet, partial(_score, source)) or sheet
         if spelling(sheet.header[0]) == "row column":
             reading = Reading(sheet.reading().sha256, f"{sheet.layout}, as the SOA exports it")
             tables = {"": _published(sheet, reading, soa.csv_rates(sheet))}
@@ -60,22 +66,32 @@ def _score(source: Source, cells: list[str]) -> int:
         return 0
     if spelling(cells[0]) == "row column":
         return 3
-    return bool(candidates(source, cells, AGE)) * (1 + bool(layouts(source, cells)))
+    return bool(age_columns(source, cells)) * (1 + bool(layouts(source, cells)))
 
 
-def _published(sheet: Sheet, reading: Reading, found: list[soa.Rate]) -> list[Rate]:
-    grid = Grid(sheet, reading, [(line, list(cells)) for line, *cells in found])
-    columns = [Found(column, n, column.name) for n, column in enumerate((AGE, POLICY_YEAR, QX))]
+def _published(sheet: Sheet, reading: Reading, table: soa.Published) -> list[Rate]:
+    grid = Grid(sheet, reading, [(line, list(cells)) for line, *cells in table.rates])
+    source = sheet.source
+    value = replace(QX, maximum=None)
+    columns = [Found(column, n, column.name) for n, column in enumerate((AGE, POLICY_YEAR, value))]
     ages, years, values = grid.convert(columns)
     rates = [
         Rate.of(row[0], *cells) for row, *cells in zip(grid.rows, ages, years, values, strict=True)
     ]
-    return _finished(grid, rates, "qx")
+    rates = death_rates(
+        grid,
+        rates,
+        "qx",
+        "l" if table.is_life_table and falls(rates) and source.options.survivors is None else "q",
+    )
+    return at_their_ages(source, rates, table.select_ages, published=True)
 
 
 def _tabulated(sheet: Sheet, reading: Reading) -> dict[str, list[Rate]]:
     source, header = sheet.source, sheet.header
-    ages, found = candidates(source, header, AGE), layouts(source, header)
+    if _CENTRAL_RATES.search(sheet.title):
+        raise source.fault("it holds central death rates, mx. Use the life table, which has qx.")
+    ages, found = age_columns(source, header), layouts(source, header)
     if not (ages and found):
         advice = source.advice("columns", '{ age = "HEADER", qx = "HEADER" }')
         cause = (
@@ -84,10 +100,20 @@ def _tabulated(sheet: Sheet, reading: Reading) -> dict[str, list[Rate]]:
         )
         raise source.fault(cause, sheet.header_line)
     grid, aged = Grid.of(sheet, reading, ages[0]), Found(AGE, ages[0], header[ages[0]])
+    if unread := unread_rates(grid, found):
+        raise source.fault(
+            f"it has rates under {', '.join(repr(name) for name in unread)} as well as under "
+            f"{', '.join(repr(layout.name) for layout in found)}. To leave the former out: "
+            f"{source.advice('ignore', json.dumps(unread, ensure_ascii=False))} To read one "
+            "column alone: " + source.advice("columns", '{ qx = "HEADER" }'),
+            sheet.header_line,
+        )
+    wanted = None if _keep_one_year(grid, aged) else source.options.column
+    _spell_out_ages(grid, aged)
     tables = [
         (layout, sex, rates) for layout in found for sex, rates in layout.rates(grid, aged).items()
     ]
-    if wanted := source.options.column:
+    if wanted:
         sex = Layout.sex_of(wanted)
         tables = [t for t in tables if key(t[0].name) == key(wanted) or (sex and t[1] == sex)]
     sexes = sorted(sex or "" for _, sex, _ in tables)
@@ -96,53 +122,50 @@ def _tabulated(sheet: Sheet, reading: Reading) -> dict[str, list[Rate]]:
         advice = source.advice("column", '"NAME"')
         raise source.fault(f"say which of its tables to read: {names}. {advice}", sheet.header_line)
     return {
-        f"_{sex}" * (len(tables) > 1): _finished(grid, rates, layout.name, layout.quantity)
+        f"_{sex}" * (len(tables) > 1): at_their_ages(
+            source,
+            death_rates(grid, rates, layout.name, layout.quantity),
+            layout.select_ages(grid, aged),
+        )
         for layout, sex, rates in tables
     }
 
 
-def _finished(grid: Grid, rates: list[Rate], header: str, quantity: str = "q") -> list[Rate]:
-    """As rates per unit, ending at certain death."""
-    source, said = grid.sheet.source, grid.sheet.source.options.per_thousand
-    if quantity == "l":
-        rates = _from_survivors(rates)
-    elif quantity == "p":
-        rates = [r._replace(value=None if r.value is None else 1 - r.value) for r in rates]
-    elif said or (
-        said is None
-        and ("‰" in header or _PER_THOUSAND.search(f"{grid.sheet.title} . {spelling(header)}"))
+def _keep_one_year(grid: Grid, aged: Found) -> bool:
+    """Of a file with a table for each calendar year. Says whether `column` chose the year."""
+    source, names = grid.sheet.source, [spelling(name) for name in grid.sheet.header]
+    position = next((n for n, name in enumerate(names) if name in ("year", "ano")), None)
+    if position is None:
+        return False
+    years = [shown(cell) for cell in grid.column(position)]
+    if source.options.column in years:
+        grid.rows = [r for r, y in zip(grid.rows, years, strict=True) if y == source.options.column]
+        return True
+    ages = grid.column(aged.position)
+    if min(map(len, years), default=0) == 4 and len(set(zip(years, ages, strict=True))) > len(
+        set(ages)
     ):
-        if not any("‰" in cell for _, cells in grid.rows for cell in cells):
-            rates = [r._replace(value=r.value and r.value / 1000) for r in rates]
-    elif said is None and (high := next((r for r in rates if r.value and r.value > 1), None)):
-        advice = source.advice("per_thousand", "true")
         raise source.fault(
-            f"a rate of {float(high.value or 0):g} is above 1. If the rates are per thousand: "
-            f"{advice}",
-            high.line,
-            header,
+            f"it has a table for each year from {min(years)} to {max(years)}. "
+            + source.advice("column", f'"{max(years)}", or another year,'),
+            grid.sheet.header_line,
         )
-    select = [r for r in rates if r.policy_year is not None]
-    # Durations count from 0 if most issue ages say so. A stray 0 is left for the gates.
-    if 2 * sum(r.policy_year == 0 for r in select) > len({r.age for r in select}):
-        rates = [
-            r if r.policy_year is None else r._replace(policy_year=r.policy_year + 1) for r in rates
-        ]
-    end = min(
-        (r.age for r in rates if r.value == 1 and not r.policy_year and r.age is not None),
-        default=999,
-    )
-    return [r for r in rates if r.value or r.age is None or r.policy_year or r.age <= end]
+    return False
 
 
-def _from_survivors(rates: list[Rate]) -> list[Rate]:
-    """Nobody outlives the last age with survivors."""
-    alive = {rate.age: rate.value for rate in rates}
-    last = max((age for age, count in alive.items() if count and age is not None), default=999)
-    return [
-        rate._replace(value=1 - (alive.get(rate.age + 1) or Decimal(0)) / rate.value)
-        if rate.value and rate.age is not None
-        else rate._replace(value=None)
-        for rate in rates
-        if rate.age is None or rate.age <= last
-    ]
+def _spell_out_ages(grid: Grid, aged: Found) -> None:
+    """An open last age, 110+, is that age. Select rates at 40-44 are those of each of the five."""
+    source, at, rows = grid.sheet.source, aged.position, []
+    years = candidates(source, grid.sheet.header, POLICY_YEAR)
+    starts = (re.match(r"[0-9]{1,3}", shown(cell)) for cell in grid.column(at))
+    oldest = max((int(start[0]) for start in starts if start), default=0)
+    for line, cells in grid.rows:
+        ages, is_select = [cells[at]], bool(years and cells[years[0]])
+        if (last := _OPEN_AGE.fullmatch(ages[0])) and last[1] == str(oldest) and not is_select:
+            ages = [last[1]]
+        elif (group := _AGE_GROUP.fullmatch(ages[0])) and int(group[1]) < int(group[2]):
+            ages = [str(age) for age in range(int(group[1]), int(group[2]) + 1)]
+            if not is_select:
+                raise source.fault(abridged(len(ages)), line)
+        rows += [(line, [*cells[:at], age, *cells[at + 1 :]]) for age in ages]
+    grid.rows = rows
