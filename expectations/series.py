@@ -78,40 +78,6 @@ INDEX_RULES = (
     ),
 )
 
-_MONTHS = "round((period_end - period_start) / 30.4)"
-_ORIGINS = f"""(select *, 12 * year(period_start) + month(period_start) - {_MONTHS}
-    * (dense_rank() over (partition by triangle order by development) - 1) as origin_month
-    from checked)"""
-TRIANGLE_RULES = (
-    Rule(
-        "keys",
-        "origin_has_one_premium",
-        "premium",
-        "another row gives this origin a larger one",
-        "premium < largest",
-        source="(select *, max(premium) over (partition by triangle, origin) as largest "
-        "from checked)",
-    ),
-    Rule(
-        "gaps",
-        "no_origin_is_missing",
-        "origin",
-        "the origin period before this one is missing",
-        f"step > {_MONTHS}",
-        source=_with_step("origin_month", "triangle", _ORIGINS),
-    ),
-    Rule(
-        "dates",
-        "development_keeps_step_with_origins",
-        "origin",
-        "it reaches a later date than the newest origin; are both kinds of period as long?",
-        "period_end > diagonal",
-        source=f"""(select *, first_value(period_end) over (
-            partition by triangle order by origin_month desc, development desc) as diagonal
-            from {_ORIGINS} where amount is not null)""",
-    ),
-)
-
 EXPENSE_LEDGER_RULES = (
     Rule(
         "keys",

@@ -3,7 +3,7 @@
 from tarifa.load import inputs
 from tarifa.warehouse.declarations import Table
 
-from . import book, series
+from . import book, series, triangles
 from .rules import Rule, declared_rules
 
 SUITES: dict[Table, tuple[Rule, ...]] = {
@@ -13,7 +13,7 @@ SUITES: dict[Table, tuple[Rule, ...]] = {
         (inputs.EXTRACTS, book.EXTRACT_RULES),
         (inputs.MOVEMENTS, book.MOVEMENT_RULES),
         (inputs.CLAIMS, book.CLAIM_RULES),
-        (inputs.TRIANGLES, series.TRIANGLE_RULES),
+        (inputs.TRIANGLES, triangles.TRIANGLE_RULES),
         (inputs.EXPENSES, series.EXPENSE_LEDGER_RULES),
         (inputs.INVESTMENTS, series.INVESTMENT_RULES),
         (inputs.EXPENSE_ENTRIES, ()),

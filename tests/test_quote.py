@@ -90,7 +90,7 @@ def test_a_plan_that_needs_the_studies_waits_for_a_close(quote):
     assert "on the basis of company.toml" in quote(plan, **book)
 
 
-@pytest.mark.parametrize(("rows", "line"), [("20,0.1\n22,0.1", 3), ("20,2", 2), ("20,x", 2)])
+@pytest.mark.parametrize(("rows", "line"), [("20,1\n21,0.1", 3), ("20,2", 2), ("20,x", 2)])
 def test_a_bad_table_is_refused_without_the_gates(quote, rows, line):
     found = quote(ENDOWMENT, tables__EM_82_89=f"age,qx\n{rows}\n")
     assert f"tables/EM_82_89.csv, line {line}" in found

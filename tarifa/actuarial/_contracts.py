@@ -56,6 +56,9 @@ class Contract:
         rates = (table.closed() if self.lifelong else table).rates(
             self.ages, self.years, multiplier
         )
+        table.refuse_gaps(
+            self.ages[:, None], np.arange(self.years) + 1, np.isnan(rates) & self.in_cover
+        )
         span = f"{table.name}, which runs from age {table.first_age} to {table.last_age}"
         outside = np.isnan(rates[:, 0]) | (self.ages > table.last_age)
         if outside.any():

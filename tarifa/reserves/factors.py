@@ -117,5 +117,9 @@ def _commutation(product: Product) -> Iterator[pa.Table]:
     if product.contract.lifelong:
         basis = replace(basis, table=basis.table.closed())
     for age in (None, *(age for age in product.plan.issue_ages if age in basis.table.select)):
+        table = basis.table if age is not None else basis.table.ultimate()
+        start = table.first_age if age is None else age
+        if table.gaps_in and np.isnan(table.rates(start, table.last_age + 1 - start)).any():
+            continue  # the columns run to the table's end, through ages that the plan never uses
         columns = arrays(actuarial.commutation(basis, issue_age=age))
         yield rows(product, columns.pop("ages"), columns | {"issue_age": age})

@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from tarifa.actuarial import MortalityTable
+from tarifa.actuarial import ActuarialError, MortalityTable
+from tarifa.errors import DataError
 from tarifa.load.context import PLANS
 from tarifa.load.mortality_tables import mortality_tables
 from tarifa.plans.basis import Assumption
@@ -107,4 +108,8 @@ def _cell_rates(
     years = policy_years.to_numpy(dtype=np.int64)
     distinct, rows = np.unique(ages.to_numpy(dtype=np.int64), return_inverse=True)
     rates: Floats = table.rates(distinct, int(years.max(initial=1)), multiplier)[rows, years - 1]
+    try:
+        table.refuse_gaps(distinct[rows], years, np.isnan(rates))
+    except ActuarialError as error:
+        raise DataError(f"The mortality study cannot be made: {error}.") from None
     return rates

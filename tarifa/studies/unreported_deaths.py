@@ -80,7 +80,8 @@ def _counted(build: Build, as_of: date, *, warn: bool) -> pd.DataFrame:
 def _given(build: Build, name: str, as_of: date) -> pd.DataFrame:
     cells = build.frame(
         f"""select triangle, development, amount, period_end,
-            min(period_start) over origins as first_day, min(period_end) over origins as last_day
+            coalesce(origin_start, min(period_start) over origins) as first_day,
+            coalesce(origin_end, min(period_end) over origins) as last_day
         from {inputs.TRIANGLES} where period_start is not null
         window origins as (partition by triangle, origin)"""
     )
@@ -93,5 +94,8 @@ def _given(build: Build, name: str, as_of: date) -> pd.DataFrame:
     ].dropna()
     if as_of == build.company.as_of and cells["period_end"].max() != pd.Timestamp(as_of):
         cause = f"triangle '{name}' has no diagonal that ends on {as_of}"
+        raise SettingError(("study", "gross_up_triangle"), cause)
+    if as_of == build.company.as_of and cells["last_day"].max() > pd.Timestamp(as_of):
+        cause = f"the newest origin of triangle '{name}' ends after {as_of}; use shorter origins"
         raise SettingError(("study", "gross_up_triangle"), cause)
     return cells.pivot(index=["first_day", "last_day"], columns="development", values="amount")

@@ -1,12 +1,13 @@
 import pytest
 
-from tarifa.engines.dbt_results import review
 from tarifa.errors import DataError
 from tarifa.load.readers import Kind
 from tarifa.load.step import load
 from tarifa.publish.catalog import TABLES
 from tarifa.studies.tables import POLICY_HISTORY
+from tarifa.studies.warnings import CAUTIONS
 from tarifa.warehouse.build import Build
+from tarifa.warehouse.cautions import warn_of
 from tarifa.warehouse.sql import connect
 from tests.harness import HEAD, loaded, warnings, write_company
 
@@ -28,7 +29,7 @@ def test_a_ledger_that_stops_early_draws_a_warning(tmp_path, as_of, stale):
     build = loaded(
         tmp_path, settings, policies=POLICY, movements=f"policy_id,date,movement\n{rows * 2}"
     )
-    review(build, POLICY_HISTORY)
+    warn_of(build, POLICY_HISTORY, [c for c in CAUTIONS if "dated after" in c.message])
     assert ("dated after 2023-12-28" in warnings(build)) == stale
 
 

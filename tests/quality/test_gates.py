@@ -155,23 +155,21 @@ FILES = {
     "tables__OWN": (
         {"age": "{n}", "qx": 0.1},
         [
-            ("qx", {"qx": ""}),
+            ("qx", {"qx": "", "age": 1, "policy_year": 1}),
             ("qx", {"qx": "0;1"}),
             ("qx", {"qx": -0.1}),
-            ("age", {"age": 5}),
-            ("age", {"age": 6}),
-            ("age", {"age": 6}),
+            ("age", {"age": 4}),
+            ("age", {"age": 4}),
             ("age", {"age": ""}),
             ("age", {"age": 140, "qx": 1}),
             ("qx", {"age": 141}),
-            ("policy_year", {"age": 1, "policy_year": 2}),
             ("policy_year", {"age": 2, "policy_year": 0}),
         ],
     ),
     "curves__bonds": (
         {"term": "{m}", "rate": 0.05},
         [
-            ("term", {"term": "1Y"}),
+            ("term", {"term": "soon"}),
             ("term", {"term": -1}),
             ("term", {"term": 30}),
             ("term", {"term": 30}),
@@ -207,6 +205,11 @@ MORE = {
     "tables__SELECT": "age,policy_year,qx\n30,1,0.1\n",
     "triangles__quarters": "origin,1,2,3,4\n2020,1,2,3,4\n2021,1,,,\n2022,1,,,\n",
     "triangles__long": "origin,development,amount,premium\n1,1,5,9\n1,2,5,8\n",
+}
+GAPS = {
+    "policies": "policy_id,issue_date,issue_age\nA,2020-01-01,30\n",
+    "tables__T": "age,policy_year,qx\n30,2,0.1\n31,2,0.1\n30,,0.1\n31,,0.1\n33,,0.1\n",
+    "tables__UNUSED": "age,policy_year,qx\n30,2,0.1\n30,,0.1\n31,,0.1\n33,,0.1\n",
 }
 CENSUS = {
     "policies": "policy_id,issue_date,status\nA,2020-01-01,death\n",
@@ -313,6 +316,11 @@ def test_every_rule_can_fail(broken, declared, tmp_path):
     failed = broken[0] | declared[0] | gated(tmp_path / "census", CENSUS)[0]
     failed |= gated(tmp_path / "ages", {"b": AGEING}, HEAD + 'files.extracts.path = "b.csv"')[0]
     failed |= gated(tmp_path / "ledgers", ledger_faults.FILES, SETTINGS + ledger_faults.SETTINGS)[0]
+    gaps, rows, _ = gated(tmp_path / "gaps", GAPS, HEAD + 'study.expected_table = "T"')
+    assert {(row["file"], int(row["line"])) for row in rows} == {
+        ("tables/T.csv", n) for n in (2, 6)
+    }
+    failed |= gaps
     assert failed == {(str(table), rule.name) for table, rules in SUITES.items() for rule in rules}
 
 
@@ -349,7 +357,7 @@ BOOK = {
         ("max_rejected_rows = 3", {}, True),
         ("max_rejected_share = 0.5", {}, True),
         ("max_rejected_rows = 2", {}, False),
-        ("max_rejected_rows = 9", {"tables__T": "age,qx\n1,0.1\n3,0.1\n"}, False),
+        ("max_rejected_rows = 9", {"tables__T": "age,qx\n1,1\n2,0.1\n"}, False),
     ],
 )
 def test_rows_that_rest_on_a_rejected_one_go_with_it(tmp_path, tolerance, more, goes_on):

@@ -125,7 +125,7 @@ def test_what_is_understood(read, kind, content, flags, rows):
         ("triangle", "origin,1,2,3\n2020,90,9,1\n2021,80,8,\n", "its amounts look incremental"),
         ("triangle", "origin,1\n2020,1\nsoon,1\n", "line 3: origin 'soon' is not a period"),
         ("triangle", "origin,1,2,4\n2020,1,1,1\n", "development periods are 1, 2, 4"),
-        ("triangle", "origin,3,6\n2020,1,1\n", "each as long as an origin period"),
+        ("triangle", "origin,12,24\n2020Q1,1,1\n", "12 months long, and its origins 3"),
     ],
 )
 def test_what_is_refused(read, kind, content, message):
