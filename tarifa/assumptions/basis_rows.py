@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from tarifa.plans.basis import RUNNING_EXPENSES, Assumption, Basis, Values
@@ -29,7 +30,7 @@ def to_rows(basis: Basis) -> Iterator[dict[str, Any]]:
                 "prior": prior,
                 "margin": _at(item.margin, year) or 0.0,
                 "value": value,
-                "growth": item.growth,
+                "growth": item.growth[0] if item.growth else None,
                 "origin": "prior" if untouched else item.origin,
                 "reason": item.reason if item.origin != "study" else None,
                 "mortality_table": item.mortality_table,
@@ -50,10 +51,14 @@ def read_bases(connection: Connection, name: str) -> dict[str, Basis]:
         bases[row["plan"]][row["assumption"]] = Assumption(
             tuple(row["value"]),
             prior=tuple(row["prior"]),
-            growth=row["growth"],
+            growth=None if row["growth"] is None else (row["growth"],),
             mortality_table=row["mortality_table"],
             classes=row["mortality_table"] and Classes.model_validate_json(row["classes"] or "{}"),
         )
+    for basis in bases.values():
+        # A cost that starts to grow with the plan's inflation goes on doing so.
+        path = basis["inflation"].value
+        basis |= {n: replace(a, growth=path) for n, a in basis.items() if a.growth == path[:1]}
     return dict(bases)
 
 

@@ -77,7 +77,7 @@ class Proposal:
         basis |= mortality_and_lapse.mortality(self.observed, prior, self.code)
         basis |= mortality_and_lapse.lapse(self.observed, prior, self.code)
         basis |= finances.interest(prior, plan) | finances.expenses(prior, plan, self._commission)
-        growth = basis["inflation"].value[0]
+        growth = basis["inflation"].value
         basis |= {
             name: replace(item, growth=growth)
             for name, item in basis.items()

@@ -19,7 +19,7 @@ INDEXED_UNIT = "UDI"
 """It follows prices, so its plans earn the real yield and their costs do not grow."""
 
 _SAME_NAME = (
-    *("selection", "lapse", "paid_up_lapse", "interest", "inflation", "average_sum"),
+    *("selection", "improvement", "lapse", "paid_up_lapse", "interest", "inflation", "average_sum"),
     *(*EXPENSES, "surrender_expense", "dividend"),
 )
 _KEYS = {"mortality": "mortality_multiplier"} | {name: name for name in _SAME_NAME}
@@ -39,7 +39,8 @@ class Assumption:
     volume: Values = ()
     credibility: Values = ()
     margin: Values = ()
-    growth: float | None = None
+    growth: Values | None = None
+    """Inflation from each year to the next. It runs on with its last value."""
     mortality_table: str | None = None
     classes: Classes | None = None
     reason: str | None = None
@@ -47,8 +48,13 @@ class Assumption:
     """Whether its prior is itself the study of all plans together."""
 
     def by_year(self, years: int) -> Floats:
-        grown: Floats = run_on(self.value, years) * (1 + (self.growth or 0.0)) ** np.arange(years)
+        grown: Floats = run_on(self.value, years) * price_level(self.growth or (0.0,), years)
         return grown
+
+
+def price_level(inflation: Values, years: int) -> Floats:
+    """At the start of each year, from 1."""
+    return np.append(1.0, np.cumprod(1 + run_on(inflation, years))[:-1])
 
 
 Basis = dict[str, Assumption]
@@ -139,7 +145,7 @@ def with_section(
         result[name] = replace(given_as, credibility=(), margin=(), growth=None)
     if section.inflation is not None:
         growing = result.keys() & {*COSTS, "surrender_expense"}
-        result |= {name: replace(result[name], growth=section.inflation) for name in growing}
+        result |= {name: replace(result[name], growth=(section.inflation,)) for name in growing}
     return result | _on_new_table(result, section, origin)
 
 

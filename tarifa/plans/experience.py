@@ -8,7 +8,7 @@ import numpy as np
 from tarifa import actuarial
 from tarifa.settings import Assumed, Classes
 
-from .basis import COSTS, Assumption, Basis
+from .basis import COSTS, Assumption, Basis, Values
 from .product import Floats, Product
 from .risk_classes import Tables, rated
 
@@ -33,7 +33,7 @@ def experience(
     return actuarial.Experience(
         table=table,
         mortality_multiplier=mortality.value[0] * multiplier * (1 + shocks.get("mortality", 0.0)),
-        selection=basis["selection"].value,
+        selection=_selection(basis, years),
         lapse=lapses * basis["lapse"].by_year(years),
         paid_up_lapse=lapses * basis["paid_up_lapse"].value[0],
         interest=basis["interest"].by_year(years) + shocks.get("interest", 0.0),
@@ -48,6 +48,20 @@ def experience(
     )
 
 
+def improvement(basis: Basis, years: int) -> Floats:
+    """What death rates are multiplied by in each year from the valuation date, at its middle."""
+    left = 1 - basis.get("improvement", Assumption((0.0,))).by_year(years)
+    factors: Floats = np.cumprod(left) / np.sqrt(left)
+    return factors
+
+
+def _selection(basis: Basis, years: int) -> Values:
+    """A policy sold today has its first year of improvement in its first policy year."""
+    if "improvement" not in basis:
+        return basis["selection"].value
+    return tuple(basis["selection"].by_year(years) * improvement(basis, years))
+
+
 def overheads(product: Product, basis: Basis) -> Floats:
     """The share of the premium spent on anything but commission, by policy year."""
     years = product.contract.years
@@ -57,7 +71,7 @@ def overheads(product: Product, basis: Basis) -> Floats:
 
 def _inflated(basis: Basis, name: str, shocks: Shocks) -> Assumption:
     item = basis.get(name, Assumption((0.0,)))
-    return replace(item, growth=(item.growth or 0.0) + shocks.get("inflation", 0.0))
+    return replace(item, growth=tuple(np.add(item.growth or (0.0,), shocks.get("inflation", 0.0))))
 
 
 def _floor(product: Product) -> Floats | float:

@@ -146,7 +146,7 @@ class Pricer:
     def _excess(self, band: Band) -> "Pricer":
         basis, loadings = self.basis | dict.fromkeys(PER_POLICY, Assumption((0.0,))), None
         if (own := band.thousand_expense) is not None:
-            basis["thousand_expense"] = Assumption(own, growth=self.terms.inflation)
+            basis["thousand_expense"] = Assumption(own, growth=(self.terms.inflation or 0.0,))
             loadings = self.terms.loadings
             loadings = loadings and loadings.model_copy(update={"thousand_expense": own})
         return replace(self, basis=basis, terms=Assumed(loadings=loadings).over(self.terms))

@@ -12,6 +12,7 @@ from .parsing import SettingError
 from .values import (
     Amount,
     ByYear,
+    Improvement,
     Listed,
     Multiplier,
     Name,
@@ -71,6 +72,7 @@ class Stated(Section):
     classes: Classes | None = None
     mortality_multiplier: Multiplier | None = None
     selection: Listed[Multiplier] | None = None
+    improvement: ByYear[Improvement] | None = None
     interest: ByYear[Rate] | None = None
     lapse: ByYear[Share] | None = None
     paid_up_lapse: Share | None = None

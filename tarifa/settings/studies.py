@@ -1,10 +1,11 @@
 """The sections on the studies, and on the assumptions drawn from them."""
 
+from datetime import date
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, Strict, field_validator, model_validator
 
-from .values import Listed, Multiplier, Name, Positive, Rate, Section, Share
+from .values import ByYear, Improvement, Listed, Multiplier, Name, Positive, Rate, Section, Share
 
 OWN_TABLES = ("OWN_WHITTAKER", "OWN_MAKEHAM")
 """The names under which the graduated tables can be used."""
@@ -24,6 +25,16 @@ _TAKEN = {
 }
 
 
+def _in_order(period: tuple[date, date]) -> tuple[date, date]:
+    if period[0] > period[1]:
+        raise ValueError("give the first day and then the last")
+    return period
+
+
+_Day = Annotated[date, Field(strict=False, ge=date(1900, 1, 1))]
+_Period = Annotated[tuple[_Day, _Day], Strict(False), AfterValidator(_in_order)]
+
+
 class Study(Section):
     years: Annotated[int, Field(ge=1, le=100)] = 5
     expected_table: Name = "CNSF_2000_I"
@@ -39,6 +50,9 @@ class Study(Section):
     expense_years: Annotated[int, Field(ge=1, le=100)] = 3
     captive_assets: Listed[Name] = ()
     back_test: bool = True
+    exclude: Listed[_Period] = ()
+    observed_from: _Day | None = None
+    groups: dict[Name, Listed[Name]] = Field(default_factory=dict)
     unknown_exits: Literal["unknown", "lapse"] = "unknown"
 
     @field_validator("dimensions")
@@ -89,10 +103,14 @@ class LargeMove(Section):
 
 
 class Assumptions(Section):
-    credibility: Literal["limited_fluctuation", "buhlmann_straub"] = "limited_fluctuation"
+    credibility: Literal["variance", "limited_fluctuation", "buhlmann_straub"] = "variance"
     full_credibility: Positive = 1082.0
     mortality_floor: Multiplier | None = None
     inflation: Rate | None = None
+    long_term_interest: Rate | None = None
+    long_term_inflation: Rate | None = None
+    grading_years: Annotated[int, Field(ge=0, le=100)] = 10
+    improvement: ByYear[Improvement] | None = None
     average_sum: Positive | None = None
     reason: Name | None = None
     margins: Margins = Margins()

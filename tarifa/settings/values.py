@@ -40,6 +40,8 @@ Positive = Annotated[float, Field(gt=0)]
 Multiplier = Annotated[float, Field(gt=0, le=20)]
 PremiumShare = Annotated[float, Field(ge=0, le=5)]
 """First-year costs can pass the premium, but a value such as 71 is a percentage."""
+Improvement = Annotated[float, Field(ge=-0.1, le=0.1)]
+"""The yearly fall in death rates."""
 Age = Annotated[int, Field(ge=0, le=130)]
 Years = Annotated[int, Field(ge=1, le=130)]
 Name = Annotated[str, Field(min_length=1)]

@@ -105,7 +105,7 @@ class RunOff:
         for name, measure, event, unit in costs:
             item = self.pricer.basis.get(name, Assumption((0.0,)))
             amounts = run_on(item.value, years) * unit * (1 + shocks.get("expenses", 0.0))
-            inflation = (item.growth or 0.0) + shocks.get("inflation", 0.0)
+            inflation = (item.growth or (0.0,))[0] + shocks.get("inflation", 0.0)
             yield from self._flow("expenses", measure, event, amounts, inflation)
 
     def _on_premiums(self) -> Iterator[Flow]:
