@@ -20,7 +20,13 @@ def to_rows(basis: Basis) -> Iterator[dict[str, Any]]:
         for year, value in enumerate(item.value):
             weight = _at(item.credibility, year) or 0.0
             prior = _at(item.prior, min(year, len(item.prior) - 1))
-            untouched = item.origin == "study" and not (weight or item.pooled) and value == prior
+            is_graded = name in ("interest", "inflation")
+            untouched = (
+                item.origin == "study"
+                and not is_graded
+                and not (weight or item.pooled)
+                and value == prior
+            )
             yield {
                 "assumption": name,
                 "policy_year": year + 1 if name in _BY_YEAR or len(item.value) > 1 else None,
@@ -33,6 +39,7 @@ def to_rows(basis: Basis) -> Iterator[dict[str, Any]]:
                 "growth": item.growth[0] if item.growth else None,
                 "origin": "prior" if untouched else item.origin,
                 "reason": item.reason if item.origin != "study" else None,
+                "is_default": item.is_default,
                 "mortality_table": item.mortality_table,
                 "classes": classes and classes.model_dump_json(exclude_defaults=True),
             }
@@ -45,11 +52,13 @@ def read_bases(connection: Connection, name: str) -> dict[str, Basis]:
         connection,
         f"""select plan, assumption, list(value order by policy_year) as value,
             coalesce(list(prior order by policy_year) filter (prior is not null), []) as prior,
+            arg_min(origin, coalesce(policy_year, 1)) as origin,
             max(growth) as growth, max(mortality_table) as mortality_table, max(classes) as classes
         from {BASIS} where basis = {literal(name)} group by all""",
     ):
         bases[row["plan"]][row["assumption"]] = Assumption(
             tuple(row["value"]),
+            row["origin"],
             prior=tuple(row["prior"]),
             growth=None if row["growth"] is None else (row["growth"],),
             mortality_table=row["mortality_table"],

@@ -1,14 +1,16 @@
 """The expenses, interest, inflation and average sum that the office's accounts propose."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from tarifa.load.exchange_rates import ExchangeRates
-from tarifa.plans.basis import INDEXED_UNIT, Assumption, Basis, Values
+from tarifa.plans.basis import INDEXED_UNIT, Assumption, Basis, Values, graded
 from tarifa.plans.product import Floats, run_on
 from tarifa.settings import Company, Plan
 from tarifa.studies import tables as studies
@@ -16,7 +18,10 @@ from tarifa.studies.inflation import inflation_by_year
 from tarifa.warehouse.build import Build
 
 from .mortality_and_lapse import studied
+from .outlook import expected_inflation, outlook
 
+_FEWEST_ISSUES, _ENOUGH_ISSUES = 10, 100
+_LARGEST_SHARE = 0.1
 _DRIVERS = {
     "premium_expense": "premium",
     "thousand_expense": "thousands",
@@ -73,43 +78,67 @@ class Finances:
         return max(self.inflation.items(), default=(None, 0.0))
 
     def average_sum(self, code: str) -> float | None:
-        """Of the plan's latest year of issues, or else the office's, in the plan's currency."""
-        issues = self.issues
-        if own := [row for row in issues if row["plan"] == code]:
-            issues = own
-        latest = [row for row in issues if row["year"] == issues[-1]["year"]]
-        if not latest:
-            return None
-        average: float = sum(r["sum_assured"] for r in latest) / sum(r["policies"] for r in latest)
-        return average / self.exchange_rates.of(self.company.plans[code])
+        """Of the plan's latest issues, or if it has few the company's, in the plan's currency."""
+        own = [row for row in self.issues if row["plan"] == code]
+        is_enough = sum(row["policies"] for row in own) >= _FEWEST_ISSUES
+        average = _recent_average(own) if is_enough else self._company_average
+        return average and average / self.exchange_rates.of(self.company.plans[code])
 
     def from_the_book(self, prior: Basis, code: str) -> Basis:
-        """Inflation and the average sum: the company-wide setting, or else its own data."""
+        """The outlook and the average sum: the company-wide settings, or else its own data."""
         settings, plan = self.company.assumptions, self.company.plans[code]
-        year, inflation = self.latest_inflation
-        size = settings.average_sum and settings.average_sum / self.exchange_rates.of(plan)
-        sources = {"average_sum": (size, self.average_sum(code))}
-        if plan.currency != INDEXED_UNIT:
-            sources["inflation"] = (settings.inflation, None if year is None else inflation)
-        found = {}
-        for name, (setting, observed) in sources.items():
-            item = prior.get(name, Assumption(()))
-            if setting is not None:
-                found[name] = replace(
-                    item, value=(setting,), origin="override", reason=settings.reason
-                )
-            elif observed is not None:
-                found[name] = studied(item, [observed], [observed], [1], [1])
+        found, item = (
+            outlook(self.company, plan, prior, self.inflation),
+            prior.get("average_sum", Assumption(())),
+        )
+        if settings.average_sum:
+            size = (settings.average_sum / self.exchange_rates.of(plan),)
+            found["average_sum"] = replace(
+                item, value=size, origin="override", reason=settings.reason
+            )
+        elif observed := self.average_sum(code):
+            found["average_sum"] = studied(item, [observed], [observed], [1], [1])
         return found
 
-    def interest(self, prior: Basis, plan: Plan) -> Basis:
-        """The window's yields, without captive assets, weighted 1, 2, 3, ... from the oldest."""
-        earned = "real_yield" if plan.currency == INDEXED_UNIT else "hardy_yield"
+    def yield_today(self, *, real: bool = False) -> tuple[float, int] | None:
+        """The window's yields, weighted 1, 2, 3, ... from the oldest, and their number."""
+        earned = "real_yield" if real else "hardy_yield"
         rows = self.yields.dropna(subset=earned)
-        if rows.empty or not earns_the_offices_yield(self.company, plan):
+        if rows.empty:
+            return None
+        return float(np.average(rows[earned], weights=rows["year"] - rows["year"].min() + 1)), len(
+            rows
+        )
+
+    def interest(self, prior: Basis, plan: Plan) -> Basis:
+        """Today's yield, graded to the long-term rate."""
+        if not earns_the_offices_yield(self.company, plan):
             return {}
-        mean = np.average(rows[earned], weights=rows["year"] - rows["year"].min() + 1)
-        return {"interest": studied(prior["interest"], [mean], [mean], [len(rows)], [1.0])}
+        settings, item, real = (
+            self.company.assumptions,
+            prior["interest"],
+            plan.currency == INDEXED_UNIT,
+        )
+        long_term, today = settings.long_term_interest, self._yields_today[real]
+        if long_term is not None and real:
+            inflation = expected_inflation(self.company, self.inflation)
+            long_term = (1 + long_term) / (1 + (inflation.value[-1] if inflation else 0.0)) - 1
+        if today is None and long_term is None:
+            return {}
+        ends = (
+            today[0] if today else item.value[0],
+            item.value[-1] if long_term is None else long_term,
+        )
+        path = graded(*ends, settings.grading_years)
+        if today is None:
+            return {
+                "interest": replace(item, value=path, origin="override", reason=settings.reason)
+            }
+        # Each year's credibility is the weight that today's yield still has in it.
+        weights = np.linspace(1, 0, len(path)) if path[1:] else np.ones(1)
+        shown = replace(item, prior=path[-1:])
+        ones = np.ones(len(path))
+        return {"interest": studied(shown, list(path), today[0] * ones, today[1] * ones, weights)}
 
     def expenses(self, prior: Basis, plan: Plan, commission: Values | None) -> Basis:
         """A first year bears the renewal cost as well.
@@ -149,6 +178,14 @@ class Finances:
         return found
 
     @cached_property
+    def _yields_today(self) -> dict[bool, tuple[float, int] | None]:
+        return {real: self.yield_today(real=real) for real in (False, True)}
+
+    @cached_property
+    def _company_average(self) -> float | None:
+        return _recent_average(self.issues)
+
+    @cached_property
     def undivided_costs(self) -> list[tuple[str, str]]:
         """The functions and drivers that have a cost and no volume to divide it by."""
         rows = self.unit_costs[self.unit_costs["unit_cost"].isna()]
@@ -161,3 +198,17 @@ class Finances:
             return {}, 0
         keys = zip(rows["function"], rows["driver"], strict=True)
         return dict(zip(keys, rows["unit_cost"], strict=True)), int(rows["years"].max())
+
+
+def _recent_average(issues: Sequence[dict[str, Any]]) -> float | None:
+    """Of the fewest latest years that hold enough policies, less any one that would set it."""
+    count, total, largest = 0, 0.0, 0.0
+    for _, rows in groupby(reversed(issues), lambda row: row["year"]):
+        for row in rows:
+            count, total = count + row["policies"], total + row["sum_assured"]
+            largest = max(largest, row.get("largest_sum") or 0.0)
+        if count >= _ENOUGH_ISSUES:
+            break
+    if count > 1 and largest > max(_LARGEST_SHARE, 3 / count) * total:
+        count, total = count - 1, total - largest
+    return total / count if count else None

@@ -27,11 +27,15 @@ BASIS = Table(
         number("prior", "The value without the study."),
         number("margin", "The amount added for pricing, any floor included."),
         _VALUE,
-        number("growth", "The yearly inflation applied to a cost after the first policy year."),
+        number(
+            "growth",
+            "A cost's inflation into its second year. If that is the plan's, so are later years'.",
+        ),
         Column("origin", "VARCHAR", "study, prior or override."),
         Column("reason", "VARCHAR", "The reason that company.toml gives for a stated value."),
         replace(MORTALITY_TABLE, description="For mortality, the table that the value multiplies."),
         Column("classes", "VARCHAR", "For mortality, that table's changes by class, as JSON."),
+        Column("is_default", "BOOLEAN", "Whether the prior is tarifa's, as no setting gives one."),
     ),
 )
 

@@ -15,6 +15,7 @@ COSTS = ("thousand_expense", "policy_expense", "claim_expense")
 EXPENSES = ("premium_expense", *COSTS)
 RUNNING_EXPENSES = EXPENSES[:3]
 PER_POLICY = ("policy_expense", "claim_expense", "surrender_expense")
+_AMOUNTS = {*COSTS, "surrender_expense"}
 INDEXED_UNIT = "UDI"
 """It follows prices, so its plans earn the real yield and their costs do not grow."""
 
@@ -44,6 +45,8 @@ class Assumption:
     mortality_table: str | None = None
     classes: Classes | None = None
     reason: str | None = None
+    is_default: bool = False
+    """Whether its prior is tarifa's own, as no setting gives one."""
     pooled: bool = False
     """Whether its prior is itself the study of all plans together."""
 
@@ -55,6 +58,15 @@ class Assumption:
 def price_level(inflation: Values, years: int) -> Floats:
     """At the start of each year, from 1."""
     return np.append(1.0, np.cumprod(1 + run_on(inflation, years))[:-1])
+
+
+def graded(today: float, long_term: float, years: int) -> Values:
+    """By year from now, in equal steps. The long-term rate holds after so many years."""
+    return (
+        tuple(np.linspace(today, long_term, years + 1).tolist())
+        if years and today != long_term
+        else (long_term,)
+    )
 
 
 Basis = dict[str, Assumption]
@@ -78,6 +90,7 @@ def prior_basis(
         "interest": Assumption((plan.interest,)),
         "inflation": Assumption((0.0 if plan.currency == INDEXED_UNIT else inflation,)),
     }
+    basis = {name: replace(item, is_default=True) for name, item in basis.items()}
     if average_sum:
         basis["average_sum"] = Assumption((average_sum,))
     return as_prior(with_section(basis, plan, plan.current, commission, "prior"))
@@ -96,11 +109,11 @@ def as_prior(basis: Basis) -> Basis:
 
 
 def _prior_mortality(company: Company, plan: Plan) -> Assumption:
-    """The office's table for assured lives says nothing of riders, annuitants or class tables."""
-    if plan.coverage != "death" or plan.is_annuity or plan.classes.tables:
-        level, table = plan.mortality_multiplier, plan.table
-    else:
-        level, table = 1.0, company.study.expected_table
+    """A company's table for assured lives says nothing of riders, annuitants or class tables."""
+    has_its_own = plan.coverage != "death" or plan.is_annuity or plan.classes.tables
+    is_named = "expected_table" in company.study.model_fields_set
+    table = company.study.expected_table if is_named and not has_its_own else plan.table
+    level = plan.mortality_multiplier
     return Assumption((level,), mortality_table=table, classes=plan.classes)
 
 
@@ -142,9 +155,15 @@ def with_section(
     for name, values in given.items():
         old = result.get(name, Assumption(()))
         given_as = replace(old, value=values, origin=origin, reason=_reason(section, name))
-        result[name] = replace(given_as, credibility=(), margin=(), growth=None)
+        # A best estimate states today's costs, which go on rising. Other sections are as given.
+        rises = not isinstance(section, Assumed) and name in _AMOUNTS
+        growth = basis["inflation"].value if rises else None
+        is_default = old.is_default and origin != "prior"
+        result[name] = replace(
+            given_as, credibility=(), margin=(), growth=growth, is_default=is_default
+        )
     if section.inflation is not None:
-        growing = result.keys() & {*COSTS, "surrender_expense"}
+        growing = result.keys() & _AMOUNTS
         result |= {name: replace(result[name], growth=(section.inflation,)) for name in growing}
     return result | _on_new_table(result, section, origin)
 

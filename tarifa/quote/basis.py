@@ -5,10 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from tarifa.assumptions.basis_rows import read_bases
+from tarifa.assumptions.outlook import outlook
 from tarifa.errors import DataError
 from tarifa.load.readers import KINDS
 from tarifa.load.readers.folder import sources
 from tarifa.plans.basis import (
+    COSTS,
     EXPENSES,
     Basis,
     has_policy_costs,
@@ -26,6 +28,8 @@ from tarifa.warehouse.folder import OutFolder, published
 from tarifa.warehouse.ownership import is_same_company
 from tarifa.warehouse.sql import records
 
+from .inflation import read_inflation
+
 _STUDIED_FILES = ("policies", "extracts", "expenses", "investments")
 _FEED_THE_BASIS = ("study", "assumptions", "cost_centers", "commission_scales", "price_index")
 _LEAVE_THE_BASIS = ("pricing", "instalments", "cohort_ledger", "model_office")
@@ -41,6 +45,8 @@ def pricing_basis(
     at_home = plan.currency in (None, company.currency)
     average_sum = company.assumptions.average_sum if at_home else None
     prior = prior_basis(company, plan, commission, average_sum=average_sum)
+    rising = any(getattr(plan.best_estimate, name) for name in (*COSTS, "surrender_expense"))
+    prior |= outlook(company, plan, prior, read_inflation(folder, company) if rising else {})
     best = with_section(prior, plan, plan.best_estimate, commission, "override")
     basis = with_section(with_margins(best, company, plan), plan, section, commission, "override")
     source = "company.toml"
@@ -94,6 +100,11 @@ def _published(company: Company, code: str, out: OutFolder) -> tuple[Basis | Non
 def _changed(then: dict[str, Any], company: Company, code: str) -> bool:
     """A key added to `pricing` simply applies. One removed would leave its old value behind."""
     now = company.model_dump(mode="json")
+    if (
+        "grading_years" not in then["assumptions"]
+        and "credibility" not in company.assumptions.model_fields_set
+    ):
+        del then["assumptions"]["credibility"]  # that version had another default
     then = _with_later_keys(then, now, company.model_dump(mode="json", exclude_unset=True))
     old, new = then["plans"][code], now["plans"][code]
     old_pricing, new_pricing = old["pricing"] or {}, new["pricing"] or {}

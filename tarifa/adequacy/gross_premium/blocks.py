@@ -20,7 +20,7 @@ from tarifa.pricing.tariff_on_sale import Tariffs
 from tarifa.settings import Company
 
 from .book_value import POSITIONS, BookValue, Weights
-from .discounting import forward_rates
+from .discounting import forward_rates, runs_from_now
 from .run_off import MEASURES, Ints, RunOff
 
 CELL = (
@@ -107,6 +107,8 @@ def blocks(
             distinct, projected_as = np.unique(keys, axis=0, return_inverse=True)
             first = product.contract.ages[0]
             rates, unstated = forward_rates(company, market.forward_rates, plan, str(currency))
+            if rates is None and runs_from_now(plan, basis["interest"]):
+                rates = np.array(basis["interest"].value)
             run_off = RunOff(
                 pricer,
                 str(status),

@@ -7,6 +7,7 @@ import pandas as pd
 
 from tarifa import actuarial
 from tarifa.errors import suggestion
+from tarifa.plans.basis import Assumption
 from tarifa.plans.product import Floats
 from tarifa.settings import Company, Plan, SettingError
 from tarifa.settings.valuation import Discount
@@ -42,6 +43,11 @@ def forward_rates(
         "technical rates. Set adequacy.discount_by_currency."
     )
     return np.array([plan.interest]), warning
+
+
+def runs_from_now(plan: Plan, interest: Assumption) -> bool:
+    """Graded rates are by year from the valuation date. A plan's own list is by policy year."""
+    return interest.origin != "prior" and plan.best_estimate.interest is None
 
 
 def _curve(curves: pd.DataFrame, key: tuple[str, ...], name: str) -> Floats:
