@@ -6,11 +6,12 @@ import sys
 import tempfile
 from pathlib import Path
 
-from . import closes, commands, extracts, pricing, reading, study, valuation
+from . import closes, commands, credibility, extracts, pricing, reading, study, valuation
 
 BENCHMARKS = {
     "commands": commands.main,
     "pricing": pricing.main,
+    "credibility": credibility.main,
     "reading": reading.main,
     "study": study.main,
     "valuation": valuation.main,

@@ -9,6 +9,7 @@ from tarifa.settings import Plan
 from tarifa.warehouse.build import Build, SkipStep
 
 from .basis_rows import to_rows
+from .experience_warnings import experience_warnings
 from .finances import earns_the_offices_yield
 from .proposal import Proposal, proposals
 from .tables import BASIS
@@ -28,6 +29,12 @@ def write_basis(build: Build) -> None:
             for warning in _warnings(proposal):
                 warned[warning].append(code)
         build.append(BASIS, rows)
+        adopted = {code: proposal.best_estimate for code, proposal in proposed.items()}
+        observed = next(iter(proposed.values())).observed
+        for code, warning in dict.fromkeys(experience_warnings(observed, adopted)):
+            warned[warning].append(code)
+        if build.company.study.groups and build.company.assumptions.credibility != "variance":
+            build.warn(BASIS, 'study.groups is used only with credibility = "variance".')
         for function, driver in next(iter(proposed.values())).finances.undivided_costs:
             if function == "claims":
                 build.warn(

@@ -15,6 +15,7 @@ from tarifa.warehouse.build import Build, SkipStep
 
 from .basis_rows import to_rows
 from .finances import pooled_costs
+from .pools import UNKNOWN_PLAN, pool_of
 from .proposal import Proposal, proposals
 from .tables import BACK_TEST, BACK_TEST_BASIS
 
@@ -60,7 +61,8 @@ def write_back_test(build: Build) -> None:
 def _deaths(build: Build, earlier: dict[str, Proposal]) -> Iterator[dict[str, Any]]:
     """Those of the last twelve months, with the ones not yet reported."""
     for code, lives in Observations.read(build, "last_year").lives.groupby("plan"):
-        proposal = earlier[str(code)]
+        if (proposal := earlier.get(str(code))) is None:
+            continue
         basis, years = proposal.best_estimate, lives["policy_year"].to_numpy()
         q = proposal.observed.rates(lives, basis["mortality"]) * basis["mortality"].value[0]
         q = np.minimum(q * basis["selection"].by_year(years.max())[years - 1], 1.0)
@@ -82,15 +84,34 @@ def _lapses(build: Build, earlier: dict[str, Proposal]) -> Iterator[dict[str, An
         and not exists (from {studies.EXIT_CAUSES} where not lapses_are_known)
         group by all having exposure > 0 order by all"""
     )
-    for code, rows in cells[cells["plan"].isin(earlier)].groupby("plan"):
-        years = rows["policy_year"].to_numpy()
-        rates = earlier[str(code)].best_estimate["lapse"].by_year(years.max())[years - 1]
+    known = cells[cells["plan"].isin(earlier)].astype({"lapses": float})
+    if known.empty:
+        return
+    years = int(known["policy_year"].max())
+    rates = {code: each.best_estimate["lapse"].by_year(years) for code, each in earlier.items()}
+    pairs = zip(known["plan"], known["policy_year"], strict=True)
+    known["rate"] = [rates[code][year - 1] for code, year in pairs]
+    if build.company.assumptions.credibility == "variance" and UNKNOWN_PLAN not in earlier:
+        observed = next(iter(earlier.values())).observed
+        assured = known["plan"].map(lambda code: pool_of(observed, code) == "assured")
+        known = _with_unknown(known, assured, cells[cells["plan"] == UNKNOWN_PLAN])
+    for code, rows in known.groupby("plan"):
         yield {
             "plan": code,
             "actual": rows["lapses"].sum(),
-            "expected": rows["exposure"] @ rates,
+            "expected": rows["exposure"] @ rows["rate"],
             "exposure": rows["exposure"].sum(),
         }
+
+
+def _with_unknown(known: pd.DataFrame, sharing: pd.Series, unknown: pd.DataFrame) -> pd.DataFrame:
+    """The basis counted the lapses of no known plan, so they are shared by expected lapses."""
+    weight = known["exposure"] * known["rate"] * sharing
+    share = (weight / weight.groupby(known["policy_year"]).transform("sum")).fillna(0.0)
+    added = unknown.set_index("policy_year")[["lapses", "exposure"]].astype(float)
+    return known.assign(
+        **{n: known[n] + share * known["policy_year"].map(added[n]).fillna(0.0) for n in added}
+    )
 
 
 def _compared(plans: pd.DataFrame, confidence: float) -> pd.DataFrame:

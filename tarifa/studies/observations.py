@@ -1,7 +1,9 @@
 """The deaths and lapses of one period, by cell."""
 
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -19,6 +21,8 @@ from tarifa.warehouse.build import Build
 
 from .graduation import OwnTables, graduate
 from .tables import CELLS, EXIT_CAUSES
+
+_Result = TypeVar("_Result")
 
 # Short-term cover says nothing of the lives, or the holders, of the plans that are projected.
 _LONG_TERM = (
@@ -41,6 +45,15 @@ _LAPSES = f"""
     from {_LONG_TERM} where period = ? and complete_year and owes_premium
     and not exists (from {EXIT_CAUSES} where not lapses_are_known)
     group by all having exposure > 0 order by all"""
+# No policy is surrendered in its last year of cover, so that year would only dilute the rate.
+_SURRENDERS = f"""
+    select plan, total(lapse_exposure) as exposure, sum(net_lapses) as lapses
+    from {_LONG_TERM} left join (select plan, term, to_age from {PLANS}) using (plan)
+    where period = ? and complete_year and not owes_premium
+    and coalesce(policy_year < term, issue_age + policy_year < to_age, true)
+    and not exists (from {EXIT_CAUSES} where not lapses_are_known)
+    group by all having exposure > 0 order by all"""
+_RIDERS = f"select plan from {CELLS} group by plan having bool_and(is_rider)"
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +64,11 @@ class Observations:
     lapses: pd.DataFrame
     """Complete years after which another premium was due, net of reinstatements."""
     loaded_tables: Tables
+    surrenders: pd.DataFrame
+    """By plan: the same for the years after the last premium."""
+    riders: frozenset[str] = frozenset()
+    """The plans that were only ever sold on top of a basic cover."""
+    _shared: dict[Hashable, object] = field(default_factory=dict)
     _compared: dict[object, pd.DataFrame] = field(default_factory=dict)
 
     @classmethod
@@ -58,7 +76,14 @@ class Observations:
         """`period` is a row of `raw.periods`."""
         annuities = [code for code, plan in build.company.plans.items() if plan.is_annuity]
         lives, lapses = build.frame(_LIVES, period, annuities), build.frame(_LAPSES, period)
-        return cls(build.company, lives, lapses, mortality_tables(build.connection))
+        tables, riders = mortality_tables(build.connection), frozenset(build.frame(_RIDERS)["plan"])
+        return cls(build.company, lives, lapses, tables, build.frame(_SURRENDERS, period), riders)
+
+    def once(self, key: Hashable, work: Callable[[], _Result]) -> _Result:
+        """What all plans share is worked out for the first that asks."""
+        if key not in self._shared:
+            self._shared[key] = work()
+        return cast(_Result, self._shared[key])
 
     @cached_property
     def own_tables(self) -> OwnTables:

@@ -20,6 +20,8 @@ PLAN = """
     table = "EM_82_89"
     interest = 0.05
 """
+K = 1 / 0.15**2
+LIMITED = 'assumptions.credibility = "limited_fluctuation"\n'
 COSTS = [
     {
         "year": 2024,
@@ -63,10 +65,10 @@ def test_with_no_data_the_prior_stands(derive):
     assert rows(build, "interest", "pricing").value.tolist() == pytest.approx([0.04])
 
 
-def test_mortality_is_blended_from_the_years_past_selection(derive):
+def test_limited_fluctuation_blends_mortality_from_the_years_past_selection(derive):
     ageless = lives(500, 10, issue_age=None)
     build = derive(
-        company="assumptions.full_credibility = 1600",
+        company=LIMITED + "assumptions.full_credibility = 1600",
         cells=[lives(400, 50_000), lives(400, 100_000, policy_year=1), ageless],
     )
     (level,) = rows(build, "mortality").itertuples()
@@ -78,24 +80,31 @@ def test_mortality_is_blended_from_the_years_past_selection(derive):
 def test_unequal_sums_lower_credibility(derive):
     """Half the lives hold 1 and half hold 3, so a death is worth 2^2 / 5 of one."""
     amounts = {"exposure_amount": 2e5, "exposure_amount_squared": 5e5, "completed_amount": 1000}
-    (level,) = rows(derive(cells=[lives(541, 1e5, **amounts)]), "mortality").itertuples()
+    (level,) = rows(
+        derive(company=LIMITED, cells=[lives(541, 1e5, **amounts)]), "mortality"
+    ).itertuples()
     assert (level.observed, level.credibility) == pytest.approx((0.5, np.sqrt(0.5 * 0.8)))
 
 
-def test_a_young_book_takes_its_level_from_all_years_net_of_prior_selection(derive):
-    build = derive("current.selection = [0.5]", cells=[lives(2000, 500_000, policy_year=1)])
+def test_limited_fluctuation_takes_a_young_books_level_from_all_years(derive):
+    build = derive(
+        "current.selection = [0.5]", LIMITED, cells=[lives(2000, 500_000, policy_year=1)]
+    )
     assert rows(build, "mortality").value[0] == pytest.approx(0.8)
     assert rows(build, "selection").value.tolist() == [0.5, 1]
 
 
-def test_no_deaths_never_give_a_zero_rate(derive):
-    (level,) = rows(derive(cells=[lives(0, 100)]), "mortality").itertuples()
-    assert (level.observed, level.value, level.origin) == (0, 1, "prior")
+@pytest.mark.parametrize("rule", ["", LIMITED])
+def test_a_file_with_no_exits_leaves_the_prior_and_says_that_it_is_rejected(derive, rule):
+    build = derive(company=rule, cells=[lives(0, 1e4, plan="T"), lapsing(0, 1e4, plan="T")])
+    for name, prior in [("mortality", 1), ("lapse", 0.3)]:
+        assert rows(build, name).loc[0, ["value", "origin"]].tolist() == [prior, "prior"]
+        assert f"T: its own experience rejects the best estimate of {name}" in warnings(build)
 
 
 def test_a_ratio_is_measured_on_the_table_it_multiplies(derive):
     build = derive('current.table = "CNSF_2000_I"', cells=[lives(3166, 2e6, policy_year=11)])
-    assert rows(build, "mortality").value[0] == pytest.approx(0.5)
+    assert rows(build, "mortality").observed[0] == pytest.approx(0.5)
 
 
 def test_an_overriding_table_drops_the_studied_level_and_selection(derive):
@@ -109,7 +118,7 @@ def test_an_overriding_table_drops_the_studied_level_and_selection(derive):
 def test_the_mortality_floor_holds_only_for_pricing(derive):
     build = derive(company="assumptions.mortality_floor = 1", cells=[lives(2000, 400_000)])
     values = [rows(build, "mortality", basis).value[0] for basis in ("best_estimate", "pricing")]
-    assert values == pytest.approx([0.5, 1])
+    assert values == pytest.approx([(2000 + K) / (4000 + K), 1])
 
 
 def test_lapses_come_from_complete_years_net_of_reinstatements(derive):
@@ -119,12 +128,12 @@ def test_lapses_come_from_complete_years_net_of_reinstatements(derive):
         lapsing(1, 10_000, plan="T", owes_premium=False),
     ]
     found = rows(derive("current.lapse = 0.1", cells=cells), "lapse")
-    assert (found.value.tolist(), found.origin[0]) == ([0.2], "study")
+    assert (found.observed[0], found.volume[0], found.origin[0]) == (0.2, 2000, "study")
 
 
 def test_a_pricing_override_is_only_the_prior_of_the_best_estimate(derive):
     override = "pricing = { mortality_multiplier = 0.5, reason = 'Reinsured' }"
-    for cells, best in [([], 0.5), ([lives(3000, 1e5)], 3)]:
+    for cells, best in [([], 0.5), ([lives(3000, 1e5)], 0.5 * (3000 + K) / (500 + K))]:
         build = derive(override, cells=cells)
         (priced,) = rows(build, "mortality", "pricing").itertuples()
         assert (priced.value, priced.origin, priced.reason) == (0.5, "override", "Reinsured")
@@ -160,7 +169,7 @@ def test_buhlmann_straub_moves_a_plan_from_the_office_towards_its_own(derive):
 
 def test_a_plan_with_no_deaths_takes_the_offices_level_and_says_so(derive):
     build = derive(cells=[lives(2000, 1e5, plan="U"), lives(0, 1, plan="T")])
-    assert rows(build, "mortality").value[0] == pytest.approx(2, rel=1e-4)
+    assert rows(build, "mortality").value[0] == pytest.approx((2000 + K) / (1000 + K), rel=1e-3)
     assert "T: no deaths in the window" in warnings(build)
 
 

@@ -14,6 +14,7 @@ from tarifa.studies.unreported_deaths import write_completion
 from tests.harness import FLAT, HEAD, lapsing, lives, loaded, modelled, priced, warnings
 from tests.published import bundled
 
+K = 1 / 0.15**2
 PLAN = """
     [plans.T]
     kind = "term"
@@ -218,8 +219,11 @@ def test_the_back_test_sets_its_basis_without_the_last_year(tmp_path):
     build.append(studies.PRICE_LEVELS, [{"year": 2023, "closing_restatement": 1.25}])
     write_back_test(build)
     rows = build.frame("from assumptions.back_test where plan is null").set_index("measure")
+    pooled = 0.3 - 0.1 * 1e4 / (1e4 + 0.7 / (0.3 * 0.5**2))
+    lapses = rows.expected["lapses"]
+    assert 200 < lapses < 1000 * pooled
     assert rows.expected.to_dict() == pytest.approx(
-        {"deaths": 200, "lapses": 200, "expenses": 20 * 12 * 1.1}
+        {"deaths": 100 * (2000 + K) / (1000 + K), "lapses": lapses, "expenses": 20 * 12 * 1.1}
     )
     assert rows.as_expected.to_dict() == {"deaths": False, "lapses": True, "expenses": False}
-    assert "Last year's deaths were 150% of" in warnings(build)
+    assert "Last year's deaths were 153% of" in warnings(build)
