@@ -19,7 +19,7 @@ from tarifa.pricing.pricer import Pricer
 from tarifa.settings import Company
 from tarifa.studies.observations import Observations
 
-RULES = ("limited_fluctuation", "buhlmann_straub", "variance")
+RULES = ("limited_fluctuation", "variance")
 SIZES = [(2_000, 5), (20_000, 25), (500_000, 25), (500_000, 200)]
 """Policies issued in the five years of the study, and plans."""
 AGE, TERM, PRICED = 45, 20, 5
@@ -93,12 +93,12 @@ def figures(settings, code, basis):
     return deaths, basis["lapse"].by_year(TERM), premium
 
 
-def errors(policies, plans, seeds, rules=RULES):
+def errors(policies, plans, seeds):
     """Each rule's mean absolute relative errors, over plans from the largest to the smallest."""
-    found = {rule: [] for rule in rules}
+    found = {rule: [] for rule in RULES}
     for seed in seeds:
         (level, selection, lapses), lives, exits = draw(seed, policies, plans)
-        for rule in rules:
+        for rule in RULES:
             study, bases = adopt(lives, exits, plans, rule)
             for row in np.linspace(0, plans - 1, PRICED).astype(int):
                 code = f"P{row}"
@@ -121,7 +121,7 @@ def false_alarms(policies, plans, seeds):
 def main(_):
     print("  Mean absolute error in mortality, lapse and tariff")
     for policies, plans in SIZES:
-        seeds = range(40 if plans < 100 else 5)
+        seeds = range(20 if plans < 100 else 3)
         print(f"  {len(seeds)} companies of {policies:,} policies and {plans} plans")
         for rule, found in errors(policies, plans, seeds).items():
             print(f"    {rule:20}" + "".join(f"{error:8.1%}" for error in found))

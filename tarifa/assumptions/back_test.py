@@ -108,9 +108,10 @@ def _with_unknown(known: pd.DataFrame, sharing: pd.Series, unknown: pd.DataFrame
     """The basis counted the lapses of no known plan, so they are shared by expected lapses."""
     weight = known["exposure"] * known["rate"] * sharing
     share = (weight / weight.groupby(known["policy_year"]).transform("sum")).fillna(0.0)
-    added = unknown.set_index("policy_year")[["lapses", "exposure"]].astype(float)
+    names = ["lapses", "exposure"]
+    added = unknown.set_index("policy_year")[names].astype(float)
     return known.assign(
-        **{n: known[n] + share * known["policy_year"].map(added[n]).fillna(0.0) for n in added}
+        **{n: known[n] + share * known["policy_year"].map(added[n]).fillna(0.0) for n in names}
     )
 
 

@@ -54,7 +54,7 @@ def _mortality(study: Observations, adopted: Bases) -> _Warnings:
         return
     now = Deaths.against(study, adopted, codes)
     before = Deaths.against(study, priors(study, priced=True), codes)
-    confidence = _confidence(np.count_nonzero(now.expected) + len(codes))
+    confidence = _confidence(int(np.count_nonzero(now.expected)) + len(codes))
     pools = np.array([pool_of(study, code) for code in codes])
     each_year = [slice(year, year + 1) for year in range(study.company.study.select_years)]
     for name, years, parts in [("mortality", LATER, []), ("selection", SELECT, each_year)]:
@@ -94,7 +94,7 @@ def _lapses(study: Observations, adopted: Bases, name: str) -> _Warnings:
     stated = priors(study, priced=True)
     found = {code: lapse_study(study, stated[code], code, name)[1] for code in adopted}
     seen = {code: pool[code] for code, pool in found.items() if code in pool}
-    confidence = _confidence(sum(np.count_nonzero(own.exposure) + 1 for own in seen.values()))
+    confidence = _confidence(sum(int(np.count_nonzero(own.exposure)) + 1 for own in seen.values()))
     for code, own in seen.items():
         if not own.exposure.any():
             continue

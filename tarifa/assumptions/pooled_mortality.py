@@ -27,7 +27,7 @@ class _Company:
 
     level: float
     behind_level: tuple[float, float]
-    """The ratio and deaths of the later years, or of the last select years if there are none."""
+    """The ratio and deaths of the later years, or of the select years that carry on."""
     selection: Floats
     observed: Floats
     """Each select year's deaths, over those expected at that level."""
@@ -89,9 +89,12 @@ def _company(deaths: Deaths) -> _Company:
     actual, expected = deaths.actual[0], deaths.expected[0]
     # What the select years say of the level fades as the later years speak for themselves.
     last = _last_select_years(deaths)
-    behind = deaths.over(LATER) if expected[-1] else last
-    start = 1 + (_carried_on(last) - 1) * float(factor(0.0, expected[-1], _LEVEL_SPREAD))
+    start = 1 + (_carried_on(deaths.over(SELECT), last) - 1) * float(
+        factor(0.0, expected[-1], _LEVEL_SPREAD)
+    )
     level = start * float(factor(actual[-1], expected[-1] * start, _LEVEL_SPREAD))
+    spans = [deaths.over(LATER)] if expected[-1] else [last, deaths.over(SELECT)]
+    behind = next((span for span in spans if span.ratio.item() > level), spans[0])
     actual, expected = actual[SELECT], expected[SELECT] * level
     return _Company(
         level,
@@ -109,11 +112,17 @@ def _last_select_years(deaths: Deaths) -> Deaths:
     return deaths.over(slice(first, -1))
 
 
-def _carried_on(last: Deaths) -> float:
-    """Light select years may be underwriting, which wears off. Heavy last ones may well last."""
-    beyond_chance = last.interval(OWN_INTERVAL)[0][0] > 1
-    spread = _SELECTION_SPREAD if beyond_chance else _LEVEL_SPREAD
-    return max(1.0, factor(last.actual, last.expected, spread).item())
+def _carried_on(whole: Deaths, last: Deaths) -> float:
+    """Light select years may be underwriting, which wears off. Heavy last ones may well last.
+
+    The last years have the fewest deaths, so they start from the result of all the select years.
+    """
+    carried = 1.0
+    for years in (whole, last):
+        low, high = years.interval(OWN_INTERVAL)
+        spread = _LEVEL_SPREAD if low[0] <= carried <= high[0] else _SELECTION_SPREAD
+        carried = max(1.0, carried * factor(years.actual, years.expected * carried, spread).item())
+    return carried
 
 
 def _evidence(

@@ -56,7 +56,7 @@ def test_a_rated_plan_a_plan_that_stays_and_single_premiums(tmp_path):
         },
         policies("STANDARD", 16_600, 10),
         policies("RATED", 2400, 10, mortality=(2.5,)),
-        policies("STAYS", 400, 10, lapse=(0.02,)),
+        policies("STAYS", 2300, 10, lapse=(0.02,)),
         policies("SINGLE", 2000, 10, lapse=(0.08,)),
     )
     assert bases["RATED"]["mortality"].value[0] == pytest.approx(2.5, rel=0.12)

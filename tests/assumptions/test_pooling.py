@@ -208,5 +208,5 @@ def test_the_published_rows_explain_each_value(policies):
 
 
 def test_the_default_errs_less_than_limited_fluctuation():
-    found = credibility.errors(20_000, 5, range(12), ("limited_fluctuation", "variance"))
+    found = credibility.errors(20_000, 5, range(12))
     assert (found["variance"] < found["limited_fluctuation"]).all()
