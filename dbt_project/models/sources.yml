@@ -16,6 +16,7 @@ sources:
       - name: policies
       - name: previous_basis
       - name: settings
+      - name: study_days
   - name: staging
     tables:
       - name: completion_days

@@ -88,6 +88,7 @@ SETTINGS = Table(
         number("large_move_points", "The same for interest and inflation, as a difference."),
         Column("company_toml", "VARCHAR", "The settings file's text."),
         Column("catalogue", "VARCHAR", "The rows of the catalogue of plans, as JSON."),
+        Column("stated_observed_from", "DATE", "study.observed_from, if it is set."),
     ),
     published=False,
 )
@@ -104,6 +105,20 @@ PERIODS = Table(
         Column("first_day", "DATE", "Its first day."),
         Column("last_day", "DATE", "Its last."),
         Column("last_year_start", "DATE", "The first day of its last twelve months."),
+    ),
+    published=False,
+)
+
+STUDY_DAYS = Table(
+    "raw",
+    "study_days",
+    "load",
+    "Each day of the periods, and the day after them. Empty unless study.exclude is set.",
+    ("day",),
+    (
+        Column("day", "DATE", "The day."),
+        Column("is_excluded", "BOOLEAN", "Whether it is left out of the mortality study."),
+        Column("excluded_before", "INTEGER", "How many of the earlier days are."),
     ),
     published=False,
 )

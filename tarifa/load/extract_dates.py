@@ -68,4 +68,7 @@ def check_extract_dates(build: Build) -> None:
             f"{book} has no extract by {company.as_of}, so none of its covers is in this close.",
         )
     observed_from = max(starts) + timedelta(days=1) if starts else None
-    build.connection.execute(f"update {SETTINGS} set observed_from = ?", [observed_from])
+    build.connection.execute(
+        f"update {SETTINGS} set observed_from = greatest(?::date, stated_observed_from)",
+        [observed_from],
+    )

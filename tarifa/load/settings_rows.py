@@ -18,6 +18,7 @@ def write_settings(build: Build, company: Company, written: WrittenSettings) -> 
         "window_start": company.window_start,
         "expected_table": company.study.expected_table,
         "unknown_exits": company.study.unknown_exits,
+        "stated_observed_from": company.study.observed_from,
         "large_move_share": company.assumptions.large_move.share,
         "large_move_points": company.assumptions.large_move.points,
         "company_toml": written.text,
@@ -33,6 +34,8 @@ def write_settings(build: Build, company: Company, written: WrittenSettings) -> 
         build.append(context.PLANS, [r | {"catalogue_line": lines.get(r["plan"])} for r in rows])
     build.append(context.EXPENSE_RULES, list(_expense_rules(company)))
     build.append(context.PERIODS, _periods(company))
+    if company.study.exclude:
+        build.append(context.STUDY_DAYS, list(_study_days(company)))
     build.append(context.CAPTIVE_ASSETS, [{"asset_class": c} for c in company.study.captive_assets])
 
 
@@ -80,6 +83,16 @@ def _expense_rules(company: Company) -> Iterator[dict[str, Any]]:
                 "share_through": through,
             }
             before = through
+
+
+def _study_days(company: Company) -> Iterator[dict[str, Any]]:
+    """With a running count, from which SQL finds the days excluded between any two."""
+    first, before = min(period["first_day"] for period in _periods(company)), 0
+    for number in range((company.as_of - first).days + 2):
+        day = first + timedelta(days=number)
+        excluded = any(start <= day <= end for start, end in company.study.exclude)
+        yield {"day": day, "is_excluded": excluded, "excluded_before": before}
+        before += excluded
 
 
 def _periods(company: Company) -> list[dict[str, Any]]:

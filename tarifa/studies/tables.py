@@ -106,7 +106,11 @@ EXIT_CAUSES = Table(
 )
 
 _LIFE = (PLAN, SEX, SMOKER, ISSUE_AGE, POLICY_YEAR)
-_COMPLETE = Column("complete_year", "BOOLEAN", "Whether the whole policy year is in the window.")
+_COMPLETE = Column(
+    "complete_year",
+    "BOOLEAN",
+    "Whether the whole policy year is in the window, with time for its lapses to be processed.",
+)
 _CALENDAR = Column("calendar_year", "INTEGER", "Exposure after an exit stays in the exit's year.")
 _AMOUNT = number("exposure_amount", "Exposure times the sum assured, in the reporting currency.")
 _DEATHS = (
@@ -278,7 +282,35 @@ CELLS = Table(
         number("lapse_exposure_amount", "That times the sum assured."),
         number("lapse_exposure_amount_squared", "That times its square."),
         *(column for column in _LAPSES if "lapse" in column.name),
+        Column(
+            "is_paid_up", "BOOLEAN", "Whether made paid-up, and so in no published lapse table."
+        ),
     ),
+    published=False,
+)
+
+UNPAID_LAPSES = Table(
+    "staging",
+    "unpaid_lapses",
+    "studies",
+    "The lapses that the lapse study dates at paid_to, which is before their date in the files.",
+    ("policy_id",),
+    (
+        POLICY_ID,
+        Column("sequence", "INTEGER", "The span of the policy's history that the lapse ended."),
+        Column("lapse_date", "DATE", "The date to which premiums were paid."),
+        Column("known_on", "DATE", "The day from which the lapse was known."),
+    ),
+    published=False,
+)
+
+LAPSE_DELAYS = Table(
+    "staging",
+    "lapse_delays",
+    "studies",
+    "How long after its end a policy year is still open to unprocessed lapses, in each period.",
+    ("period",),
+    (PERIOD, Column("days", "INTEGER", "The days that must pass before the year is complete.")),
     published=False,
 )
 

@@ -33,7 +33,8 @@ _DEATHS = f"""(
     ) left join (
         select policy_id, occurred as day, min(reported) as first_claim from {inputs.CLAIMS}
         group by all
-    ) using (policy_id, day))"""
+    ) using (policy_id, day)
+    where not exists (from {context.SETTINGS} where day < stated_observed_from))"""
 
 
 def write_completion(build: Build) -> None:

@@ -9,6 +9,7 @@ from tarifa.warehouse.sql import literal
 
 from . import tables as studies
 from .statistics_tables import ACQUISITION, COMMISSIONS_PAID
+from .unusual_years import warn_of_lapse_years, warn_of_mortality_years
 
 
 def review(build: Build, table: Table) -> str | None:
@@ -19,6 +20,10 @@ def review(build: Build, table: Table) -> str | None:
     if table is COMMISSIONS_PAID:
         _warn_of_commissions(build)
         return build.skip_reason(ACQUISITION)
+    if table is studies.MORTALITY:
+        warn_of_mortality_years(build)
+    if table is studies.LAPSE:
+        warn_of_lapse_years(build)
     if build.count(table):
         return None
     if table is studies.DISAGREEMENTS:
@@ -35,6 +40,8 @@ def review(build: Build, table: Table) -> str | None:
     if not build.company.cost_centers:
         return "company.toml has no cost_centers to allocate the expenses"
     if not build.scalar("select count(*) from staging.study_years where is_observed"):
+        if build.scalar(f"select observed_from = stated_observed_from from {context.SETTINGS}"):
+            return "study.observed_from leaves no whole calendar year"
         return "the extracts do not cover a whole calendar year"
     return "no expenses of the window's years are allocated to individual life"
 
@@ -177,6 +184,31 @@ CAUTIONS = (
             and not exists (from {studies.COMPLETION})""",
         "Deaths are reported {:.0f} days late on average. Those still unreported are not in "
         "the mortality study, which therefore runs low.",
+    ),
+    Caution(
+        studies.POLICY_HISTORY,
+        f"""select max(stated_observed_from) from {context.SETTINGS}
+            where stated_observed_from > opening_date + 1""",
+        "The movement report opens before study.observed_from, {}, so its opening figures and its "
+        "exits lack the policies that the files no longer hold.",
+    ),
+    Caution(
+        studies.LAPSE,
+        # Lapses spread evenly would put a sixth in the two months after an anniversary.
+        f"""select avg(is_just_after::int) from (
+                select coalesce(lapse_date, valid_to) - 1 as last_day,
+                    date_sub('month', issue_date, last_day) as months,
+                    months % 12 < 2 and months >= 12 as is_just_after
+                from {studies.POLICY_HISTORY} as h cross join {context.SETTINGS} as s
+                left join {studies.UNPAID_LAPSES} using (policy_id, sequence)
+                where ended_by in ('lapse', 'cancelled') and status = 'active'
+                and reinstated_on is null and not has_unknown_cause and not is_rider
+                and valid_to > greatest(window_start, h.observed_from) and months >= 11
+            ) having count(*) >= 20 and avg(is_just_after::int) > 0.3 + 1 / sqrt(count(*))""",
+        "{:.0%} of the lapses from the first anniversary on fall in the two months after an "
+        "anniversary. If they are dated at the end of the grace period, each counts a policy year "
+        "late, and first-year lapse runs low. Give each policy's paid_to, or date each lapse on "
+        "the day that the unpaid premium was due.",
     ),
     Caution(
         studies.EXPENSE_ALLOCATIONS,

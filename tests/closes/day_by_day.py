@@ -14,13 +14,13 @@ def anniversary(issue, years):
     return date(year, issue.month, min(issue.day, monthrange(year, issue.month)[1]))
 
 
-def study(policies, movements, terms, start, as_of):
+def study(policies, movements, terms, start, as_of, exclude=()):
     """Totals by measure, policy year and calendar year. A day's movements come in acting order."""
     totals = defaultdict(float)
     for policy in policies:
         known = _known(movements[policy["policy_id"]], as_of)
         if policy["issue_date"] <= as_of and all(row["movement"] != "not_taken" for row in known):
-            _walk(policy, known, terms[policy["plan"]], start, as_of, totals)
+            _walk(policy, known, terms[policy["plan"]], start, as_of, totals, exclude)
     return totals
 
 
@@ -39,13 +39,14 @@ def _known(rows, day):
     return [row for row in rows if row.get("reported_date", row["date"]) <= day]
 
 
-def _walk(policy, known, term, start, as_of, totals):
+def _walk(policy, known, term, start, as_of, totals, exclude=()):
     issue, amount = policy["issue_date"], policy["sum_assured"]
     status, full_amount, year, day = "active", amount, 1, issue
     lapse_tail = None  # the policy year to whose end a lapse is exposed
     lapsed_years, expiry = [], None
     while True:
         previous_year = year
+        counts = not any(first <= day <= last for first, last in exclude)
         if day == anniversary(issue, year):
             year += 1
         if term and year > term:
@@ -61,7 +62,7 @@ def _walk(policy, known, term, start, as_of, totals):
             elif movement == "reinstatement":
                 status, amount, lapse_tail, lapsed_years = "active", full_amount, None, []
             elif movement == "death":
-                if status in COVERED and day >= start:
+                if status in COVERED and day >= start and counts:
                     totals["deaths", year, day.year] += 1
                     totals["death_amount", year, day.year] += amount
                     end = anniversary(issue, year)
@@ -83,7 +84,7 @@ def _walk(policy, known, term, start, as_of, totals):
             break
         if day >= start:
             share = DAY / (anniversary(issue, year) - anniversary(issue, year - 1))
-            if status in COVERED and day <= as_of:
+            if status in COVERED and day <= as_of and counts:
                 totals["exposure", year, day.year] += share
                 totals["exposure_amount", year, day.year] += share * amount
             if status == "active" and day <= as_of:

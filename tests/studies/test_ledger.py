@@ -36,7 +36,8 @@ def test_the_back_tests_exposure_is_that_of_a_study_made_a_year_ago(ledger):
     with duckdb.connect(ledger.out / ".tarifa" / "build.duckdb", read_only=True) as build:
         found = build.execute(
             """select policy_year, calendar_year, sum(mortality_exposure) as exposure,
-                sum(columns('^(deaths|(exposure|death|lapse)_amount|lapse_exposure|.*lapses)$'))
+                sum(columns('^(deaths|(exposure|death)_amount)$')),
+                sum(columns('^(lapse_amount|lapse_exposure|.*lapses)$')) filter (not is_paid_up)
             from staging.exposure_cells where period = 'earlier' and plan in ('T3', 'OV')
             group by all"""
         ).df()

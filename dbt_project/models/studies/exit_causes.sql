@@ -7,7 +7,7 @@ with exits as (
         count(case when h.ended_by in ({{ withdrawals() }}) then 1 end) as lapses,
         count(case when h.ended_by = 'death' then 1 end) as deaths
     from {{ ref('policy_history') }} as h
-    inner join {{ source('raw', 'settings') }} as s on h.valid_to >= s.window_start
+    inner join {{ source('raw', 'settings') }} as s on h.valid_to >= greatest(s.window_start, s.stated_observed_from)
     where not h.is_rider and not h.is_short_term
 )
 

@@ -8,6 +8,12 @@ unit_tests:
           - {first_day: 2020-01-01, last_day: 2022-12-31}
       - input: source('staging', 'completion_days')
         rows: []
+      - input: source('raw', 'study_days')
+        rows: []
+      - input: ref('unpaid_lapses')
+        rows: []
+      - input: ref('lapse_delays')
+        rows: []
       - input: ref('policy_history')
         format: csv
         rows: |
@@ -43,6 +49,12 @@ unit_tests:
         rows:
           - {first_day: 2019-01-01, last_day: 2022-12-31}
       - input: source('staging', 'completion_days')
+        rows: []
+      - input: source('raw', 'study_days')
+        rows: []
+      - input: ref('unpaid_lapses')
+        rows: []
+      - input: ref('lapse_delays')
         rows: []
       - input: ref('policy_history')
         format: csv

@@ -2,7 +2,7 @@
 
 {% set key = 'period, plan, sex, smoker, issue_age, ' ~ dimensions()
     ~ ', covers_death, is_rider, extra_mortality, policy_year, complete_year, owes_premium'
-    ~ ', closed_lately, closing_year' %}
+    ~ ', closed_lately, closing_year, is_paid_up' %}
 {% set exposures = {
     'exposure_amount': ('mortality', 'sum_assured'),
     'exposure_amount_squared': ('mortality', 'sum_assured * sum_assured'),

@@ -11,5 +11,5 @@ select
     {{ total('lapse_amount') }} as lapse_amount,
     {{ total('net_lapse_amount') }} as net_lapse_amount
 from {{ ref('exposure_cells') }}
-where period = 'study' and (lapse_exposure > 0 or lapses > 0)
+where period = 'study' and not is_paid_up and (lapse_exposure > 0 or lapses > 0)
 group by {{ key }}

@@ -9,9 +9,11 @@ with counts as (
         count(*) as in_history
     from {{ ref('policy_history') }} as h
     cross join {{ source('raw', 'settings') }} as s
+    left join {{ source('raw', 'study_days') }} as x on h.valid_to = x.day
     where
         h.ended_by = 'death' and h.covers_death and h.is_taken
         and h.valid_to >= greatest(s.window_start, h.observed_from)
+        and not coalesce(x.is_excluded, false)
 )
 
 select * from counts

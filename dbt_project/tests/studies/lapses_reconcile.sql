@@ -9,11 +9,12 @@ with counts as (
         count(*) as in_history
     from {{ ref('policy_history') }} as h
     cross join {{ source('raw', 'settings') }} as s
+    left join {{ ref('unpaid_lapses') }} as u on h.policy_id = u.policy_id and h.sequence = u.sequence
     where
         h.status = 'active'
         and h.is_taken
         and h.ended_by in ({{ withdrawals() }}, {{ conversions() }})
-        and h.valid_to > greatest(s.window_start, h.observed_from)
+        and coalesce(u.lapse_date, h.valid_to) > greatest(s.window_start, h.observed_from)
         and h.valid_to > h.issue_date
 )
 

@@ -150,7 +150,7 @@ select
             then cast(floor({{ completed_years('p.issue_date', 'p.entered_on') }} / plans.term) * plans.term as integer)
         else 0
     end as years_before_entry,
-    p.observed_from,
+    greatest(p.observed_from, s.stated_observed_from) as observed_from,
     p.plan,
     p.issue_age,
     p.sex,
