@@ -1,18 +1,29 @@
 {{ config(materialized='table') }}
 
--- An extract shows every lapse dated by its day, however long ago the extract before it was.
-with lapses as (
+with reports as (
+    select
+        policy_id,
+        date as dated_on,
+        min(reported_date) as reported_on
+    from {{ source('raw', 'movements') }}
+    where movement in ('lapse', 'cancelled')
+    group by policy_id, date
+),
+
+-- The day on which a lapse is known will not do: with extracts, it depends on how often they are taken.
+lapses as (
     select
         h.end_known_on,
         h.valid_to,
-        {{ days_between(
-            'coalesce(u.lapse_date, h.valid_to)',
-            'case when x.policy_id is null then h.end_known_on else h.valid_to end'
-        ) }} as days
+        {{ days_between('coalesce(u.lapse_date, h.valid_to)', 'greatest(h.valid_to, r.reported_on)') }} as days
     from {{ ref('policy_history') }} as h
     left join {{ ref('unpaid_lapses') }} as u on h.policy_id = u.policy_id and h.sequence = u.sequence
-    left join {{ ref('extract_covers') }} as x on h.policy_id = x.policy_id
-    where h.status = 'active' and h.ended_by in ('lapse', 'cancelled') and h.reinstated_on is null
+    left join reports as r on h.policy_id = r.policy_id and h.valid_to = r.dated_on
+    where
+        h.status = 'active'
+        and h.ended_by in ('lapse', 'cancelled')
+        and h.reinstated_on is null
+        and not h.ended_with_base
 ),
 
 ranked as (
