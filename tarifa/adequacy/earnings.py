@@ -37,6 +37,8 @@ def write_earnings(build: Build) -> None:
             date(company.as_of.year, 12, 31),
         ):
             raise SkipStep("sources of earnings are for a close over one calendar year")
+        if (company.study.observed_from or date.min) > date(company.as_of.year, 1, 1):
+            raise SkipStep("study.observed_from leaves no whole calendar year")
         if build.scalar(f"select observed_from > opening_date + 1 from {context.SETTINGS}"):
             raise SkipStep("the extracts do not cover a whole calendar year")
         cash, moved, due = _cash(build), _reserve_movements(build), _technical(build)

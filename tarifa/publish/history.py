@@ -59,7 +59,8 @@ _HEADLINES[str(studies.LAPSE)] = f"""
     select sum(net_lapses) / nullif(total(lapse_exposure), 0) * {_IF_KNOWN % "lapses"}
         as first_year_lapse
     from {studies.CELLS}
-    where period = 'study' and policy_year = 1 and complete_year and not is_rider"""
+    where period = 'study' and policy_year = 1 and complete_year and not is_rider
+    and is_paid_up is not true"""
 _SUMS = ("sum_assured", "annual_premium", "booked_reserve", "expense_reserve")
 
 _THIS_CLOSE = {
