@@ -13,6 +13,7 @@ from .experience_warnings import experience_warnings
 from .finances import earns_the_offices_yield
 from .proposal import Proposal, proposals
 from .tables import BASIS
+from .unsafe_settings import unsafe_settings
 
 
 def write_basis(build: Build) -> None:
@@ -55,6 +56,7 @@ def _warnings(proposal: Proposal) -> Iterator[str]:
     company, best = proposal.finances.company, proposal.best_estimate
     plan = company.plans[proposal.code]
     yield from _thin_data(proposal, plan)
+    yield from unsafe_settings(proposal)
     if any(
         item.origin == "override" and not item.reason
         for item in (*best.values(), *proposal.pricing.values())

@@ -24,7 +24,9 @@ BASIS = Table(
         number("observed", "What the study measured."),
         number("volume", "The deaths, lapses or years of data behind it."),
         number("credibility", "Z: the weight given to the observation."),
-        number("prior", "The value without the study."),
+        number(
+            "prior", "The value without the study; or the pooled result, or the long-term rate."
+        ),
         number("margin", "The amount added for pricing, any floor included."),
         _VALUE,
         number(
@@ -35,7 +37,11 @@ BASIS = Table(
         Column("reason", "VARCHAR", "The reason that company.toml gives for a stated value."),
         replace(MORTALITY_TABLE, description="For mortality, the table that the value multiplies."),
         Column("classes", "VARCHAR", "For mortality, that table's changes by class, as JSON."),
-        Column("is_default", "BOOLEAN", "Whether the prior is tarifa's, as no setting gives one."),
+        Column(
+            "is_default",
+            "BOOLEAN",
+            "Whether it starts from tarifa's default, as no setting gives a prior.",
+        ),
     ),
 )
 

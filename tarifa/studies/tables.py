@@ -243,7 +243,13 @@ ISSUES = Table(
     "studies",
     "New business with a sum assured.",
     ("plan", "year"),
-    (PLAN, YEAR, Column("policies", "BIGINT", "Policies issued and taken."), SUM_ASSURED),
+    (
+        PLAN,
+        YEAR,
+        Column("policies", "BIGINT", "Policies issued and taken."),
+        SUM_ASSURED,
+        number("largest_sum", "Of any one of them."),
+    ),
     published=False,
 )
 

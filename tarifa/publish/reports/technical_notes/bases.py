@@ -156,7 +156,7 @@ def _row(words: Words, row: Row, *, is_first: bool, is_last: bool) -> list[str]:
     name, year = row["assumption"], row["policy_year"]
     return [
         words.term("assumption", name) * is_first,
-        words.term("origin", row["origin"]),
+        words.term("origin", _origin(row)),
         NOTHING if year is None else f"{year}{'+' * is_last}",
         shown(name, row["observed"]),
         number(row["volume"]),
@@ -180,7 +180,11 @@ def _evidence(words: Words, by_name: dict[str, list[Row]]) -> Iterator[str]:
                 **figures,
             )
         else:
-            text = words(f"origin_{row['origin']}")
+            text = words(f"origin_{_origin(row)}")
+        if name == "interest" and row["origin"] == "study" and rows[1:]:
+            text += words("graded", rate=shown(name, rows[-1]["value"]), year=len(rows))
+        elif row["origin"] == "study" and row.get("is_default"):
+            text += words("default_prior")
         if name == "mortality":
             classes = _classes(words, json.loads(row["classes"] or "{}"))
             table = row["mortality_table"] + f" ({classes})" * bool(classes)
@@ -188,3 +192,7 @@ def _evidence(words: Words, by_name: dict[str, list[Row]]) -> Iterator[str]:
         if row["growth"]:
             text += words("cost_growth", rate=percent(row["growth"], 2))
         yield f"{label}: {text}" + words("reason", reason=row["reason"]) * bool(row["reason"])
+
+
+def _origin(row: Row) -> str:
+    return "default" if row["origin"] == "prior" and row.get("is_default") else row["origin"]
