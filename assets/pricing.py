@@ -12,7 +12,14 @@ from .factories import python_asset
 
 rates = python_asset(
     write_rates,
-    [pricing.RATES, pricing.BANDS, pricing.WORKSHEETS, pricing.METHODS, pricing.COMMISSIONS],
+    [
+        pricing.RATES,
+        pricing.BANDS,
+        pricing.WORKSHEETS,
+        pricing.METHODS,
+        pricing.COMMISSIONS,
+        pricing.CHECKS,
+    ],
     [assumptions.BASIS, factors.FACTORS, inputs.TARIFFS],
 )
 

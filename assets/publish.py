@@ -22,6 +22,7 @@ _TESTS = {
     "reserves": "a plan's reserves fail the gross premium valuation",
     "sufficiency": "a sufficiency factor is above 1",
     "premiums": "a rate on sale misses its profit target",
+    "tariff": "a new rate fails a check that its plan does not accept",
 }
 _CHECKS = {
     test: dg.AssetCheckSpec(

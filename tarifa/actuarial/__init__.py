@@ -6,11 +6,18 @@ The names listed here are the public interface.
 """
 
 from ._commutation import Commutation, commutation
+from ._conditions import (
+    PremiumCondition,
+    no_loss,
+    surrender_within_asset_share,
+    surrender_within_premiums,
+)
 from ._contracts import Contract
 from ._credibility import blend, blend_lapses, buhlmann_straub, credibility, selection_factors
 from ._errors import ActuarialError
 from ._experience import ClaimInterest, Experience
 from ._fit import FitTest, goodness_of_fit
+from ._floor import floor_shortfall
 from ._funds import VariableLife, unit_fund, variable_life
 from ._graduation import Graduation, makeham, whittaker_henderson
 from ._guarantees import (
@@ -47,6 +54,7 @@ from ._reserves import (
     fackler_residual,
     longest_premium_term,
     reserves,
+    with_refund,
 )
 from ._shapes import Arithmetic, Geometric, Level, Loan, Shape, Stepped
 from ._sufficiency import Sufficiency, SufficiencyChoice, sufficiency
@@ -72,6 +80,7 @@ __all__ = [
     "MortalityTable",
     "PaidUp",
     "PlanKind",
+    "PremiumCondition",
     "PremiumEquation",
     "PricingMethod",
     "ProfitCharge",
@@ -103,6 +112,7 @@ __all__ = [
     "credibility",
     "extended_term",
     "fackler_residual",
+    "floor_shortfall",
     "forward_rates",
     "goodness_of_fit",
     "graded_surrender",
@@ -111,6 +121,7 @@ __all__ = [
     "make_contract",
     "makeham",
     "model_office",
+    "no_loss",
     "paid_up",
     "poisson_interval",
     "price",
@@ -119,7 +130,10 @@ __all__ = [
     "scaled_surrender",
     "selection_factors",
     "sufficiency",
+    "surrender_within_asset_share",
+    "surrender_within_premiums",
     "unit_fund",
     "variable_life",
     "whittaker_henderson",
+    "with_refund",
 ]

@@ -29,6 +29,9 @@ class Contract:
     """H, by policy year: the multiple of the premium due at its start."""
     lifelong: bool = False
     """Whether the cover runs to the end of the mortality table."""
+    refunded_premiums: Floats | None = None
+    """K, by policy year: the multiple of the premium that a death is paid. Where it is given,
+    S is K net level premiums, and the profit test pays K tariff premiums in its place."""
 
     @property
     def years(self) -> int:

@@ -41,6 +41,8 @@ class Experience:
     """Whether a death is refunded 11/24 of the year's premium."""
     claim_interest: ClaimInterest = "simple"
     """From a claim to the year's end: 1 + i/2, sqrt(1 + i), i / delta, or none."""
+    policy_fee: float = 0.0
+    """Per unit of sum assured: received whole with each year's premium."""
 
     def __post_init__(self) -> None:
         if self.claim_interest not in get_args(ClaimInterest):

@@ -66,6 +66,7 @@ def cohort_ledger(
     agents = paid * test._yearly(commission)
     spent = paid * test._yearly(experience.premium_expense) + test._yearly(experience.unit_expense)
     spent = spent * contract.in_cover
+    paid = paid + test._fees
     reinsurance = ceded * test._yearly(reinsurance_rates)
     surrenders = test.lapse_rates * test.surrender_value
     other = q * (test._claim - contract.death_benefit + column(premium) * test._refund)

@@ -70,7 +70,7 @@ def model_office(
     lapse_costs = total(w * test._yearly(experience.surrender_expense))
     claims = total(q * (test._claim + column(premium) * test._refund)) - claim_costs
     survival = total(contract.survival_benefit[:, :-1])
-    cash = total(paid * (1 - agents)) - running_costs - survival
+    cash = total(paid * (1 - agents) + test._fees) - running_costs - survival
 
     held = total((1 - q if classic else test._staying) * test.reserves.terminal_reserve[:, 1:])
     matured = held * by_calendar(test._last_year(None).astype(np.float64))
@@ -82,7 +82,7 @@ def model_office(
         forgone = by_calendar(experience.claim_growth(contract.years) - 1)
         interest = earned * (opening + cash) - forgone * on_deaths
 
-    premiums = total(paid)
+    premiums = total(paid + test._fees)
     outgo = {
         "claims": claims,
         "commissions": total(paid * agents),

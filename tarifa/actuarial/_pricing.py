@@ -44,7 +44,7 @@ class PremiumEquation:
     benefits: Floats
     """The value of claims, surrenders, dividends, survival payments and the reserves held."""
     expenses: Floats
-    """The value of the expenses per unit of sum assured."""
+    """The value of the expenses per unit of sum assured, less the policy fees."""
     profit: Floats
     """The part of the target that does not depend on the premium."""
     annuity: Floats
@@ -134,7 +134,7 @@ def _equation(test: ProfitTest, target: ProfitTarget, horizon: int | None) -> Pr
     if target.internal_rate is not None:
         # The premium is still linear at a known rate, so no root needs finding.
         test = replace(test, discount_rate=target.internal_rate)
-    expenses = test._value(test._yearly(test.experience.unit_expense), horizon)
+    expenses = test._value(test._yearly(test.experience.unit_expense) - test._fees, horizon)
     kept = test._margin - target.premium_share * test.contract.premium_pattern
     return PremiumEquation(
         ages=test.contract.ages,

@@ -21,6 +21,7 @@ class Worksheet:
     """The value at issue of each item, by policy year. The premiums less the rest are `profit`."""
 
     premiums: Floats
+    """With the policy fee."""
     premium_expenses: Floats
     unit_expenses: Floats
     deaths: Floats
@@ -86,10 +87,15 @@ class ProfitTest:
         shares = ratio(surplus, earning._discounted[:, 1:], otherwise=np.nan)
         return np.where(self.contract.in_cover, shares + self.reserves.terminal_reserve[:, 1:], 0)
 
+    def death_benefits(self, premium: ArrayLike) -> Floats:
+        """S, or the refund of this premium where that is what a death is paid."""
+        refunded = self.contract.refunded_premiums
+        return self.contract.death_benefit if refunded is None else column(premium) * refunded
+
     def worksheet(self, premium: ArrayLike) -> Worksheet:
         premiums, weights = column(premium) * self.contract.premium_pattern, self.weights
         return Worksheet(
-            premiums=weights * premiums,
+            premiums=weights * (premiums + self._fees),
             premium_expenses=weights * premiums * self._yearly(self.experience.premium_expense),
             unit_expenses=weights * self._yearly(self.experience.unit_expense),
             deaths=weights * (self._claims + column(premium) * self._refunds),
@@ -153,7 +159,12 @@ class ProfitTest:
         """What one death costs, any refund aside."""
         experience = self.experience
         earned = experience.dividend_share_on_death * self._yearly(experience.dividend)
-        return self.contract.death_benefit + self._yearly(experience.claim_expense) + earned
+        benefit = self.contract.death_benefit * (self.contract.refunded_premiums is None)
+        return benefit + self._yearly(experience.claim_expense) + earned
+
+    @property
+    def _fees(self) -> Floats:
+        return np.where(self.contract.premium_pattern > 0, self.experience.policy_fee, 0.0)
 
     @property
     def _claims(self) -> Floats:
@@ -162,7 +173,9 @@ class ProfitTest:
     @property
     def _refund(self) -> Floats:
         """On one death, per unit of premium."""
-        return self.experience.refund_share * self.contract.premium_pattern
+        unused = self.experience.refund_share * self.contract.premium_pattern
+        whole = self.contract.refunded_premiums
+        return unused if whole is None else np.maximum(whole, unused)
 
     @property
     def _refunds(self) -> Floats:
@@ -192,7 +205,7 @@ class ProfitTest:
     def _outgo(self) -> Floats:
         """The book loss with no premium."""
         paid = self.contract.survival_benefit[:, :-1] + self._yearly(self.experience.unit_expense)
-        paid = paid + self._claims + self._surrenders + self._dividends
+        paid = paid + self._claims + self._surrenders + self._dividends - self._fees
         return (paid + self._reserve_increase) * self.contract.in_cover
 
 

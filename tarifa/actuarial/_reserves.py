@@ -1,11 +1,12 @@
 """Net premiums and terminal reserves. Premiums fall at the start of a year, deaths at its end."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ._arrays import Floats, Ints, floats, ratio, remaining_value
+from ._arrays import Floats, Ints, floats, ratio, remaining_value, within
 from ._contracts import Contract
 from ._errors import ActuarialError
 from ._plans import PlanKind, make_contract
@@ -117,6 +118,24 @@ def reserves(
         premium_annuity=annuity,
         cover_annuity=cover,
     )
+
+
+def with_refund(contract: Contract, basis: TechnicalBasis, years: ArrayLike) -> Contract:
+    """The contract, with the premiums paid refunded, without interest, on a death in these years.
+
+    The net premium pays for its own refund: `P = A / (annuity - value of K)`.
+    """
+    if contract.death_benefit.any():
+        raise ActuarialError("a refund is for a plan with no death benefit", "refund_on_death")
+    spans = np.full(contract.ages.shape, years, dtype=np.int64)
+    refunded = np.cumsum(contract.premium_pattern, axis=1) * within(spans, contract.years)
+    plain = reserves(contract, basis)
+    claims = plain.pure_endowment[:, :-1] * plain.death_rates / (1 + basis.interest)
+    kept = plain.premium_annuity[:, 0] - (claims * refunded).sum(axis=1)
+    if not (kept > 1e-12).all():
+        raise ActuarialError("the refund is worth all of the premiums", "refund_on_death")
+    premium = plain.single_premium[:, 0] / kept
+    return replace(contract, death_benefit=premium[:, None] * refunded, refunded_premiums=refunded)
 
 
 def fackler_residual(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -42,7 +43,25 @@ def blaming(code: str, plan: Plan, section: str | None = None) -> Iterator[None]
 
 def technical_basis(plan: Plan, tables: Tables, risk: RiskClass) -> actuarial.TechnicalBasis:
     table, multiplier = rated(tables, plan.table, plan.classes, risk)
+    if plan.kind == "renewable_term":
+        table = past_selection(table)
     return actuarial.TechnicalBasis(table, plan.interest, plan.mortality_multiplier * multiplier)
+
+
+def past_selection(table: actuarial.MortalityTable) -> actuarial.MortalityTable:
+    """The ultimate rates. An age too young to have one takes the rate of its earliest entrant."""
+    if not table.select:
+        return table
+    rates = {
+        age + year: rate
+        for age in sorted(table.select, reverse=True)
+        for year, rate in enumerate(table.select[age])
+        if not np.isnan(rate)
+    }
+    rates |= {age: q for age, q in enumerate(table.qx, table.first_age) if not np.isnan(q)}
+    ages = range(min(rates), table.last_age + 1)
+    qx = np.array([rates.get(age, np.nan) for age in ages])
+    return replace(table.ultimate(), first_age=ages[0], qx=qx)
 
 
 def contract(plan: Plan, tables: Tables, risk: RiskClass) -> actuarial.Contract:
@@ -71,7 +90,7 @@ def growth_by_year(plan: Plan) -> tuple[Floats, Floats]:
 def _declared(plan: Plan, basis: actuarial.TechnicalBasis) -> actuarial.Contract:
     ages = np.array(plan.issue_ages)
     deferral = plan.deferred_to_age - ages if plan.deferred_to_age else plan.deferral or 0
-    return actuarial.make_contract(
+    made = actuarial.make_contract(
         _KINDS.get(plan.kind, plan.kind),
         ages,
         term=plan.to_age - ages - deferral if plan.to_age else plan.years_of_term,
@@ -82,6 +101,7 @@ def _declared(plan: Plan, basis: actuarial.TechnicalBasis) -> actuarial.Contract
         premium=_shape(plan.premium, _premium_defaults(plan)),
         allocations=plan.allocations,
     )
+    return actuarial.with_refund(made, basis, deferral) if plan.refund_on_death else made
 
 
 def _premium_defaults(plan: Plan) -> dict[str, float]:

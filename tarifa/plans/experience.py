@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -17,8 +18,14 @@ Shocks = Mapping[str, float]
 
 
 def experience(
-    product: Product, basis: Basis, terms: Assumed, tables: Tables, shocks: Shocks
+    product: Product,
+    basis: Basis,
+    terms: Assumed,
+    tables: Tables,
+    shocks: Shocks,
+    commission: Floats | None = None,
 ) -> actuarial.Experience:
+    """`commission` replaces the product's, which is that of a new sale. The fee is left out."""
     years, mortality = product.contract.years, basis["mortality"]
     table, multiplier = rated(
         tables, str(mortality.mortality_table), mortality.classes or Classes(), product.risk
@@ -29,17 +36,19 @@ def experience(
         costs * _inflated(basis, name, shocks).by_year(years)
         for name in (*COSTS, "surrender_expense")
     )
-    own = overheads(product, basis)
+    commission = product.commission if commission is None else commission
+    own = overheads(product, basis, commission)
+    interest = basis["interest"].by_year(years) + shocks.get("interest", 0.0)
     return actuarial.Experience(
         table=table,
         mortality_multiplier=mortality.value[0] * multiplier * (1 + shocks.get("mortality", 0.0)),
         selection=_selection(basis, years),
         lapse=lapses * basis["lapse"].by_year(years),
         paid_up_lapse=lapses * basis["paid_up_lapse"].value[0],
-        interest=basis["interest"].by_year(years) + shocks.get("interest", 0.0),
-        premium_expense=product.commission + own + (costs - 1) * np.maximum(own, 0.0),
+        interest=interest,
+        premium_expense=commission + own + (costs - 1) * np.maximum(own, 0.0),
         unit_expense=thousand / 1000 + policy * per_policy,
-        claim_expense=claim * per_policy + _floor(product),
+        claim_expense=claim * per_policy + floor_claims(product, interest),
         surrender_expense=surrender * per_policy,
         dividend=basis.get("dividend", Assumption((0.0,))).by_year(years) / 1000,
         dividend_on_death=bool(terms.dividend_on_death),
@@ -62,10 +71,11 @@ def _selection(basis: Basis, years: int) -> Values:
     return tuple(basis["selection"].by_year(years) * improvement(basis, years))
 
 
-def overheads(product: Product, basis: Basis) -> Floats:
+def overheads(product: Product, basis: Basis, commission: Floats | None = None) -> Floats:
     """The share of the premium spent on anything but commission, by policy year."""
     years = product.contract.years
-    included = basis["commission"].by_year(years) if "commission" in basis else product.commission
+    paid = product.commission if commission is None else commission
+    included = basis["commission"].by_year(years) if "commission" in basis else paid
     return basis["premium_expense"].by_year(years) - included
 
 
@@ -74,9 +84,20 @@ def _inflated(basis: Basis, name: str, shocks: Shocks) -> Assumption:
     return replace(item, growth=tuple(np.add(item.growth or (0.0,), shocks.get("inflation", 0.0))))
 
 
-def _floor(product: Product) -> Floats | float:
-    """What a variable plan's floor adds to each claim, at the growth assumed for its fund."""
-    if not (product.plan.fund and product.plan.fund.floor):
+def floor_claims(product: Product, interest: Floats) -> Floats | float:
+    """What a variable plan's floor adds to each claim of a new policy, by age and policy year.
+
+    A guarantee takes no credit for the reward of risk, so a simulated fund grows on average by no
+    more than the `interest` at which claims are discounted.
+    """
+    fund = product.plan.fund
+    if not (fund and fund.floor):
         return 0.0
+    if fund.volatility is not None:
+        returns = tuple(np.minimum(interest, product.fund_growth).tolist())
+        return _simulated(product.reserves, returns, fund.volatility)
     face = actuarial.variable_life(product.reserves, product.fund_growth).face[:, 1:]
     return np.maximum(1 - face, 0.0) * product.contract.death_benefit
+
+
+_simulated = lru_cache(maxsize=32)(actuarial.floor_shortfall)

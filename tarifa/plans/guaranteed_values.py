@@ -13,7 +13,7 @@ def guaranteed_values(product: Product) -> dict[str, Floats]:
     # A unit-linked policy that stops paying puts its value in the fund, and keeps no cover.
     buying = surrender * (product.plan.kind != "unit_linked")
     paid_up = actuarial.paid_up(reserves, buying)
-    extended = actuarial.extended_term(reserves, buying)
+    extended = actuarial.extended_term(reserves, buying * (not product.plan.refund_on_death))
     per_unit = {
         "death_benefit": contract.death_benefit,
         "survival_benefit": contract.survival_benefit[:, 1:],

@@ -86,6 +86,19 @@ class Product:
         return actuarial.scaled_surrender(self.reserves, rule)
 
     @cached_property
+    def refund_reserves(self) -> actuarial.Reserves | None:
+        """The net level values of the refund alone, for a premium of 1.
+
+        `reserves` refunds net premiums. A policy adds these, times the rest of its own premium.
+        """
+        contract, refunded = self.contract, self.contract.refunded_premiums
+        if refunded is None:
+            return None
+        nothing = np.zeros_like(contract.survival_benefit)
+        alone = replace(contract, death_benefit=refunded, survival_benefit=nothing)
+        return actuarial.reserves(alone, self.reserves.basis)
+
+    @cached_property
     def commissions(self) -> dict[str, Floats]:
         """Each payee's share of the premium, by issue age and policy year."""
         terms, rows = np.unique(self.contract.premium_years, return_inverse=True)

@@ -12,7 +12,7 @@ from tarifa.plans.risk_classes import risk_classes
 from tarifa.studies.saved_tables import own_tables
 from tarifa.warehouse.build import Build, SkipStep
 
-from .pricer import Pricer
+from .pricer import FEE_NEEDS_A_SUM, Pricer
 from .tariff_on_sale import Tariffs
 
 
@@ -28,7 +28,8 @@ def pricers(build: Build, basis_name: str = "pricing") -> tuple[list[Pricer], li
         if plan.pricing is None:
             continue
         basis = bases[code]
-        if reason := missing(basis):
+        unsized = plan.policy_fee and "average_sum" not in basis
+        if reason := missing(basis) or (FEE_NEEDS_A_SUM if unsized else None):
             unpriced.append(f"{code} is not priced: {reason}")
             continue
         products = [

@@ -9,13 +9,15 @@ import pyarrow as pa
 from tarifa import actuarial
 from tarifa.assumptions.proposal import proposals
 from tarifa.plans.arrow_rows import by_age, by_year
+from tarifa.plans.experience import floor_claims
 from tarifa.plans.guaranteed_values import per_thousand
 from tarifa.plans.product import Floats, Product
 from tarifa.warehouse.build import Build
 
+from .check_results import check_results
 from .priced_plans import on_prior, pricers
-from .pricer import Pricer
-from .tables import BANDS, COMMISSIONS, METHODS, RATES, WORKSHEETS
+from .pricer import Pricer, with_experience
+from .tables import BANDS, CHECKS, COMMISSIONS, METHODS, RATES, WORKSHEETS
 from .tariff_on_sale import Tariffs
 from .worksheet import equation_terms, worksheet
 
@@ -23,7 +25,7 @@ _ROUNDING = 1e-6
 
 
 def write_rates(build: Build) -> None:
-    with build.step(RATES, BANDS, WORKSHEETS, METHODS, COMMISSIONS):
+    with build.step(RATES, BANDS, WORKSHEETS, METHODS, COMMISSIONS, CHECKS):
         priced, unpriced = pricers(build)
         for reason in unpriced:
             build.warn(RATES, f"{reason}.")
@@ -34,6 +36,9 @@ def write_rates(build: Build) -> None:
             for warning in _warnings(pricer, measures):
                 build.warn(RATES, warning)
         build.append_all(RATES, rates)
+        build.append_all(
+            CHECKS, (by_age(p.product, row) for p in priced for row in check_results(p))
+        )
         build.append_all(BANDS, (rows for pricer in priced for rows in _bands(pricer)))
         build.append_all(WORKSHEETS, map(_worksheet, priced))
         build.append_all(METHODS, (rows for pricer in priced for rows in _methods(pricer)))
@@ -49,10 +54,22 @@ def _rates(pricer: Pricer, on_sale: Floats, measures: dict[str, Floats]) -> pa.T
         "net_premium": product.reserves.level_premium,
         "tariff_premium": premium,
         "current_premium": on_sale,
+        "raised_by": premium - pricer.target_premium,
+        "floor_cost": _floor_cost(pricer),
     } | {f"{name}_premium": each for name, each in product.instalments(premium).items()}
     years = product.contract.cover_years
     terms = {"method": pricer.method, "horizon": np.minimum(years, pricer.horizon or years)}
-    return by_age(product, terms | per_thousand(premiums) | measures)
+    fee = {"policy_fee": product.plan.policy_fee}
+    return by_age(product, terms | fee | per_thousand(premiums) | measures)
+
+
+def _floor_cost(pricer: Pricer) -> Floats:
+    fund, test, premium = pricer.product.plan.fund, pricer.test, pricer.premium
+    if not (fund and fund.floor):
+        return np.full_like(premium, np.nan)
+    added = floor_claims(pricer.product, np.asarray(test.experience.interest))
+    without = with_experience(test, claim_expense=np.asarray(test.experience.claim_expense) - added)
+    return without.profit(premium, pricer.horizon) - test.profit(premium, pricer.horizon)
 
 
 def _warnings(pricer: Pricer, rates: dict[str, Floats]) -> Iterator[str]:
@@ -62,10 +79,21 @@ def _warnings(pricer: Pricer, rates: dict[str, Floats]) -> Iterator[str]:
     if (rates["whole_term_profit"] < -_ROUNDING).any():
         yield f"{product.code} loses money over its whole term at some ages. See pricing.rates."
     asked = pricer.target.internal_rate
-    if asked is not None and not np.allclose(rates["internal_rate"], asked, rtol=0, atol=_ROUNDING):
+    returns = rates["internal_rate"][pricer.premium == pricer.target_premium]
+    if asked is not None and not np.allclose(returns, asked, rtol=0, atol=_ROUNDING):
         yield (
             f"{product.code}: at some ages the target return is not the profits' own rate of "
             "return, as they do not simply repay an opening loss. Check their profit."
+        )
+    if (fund := product.plan.fund) and fund.floor and fund.volatility is None:
+        yield (
+            f"{product.code}: the floor is not charged for, beyond its cost if the fund grows "
+            "exactly as assumed. Give fund.volatility to price it."
+        )
+    if pricer.renewals and (pricer.renewals.sale_profit(pricer.test, pricer.premium) < -1e-9).any():
+        yield (
+            f"{product.code}: at some ages a new sale does not repay its first term's costs, even "
+            "with its renewals. Stop selling at a younger age, or raise the profit target."
         )
     if product.contract.lifelong and not table.is_closed:
         yield f"{table.name} ends below 1, so pricing closes it at {table.last_age}."

@@ -23,7 +23,7 @@ def ledger(pricer: Pricer, settings: CohortLedger) -> actuarial.CohortLedger:
     return actuarial.cohort_ledger(
         test,
         premium,
-        commission=product.commission,
+        commission=pricer.commission,
         reinsured_share=settings.reinsured_share,
         reinsurance_rates=_reinsurance_rates(pricer, settings),
         radix=settings.radix,
@@ -46,7 +46,7 @@ def office(pricer: Pricer, settings: ModelOffice) -> actuarial.ModelOffice:
         cohorts=settings.cohorts,
         years=settings.years,
         average_sum=size,
-        commission=pricer.product.commission,
+        commission=pricer.commission,
         expense_multiplier=settings.expense_multiplier,
         classic=settings.layout == "classic",
     )

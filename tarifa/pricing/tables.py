@@ -32,6 +32,21 @@ RATES = _table(
     CURRENT_PREMIUM,
     Column("horizon", "INTEGER", "The years of profit that the method counts."),
     *_MEASURES,
+    number("policy_fee", "Added to each year's premium, per policy, in the plan's currency."),
+    number("raised_by", "The part of tariff_premium that was added to pass the checks."),
+    number("floor_cost", "The value at issue charged for a variable life floor, per thousand."),
+)
+
+CHECKS = _table(
+    "checks",
+    "Whether each new rate is fit to file. Amounts are per thousand.",
+    ("name",),
+    Column("name", "VARCHAR", "The check."),
+    Column("passed", "BOOLEAN", "Whether the rate passes. Accepting a failure does not change it."),
+    Column("detail", "VARCHAR", "What was compared, in words."),
+    number("margin", "By how much it passes, or fails if negative; empty with nothing to test."),
+    number("passing_premium", "The least rate, from the tariff up, that passes; empty if none."),
+    Column("accepted_because", "VARCHAR", "The plan's reason for accepting a failure."),
 )
 
 BANDS = _table(
@@ -51,7 +66,7 @@ METHODS = _table(
     Column("chosen", "BOOLEAN", "Whether it gives the plan's tariff."),
     number("premium", "Per thousand: (benefits + expenses + profit_loading) / annuity."),
     number("benefits", "The value of all benefits and reserves held, as the method sees them."),
-    number("expenses", "The value of the expenses per thousand and per policy."),
+    number("expenses", "The value of the expenses per thousand and per policy, less fees."),
     number("profit_loading", "The part of the target that is not a share of the premium."),
     number("annuity", "The value of a premium of 1, net of everything that is a share of it."),
     *_MEASURES,
@@ -75,7 +90,7 @@ WORKSHEETS = _table(
     number("terminal_reserve", "V, on the technical basis."),
     number("in_force", "The chance of being in force at the year's start."),
     number("weight", "F: that chance, discounted to issue."),
-    number("value_of_premiums", "At issue, like each value after it."),
+    number("value_of_premiums", "With the policy fee. At issue, like each value after it."),
     number("value_of_premium_expenses", "Commission included."),
     number("value_of_unit_expenses", "Those per thousand and per policy."),
     number("value_of_deaths", "With their expenses, refunds and part-dividends."),
@@ -87,6 +102,7 @@ WORKSHEETS = _table(
     number("book_profit", "B: at the year's start, for each policy then in force."),
     number("running_profit", "The value of the profits so far."),
     number("asset_share", "A: at the year's end, for each policy then in force; empty if none."),
+    number("policy_fee", "On a policy of the average sum; empty if the plan has none."),
 )
 
 WALK = _table(
@@ -94,7 +110,9 @@ WALK = _table(
     "From the tariff on sale to the new one, in steps that add up to the change.",
     ("position",),
     Column("position", "INTEGER", "The step's place."),
-    Column("step", "VARCHAR", "unexplained, mortality, lapse, expenses, interest or method."),
+    Column(
+        "step", "VARCHAR", "unexplained, mortality, lapse, expenses, interest, method or checks."
+    ),
     number("change", "In the yearly premium per thousand."),
     number("premium", "After the step."),
 )
@@ -133,7 +151,7 @@ LEDGER = _table(
     ("policy_year",),
     POLICY_YEAR,
     number("policies", "In force at the year's start."),
-    number("premium", "At the average rate of the cohort's sum assured."),
+    number("premium", "At the average rate of the cohort's sum assured, with the policy fee."),
     number("commission", "By the plan's scale."),
     number("reinsurance_premium", "On the reinsured share of the amount at risk."),
     number("expenses", "All but commission."),

@@ -40,7 +40,8 @@ class Tariffs:
             and row["smoker"] in (None, product.risk.smoker)
         }
         premium = np.array([listed.get(age, np.nan) for age in product.plan.issue_ages])
-        if np.isnan(premium).any() and not missing(old.basis):
+        unsized = product.plan.policy_fee and "average_sum" not in old.basis
+        if np.isnan(premium).any() and not (missing(old.basis) or unsized):
             return np.where(np.isnan(premium), old.premium, premium)
         return premium
 

@@ -30,6 +30,8 @@ def walk(on_sale: Floats, old: Pricer, new: Pricer) -> Iterator[tuple[str, Float
         after = np.where(np.isnan(solution), before, solution)
         yield step, after - before, after
         before = after
+    if new.product.plan.checks.raise_premium:
+        yield "checks", new.premium - before, new.premium
 
 
 def _halfway(old: Pricer, new: Pricer) -> Iterator[tuple[str, Pricer]]:

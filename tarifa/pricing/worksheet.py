@@ -15,7 +15,7 @@ def worksheet(test: actuarial.ProfitTest, premium: Floats) -> dict[str, Floats]:
     amounts = {
         "premium": premium[:, None] * contract.premium_pattern,
         "unit_expense": np.asarray(expected.unit_expense),
-        "death_benefit": contract.death_benefit,
+        "death_benefit": test.death_benefits(premium),
         "surrender_value": np.asarray(test.surrender_value),
         "terminal_reserve": test.reserves.terminal_reserve[:, 1:],
         **{f"value_of_{item.name}": getattr(values, item.name) for item in fields(values)},
@@ -23,6 +23,8 @@ def worksheet(test: actuarial.ProfitTest, premium: Floats) -> dict[str, Floats]:
         "running_profit": values.profit.cumsum(axis=1),
         "asset_share": test.asset_shares(premium),
     }
+    if expected.policy_fee:
+        amounts = {"policy_fee": expected.policy_fee * (contract.premium_pattern > 0)} | amounts
     return {
         "death_rate": test.death_rates,
         "lapse_rate": test.lapse_rates,

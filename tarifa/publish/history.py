@@ -22,6 +22,7 @@ from . import tables as history
 _TARIFF_CHANGE = (
     "total(tariff_premium / current_premium) / count(current_premium) - 1 as tariff_change"
 )
+_RATES = "count(distinct (plan, age, sex, smoker))"
 _IF_KNOWN = f"if(exists (from {studies.EXIT_CAUSES} where not %s_are_known), null, 1)"
 _BY_TABLE = {
     INPUTS: """sum(rows_rejected) as rows_rejected,
@@ -36,6 +37,9 @@ _BY_TABLE = {
     studies.INVESTMENT_YIELD: """arg_max(hardy_yield, year) filter (asset_class = 'total')
         as hardy_yield""",
     pricing.RATES: _TARIFF_CHANGE,
+    pricing.CHECKS: f"""{_RATES} as rates_checked,
+        {_RATES} filter (not passed and accepted_because is null) as rates_failing,
+        {_RATES} filter (accepted_because is not null) as rates_accepted""",
     reserves.POLICY_RESERVES: """total(booked_reserve) as booked_reserve,
         total(expense_reserve) as expense_reserve,
         nullif(count(*) filter (counts_as = 'policy'), 0) as basic_policies,

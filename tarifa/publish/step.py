@@ -1,4 +1,4 @@
-"""Observations the close, and publish it whole or not at all."""
+"""Record the close, and publish it whole or not at all."""
 
 from collections.abc import Collection, Mapping
 from datetime import UTC, datetime
@@ -15,6 +15,9 @@ from tarifa.warehouse.folder import OutFolder
 from . import history
 from . import warehouse_files as publishing
 from .catalog import TABLES
+from .reports.verdicts import data_verdict, verdicts
+from .reports.wording import Words
+from .tables import CLOSES
 
 
 def publish(build: Build, out: OutFolder, lineage: Mapping[str, Collection[str]]) -> None:
@@ -30,6 +33,7 @@ def publish(build: Build, out: OutFolder, lineage: Mapping[str, Collection[str]]
         build, {name: path.relative_to(out.closes).as_posix() for name, path in files.items()}
     )
     history.write_history(build, out)
+    _write_verdicts(build)
     draft = publishing.new_draft(out)
     publishing.export(
         build.connection, [t for t in tables if t not in (*outside, audit.STAGES)], draft
@@ -71,6 +75,15 @@ def _write_run(build: Build, engine: str) -> None:
     }
     build.connection.execute(f"delete from {audit.RUN}")
     build.append(audit.RUN, [row])
+
+
+def _write_verdicts(build: Build) -> None:
+    (row,) = build.records(f"from {CLOSES} where as_of = ?", build.company.as_of)
+    found = [data_verdict(row, Words("en")), *verdicts(row, Words("en"))]
+    build.connection.execute(f"delete from {audit.VERDICTS}")
+    build.append(
+        audit.VERDICTS, [{"test": v.test, "passed": v.passed, "text": str(v)} for v in found]
+    )
 
 
 def _write_tables(build: Build, files: Mapping[str, str]) -> None:

@@ -53,6 +53,9 @@ CLOSES = Table(
         Column("basic_policies", "BIGINT", "Valued policies, without certificates or riders."),
         Column("certificates", "BIGINT", "Valued certificates, of policies that have several."),
         Column("riders", "BIGINT", "Valued riders."),
+        Column("rates_checked", "BIGINT", "New rates that went through the tariff's checks."),
+        Column("rates_failing", "BIGINT", "Those that fail a check that is not accepted."),
+        Column("rates_accepted", "BIGINT", "Those that fail a check that is accepted."),
     ),
 )
 

@@ -7,11 +7,13 @@ from pathlib import Path
 import numpy as np
 from tabulate import tabulate
 
+from tarifa.actuarial import banded_rate
 from tarifa.errors import DataError, suggestion
 from tarifa.load.catalogue import read_company
 from tarifa.plans.guaranteed_values import fund_values, guaranteed_values
-from tarifa.plans.product import Floats, Product
+from tarifa.plans.product import FREQUENCIES, Floats, Product
 from tarifa.plans.risk_classes import RiskClass, priced_by
+from tarifa.pricing.check_results import check_results
 from tarifa.pricing.pricer import Pricer
 from tarifa.pricing.worksheet import equation_terms, worksheet
 from tarifa.settings import SETTINGS_FILE, Company, SettingError
@@ -64,8 +66,12 @@ def _lines(folder: Path, company: Company, request: Request, out: OutFolder) -> 
     test, rate = pricer.for_sum(request.sum_assured)
     yield f"Priced by the {pricer.method} method, on the basis of {source}.\n"
     yield from policy.premiums(rate)
+    yield from policy.remarks(pricer, rate)
     yield ""
-    yield policy.values({"premium": 1000 * rate[:, None] * product.contract.premium_pattern})
+    pattern = product.contract.premium_pattern
+    fees = plan.policy_fee / request.sum_assured * (pattern > 0)
+    premiums = {"premium": 1000 * (rate[:, None] * pattern + fees)}
+    yield policy.values(premiums, rate)
     if request.worksheet:
         yield "\nWorkings, per thousand"
         yield from policy.equations(pricer)
@@ -106,17 +112,44 @@ class _Policy:
             "yearly" if amounts else "single": rate[row] * pattern[first] * self.sum_assured
         } | amounts
         yield f"  {'Rate per thousand':<22}{1000 * rate[row]:>16,.4f}"
+        if fee := self.product.plan.policy_fee:
+            yield f"  {'Policy fee, included':<22}{fee:>16,.2f}"
         for name, amount in amounts.items():
-            yield f"  {name.replace('_', '-').capitalize() + ' premium':<22}{amount:>16,.2f}"
+            paid = amount + fee / FREQUENCIES.get(name, 1)
+            yield f"  {name.replace('_', '-').capitalize() + ' premium':<22}{paid:>16,.2f}"
         if years > 1:
             later = "" if np.ptp(pattern[first:years]) == 0 else ", changing as in the table"
             yield f"  Due in policy years {first + 1} to {years}{later}."
 
-    def values(self, premiums: Mapping[str, Floats]) -> str:
+    def remarks(self, pricer: Pricer, rate: Floats) -> Iterator[str]:
+        plan, row = self.product.plan, self.row
+        targets = [band.target_premium for band in pricer.bands]
+        added = 1000 * (rate - banded_rate(self.sum_assured, pricer.limits, targets))[row]
+        if added > 1e-9:
+            yield f"  The rate includes {added:,.4f}, added to pass the tariff's checks."
+        if plan.refund_on_death:
+            yield (
+                "  A death during the deferral is refunded the premiums, without fee or surcharge."
+            )
+        if plan.fund and plan.fund.floor and plan.fund.volatility is None:
+            yield "  The floor is not charged for, as the plan gives no fund.volatility."
+        if self.product.contract.ages[row] > plan.last_sale_age:
+            yield "  At this age the rate is for renewals only."
+        for check in check_results(pricer):
+            if not check["passed"][row]:
+                reason = check["accepted_because"][row]
+                accepted = f" Accepted: {reason}" if reason else ""
+                yield f"  The rate fails {check['name']}. {check['detail'][row]}{accepted}"
+
+    def values(self, premiums: Mapping[str, Floats], rate: Floats | None = None) -> str:
         """Columns that are 0 in every year are left out."""
         product, note = self.product, "Values are at the end of each year."
         values = guaranteed_values(product)
         values["reserve"] = values["terminal_reserve"]
+        if rate is not None and (refund := product.refund_reserves):
+            excess = 1000 * (rate - product.reserves.level_premium)[:, None]
+            values["death_benefit"] += excess * refund.contract.death_benefit
+            values["reserve"] += excess * refund.terminal_reserve[:, 1:]
         if product.plan.kind == "unit_linked":
             del values["survival_benefit"]  # the allocations, which the fund shows
         if product.plan.fund:

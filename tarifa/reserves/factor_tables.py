@@ -59,6 +59,11 @@ FACTORS = Table(
         _private("terminal_costs", "The same at the end of the year."),
         _private("initial_loadings", "Future loadings, per unit of loading."),
         _private("terminal_loadings", "The same at the end of the year."),
+        _private("refunded_premium", "The net level premium, where a death is refunded premiums."),
+        _private("refund_death_benefit", "What each further 1 of premium adds to that refund."),
+        _private("refund_net_premium", "And to the net premium."),
+        _private("refund_initial_reserve", "And to the initial reserve."),
+        _private("refund_terminal_reserve", "And to the terminal reserve."),
     ),
 )
 

@@ -70,9 +70,21 @@ def _rows(product: Product) -> pa.Table:
         "premium_years": contract.premium_years[:, None],
         "initial_survival_benefit": 1000 * contract.survival_benefit[:, :-1],
     }
-    return by_year(
-        product, spans | guaranteed_values(product) | _discounts(product) | _expenses(product)
-    )
+    values = guaranteed_values(product) | _discounts(product) | _expenses(product)
+    return by_year(product, spans | values | _refund(product))
+
+
+def _refund(product: Product) -> dict[str, Any]:
+    """The factors refund net premiums. From these, SQL adds the rest of a policy's own premium."""
+    if (values := product.refund_reserves) is None:
+        return {}
+    return {
+        "refunded_premium": 1000 * product.reserves.level_premium[:, None],
+        "refund_death_benefit": values.contract.death_benefit,
+        "refund_net_premium": values.net_premium,
+        "refund_initial_reserve": values.initial_reserve,
+        "refund_terminal_reserve": values.terminal_reserve[:, 1:],
+    }
 
 
 def _initial_surrender_value(product: Product) -> Floats:

@@ -17,10 +17,11 @@ from .bases import Assumed, Stated
 from .classes import Classes
 from .families import Terms, members
 from .parsing import SettingError
-from .selling import CohortLedger, Instalments, ModelOffice
+from .selling import Checks, CohortLedger, Instalments, ModelOffice
 from .shapes import AdjustedPremium, Fund, Growth
 from .values import (
     Age,
+    Amount,
     ByYear,
     Currency,
     Listed,
@@ -68,6 +69,7 @@ class Plan(Section):
     premium: Growth = _LEVEL
     allocations: Listed[Share] | None = None
     fund: Fund | None = None
+    refund_on_death: bool = False
 
     table: Name
     mortality_multiplier: Multiplier = 1.0
@@ -83,6 +85,9 @@ class Plan(Section):
     commission: Any = None
     """The name of a scale, or shares of the premium by year."""
     instalments: Instalments = Instalments()
+    policy_fee: Amount = 0.0
+    """In the plan's currency, in each year that a premium is due."""
+    checks: Checks = Field(default_factory=Checks)
     current: Assumed = Field(default_factory=Assumed)
     best_estimate: Stated = Field(default_factory=Stated)
     pricing: Assumed | None = None
@@ -134,6 +139,11 @@ class Plan(Section):
         if self.renew_to_age:
             last = self.renew_to_age - (self.years_of_term or 1)
         return range(first, last + 1)
+
+    @property
+    def last_sale_age(self) -> int:
+        """Older ages are rated only for renewals."""
+        return min((self.ages or _DEFAULT_AGES)[1], self.issue_ages[-1])
 
     @property
     def _oldest(self) -> int:
@@ -211,6 +221,12 @@ class Plan(Section):
             raise SettingError(["fund"], "give the fund's yearly growth, or its index")
         if self.kind == "unit_linked" and fund and (fund.floor or fund.paid_up != "level"):
             raise SettingError(["fund"], "floor and paid_up are for variable life")
+        if fund and fund.volatility is not None and not fund.floor:
+            raise SettingError(["fund", "volatility"], "it prices a floor, and this fund has none")
+        if self.refund_on_death and not (
+            self.is_annuity and (self.deferral or self.deferred_to_age)
+        ):
+            raise SettingError(["refund_on_death"], "only a deferred annuity has this")
         if self.benefit.growth == "loan" and self.surrender != (0.0,):
             raise SettingError(["surrender"], "loan-balance cover has no surrender value")
         if self.premium.from_year is not None:

@@ -1,8 +1,8 @@
 """Commissions and instalments, and the projections of a plan's sales."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from .parsing import SettingError
 from .values import (
@@ -58,6 +58,37 @@ class Instalments(Section):
         """The stated ones, by the payments in a year."""
         stated = ((count, getattr(self, name)) for count, name in SURCHARGE_KEYS.items())
         return {count: share for count, share in stated if share is not None}
+
+
+CheckName = Literal[
+    "surrender_within_premiums",
+    "surrender_within_asset_share",
+    "covers_net_premium",
+    "profit_without_lapses",
+    "profit_at_technical_rate",
+    "profit_on_small_policies",
+]
+
+
+class Checks(Section):
+    """What a plan does about the checks of its new tariff."""
+
+    accept: dict[str, str] = Field(default_factory=dict)
+    """The reason, by the check's name."""
+    raise_premium: bool = False
+    small_sum: Positive | None = None
+
+    @field_validator("accept", mode="before")
+    @classmethod
+    def _reasons_for_known_checks(cls, accept: object) -> object:
+        if not isinstance(accept, dict):
+            raise ValueError('give each check a reason: { covers_net_premium = "why" }')
+        for name, reason in accept.items():
+            if name not in (known := get_args(CheckName)):
+                raise ValueError(f"there is no check '{name}'; the checks are {', '.join(known)}")
+            if not (isinstance(reason, str) and reason.strip()):
+                raise ValueError(f"give the reason for accepting {name}, as a text")
+        return accept
 
 
 class CohortLedger(Section):

@@ -44,6 +44,7 @@ class Fund(Section):
     growth: Rate | None = None
     index: Annotated[str, StringConstraints(min_length=1, to_lower=True)] | None = None
     floor: bool = False
+    volatility: Annotated[Rate, Field(ge=0)] | None = None
     paid_up: Literal["level", "variable"] = "level"
 
 

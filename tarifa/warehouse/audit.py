@@ -64,6 +64,19 @@ CHECKS = Table(
     ),
 )
 
+VERDICTS = Table(
+    "audit",
+    "verdicts",
+    "publish",
+    "What the close concludes. A test that could not be made has no row.",
+    ("test",),
+    (
+        Column("test", "VARCHAR", "data, reserves, sufficiency, premiums or tariff."),
+        Column("passed", "BOOLEAN", "Whether it passed."),
+        Column("text", "VARCHAR", "The verdict, in English."),
+    ),
+)
+
 WARNINGS = Table(
     "audit",
     "warnings",

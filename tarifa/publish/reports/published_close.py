@@ -40,6 +40,17 @@ class PublishedClose:
         """The headline figures, ending with this close's."""
         return self.rows("from history.closes where as_of <= ? order by as_of", self.run["as_of"])
 
+    @cached_property
+    def failed_checks(self) -> list[Row]:
+        """Each check that some of a plan's new rates fail. An earlier version's close has none."""
+        if not self.history[-1].get("rates_checked"):
+            return []
+        return self.rows(
+            """select plan, name as tariff_check, count(*) as rates_failing, min(age) as youngest,
+                max(age) as oldest, any_value(accepted_because) as reason
+            from pricing.checks where not passed group by all order by all"""
+        )
+
     @property
     def label(self) -> str:
         marked = f" ({self.words('synthetic')})" * bool(self.run["synthetic"])

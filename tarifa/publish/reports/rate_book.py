@@ -21,11 +21,20 @@ _WHOLE, _RATE, _MONEY, _SHARE = "0", "#,##0.0000", "#,##0.00", "0.00%"
 _FORMATS = {
     **dict.fromkeys(("age", "policy_year", "extended_years", "extended_days"), _WHOLE),
     **dict.fromkeys(("above", "up_to"), "#,##0"),
+    **dict.fromkeys(("rates_failing", "youngest", "oldest"), _WHOLE),
+    "policy_fee": _MONEY,
     **dict.fromkeys(("change", "credibility", "growth"), _SHARE),
 }
 _BY_ASSUMPTION = ("value", "observed", "prior", "margin")
-_CODED = ("sex", "smoker", "method", "basis", "assumption", "origin")
-_WIDTHS = {"plan": 16, "assumption": 36, "reason": 50, "mortality_table": 18, "basis": 18}
+_CODED = ("sex", "smoker", "method", "basis", "assumption", "origin", "tariff_check")
+_WIDTHS = {
+    "plan": 16,
+    "assumption": 36,
+    "reason": 50,
+    "mortality_table": 18,
+    "basis": 18,
+    "tariff_check": 50,
+}
 
 _TEXT: dict[str, Any] = {"align": "left", "indent": 1}
 _HEADER = {
@@ -39,8 +48,9 @@ _HEADER = {
 _RATES = f"""
     select plan, age, sex, smoker, tariff_premium, half_yearly_premium, quarterly_premium,
         monthly_premium, net_premium, current_premium,
-        tariff_premium / current_premium - 1 as change, method
-    from pricing.rates order by {_CELL}"""
+        tariff_premium / current_premium - 1 as change, method, policy_fee, raised_by
+    from (from pricing.rates union all by name
+        select null as policy_fee, null as raised_by where false) order by {_CELL}"""
 _BANDS = f"""
     select plan, age, sex, smoker, above, up_to, premium
     from pricing.bands order by {_CELL}, above"""
@@ -69,6 +79,7 @@ def write_rate_book(closed: PublishedClose, path: Path) -> list[str]:
         _Sheet("bands", closed.rows(_BANDS), "pricing.bands"),
         _Sheet("values", closed.rows(_VALUES), "reserves.factors"),
         _Sheet("assumptions", in_order(closed.rows(_BASIS)), "assumptions.basis"),
+        _Sheet("checks", closed.failed_checks, "pricing.rates"),
     ]
     with replacing(path) as draft, xlsxwriter.Workbook(draft, {"in_memory": True}) as book:
         created = datetime.combine(closed.run["as_of"], time())

@@ -37,3 +37,16 @@ def verdicts(headlines: dict[str, Any], words: Words) -> Iterator[Verdict]:
         missed = headlines["rates_inadequate"]
         detail = words("premiums_detail", missed=missed, tested=tested)
         yield verdict("premiums", "failed" if missed else "passed", detail)
+    if checked := headlines.get("rates_checked"):  # an earlier version's close has none
+        failing, accepted = headlines["rates_failing"], headlines["rates_accepted"]
+        detail = words("tariff_detail", failing=failing, checked=checked)
+        detail += words("tariff_accepted", count=accepted) * bool(accepted)
+        yield verdict("tariff", "failed" if failing else "passed", detail)
+
+
+def data_verdict(headlines: dict[str, Any], words: Words) -> Verdict:
+    if not (rejected := headlines["rows_rejected"]):
+        return Verdict("data", True, *map(words, ("data_subject", "data_passed", "data_whole")))
+    amount = number(headlines["sum_assured_rejected"] or 0)
+    detail = words("data_detail", rows=number(rejected), amount=amount)
+    return Verdict("data", False, words("data_subject"), words("data_failed"), detail)

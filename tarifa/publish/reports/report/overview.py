@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from tarifa.publish.reports.assumption_formats import shown
 from tarifa.publish.reports.page import Absent, Block, Bullets, Cards, Grid
 from tarifa.publish.reports.published_close import PublishedClose, Row
-from tarifa.publish.reports.verdicts import Verdict, verdicts
+from tarifa.publish.reports.verdicts import data_verdict, verdicts
 from tarifa.publish.reports.wording import NOTHING, number, percent
 
 _RESERVES = (
@@ -34,17 +34,7 @@ _MOVES = """
 
 def conclusions(closed: PublishedClose) -> Iterator[Block]:
     words, now = closed.words, closed.history[-1]
-    rejected = now["rows_rejected"] or 0
-    data = Verdict(
-        "data",
-        not rejected,
-        words("data_subject"),
-        words("data_failed" if rejected else "data_passed"),
-        words("data_detail", rows=number(rejected), amount=number(now["sum_assured_rejected"] or 0))
-        if rejected
-        else words("data_whole"),
-    )
-    yield Cards([*verdicts(now, words), data])
+    yield Cards([*verdicts(now, words), data_verdict(now, words)])
     for stage in closed.rows("from audit.stages where status = 'skipped' order by position"):
         name, reason = words.term("stage", stage["stage"]), words.message(stage["skip_reason"])
         yield Absent(words("stage_skipped", stage=name, reason=reason))

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from tarifa.publish.reports.check_grid import check_grid
 from tarifa.publish.reports.page import Block, Chart
 from tarifa.publish.reports.published_close import SAMPLE, PublishedClose, column, grouped
 
@@ -21,7 +22,7 @@ from .charts import (
 )
 from .studies import absent
 
-_STEPS = ("mortality", "lapse", "expenses", "interest", "method", "unexplained")
+_STEPS = ("mortality", "lapse", "expenses", "interest", "method", "unexplained", "checks")
 _MOST_PLANS = 40
 _SIGNATURES = 6
 _LARGEST = """
@@ -45,6 +46,8 @@ def tariff(closed: PublishedClose) -> Iterator[Block]:
     if closed.skip_reason("pricing.rates"):
         yield absent(closed, "tariff_section", "pricing.rates")
         return
+    if closed.failed_checks:
+        yield check_grid(closed.failed_checks, closed.words.language)
     yield _causes(closed)
     yield _signatures(closed)
 
@@ -60,7 +63,7 @@ def _causes(closed: PublishedClose) -> Block:
     names = sorted(plans, key=lambda plan: -sum(plans[plan].values()))
     canvas = Canvas(height=0.3 + 0.19 * len(names), left=margin_for(names), bottom=0.3)
     axes, rises, falls = canvas.axes, np.zeros(len(names)), np.zeros(len(names))
-    for step, color in zip(_STEPS, PALETTE, strict=True):
+    for step, color in zip(_STEPS, (*PALETTE, "#7a4b2a"), strict=True):
         change = np.array([plans[plan].get(step, 0.0) for plan in names])
         if np.abs(change).max() >= 0.005:
             start = np.where(change > 0, rises, falls)

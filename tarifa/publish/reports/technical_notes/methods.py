@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from tarifa.publish.reports.check_grid import check_grid
 from tarifa.publish.reports.page import Absent, Block, Bullets, Formulas, Grid
 from tarifa.publish.reports.wording import Words, number, percent, rate
 
@@ -31,6 +32,8 @@ def premiums(plan: NotedPlan) -> Iterator[Block]:
     words, terms = plan.words, plan.terms
     yield words("notation")
     yield Formulas(_NET_PREMIUM)
+    if plan.settings.get("refund_on_death"):
+        yield words("refund_on_death")
     if not plan.rate:
         yield Absent(words("not_priced"))
         return
@@ -46,6 +49,27 @@ def premiums(plan: NotedPlan) -> Iterator[Block]:
         [text, *(words(key) for key in ("premium_refund", "dividend_on_death") if terms[key])]
     )
     yield Bullets(words("target"), list(_targets(words, terms, method)) or [words("target_none")])
+    yield from _additions(plan, plan.rate)
+
+
+def _additions(plan: NotedPlan, priced: dict[str, Any]) -> Iterator[Block]:
+    """What the plan's own features and the checks do to its tariff."""
+    words, fund = plan.words, plan.settings["fund"]
+    if "checks" not in plan.settings:  # an earlier version's close
+        return
+    if plan.settings["kind"] == "renewable_term":
+        yield words("renewal_rates")
+    if fund and fund["floor"] and fund["volatility"] is None:
+        yield words("floor_free")
+    elif fund and fund["floor"]:
+        cost = number(priced["floor_cost"], 4)
+        yield words("floor_charged", volatility=rate(fund["volatility"]), cost=cost)
+    if plan.settings["checks"]["raise_premium"]:
+        yield words("premium_raised", amount=number(priced["raised_by"], 4))
+    if plan.failed_checks:
+        yield check_grid(plan.failed_checks, words.language)
+    else:
+        yield words("checks_passed")
 
 
 def _targets(words: Words, terms: dict[str, Any], method: str) -> Iterator[str]:
@@ -87,6 +111,8 @@ def loadings(plan: NotedPlan) -> Iterator[Block]:
         )
     else:
         yield words("studied_loadings")
+    if fee := plan.settings.get("policy_fee"):
+        yield words("policy_fee", fee=number(fee, 2), currency=plan.currency)
     if scale := [
         row for row in plan.commissions if row["premium_years"] == plan.factors[0]["premium_years"]
     ]:
@@ -161,4 +187,5 @@ def guaranteed_values(plan: NotedPlan) -> Iterator[Block]:
         yield words("options_units")
     else:
         has_cover = any(row["death_benefit"] for row in plan.factors)
+        has_cover &= not plan.settings.get("refund_on_death")
         yield " ".join([words("option_paid_up"), words("option_extended") * has_cover])

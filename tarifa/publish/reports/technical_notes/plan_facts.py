@@ -26,6 +26,8 @@ class NotedPlan:
     equation: Row | None
     worksheet: list[Row]
     bands: list[Row]
+    failed_checks: list[Row]
+    """At any age."""
 
     @property
     def terms(self) -> dict[str, Any]:
@@ -66,6 +68,7 @@ def noted_plans(closed: PublishedClose) -> list[NotedPlan]:
         sampled("pricing.worksheets", "policy_year"),
         sampled("pricing.bands", "above"),
     )
+    failed = grouped(closed.failed_checks, "plan")
     return [
         NotedPlan(
             code,
@@ -81,6 +84,7 @@ def noted_plans(closed: PublishedClose) -> list[NotedPlan]:
             equations[code][0] if code in equations else None,
             worksheets.get(code, []),
             bands.get(code, []),
+            failed.get(code, []),
         )
         for code, (extent,) in extents.items()
     ]

@@ -63,6 +63,8 @@ def worked_example(plan: NotedPlan) -> Iterator[Block]:
                 f"{number(plan.equation['annuity'], 6)} = {part['premium']}"
             ]
         )
+        if added := plan.rate.get("raised_by"):
+            yield words("premium_raised", amount=number(added, 4))
         names = (
             "tariff_premium",
             "half_yearly_premium",
