@@ -46,6 +46,11 @@ class Policies:
         last: Days = np.minimum(day, (month + 1).astype("datetime64[D]") - 1)
         return last
 
+    @property
+    def fee(self) -> Floats:
+        """Yearly, in the policy's currency."""
+        return np.array([offer.product.plan.policy_fee for offer in self.offers])[self.offer]
+
     def on_plans(self, test: Callable[[Plan], object]) -> Flags:
         chosen: Flags = np.array([bool(test(o.product.plan)) for o in self.offers])[self.offer]
         return chosen

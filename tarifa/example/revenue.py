@@ -69,7 +69,7 @@ class _Cash:
                 * self.tariff[cell[:2]]
                 * self.values["premium_pattern"][cell]
             )
-            premiums += paid
+            premiums += paid + due * policies.fee * (paid > 0)
             commissions += paid * self.values["commission"][cell]
 
         anniversary = np.maximum(-(-first // 12), 0)
