@@ -154,6 +154,6 @@ def test_one_good_year_flags_the_single_premium_and_the_pension(tmp_path):
     text = (CASES / "pricing" / "one_good_year" / "company.toml").read_text()
     year = {"year": 2024, "asset_class": "total", "hardy_yield": 0.11}
     build = priced(tmp_path, text[text.index("[") :], [(studies.INVESTMENT_YIELD, [year])])
-    assert {"surrender_within_premiums", "profit_at_technical_rate"} <= failed(build, "SINGLE")
+    assert {"covers_net_premium", "profit_at_technical_rate"} <= failed(build, "SINGLE")
     assert "profit_without_lapses" in failed(build, "PENSION")
     assert "profit_without_lapses" not in failed(build, "PENSION0")

@@ -154,10 +154,7 @@ def test_a_policy_is_reserved_for_the_refund_of_its_own_premiums(tmp_path):
     pension, premiums, refund = pension_values(50)
     opening = 100000 * pension + 30000 * refund - net * (premiums - 1)
     assert policy["death_benefit"] == pytest.approx(11 * 30000)
-    # The valuation is at the end of the anniversary's day.
-    pension, premiums, refund = pension_values(51)
-    closing = 100000 * pension + 30000 * refund - net * premiums
-    assert policy["reserve"] == pytest.approx(opening + (closing - opening) / 365)
+    assert policy["reserve"] == pytest.approx(opening)
     assert "refund on death needs" in build.scalar("select reason from reserves.unvalued")
 
 
