@@ -44,7 +44,7 @@ _EXTRACT = """
         round(coalesce(latest.annual_premium, policies.annual_premium)
             * (1 + coalesce(surcharge, 0)) / frequency, 2) as premium,
         least(paid_to, next_due(issue_date, 12 // frequency, $day)) as paid_to,
-        extended_to, channel, policy_fee
+        extended_to, channel
     from policies
     join latest using (policy_id)
     left join surcharges using (frequency)

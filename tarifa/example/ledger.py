@@ -30,7 +30,6 @@ def ledger_files(policies: Policies, fates: Fates, as_of: np.datetime64) -> dict
         "frequency": policies.frequency,
         "paid_to": _paid_to(policies, fates, as_of),
         "channel": pa.array(["agents", "bank", "direct"]).take(policies.channel),
-        "policy_fee": policies.fee,
     }
     claims = {
         "policy_id": ids,

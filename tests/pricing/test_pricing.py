@@ -103,13 +103,13 @@ def test_a_level_is_measured_on_the_classes_that_it_multiplies(price):
 
 
 def test_a_class_table_and_select_rates_reach_the_worksheet(price):
-    select = "age,policy_year,qx\n40,1,0.002\n" + FLAT.partition("\n")[2].replace(",", ",,")
+    select = "age,policy_year,qx\n40,1,0.004\n" + FLAT.partition("\n")[2].replace(",", ",,")
     plan = f"assumptions.margins.mortality = 0\n{TERM}classes.female.table = 'F'\n"
     plan += "pricing.premium_expense = 0"
     rows = price(plan, tables__F=select).frame(
         "from pricing.worksheets where age = 40 and policy_year < 3 order by sex, policy_year"
     )
-    assert rows.death_rate.tolist() == pytest.approx([0.002, 0.01, *TABLE.rates(40, 2)[0]])
+    assert rows.death_rate.tolist() == pytest.approx([0.004, 0.01, *TABLE.rates(40, 2)[0]])
 
 
 def test_the_narrowest_rate_on_sale_is_the_current_one(price):
