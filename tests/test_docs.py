@@ -43,7 +43,7 @@ def test_every_plan_on_the_plans_page_is_valued(tmp_path):
 
 
 def test_the_overrides_on_the_assumptions_page_publish_their_reasons(tmp_path):
-    build = priced(tmp_path, *blocks("docs/assumptions.md", "toml"))
+    build = priced(tmp_path, blocks("docs/assumptions.md", "toml")[-1])
     assert build.frame("from assumptions.basis where origin = 'override'").reason.nunique() == 3
 
 

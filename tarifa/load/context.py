@@ -42,6 +42,7 @@ PLANS = Table(
             "Whether premiums last as long as the cover.",
             published=False,
         ),
+        Column("policy_fee", "DOUBLE", "Yearly, for a policy that has none of its own."),
         Column("catalogue_line", "BIGINT", "Its line in the catalogue of plans, if it has one."),
     ),
 )

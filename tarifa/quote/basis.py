@@ -32,7 +32,14 @@ from .inflation import read_inflation
 
 _STUDIED_FILES = ("policies", "extracts", "expenses", "investments")
 _FEED_THE_BASIS = ("study", "assumptions", "cost_centers", "commission_scales", "price_index")
-_LEAVE_THE_BASIS = ("pricing", "instalments", "cohort_ledger", "model_office")
+_LEAVE_THE_BASIS = (
+    "pricing",
+    "instalments",
+    "policy_fee",
+    "checks",
+    "cohort_ledger",
+    "model_office",
+)
 
 
 def pricing_basis(

@@ -133,6 +133,14 @@ def test_every_family_is_priced_beside_its_tariff_and_has_policies(example):
     assert {*plans.kind, "short_term"} == set(get_args(Plan.model_fields["kind"].annotation))
 
 
+def test_the_new_tariff_passes_every_check_with_none_accepted(example):
+    assert example.frame("from pricing.checks").passed.all()
+    verdicts = example.frame("from audit.verdicts").set_index("test")
+    assert set(verdicts.index) == {"data", "reserves", "sufficiency", "premiums", "tariff"}
+    assert verdicts.passed["tariff"]
+    assert verdicts.text["tariff"].removeprefix("New tariff ") in example.stdout
+
+
 def test_every_walk_adds_up(example):
     cell = ["plan", "age", "sex", "smoker"]
     walk, rates = example.frame("from pricing.walk"), example.frame("from pricing.rates")
@@ -153,7 +161,8 @@ def test_a_quote_uses_the_published_basis(example, plan, sex, smoker):
         f"and coalesce(sex, '{sex}') = '{sex}' and coalesce(smoker, '{smoker}') = '{smoker}'"
     )
     assert "the close at 2024-12-31" in result.stdout
-    assert f" {100 * rate:,.2f}\n" in result.stdout
+    fee = example.value(f"select policy_fee from pricing.rates where plan = '{plan}'")
+    assert f" {100 * rate + fee:,.2f}\n" in result.stdout
 
 
 @pytest.mark.parametrize(
@@ -178,14 +187,13 @@ def test_a_quote_after_an_edit_is_never_stale(example, tmp_path, old, new, messa
 @pytest.mark.parametrize(
     ("change", "plan", "direction"),
     [
-        ("staging.exposure_cells set net_lapses = 2 * net_lapses", "TEMP20", 1),
+        ("staging.exposure_cells set net_lapses = 2 * net_lapses", "TEMP05", 1),
         ("studies.investment_yield set hardy_yield = hardy_yield + 0.02", "DOT20", -1),
     ],
 )
 def test_experience_moves_the_tariff(example, tmp_path, change, plan, direction):
-    rates = (
-        f"select tariff_premium from pricing.rates where plan = '{plan}' and age <= 40 order by age"
-    )
+    rates = f"""select tariff_premium - raised_by as tariff_premium from pricing.rates
+        where plan = '{plan}' and age <= 40 order by age"""
     with reopened(example, tmp_path) as build:
         build.connection.execute(f"update {change}")
         write_basis(build)

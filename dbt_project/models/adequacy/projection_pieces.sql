@@ -9,6 +9,7 @@ with policies as (
         status = 'active' as is_paying,
         {{ each_integer(1, "case when status = 'extended_term' then 5 else 3 end") }} as piece
     from {{ ref('valuations') }}
+    inner join (select p.plan, p.policy_fee as plan_fee from {{ source('raw', 'plans') }} as p) using (plan)
     where point = 'closing' and reason is null and not is_short_term
 ),
 
@@ -45,7 +46,7 @@ select
     case when has_base_policy or piece = 3 then 0 else weight / exchange_rate end as policies,
     case when is_paying then weight * coalesce(stated_premium, 0) else 0 end as premium,
     case when is_paying and stated_premium is null then weight * sum_assured else 0 end as unpriced_sum,
-    case when is_paying and piece <> 3 then weight * coalesce(policy_fee, 0) else 0 end as fee,
+    case when is_paying and piece <> 3 then weight * coalesce(policy_fee, plan_fee) else 0 end as fee,
     weight * endowment as endowment,
     case when piece = 1 then passed_on * exchange_rate else 0 end as fund
 from weighted

@@ -1,14 +1,20 @@
+-- The factors of a plan that refunds premiums on death refund net ones. A paying policy adds the rest of its own.
+{% set beyond_net = "case when p.status = 'active' then 1000 * p.annual_premium / nullif(p.sum_assured, 0) end"
+    ~ ' - f.refunded_premium' %}
+
 with joined as (
     select
         p.*,
-        {% for name in ['reserve', 'costs', 'loadings', 'discount', 'claims'] -%}
+        {% for name in ['costs', 'loadings', 'discount', 'claims'] -%}
         f.initial_{{ name }},
         f.terminal_{{ name }},
         {% endfor -%}
-        f.net_premium,
+        {% for name in ['initial_reserve', 'terminal_reserve', 'net_premium', 'death_benefit'] -%}
+        f.{{ name }} + coalesce(({{ beyond_net }}) * f.refund_{{ name }}, 0) as {{ name }},
+        {% endfor -%}
+        f.refunded_premium,
         f.premium_pattern,
         f.death_rate,
-        f.death_benefit,
         f.initial_single_premium,
         f.single_premium,
         f.maturity_discount,

@@ -114,6 +114,8 @@ select
         when status = 'extended_term' and expiry_year is null
             then 'its extended-term row gives no expiry_date, and the plan guarantees none'
         when ordinary is null then 'its table leaves nobody alive at its age'
+        when refunded_premium > 0 and is_paying and annual_premium is null
+            then 'its refund on death needs its annual_premium'
         when loading is null and is_paying then 'its expense reserve needs its annual_premium'
     end as reason
 from valued
