@@ -47,6 +47,7 @@ _ONLY_FOR = {
     "allocations": ("unit_linked",),
     "fund": ("variable_life", "unit_linked"),
     "renew_to_age": ("renewable_term",),
+    "annuity_frequency": ("annuity_due", "annuity_immediate"),
 }
 
 
@@ -86,6 +87,7 @@ class Plan(Section):
     """The name of a scale, or shares of the premium by year."""
     instalments: Instalments = Instalments()
     policy_fee: Amount = 0.0
+    annuity_frequency: Literal[1, 2, 3, 4, 6, 12] | None = None
     """In the plan's currency, in each year that a premium is due."""
     checks: Checks = Field(default_factory=Checks)
     current: Assumed = Field(default_factory=Assumed)
