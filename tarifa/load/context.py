@@ -44,6 +44,7 @@ PLANS = Table(
         ),
         Column("policy_fee", "DOUBLE", "Yearly, for a policy that has none of its own."),
         Column("catalogue_line", "BIGINT", "Its line in the catalogue of plans, if it has one."),
+        Column("fund_paid_up", "VARCHAR", "variable, if converted cover follows the fund."),
     ),
 )
 

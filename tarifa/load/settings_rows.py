@@ -52,6 +52,7 @@ def _plan_row(code: str, plan: Plan) -> dict[str, Any]:
         "fund_index": plan.fund and plan.fund.index,
         "fund_growth": plan.fund.growth if plan.fund and not plan.fund.index else None,
         "fund_floor": bool(plan.fund and plan.fund.floor),
+        "fund_paid_up": plan.fund and plan.fund.paid_up,
         "mortality_table": plan.table,
         "pays_throughout": plan.pays_throughout,
     }

@@ -43,6 +43,14 @@ CAUTIONS = (
         "force, so the reserve may be too low.",
     ),
     Caution(
+        reserves.POLICY_RESERVES,
+        f"""select string_agg(plan, ', ' order by plan) from {context.PLANS}
+        where kind in ('variable_life', 'unit_linked') and fund_index is null
+        and plan in (select plan from {reserves.POLICY_RESERVES})""",
+        "{}: the fund is valued on an assumed return, and not at its prices. Put those in "
+        "indices/ and name the series in fund.index.",
+    ),
+    Caution(
         reserves.MOVEMENTS,
         f"select sum(policies) from {reserves.MOVEMENTS} where movement = 'first_extract'",
         "Covers whose first extract is after the opening date: {:,}. The movement report shows "

@@ -29,8 +29,9 @@ with joined as (
         plans.interest,
         case when p.plan = 'unknown' then 'death' else plans.coverage end as coverage,
         plans.valuation,
-        plans.fund_growth,
+        coalesce(plans.fund_growth, plans.interest) as fund_growth,
         plans.fund_floor,
+        plans.fund_paid_up,
         plans.expense_reserve as expense_method,
         upper(plans.fund_index) as fund_index,
         plans.kind = 'unit_linked' as has_units,
@@ -49,12 +50,19 @@ with joined as (
     left join {{ source('reserves', 'factors') }} as e on {{ same_cell('p', 'e', 'p.expiry_year') }}
 )
 
--- Units move with their price from day to day. A variable face moves only on anniversaries.
+{% set anniversary_priced_on = 'least(p.valued_on, '
+    ~ add_days(add_months('p.fund_month', '12 * p.policy_year - 11'), -1) ~ ')' %}
+
+-- Units move with their price from day to day. A variable face moves only on anniversaries,
+-- which take the last price of their month.
 select
     p.*,
     u.initial_price,
     u.initial_face / 1000 as face,
     u.initial_fund,
+    case
+        when p.has_fund then coalesce(now.value / anniversary.value, power(1 + p.fund_growth, p.year_elapsed)) - 1
+    end as fund_earned,
     coalesce(fx.value, p.exchange_rate) as rate_on_the_day,
     coalesce(
         case when p.has_units then now.value end,
@@ -70,3 +78,5 @@ left join {{ source('reserves', 'funds') }} as c on {{ same_fund('p', 'c', 'p.ye
 left join {{ ref('index_periods') }} as fx on {{ quoted_on('fx', 'p.currency', 'p.valued_on') }}
 left join {{ ref('index_periods') }} as now on {{ quoted_on('now', 'p.fund_index', 'p.valued_on') }}
 left join {{ ref('index_periods') }} as earlier on {{ quoted_on('earlier', 'p.fund_index', 'p.converted_on') }}
+left join {{ ref('index_periods') }} as anniversary
+    on {{ quoted_on('anniversary', 'p.fund_index', anniversary_priced_on) }}

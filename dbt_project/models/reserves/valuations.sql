@@ -1,8 +1,5 @@
 {{ config(materialized='table', tags='per_policy') }}
 
-{% set initial = 'nullif(initial_discount, 0)' %}
-{% set terminal = 'nullif(terminal_discount, 0)' %}
-
 with scaled as (
     select
         *,
@@ -21,19 +18,19 @@ with scaled as (
         end as fund,
         case
             when status = 'active' and valuation = 'receipt' then net_premium * receipt_left
-            when status = 'active' then {{ between('initial_reserve', 'terminal_reserve') }}
-            when status = 'paid_up' then {{ between('initial_single_premium', 'single_premium') }}
-            when policy_year = expiry_year
-                then 1000 * (initial_claims - terminal_claims) / {{ initial }} * (expiry_elapsed - year_elapsed)
-            else 1000 * {{ between(
-                '(initial_claims - unbought_claims) / ' ~ initial,
-                '(terminal_claims - unbought_claims) / ' ~ terminal
-            ) }}
+            else {{ ordinary_reserve('h') }}
         end as ordinary,
+        {{ pure_endowment_reserve('h') }} as endowment_reserve,
+        -- A variable policy's fund on the day, as a multiple of the ordinary reserve. This year's premium went in
+        -- at a face of 1.
         case
-            when endowment > 0
-                then endowment * maturity_discount * {{ between('1 / ' ~ initial, '1 / ' ~ terminal) }}
-        end as endowment_reserve
+            when has_units or not has_fund then null
+            when status <> 'active' and fund_paid_up <> 'variable' then 1
+            else (1 + fund_earned) / power(1 + interest, year_elapsed) * case
+                when status = 'active' then face + (1 - face) * coalesce(net_premium / nullif(initial_reserve, 0), 0)
+                else price / conversion_price
+            end
+        end as scale_on_the_day
     from {{ ref('valuation_factors') }}
 ),
 
@@ -86,12 +83,18 @@ select
         when is_short_term then 1000
         else fund + death_benefit * case when fund_floor and is_paying then greatest(scale, 1) else scale end
     end as death_benefit,
-    -- For the projection: the ordinary policy that remains, and the fund that its holder owns beside it.
-    sum_assured * case when is_paying then 1 else scale end as projected_sum,
-    scale * coalesce(endowment, 0) as endowment,
-    sum_assured / 1000 * (
-        fund + case when is_paying and (scale > 1 or not fund_floor) then (scale - 1) * ordinary else 0 end
-    ) as passed_on,
+    -- For the projection: what the fund adds, at the day's price, to the reserve of an ordinary policy.
+    case
+        when has_units then sum_assured / 1000 * fund
+        when has_fund then (scale_on_the_day - 1) * (
+            sum_assured / 1000 * {{ ordinary_reserve('year_elapsed') }}
+            + coalesce({{ pure_endowment_reserve('year_elapsed') }}, 0)
+        )
+        else 0
+    end as passed_on,
+    case when has_units then face when has_fund then scale end as face,
+    fund_earned,
+    case when has_units then 0 else coalesce(endowment, 0) end as endowment,
     case when is_short_term then administration_loading * unearned_premium else coalesce(loading, 0) * greatest(0, case
         when expense_method = 'unearned'
             then (1 + interest) * least(1, (1 - years_elapsed / unearned_years) / nullif(survival, 0))
