@@ -3,11 +3,13 @@
 from tarifa.adequacy import tables as adequacy
 from tarifa.adequacy.earnings import write_earnings
 from tarifa.adequacy.gross_premium import tables as projection
+from tarifa.adequacy.gross_premium.changes import write_changes
 from tarifa.adequacy.gross_premium.step import unreconciled_plans, write_gross_premium_valuation
 from tarifa.adequacy.premiums import write_premium_adequacy
 from tarifa.adequacy.sufficiency import write_sufficiency
 from tarifa.assumptions import tables as assumptions
 from tarifa.load import inputs
+from tarifa.load import previous_valuation as previous
 from tarifa.pricing import tables as pricing
 from tarifa.reserves import tables as reserves
 from tarifa.studies import tables as studies
@@ -26,7 +28,13 @@ premiums = python_asset(
 
 gross_premium = python_asset(
     write_gross_premium_valuation,
-    [projection.RESERVE_ADEQUACY, projection.CASH_FLOWS, projection.UNIT_VALUES],
+    [
+        projection.RESERVE_ADEQUACY,
+        projection.CASH_FLOWS,
+        projection.MONTHLY_CASH_FLOWS,
+        projection.RATES,
+        projection.UNIT_VALUES,
+    ],
     [
         projection.PROJECTION_CELLS,
         adequacy.SUFFICIENCY_RESERVES,
@@ -42,6 +50,18 @@ best_estimates_reconcile = python_check(
     "A plan's policies or cash flows do not add up to its best estimate.",
     unreconciled_plans,
     after=projection.BEST_ESTIMATES,
+)
+
+changes = python_asset(
+    write_changes,
+    [projection.CHANGES],
+    [
+        projection.RESERVE_ADEQUACY,
+        previous.BEST_ESTIMATES,
+        previous.BASIS,
+        previous.RATES,
+        previous.FLOWS,
+    ],
 )
 
 earnings = python_asset(

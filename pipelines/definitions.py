@@ -48,6 +48,7 @@ def definitions(
         adequacy.sufficiency,
         adequacy.premiums,
         adequacy.gross_premium,
+        adequacy.changes,
         adequacy.earnings,
     ]
     close = Close(company=str(folder), out=str(out.root), engine=engine, memory_limit=memory_limit)

@@ -15,6 +15,7 @@ sources:
       - name: plans
       - name: policies
       - name: previous_basis
+      - name: previous_best_estimates
       - name: settings
       - name: study_days
   - name: staging
@@ -36,3 +37,4 @@ sources:
     tables:
       - name: reserves
       - name: sufficiency_reserves
+      - name: rates

@@ -47,6 +47,10 @@ def to_rows(basis: Basis) -> Iterator[dict[str, Any]]:
 
 def read_bases(connection: Connection, name: str) -> dict[str, Basis]:
     """Each plan's values as published, so that the table explains every premium."""
+    return bases_from(connection, f"{BASIS} where basis = {literal(name)}")
+
+
+def bases_from(connection: Connection, rows: str) -> dict[str, Basis]:
     bases: dict[str, Basis] = defaultdict(dict)
     for row in records(
         connection,
@@ -54,7 +58,7 @@ def read_bases(connection: Connection, name: str) -> dict[str, Basis]:
             coalesce(list(prior order by policy_year) filter (prior is not null), []) as prior,
             arg_min(origin, coalesce(policy_year, 1)) as origin,
             max(growth) as growth, max(mortality_table) as mortality_table, max(classes) as classes
-        from {BASIS} where basis = {literal(name)} group by all""",
+        from {rows} group by all""",
     ):
         bases[row["plan"]][row["assumption"]] = Assumption(
             tuple(row["value"]),

@@ -66,7 +66,7 @@ def _sums(study: Observations, bases: Bases, codes: list[str]) -> Floats:
     """Lives with no rate are left out, and so are those that the table gives as certain to die."""
     lives, select_years = study.lives, study.company.study.select_years
     sums = np.zeros((len(_SUMS), len(codes), select_years + 1))
-    if lives.empty:
+    if lives.empty or not codes:
         return sums
     declared = lives["plan"].isin([*study.company.plans, UNKNOWN_PLAN])
     rows = {code: row for row, code in enumerate(codes)}

@@ -1,3 +1,3 @@
 models:
-  - name: projection_pieces
-    description: Each valued policy, as weights on the anniversaries either side of the valuation date.
+  - name: projection_points
+    description: Each policy to project, placed within its month, now and at the previous close.

@@ -1,16 +1,19 @@
 """The rates at which each plan and currency is discounted."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 import pandas as pd
 
 from tarifa import actuarial
+from tarifa.assumptions.proposal import Proposal
 from tarifa.errors import suggestion
-from tarifa.plans.basis import Assumption
-from tarifa.plans.product import Floats
-from tarifa.settings import Company, Plan, SettingError
+from tarifa.plans.basis import INDEXED_UNIT, Basis, Values
+from tarifa.plans.product import Floats, run_on
+from tarifa.settings import Company, SettingError
 from tarifa.settings.valuation import Discount
+
+from .outlook import Curve
 
 _YEARS = 132
 
@@ -30,24 +33,37 @@ def stated_rates(company: Company, curves: pd.DataFrame) -> dict[str, Floats]:
     return found
 
 
-def forward_rates(
-    company: Company, stated: Mapping[str, Floats], plan: Plan, currency: str
-) -> tuple[Floats | None, str | None]:
-    """The rates, or None where the plan's own best-estimate interest applies; and any warning."""
-    if plan.kind == "variable_life":
-        return np.array([plan.interest]), None  # its holders keep any other return
-    if currency in stated or currency == (plan.currency or company.currency):
-        return stated.get(currency), None
-    warning = (
-        f"Policies in {currency} on plans in another currency are discounted at their "
-        "technical rates. Set adequacy.discount_by_currency."
-    )
-    return np.array([plan.interest]), warning
-
-
-def runs_from_now(plan: Plan, interest: Assumption) -> bool:
-    """Graded rates are by year from the valuation date. A plan's own list is by policy year."""
-    return interest.origin != "prior" and plan.best_estimate.interest is None
+def plan_curves(
+    proposal: Proposal,
+    basis: Basis,
+    stated: Mapping[str, Floats],
+    currencies: Iterable[str],
+    inflation: Values,
+) -> tuple[dict[str, Curve], list[str]]:
+    """For these currencies and the reporting one; and those that fell back on the technical
+    rate."""
+    company = proposal.finances.company
+    plan, interest = company.plans[proposal.code], basis["interest"]
+    # Graded rates are by year from the valuation date. A plan's own list is by policy year.
+    is_graded = interest.origin != "prior" and plan.best_estimate.interest is None
+    own, home = plan.currency or company.currency, company.currency
+    curves = {own: Curve(interest.value, by_policy_year=not is_graded and len(interest.value) > 1)}
+    if own == INDEXED_UNIT != home:
+        years = max(len(interest.value), len(inflation))
+        curves[home] = Curve(
+            tuple((1 + run_on(interest.value, years)) * (1 + run_on(inflation, years)) - 1)
+        )
+    elif own != home:
+        earned = proposal.finances.interest(
+            proposal.prior, plan.model_copy(update={"currency": None})
+        )
+        curves[home] = Curve(earned["interest"].value) if earned else curves[own]
+    curves |= {currency: Curve(tuple(rates.tolist())) for currency, rates in stated.items()}
+    unstated = sorted(set(currencies) - curves.keys())
+    curves |= dict.fromkeys(unstated, Curve((plan.interest,)))
+    if plan.kind == "variable_life":  # its holders keep any other return
+        return dict.fromkeys({home, *currencies}, Curve((plan.interest,), is_fixed=True)), []
+    return {currency: curves[currency] for currency in {home, own, *currencies}}, unstated
 
 
 def _curve(curves: pd.DataFrame, key: tuple[str, ...], name: str) -> Floats:

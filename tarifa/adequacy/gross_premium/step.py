@@ -1,75 +1,79 @@
 """The gross premium valuation. NumPy projects cells, and SQL scales them to policies."""
 
 from collections import defaultdict
+from typing import Any
 
 import pandas as pd
 
 from tarifa.adequacy import tables as adequacy
-from tarifa.assumptions.basis_rows import read_bases
-from tarifa.assumptions.proposal import proposals
-from tarifa.load.exchange_rates import ExchangeRates
-from tarifa.load.inputs import CURVES
 from tarifa.load.missing_inputs import no_valuation
-from tarifa.load.mortality_tables import mortality_tables
 from tarifa.plans.basis import missing
-from tarifa.pricing.tariff_on_sale import Tariffs
+from tarifa.plans.product import run_on
 from tarifa.reserves import tables as reserves
-from tarifa.studies.saved_tables import own_tables
 from tarifa.warehouse.build import Build, SkipStep
 
-from .blocks import Market, blocks
-from .discounting import stated_rates
-from .plan_results import scenario_rows, yearly_cash_flows
-from .tables import BEST_ESTIMATES, CASH_FLOWS, PROJECTION_CELLS, RESERVE_ADEQUACY, UNIT_VALUES
+from .floors import floor_values
+from .outlook import Outlook
+from .plan_results import PlanResults
+from .tables import (
+    BEST_ESTIMATES,
+    CASH_FLOWS,
+    CELL,
+    MONTHLY_CASH_FLOWS,
+    PROJECTION_CELLS,
+    RATES,
+    RESERVE_ADEQUACY,
+    UNIT_VALUES,
+)
+from .today import Today
 
+_PUBLISHED_MONTHS = 60
 _HELD = f"""
     select plan, total(booked_reserve) as booked_reserve, total(expense_reserve) as expense_reserve,
-        coalesce(any_value(sufficiency_reserve), 0) as sufficiency_reserve,
-        coalesce(any_value(funds), 0) as funds
-    from {reserves.POLICY_RESERVES}
-    left join {adequacy.SUFFICIENCY_RESERVES} using (plan)
-    left join (select plan, total(fund) as funds from {PROJECTION_CELLS} group by 1)
-        using (plan)
+        coalesce(any_value(sufficiency_reserve), 0) as sufficiency_reserve
+    from {reserves.POLICY_RESERVES} left join {adequacy.SUFFICIENCY_RESERVES} using (plan)
     where not is_short_term group by plan order by plan"""
+_CELLS = f"""
+    select {", ".join(CELL)}, total(columns('_after$|_before$|^overdue_|^fund$'))
+    from {PROJECTION_CELLS} where point = 'closing' group by all order by all"""
 
 
 def write_gross_premium_valuation(build: Build) -> None:
-    with build.step(RESERVE_ADEQUACY, CASH_FLOWS, UNIT_VALUES):
+    with build.step(RESERVE_ADEQUACY, CASH_FLOWS, MONTHLY_CASH_FLOWS, RATES, UNIT_VALUES):
         if reason := no_valuation(build):
             raise SkipStep(reason)
-        bases, priors = read_bases(build.connection, "best_estimate"), proposals(build)
-        market = Market(
-            mortality_tables(build.connection) | own_tables(build.connection),
-            Tariffs.read(build),
-            ExchangeRates.read(build),
-            stated_rates(build.company, build.frame(f"from {CURVES}")),
-        )
-        verdicts, flows, factors, left_out = [], [], [], defaultdict(list)
+        today, cells = Today.read(build), dict(iter(build.frame(_CELLS).groupby("plan")))
+        tables: dict[Any, list[pd.DataFrame]] = defaultdict(list)
+        left_out = defaultdict(list)
         for held in build.records(_HELD):
-            code = held["plan"]
-            if reason := missing(bases[code], per_unit=False):
+            code = held.pop("plan")
+            if reason := missing(today.bases[code], per_unit=False):
                 left_out[reason].append(code)
                 continue
-            cells = build.frame(f"from {PROJECTION_CELLS} where plan = ? order by all", code)
-            parts = list(blocks(cells, priors[code], bases[code], market))
-            for warning in {warning for block in parts for warning in block.warnings}:
-                build.warn(RESERVE_ADEQUACY, warning)
-            base = [block.valued({}) for block in parts]
-            yearly = yearly_cash_flows(base, held["funds"])
-            verdicts += scenario_rows(build.company.adequacy, held, parts, base, yearly)
-            flows.append(yearly[yearly.any(axis=1)].reset_index().assign(plan=code))
-            factors += [block.unit_values(value) for block, value in zip(parts, base, strict=True)]
-
+            own, book = cells[code], today.book(code)
+            outlook, unstated = today.outlook(code, set(own["currency"]))
+            blocks = book.blocks(own, outlook)
+            funds = float(own["fund"] @ own["currency"].map(outlook.exchange_rates))
+            results = PlanResults(blocks, [floor_values(book, block) for block in blocks], funds)
+            yearly, monthly = results.yearly, results.monthly.iloc[:_PUBLISHED_MONTHS]
+            for table, rows in {
+                RESERVE_ADEQUACY: pd.DataFrame(results.scenario_rows(build.company.adequacy, held)),
+                CASH_FLOWS: yearly[yearly.any(axis=1)].reset_index(),
+                MONTHLY_CASH_FLOWS: monthly[monthly.any(axis=1)].reset_index(),
+                RATES: _rates(outlook, build.company.currency),
+                UNIT_VALUES: results.unit_values(),
+            }.items():
+                tables[table].append(rows.assign(plan=code))
+            _warn(build, code, unstated, is_unpriced=bool(book.unpriced))
         reasons = [
             f"{', '.join(codes)} cannot be projected: {why}" for why, codes in left_out.items()
         ]
-        if not verdicts:
+        if not tables:
             raise SkipStep("; ".join(reasons) or "no policy is in force")
         for reason in reasons:
             build.warn(RESERVE_ADEQUACY, f"{reason}. So no deficiency is known.")
-        build.append(RESERVE_ADEQUACY, verdicts)
-        build.append(CASH_FLOWS, pd.concat(flows)[CASH_FLOWS.column_names])
-        build.append_all(UNIT_VALUES, factors)
+        for table, parts in tables.items():
+            build.append(table, pd.concat(parts))
 
 
 def unreconciled_plans(build: Build) -> int:
@@ -88,3 +92,40 @@ def unreconciled_plans(build: Build) -> int:
         ) <= 0.01 + 1e-9 * size, false)"""
     )
     return count
+
+
+def _rates(outlook: Outlook, home: str) -> pd.DataFrame:
+    rows = []
+    for currency, curve in sorted(outlook.curves.items()):
+        years = max(len(curve.rates), len(outlook.inflation) * (currency == home))
+        columns = {
+            "currency": currency,
+            "year": range(1, years + 1),
+            "by_policy_year": curve.by_policy_year,
+            "discount_rate": run_on(curve.rates, years),
+            "inflation": run_on(outlook.inflation, years) if currency == home else float("nan"),
+            "exchange_rate": outlook.exchange_rates[currency],
+        }
+        rows.append(pd.DataFrame(columns))
+    return pd.concat(rows)
+
+
+def _warn(build: Build, code: str, unstated: list[str], *, is_unpriced: bool) -> None:
+    for currency in unstated:
+        build.warn(
+            RESERVE_ADEQUACY,
+            f"Policies in {currency} on plans in another currency are discounted at their "
+            "technical rates. Set adequacy.discount_by_currency.",
+        )
+    if is_unpriced:
+        build.warn(
+            RESERVE_ADEQUACY,
+            f"{code}: policies with no annual_premium and no tariff on sale are projected "
+            "at the net premium, which has no loading for their expenses.",
+        )
+    if (build.company.plans[code].annuity_frequency or 1) > 1:
+        build.warn(
+            RESERVE_ADEQUACY,
+            f"{code}: the best estimate pays the annuity at its own frequency, but the tariff and "
+            f"the technical reserve pay it yearly.",
+        )
