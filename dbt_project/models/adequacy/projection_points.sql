@@ -123,7 +123,8 @@ select
     case when p.status = 'active' then coalesce(p.policy_fee, plans.policy_fee) else 0 end as fee,
     coalesce(p.endowment, 0) as endowment,
     case
-        when p.may_owe then greatest(0, floor(p.months % 12 / p.months_apart) + 1 - p.instalments_paid) * p.months_apart / 12
+        when p.may_owe
+            then greatest(0, floor(p.months % 12 / p.months_apart) + 1 - p.instalments_paid) * p.months_apart / 12
         else 0
     end as overdue_share,
     case when p.may_owe and p.instalments_paid = 0 then coalesce(p.policy_fee, plans.policy_fee) else 0 end
