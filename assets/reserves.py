@@ -7,7 +7,7 @@ from tarifa.reserves import ibnr_tables as claims
 from tarifa.reserves.factors import fackler_failures, write_factors
 from tarifa.reserves.funds import write_funds
 from tarifa.reserves.ibnr import write_ibnr
-from tarifa.studies.tables import OWN_CONTRACTS
+from tarifa.studies.tables import MORTALITY_DETAIL, OWN_CONTRACTS
 
 from .factories import python_asset, python_check
 
@@ -27,7 +27,7 @@ funds = python_asset(write_funds, [factors.FUNDS], [factors.FACTORS, inputs.INDI
 ibnr = python_asset(
     write_ibnr,
     [claims.IBNR, claims.IBNR_TOTALS, claims.IBNR_FACTORS, claims.IBNR_BACK_TEST],
-    [INPUTS, inputs.TRIANGLES],
+    [INPUTS, inputs.TRIANGLES, inputs.CLAIM_AMOUNTS, MORTALITY_DETAIL],
 )
 
 fackler_recursion = python_check("fackler_recursion", factors.FACTORS, _FACKLER, fackler_failures)

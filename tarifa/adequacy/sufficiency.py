@@ -2,10 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from datetime import date
 from typing import Any, get_args
 
 from tarifa import actuarial
 from tarifa.load import inputs
+from tarifa.load.claims_coverage import covered_from
 from tarifa.load.missing_inputs import NO_PLANS, no_valuation
 from tarifa.settings import Company
 from tarifa.studies.inflation import inflation_by_year
@@ -76,6 +78,11 @@ def _write_factors(build: Build) -> None:
         raise SkipStep("there are no claims")
     last = build.company.last_complete_year
     years = list(range(last - _YEARS + 1, last + 1))
+    if (covered := covered_from(build)) and covered > date(years[0], 1, 1):
+        raise SkipStep(
+            f"the claims file covers reports from {covered}, and the factor needs every claim "
+            f"since the start of {years[0]}"
+        )
     known = inflation_by_year(build)
     if absent := [str(year) for year in years if year not in known]:
         raise SkipStep(f"the price index gives no inflation for {', '.join(absent)}")

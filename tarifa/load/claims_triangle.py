@@ -1,5 +1,6 @@
 """A cumulative triangle built from the dates of the claims in the study window."""
 
+from bisect import bisect_left
 from datetime import date, timedelta
 
 import numpy as np
@@ -10,6 +11,7 @@ from tarifa.settings import Company
 from tarifa.warehouse.build import Build
 
 from . import inputs
+from .claims_coverage import check_coverage, covered_from
 from .file_tables import FILES
 from .readers.values.dates import month_start
 
@@ -23,13 +25,17 @@ def add_claims_triangle(build: Build) -> None:
         f"delete from {inputs.TRIANGLES} "
         f"where file in (select file from {FILES} where kind = 'claims')"
     )
-    if not _wanted(build):
-        return
     company = build.company
     edges = period_edges(company, company.as_of)
+    check_coverage(build, edges[0])
+    if not _wanted(build):
+        return
     paid, count = increments(build, str(inputs.CLAIM_AMOUNTS), edges), len(edges) - 1
     if not paid.any():
         return
+    # The newest origin stays in any case, so that another method has a row for its figure.
+    whole = min(first_whole_origin(build, edges), count - 1)
+    first = whole + int(paid[whole:].any(axis=1).argmax())
     # Rounded so that a claim and its reversal leave exactly 0.
     cumulative = paid.cumsum(axis=1).round(6)
     file = build.scalar(f"select file from {inputs.CLAIMS} limit 1")
@@ -45,7 +51,7 @@ def add_claims_triangle(build: Build) -> None:
                 "period_end": edges[origin + lag + 1] - _DAY,
                 "file": file,
             }
-            for origin in range(int(paid.any(axis=1).argmax()), count)
+            for origin in range(first, count)
             for lag in range(count - origin)
         ],
     )
@@ -56,6 +62,17 @@ def period_edges(company: Company, as_of: date) -> list[date]:
     months = _MONTHS[company.ibnr.period]
     count = 12 * company.study.years // months
     return [_months_before(as_of + _DAY, months * n) for n in range(count, -1, -1)]
+
+
+def first_whole_origin(build: Build, edges: list[date]) -> int:
+    """Earlier periods lack the claims that were reported before the claims file starts."""
+    return bisect_left(edges, covered_from(build) or date.min)
+
+
+def built_from_claims(build: Build, triangle: str) -> bool:
+    query = f"""select count(*) from {inputs.TRIANGLES}
+        semi join (from {FILES} where kind = 'claims') using (file) where triangle = ?"""
+    return triangle == _NAME and bool(build.scalar(query, triangle))
 
 
 def increments(build: Build, claims: str, edges: list[date]) -> Floats:

@@ -1,7 +1,7 @@
 """IBNR on each triangle, as it stood at the valuation date."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import get_args
 
@@ -10,12 +10,14 @@ import pandas as pd
 
 from tarifa import actuarial
 from tarifa.errors import suggestion
+from tarifa.load.claims_triangle import built_from_claims
 from tarifa.load.inputs import TRIANGLES
 from tarifa.plans.product import Floats
 from tarifa.settings import SettingError
 from tarifa.settings.valuation import Development, IbnrMethod
 from tarifa.warehouse.build import Build, SkipStep
 
+from .ibnr_expected import ReportedClaims
 from .ibnr_tables import IBNR, IBNR_BACK_TEST, IBNR_FACTORS, IBNR_TOTALS
 
 
@@ -25,6 +27,8 @@ class _Triangle:
     """Oldest origin first."""
     premiums: pd.Series
     settings: Development
+    claims: ReportedClaims | None = None
+    """Those that it was built from."""
 
     @cached_property
     def ladder(self) -> actuarial.ChainLadder:
@@ -39,6 +43,14 @@ class _Triangle:
         premiums = self.premiums[self.amounts.index].to_numpy(dtype=float)
         if method == "chain_ladder":
             return ladder.ibnr, np.full(premiums.size, np.nan)
+        if method == "expected_claims":
+            if self.claims is None:
+                raise actuarial.ActuarialError(
+                    "it needs the dates of single claims, so it suits only the triangle built "
+                    "from the claims file. Set it as ibnr.triangles.claims.method"
+                )
+            ultimate = (ladder.latest + self.claims.ibnr[0]) * self.settings.tail
+            return ultimate - ladder.latest, np.full(premiums.size, np.nan)
         if method == "cape_cod":
             ratio = actuarial.cape_cod_loss_ratio(ladder, premiums)
         elif ratio is None:
@@ -47,6 +59,11 @@ class _Triangle:
             ratio = ladder.ultimate / np.where(premiums > 0, premiums, np.inf)
         ratios = np.full(premiums.size, ratio, dtype=float)
         return actuarial.bornhuetter_ferguson(ladder, premiums, ratios), ratios
+
+    def standard_error(self, method: IbnrMethod) -> float | None:
+        if method == "expected_claims" and self.claims:
+            return self.claims.ibnr[1] * self.settings.tail
+        return self.ladder.standard_error if method == "chain_ladder" else None
 
 
 def write_ibnr(build: Build) -> None:
@@ -61,6 +78,8 @@ def write_ibnr(build: Build) -> None:
             amounts = _known_at_valuation(build, name, rows)
             if not amounts.empty:
                 triangle = _Triangle(amounts, premiums, _settings(build, name))
+                if built_from_claims(build, name):
+                    triangle = _with_claims(build, triangle, rows)
                 methods = list(_project(build, name, triangle))
                 _write_factors(build, name, triangle)
                 for tested in _back_test(triangle, _diagonals(amounts, rows), methods):
@@ -88,6 +107,29 @@ def _stated(build: Build, name: str) -> dict[str, tuple[str, object]]:
 def _settings(build: Build, name: str) -> Development:
     stated = {key: value for key, (_, value) in _stated(build, name).items()}
     return build.company.ibnr.model_copy(update=stated)
+
+
+def _with_claims(build: Build, triangle: _Triangle, cells: pd.DataFrame) -> _Triangle:
+    """Where the triangle is too thin, expected claims are the default method."""
+    claims = ReportedClaims(build, sorted(cells.groupby("origin")["period_start"].min()))
+    triangle, settings = replace(triangle, claims=claims), triangle.settings
+    if settings.method == "expected_claims" or not claims.too_thin:
+        return triangle
+    if "method" in settings.model_fields_set:
+        build.warn(
+            IBNR,
+            "The triangle built from the claims has too few claims or periods for a reliable "
+            "chain ladder. The method expected_claims would give an IBNR of "
+            f"{triangle.expected('expected_claims')[0].sum():,.0f}.",
+        )
+        return triangle
+    build.warn(
+        IBNR,
+        "The triangle built from the claims has too few claims or periods for the chain ladder, so "
+        "the IBNR is the expected claims times the share still unreported. Set ibnr.method to "
+        "choose the method yourself.",
+    )
+    return replace(triangle, settings=settings.model_copy(update={"method": "expected_claims"}))
 
 
 def _warn_of_counting_twice(build: Build) -> None:
@@ -149,6 +191,8 @@ def _project(build: Build, name: str, triangle: _Triangle) -> Iterator[IbnrMetho
     """Writes each method that the triangle allows, and yields its name."""
     ladder, settings = triangle.ladder, triangle.settings
     for method in get_args(IbnrMethod):
+        if method == "expected_claims" != settings.method:
+            continue
         try:
             ibnr, loss_ratios = triangle.expected(method)
         except actuarial.ActuarialError as error:
@@ -173,7 +217,7 @@ def _project(build: Build, name: str, triangle: _Triangle) -> Iterator[IbnrMetho
             "standard_error": ladder.standard_errors if mack else None,
         }
         build.append(IBNR, pd.DataFrame(row | by_origin))
-        total = {"ibnr": ibnr.sum(), "standard_error": ladder.standard_error if mack else None}
+        total = {"ibnr": ibnr.sum(), "standard_error": triangle.standard_error(method)}
         build.append(IBNR_TOTALS, [row | total])
         if method == "bornhuetter_ferguson" and settings.loss_ratio == "own":
             build.warn(
@@ -186,7 +230,8 @@ def _project(build: Build, name: str, triangle: _Triangle) -> Iterator[IbnrMetho
 
 def _write_factors(build: Build, name: str, triangle: _Triangle) -> None:
     ladder, periods = triangle.ladder, triangle.amounts.columns
-    if (periods.size == 1 and triangle.settings.tail == 1) or ladder.undetermined.any():
+    lacking = (periods.size == 1 and triangle.settings.tail == 1) or ladder.undetermined.any()
+    if lacking and triangle.settings.method != "expected_claims":
         unknown = periods[np.flatnonzero(ladder.undetermined)].tolist() or periods
         build.warn(
             IBNR,

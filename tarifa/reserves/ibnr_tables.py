@@ -6,10 +6,16 @@ from tarifa.load.inputs import ORIGIN, TRIANGLE
 from tarifa.warehouse.columns import METHOD
 from tarifa.warehouse.declarations import Column, Table, number
 
-_METHOD = replace(METHOD, description="chain_ladder, bornhuetter_ferguson or cape_cod.")
+_METHOD = replace(
+    METHOD, description="chain_ladder, bornhuetter_ferguson, cape_cod or expected_claims."
+)
 _BOOKED = Column("booked", "BOOLEAN", "Whether this is the triangle's figure to book.")
 _IBNR = number("ibnr", "Claims incurred but not reported.")
-_ERROR = number("standard_error", "Mack's; only for a chain ladder on unfloored volume factors.")
+_ERROR = number(
+    "standard_error",
+    "Mack's, for a chain ladder on unfloored volume factors. For expected_claims, of the total "
+    "only.",
+)
 
 IBNR = Table(
     "reserves",
@@ -24,7 +30,7 @@ IBNR = Table(
         ORIGIN,
         number("latest", "The last known cumulative amount."),
         number("cumulative_factor", "From the latest amount to the chain ladder's ultimate."),
-        number("loss_ratio", "That expected of the premium; empty for the chain ladder."),
+        number("loss_ratio", "That expected of the premium; empty for a method that uses none."),
         number("ultimate", "The projected final amount."),
         _IBNR,
         _ERROR,

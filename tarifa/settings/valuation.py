@@ -9,7 +9,8 @@ from tarifa.actuarial import SufficiencyChoice
 
 from .values import Currency, Rate, Section, Share
 
-IbnrMethod = Literal["chain_ladder", "bornhuetter_ferguson", "cape_cod"]
+IbnrMethod = Literal["chain_ladder", "bornhuetter_ferguson", "cape_cod", "expected_claims"]
+_Day = Annotated[date, Field(strict=False, ge=date(1900, 1, 1))]
 _Points = Annotated[float, Field(ge=0, le=0.2)]
 
 
@@ -32,7 +33,7 @@ Discount = Annotated[Any, AfterValidator(_rate_or_curve)]
 class Reserves(Section):
     grace_days: Annotated[int, Field(ge=0, le=3660)] = 30
     max_unvalued: Annotated[int, Field(ge=0, le=10**9)] = 0
-    opening_date: Annotated[date, Field(strict=False, ge=date(1900, 1, 1))] | None = None
+    opening_date: _Day | None = None
 
 
 class Development(Section):
@@ -48,6 +49,7 @@ class Development(Section):
 
 class Ibnr(Development):
     from_claims: bool | None = None
+    reported_from: _Day | None = None
     period: Literal["month", "quarter", "year"] = "quarter"
     triangles: dict[str, Development] = Field(default_factory=dict)
 

@@ -8,7 +8,8 @@ import pandas as pd
 from tarifa import actuarial
 from tarifa.errors import suggestion
 from tarifa.load import context, inputs
-from tarifa.load.claims_triangle import increments, period_edges
+from tarifa.load.claims_coverage import covered_from
+from tarifa.load.claims_triangle import first_whole_origin, increments, period_edges
 from tarifa.load.missing_inputs import NO_POLICIES, has_policies
 from tarifa.settings import SettingError
 from tarifa.warehouse.build import Build, SkipStep
@@ -19,7 +20,8 @@ _FEWEST_DEATHS = 30
 
 # A death's report date is the ledger's, or else that of its policy's first claim on that day.
 _DEATHS = f"""(
-    select day as occurred, coalesce(reported_date, first_claim) as reported, 1 as amount
+    select day as occurred, coalesce(reported_date, first_claim) as reported, 1 as amount,
+        reported_date is null as needs_claim
     from (
         select policy_id, date as day, reported_date from {inputs.MOVEMENTS}
         where movement = 'death'
@@ -41,6 +43,7 @@ def write_completion(build: Build) -> None:
     with build.step(COMPLETION, COMPLETION_DAYS):
         if not has_policies(build):
             raise SkipStep(NO_POLICIES)
+        _warn_of_unseen_deaths(build)
         if not build.company.study.gross_up:
             return
         for period in build.records(f"from {context.PERIODS}"):
@@ -51,6 +54,22 @@ def write_completion(build: Build) -> None:
                 days = pd.date_range(row["first_day"], row["last_day"])
                 key = {"period": period["period"], "factor": row["factor"]}
                 build.append(COMPLETION_DAYS, pd.DataFrame(key | {"day": days}))
+
+
+def _warn_of_unseen_deaths(build: Build) -> None:
+    """Extracts with no ledger show that a policy left, and only its claim shows that it died."""
+    first_day = build.scalar(
+        f"""select greatest(window_start, observed_from) from {context.SETTINGS}
+        where exists (from {inputs.EXTRACTS})
+        and not exists (from {inputs.MOVEMENTS} where movement = 'death')"""
+    )
+    if first_day and (covered := covered_from(build)) and covered > first_day:
+        build.warn(
+            COMPLETION,
+            f"Deaths are taken from the claims file, which covers reports from {covered}. The "
+            "study starts earlier, so its mortality may run low. Set study.observed_from to that "
+            "day.",
+        )
 
 
 def _factors(build: Build, as_of: date, *, warn: bool) -> pd.DataFrame:
@@ -65,7 +84,12 @@ def _factors(build: Build, as_of: date, *, warn: bool) -> pd.DataFrame:
 
 def _counted(build: Build, as_of: date, *, warn: bool) -> pd.DataFrame:
     edges = period_edges(build.company, as_of)
-    counts = increments(build, _DEATHS, edges)
+    whole = first_whole_origin(build, edges)
+    dated_by_claims = f"""select count(*) from {_DEATHS}
+        where needs_claim and reported is not null and occurred >= ? and occurred < ?"""
+    if whole and build.scalar(dated_by_claims, edges[0], covered_from(build)):
+        edges = edges[whole:]
+    counts = increments(build, _DEATHS, edges) if len(edges) > 1 else np.zeros((0, 0))
     if counts.sum() < _FEWEST_DEATHS:
         if warn and counts[:, 1:].any():
             message = "Recent deaths are not grossed up: there are too few to measure their delay."

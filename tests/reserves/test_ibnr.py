@@ -23,11 +23,14 @@ def ibnr(build):
 
 
 def test_a_triangle_is_built_from_the_claims_known_in_the_window(tmp_path):
-    build = loaded(tmp_path, HEAD + 'ibnr.period = "year"', claims=CLAIMS)
+    build = loaded(
+        tmp_path, HEAD + 'ibnr = {period = "year", method = "chain_ladder"}', claims=CLAIMS
+    )
     cells = build.frame("from raw.triangles order by origin, development")
     assert cells.amount.tolist() == [100, 150, 150, 200, 300, 40]
     assert ibnr(build) == pytest.approx({"2022": 0, "2023": 0, "2024": 20})
-    assert not warnings(build)
+    (warning,) = warnings(build).splitlines()
+    assert "too few claims" in warning
 
 
 def test_periods_end_on_the_valuation_date(tmp_path):
