@@ -49,6 +49,13 @@ class ReportingDelays:
         """By day of occurrence, the share reported from `first_report` to the last day."""
         return self._at_least(self.first_report - np.arange(self.volume.size)) - self.unreported
 
+    def volume_seen(self, first_day: int) -> float:
+        """The volume from that day on whose claims are in the file, with the weights' limit."""
+        covered = self.volume[max(first_day, self.first_report) :].sum()
+        return float(
+            max(self.volume[first_day:] @ self.in_file[first_day:], _LEAST_CHANCE * covered)
+        )
+
     def variance(self, expected: Floats) -> float:
         """That of the sum of `expected * unreported`, from having only a sample of delays."""
         each = np.append(0, expected[::-1].cumsum())[np.minimum(self.delays, expected.size)]

@@ -107,8 +107,11 @@ class ReportedClaims:
         return ReportingDelays(self._claims["delay"].to_numpy(), volume, first_report)
 
     def _from_file(self) -> tuple[ReportingDelays, list[_Expected]]:
-        since_first = np.arange(self._days.size) >= self._claims["day"].min()
-        delays = self._delays(since_first.astype(float))
+        first = self._build.scalar(
+            f"select min(occurred) from {inputs.CLAIM_AMOUNTS} where reported - occurred <= ?",
+            self._days.size // 2,
+        )
+        delays = self._delays((self._days >= pd.Timestamp(first)).astype(float))
         return delays, _recent(self._rows, delays)
 
     def _from_policies(self) -> tuple[ReportingDelays, list[_Expected]] | None:
@@ -156,9 +159,7 @@ def _recent(rows: pd.DataFrame, delays: ReportingDelays) -> list[_Expected]:
     years = (delays.volume.size - 1 - days[0]) // 365 + 1
     first = max(delays.volume.size - 365 * years, 0) if days.size == _RECENT_CLAIMS else 0
     amounts = rows["amount"][rows["day"] >= first].to_numpy()
-    claims, seen = amounts[amounts > 0], delays.volume[first:] @ delays.in_file[first:]
-    if not seen > 0:
-        return []
+    claims, seen = amounts[amounts > 0], delays.volume_seen(first)
     size = claims @ claims / claims.sum()
     return [_Expected(max(amounts.sum(), 0) / seen * delays.volume, size, size / claims.sum())]
 

@@ -108,6 +108,11 @@ def test_long_delays_that_a_young_book_cannot_show_yet_are_allowed_for():
     assert delays.unreported.tolist() == pytest.approx([0] * 50 + [0.5] * 50)
 
 
+def test_one_very_late_claim_does_not_stand_for_thousands(tmp_path):
+    row, _ = booked(tmp_path, "occurred,reported,amount\n2020-01-01,2024-12-31,5\n")
+    assert row.ibnr == pytest.approx(4 * 5, rel=0.01)
+
+
 def study(exposures, deaths):
     return [
         {
