@@ -88,6 +88,8 @@ funds as (
     )
 )
 
+-- A plan's fee is in the plan's currency, and a policy's in its own.
+{% set fee = 'coalesce(p.policy_fee, plans.policy_fee * coalesce(plan_fx.exchange_rate, 1) / p.exchange_rate)' %}
 select
     p.point,
     case
@@ -120,18 +122,19 @@ select
     case when plans.kind = 'unit_linked' and p.status <> 'active' then 0 else p.sum_assured end as sum_assured,
     case when p.has_base_policy then 0 else 1 end as policies,
     case when p.status = 'active' then p.annual_premium else 0 end as premium,
-    case when p.status = 'active' then coalesce(p.policy_fee, plans.policy_fee) else 0 end as fee,
+    case when p.status = 'active' then {{ fee }} else 0 end as fee,
     coalesce(p.endowment, 0) as endowment,
     case
         when p.may_owe
             then greatest(0, floor(p.months % 12 / p.months_apart) + 1 - p.instalments_paid) * p.months_apart / 12
         else 0
     end as overdue_share,
-    case when p.may_owe and p.instalments_paid = 0 then coalesce(p.policy_fee, plans.policy_fee) else 0 end
+    case when p.may_owe and p.instalments_paid = 0 then {{ fee }} else 0 end
         as overdue_fee,
     coalesce(f.passed_on, 0) as fund
 from dated as p
 inner join {{ source('raw', 'plans') }} as plans on p.plan = plans.plan
+left join {{ ref('exchange_rates') }} as plan_fx on plans.currency = plan_fx.currency
 left join altered as a on p.policy_id = a.policy_id and p.years_before_term = a.years_before_term
 left join funds as f on p.policy_id = f.policy_id and p.point = 'closing'
 where

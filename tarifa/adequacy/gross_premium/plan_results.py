@@ -110,6 +110,10 @@ class PlanResults:
     def _loss(self, scenario: str, size: float) -> float:
         risk, _, direction = scenario.rpartition("_")
         shock, loss = size if direction == "up" else -size, 0.0
+        if scenario == "mass_lapse":  # who leaves does not pay what is overdue
+            loss = -size * sum(self.overdue.values())
+        elif risk == "expenses":
+            loss = size * self.overdue["expenses"]
         for block in self.blocks if size else ():
             if scenario == "mass_lapse":
                 loss += size * block.surrender_strain
