@@ -5,7 +5,7 @@ from datetime import date, timedelta
 import pandas as pd
 import pytest
 
-from tests.harness import close, write_company
+from tests.harness import Close, close, write_company
 
 pytestmark = pytest.mark.slow
 
@@ -24,6 +24,7 @@ STATED = {
     "QUIET": QUIET,
     "QUIET_CURVE": QUIET | {"interest": [0.11, 0.09, 0.06]},
 }
+AS_EXPECTED = {"policy_expense": 300 * 1.04 ** (8 / 12)}
 REVISED = {
     "mortality": {"mortality_multiplier": 1.2},
     "lapse": {"lapse": [0.3, 0.2, 0.1]},
@@ -38,7 +39,9 @@ def settings(as_of):
     text = f'name = "Changing Life"\nsynthetic = true\nas_of = {as_of}\n'
     text += '[assumptions]\nreason = "Stated"\n'
     for plan in PLANS:
-        basis = BASIS | STATED.get(plan, {}) | (REVISED.get(plan, {}) if as_of == CLOSING else {})
+        basis = BASIS | STATED.get(plan, {})
+        if as_of == CLOSING:
+            basis |= AS_EXPECTED | REVISED.get(plan, {})
         currency = "USD" if plan == "currency" else "MXN"
         text += (
             f'[plans.{plan}]\nkind = "endowment"\nterm = 20\ntable = "CNSF_2000_I"\n'
@@ -88,7 +91,7 @@ def closes(tmp_path_factory):
         company = write_company(folder / "company", settings(as_of), **files(as_of))
         result = close(company, folder / "out")
         base = result.frame("from adequacy.reserves where scenario = 'base'")
-        found.append((base.set_index("plan").best_estimate, result.skipped()))
+        found.append(base.set_index("plan").best_estimate)
     return result, *found
 
 
@@ -98,7 +101,7 @@ def steps(closes):
 
 
 def test_it_runs_from_the_kept_close_to_this_one_with_nothing_left_over(closes, steps):
-    _, (opening, _), (closing, _) = closes
+    _, opening, closing = closes
     assert steps.opening.to_dict() == pytest.approx(opening.to_dict())
     assert steps.closing.to_dict() == pytest.approx(closing.to_dict())
     assert (steps.unexplained.abs() < 0.01).all()
@@ -134,7 +137,7 @@ def test_only_the_exchange_rate_separates_a_foreign_plan_from_the_control(steps)
 @pytest.mark.parametrize("plan", STATED)
 def test_when_all_goes_as_expected_only_time_and_the_flows_move_it(steps, plan):
     own = steps.loc[plan]
-    others = own.drop(["opening", "interest", "expected_flows", "expenses", "closing"])
+    others = own.drop(["opening", "interest", "expected_flows", "closing"])
     assert others.abs().sum() < 0.001 * abs(own.closing - own.opening)
 
 
@@ -144,9 +147,9 @@ def test_interest_is_the_rate_on_the_opening_and_the_flows(steps):
     assert 0 < own.interest - on_opening < own.expected_flows * (1.07**years - 1)
 
 
-def test_costs_that_were_expected_to_rise_and_did_not_are_a_gain(steps):
-    assert steps.loc["CONTROL", "expenses"] < 0
-
-
 def test_a_first_close_says_why_it_has_none(closes):
-    assert "no earlier close" in closes[1][1]["adequacy.changes"]
+    first = Close(closes[0].out / "closes" / str(OPENING), "")
+    reason = first.value(
+        "select skip_reason from audit.tables where table_name = 'adequacy.changes'"
+    )
+    assert "no earlier close" in reason
