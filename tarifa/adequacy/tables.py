@@ -62,18 +62,33 @@ SUFFICIENCY_RESERVES = Table(
     ),
 )
 
+_SOURCES = (
+    Column("position", "INTEGER", "The source's place."),
+    Column("source", "VARCHAR", "Such as mortality or interest; the last is unexplained."),
+    number("provided", "What the premiums, reserves or investments gave for it."),
+    number("needed", "What it took."),
+    number("gain", "The difference."),
+)
+
 EARNINGS = Table(
     "adequacy",
     "earnings",
     "adequacy",
-    "The sources of the year's result, on the technical basis. The gains add up to the result.",
+    "The sources of the result since the opening date. The gains add up to the result.",
     ("position",),
+    _SOURCES,
+)
+
+PLAN_EARNINGS = Table(
+    "adequacy",
+    "plan_earnings",
+    "adequacy",
+    "The sources of earnings by plan. They add up to adequacy.earnings.",
+    ("plan", "position"),
     (
-        Column("position", "INTEGER", "The source's place."),
-        Column("source", "VARCHAR", "Such as mortality or interest; the last is unexplained."),
-        number("provided", "What the premiums, reserves or investments gave for it."),
-        number("needed", "What it took."),
-        number("gain", "The difference."),
+        replace(PLAN, description="Empty for the amounts that are not allocated to any plan."),
+        *_SOURCES,
+        Column("complete", "BOOLEAN", "False if some of this source's amounts are unallocated."),
     ),
 )
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from tarifa.warehouse.columns import AS_OF, CURRENCY, MORTALITY_TABLE, PLAN
+from tarifa.warehouse.columns import AS_OF, CURRENCY, MORTALITY_TABLE, PLAN, POLICY_ID
 from tarifa.warehouse.declarations import Column, Table, number
 
 from .inputs import COST_CENTER
@@ -91,6 +91,7 @@ SETTINGS = Table(
         Column("company_toml", "VARCHAR", "The settings file's text."),
         Column("catalogue", "VARCHAR", "The rows of the catalogue of plans, as JSON."),
         Column("stated_observed_from", "DATE", "study.observed_from, if it is set."),
+        Column("has_previous_closing", "BOOLEAN", "Whether a kept close gives the opening."),
     ),
     published=False,
 )
@@ -158,8 +159,24 @@ PREVIOUS_CLOSING = Table(
     "raw",
     "previous_closing",
     "load",
-    "How the movement report ended in the company's close at the opening date, if it has one.",
+    "The policies in force in the company's close at the opening date, if it has one.",
     (),
-    (AS_OF, Column("policies", "BIGINT", "In force."), number("reserve", "Their reserve.")),
+    (
+        POLICY_ID,
+        PLAN,
+        CURRENCY,
+        Column("coverage", "VARCHAR", "death, or a rider's."),
+        Column("policies", "BIGINT", "1."),
+        *(
+            number(name, "As that close's movement report ended.")
+            for name in (
+                "sum_assured",
+                "reserve",
+                "booked_reserve",
+                "expense_reserve",
+                "annual_premium",
+            )
+        ),
+    ),
     published=False,
 )

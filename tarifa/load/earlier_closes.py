@@ -1,14 +1,16 @@
 """What a close takes from the company's earlier ones, by their published names."""
 
+import glob
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from tarifa.errors import DataError
 from tarifa.settings import Company
 from tarifa.warehouse import audit
 from tarifa.warehouse.build import Build
 from tarifa.warehouse.folder import OutFolder, published
 from tarifa.warehouse.ownership import is_same_company
-from tarifa.warehouse.sql import Connection, records
+from tarifa.warehouse.sql import Connection, literal, records, scalar
 
 from . import context, inputs
 
@@ -21,11 +23,34 @@ def copy_from_earlier_closes(build: Build, out: OutFolder) -> None:
         build.append(context.PREVIOUS_BASIS, basis.df())
         _warn_of_shrinkage(build, close)
     for close in _own(company, filter(Path.exists, [out.close(company.opening_date)])):
-        closing = close.execute(
-            f"""select as_of, sum(policies)::bigint as policies, sum(reserve) as reserve
-            from reserves.movements, {audit.RUN} where section = 'closing' group by all"""
+        _copy_closing(build, close, out)
+
+
+def _copy_closing(build: Build, close: Connection, out: OutFolder) -> None:
+    """A close that valued no policies has no closing to open with."""
+    day, source = build.company.opening_date, "reserves.policy_movements"
+    (kept,) = records(close, f"from {audit.TABLES} where table_name = ?", source)
+    if kept["skip_reason"]:
+        return
+    currency = scalar(close, f"select currency from {audit.RUN}")
+    if currency != build.company.currency:
+        build.warn(
+            context.PREVIOUS_CLOSING,
+            f"The close at {day} is in {currency}, so the opening is worked out from the files.",
         )
-        build.append(context.PREVIOUS_CLOSING, closing.df())
+        return
+    if kept["parquet"]:
+        path = out.closes / kept["parquet"]
+        if not path.is_file():
+            raise DataError(
+                f"The close at {day} keeps its policies in {path}, which is missing. Put it back, "
+                f"or run that close again with --as-of {day}."
+            )
+        source = f"read_parquet({literal(glob.escape(str(path)))}, hive_partitioning = false)"
+    columns = ", ".join(context.PREVIOUS_CLOSING.column_names)
+    rows = close.execute(f"select {columns} from {source} where section = 'closing'")
+    build.connection.from_arrow(rows.to_arrow_reader()).insert_into(str(context.PREVIOUS_CLOSING))
+    build.connection.execute(f"update {context.SETTINGS} set has_previous_closing = true")
 
 
 def _own(company: Company, paths: Iterable[Path]) -> Iterator[Connection]:

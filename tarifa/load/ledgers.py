@@ -20,6 +20,7 @@ from .ledger_checks import (
     refuse_year_to_date,
 )
 
+IS_TOTAL = "coalesce(lower(asset_class), 'total') = 'total'"
 _YEAR = frozenset(range(1, 13))
 _UNCHAINED = 1e-6
 """The share of a balance, beyond one unit, by which the next month may open apart from it."""
@@ -42,13 +43,17 @@ def _has_bad_rows(build: Build, table: Table) -> bool:
     return bool(build.scalar(f"with checked as (from {table}) select {any_found}"))
 
 
+def with_closing_entries_marked(entries: str) -> str:
+    """An account's month 13 is its closing entry if it brings the year to 0."""
+    return f"""(select *, month = 13 and abs(sum(amount) over own) < 0.05 and abs(
+            sum(amount) filter (month = 13) over own) >= 0.05 as closes
+        from {entries} window own as (partition by year, item, account))"""
+
+
 def _roll_up_entries(build: Build) -> None:
     whole = ", ".join(f"'{year} {item}'" for year, item in _whole_years(build)) or "null"
     of_whole_years = f"(from {ENTRIES} where year || ' ' || item in ({whole}))"
-    # An account's month 13 is its closing entry if it brings the year to 0.
-    marked = f"""(select *, month = 13 and abs(sum(amount) over own) < 0.05 and abs(
-            sum(amount) filter (month = 13) over own) >= 0.05 as closes
-        from {of_whole_years} window own as (partition by year, item, account))"""
+    marked = with_closing_entries_marked(of_whole_years)
     entries = f"(from {marked} where not closes)"
     refuse_mixed_year_end(build, f"(from {marked} where closes)")
     refuse_closing_entries(build, entries)
@@ -154,15 +159,14 @@ def _roll_up_balances(build: Build) -> None:
         from {rows} group by year, asset_class order by all"""
     )
     # The gates refuse a total that is not the sum of the classes.
-    is_total = "coalesce(lower(asset_class), 'total') = 'total'"
     equal = " and ".join(
-        f"abs({name} - sum({name}) filter (not {is_total}) over (partition by year)) <= 12"
+        f"abs({name} - sum({name}) filter (not {IS_TOTAL}) over (partition by year)) <= 12"
         for name in ("opening_assets", "closing_assets", "net_income")
     )
     build.connection.execute(
         f"""delete from {INVESTMENTS} where (file, line) in (
             select (file, line) from {INVESTMENTS} where year in ({whole})
-            qualify {is_total} and {equal})"""
+            qualify {IS_TOTAL} and {equal})"""
     )
 
 

@@ -112,3 +112,21 @@ POLICY_MOVEMENTS = Table(
         *_AMOUNTS,
     ),
 )
+
+TECHNICAL_FLOWS = Table(
+    "staging",
+    "technical_flows",
+    "reserves",
+    "What each plan's terms and basis called for since the opening date, in the reporting "
+    "currency.",
+    ("plan",),
+    (
+        PLAN,
+        number("premiums", "The tariff premiums due."),
+        number("net_premiums", "Of the policy years begun; if valued by receipt, those earned."),
+        number("survival_payments", "Those due on anniversaries, maturities aside."),
+        number("required_interest", "The technical rate on the reserves."),
+        number("expected_strain", "The deaths expected, times the amount at risk."),
+    ),
+    published=False,
+)

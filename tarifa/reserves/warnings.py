@@ -79,4 +79,23 @@ CAUTIONS = (
 
 def review(build: Build, table: Table) -> str | None:
     warn_of(build, table, CAUTIONS)
+    if table is reserves.MOVEMENTS:
+        _warn_of_restatements(build)
     return no_valuation(build)
+
+
+def _warn_of_restatements(build: Build) -> None:
+    (row,) = build.records(
+        """select count(distinct policy_id) as policies, total(sum_assured) as sum_assured,
+            total(booked_reserve + expense_reserve) as reserves
+        from staging.restatements where policies <> 0 or greatest(
+            abs(sum_assured), abs(reserve), abs(booked_reserve), abs(expense_reserve),
+            abs(annual_premium)) >= 0.005"""
+    )
+    if row["policies"]:
+        build.warn(
+            reserves.MOVEMENTS,
+            f"Policies whose figures at {build.company.opening_date} are not those known then: "
+            f"{row['policies']:,}. The line restatement adds {row['reserves']:,.2f} to the booked "
+            f"and expense reserves, and {row['sum_assured']:,.2f} to the sum assured.",
+        )

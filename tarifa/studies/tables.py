@@ -324,7 +324,8 @@ FLOWS = Table(
     "staging",
     "flow_cells",
     "studies",
-    "What the policies' terms called for in each calendar year, in the reporting currency.",
+    "The premiums that the policies' terms called for in each calendar year, in the reporting "
+    "currency.",
     (),
     (
         YEAR,
@@ -333,10 +334,6 @@ FLOWS = Table(
         POLICY_YEAR,
         Column("premium_years", "INTEGER", "The years of premiums at this age."),
         number("premiums", "The tariff premiums due."),
-        number("net_premiums", "The valuation premiums of the policy years that began."),
-        number("survival_payments", "Those due on anniversaries, maturities aside."),
-        number("required_interest", "The technical rate on the reserves."),
-        number("expected_strain", "The technical table's deaths, times the amount at risk."),
     ),
     published=False,
 )

@@ -65,7 +65,7 @@ drifted as (
 select
     {{ key }},
     case
-        when point in ('opening', 'closing') then point
+        when point = 'closing' then point
         when point = 'start' then 'entry'
         when movement = 'rider_cancelled' then 'change'
         else 'exit'
@@ -77,7 +77,7 @@ select
     {% endfor -%}
     sign as policies
 from points
-where point in ('opening', 'closing') or movement not in ({{ alterations() }})
+where point = 'closing' or (point <> 'opening' and movement not in ({{ alterations() }}))
 
 union all
 
@@ -108,7 +108,7 @@ select
 from drifted
 where {{ movement }} > 0
 {% endfor %}
-{% for section, movement, sign in [('opening', 'in_force', 1), ('change', 'restatement', -1)] %}
+{% for section, movement, model in [('opening', 'in_force', 'openings'), ('change', 'restatement', 'restatements')] %}
 union all
 
 select
@@ -116,9 +116,7 @@ select
     '{{ section }}' as section,
     '{{ movement }}' as movement,
     null as date,
-    {% for name in amounts() -%}
-    {{ sign }} * {{ name }} as {{ name }},
-    {% endfor -%}
-    {{ sign }} * policies as policies
-from {{ ref('restatements') }}
+    {{ amounts() | join(', ') }},
+    policies
+from {{ ref(model) }}
 {% endfor %}

@@ -43,9 +43,7 @@ cells as (
         years - years_before_term as policy_year,
         max(exchange_rate) as exchange_rate,
         -- Instalments are taken to fall due evenly.
-        {{ total('annual_premium * case when frequency = 1 then begun else exposed end') }} as premiums,
-        {{ total('sum_assured * begun') }} / 1000 as begun,
-        {{ total('sum_assured * exposed') }} / 1000 as exposed
+        {{ total('annual_premium * case when frequency = 1 then begun else exposed end') }} as premiums
     from shares
     where exposed > 0
     group by year, plan, risk_class, age, currency, status, years - years_before_term
@@ -59,38 +57,16 @@ rates as (
     from {{ source('raw', 'indices') }} as i
     inner join {{ source('raw', 'settings') }} as s on upper(i.index_name) <> s.currency
     group by upper(i.index_name), year(i.date)
-),
-
-valued as (
-    select
-        c.*,
-        f.premium_years,
-        f.premium_pattern,
-        f.net_premium,
-        f.death_rate,
-        f.death_benefit,
-        plans.interest,
-        coalesce(r.exchange_rate, c.exchange_rate) as rate,
-        case when c.status = 'active' then 1 else 0 end as paying,
-        case when c.status = 'extended_term' then 0 else 1 end as saving,
-        f.initial_survival_benefit,
-        case c.status when 'active' then f.initial_reserve else f.initial_single_premium end as initial,
-        case c.status when 'active' then f.terminal_reserve else f.single_premium end as terminal
-    from cells as c
-    inner join {{ source('reserves', 'factors') }} as f on {{ same_cell('c', 'f', 'c.policy_year') }}
-    inner join {{ source('raw', 'plans') }} as plans on c.plan = plans.plan
-    left join rates as r on c.currency = r.currency and c.year = r.year
 )
 
 select
-    year,
-    plan,
-    age,
-    policy_year,
-    premium_years,
-    rate * paying * premiums * premium_pattern as premiums,
-    rate * paying * begun * net_premium as net_premiums,
-    rate * saving * begun * initial_survival_benefit as survival_payments,
-    rate * saving * exposed * initial * interest as required_interest,
-    rate * exposed * death_rate * (death_benefit - saving * terminal) as expected_strain
-from valued
+    c.year,
+    c.plan,
+    c.age,
+    c.policy_year,
+    f.premium_years,
+    case when c.status = 'active' then coalesce(r.exchange_rate, c.exchange_rate) else 0 end
+    * c.premiums * f.premium_pattern as premiums
+from cells as c
+inner join {{ source('reserves', 'factors') }} as f on {{ same_cell('c', 'f', 'c.policy_year') }}
+left join rates as r on c.currency = r.currency and c.year = r.year

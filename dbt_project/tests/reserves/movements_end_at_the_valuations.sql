@@ -14,7 +14,7 @@ with totals as (
             inner join {{ source('raw', 'settings') }} as s on s.values_policies and h.known_on <= s.opening_date
             where
                 coalesce(h.end_known_on > s.opening_date, true) and coalesce(h.cover_end > s.opening_date, true)
-        ) + (select coalesce(sum(r.policies), 0) from {{ ref('restatements') }} as r) as then_in_force,
+        ) - (select coalesce(sum(r.policies), 0) from {{ ref('restatements') }} as r) as then_in_force,
         (select count(*) from {{ ref('policies') }}) + (select count(*) from {{ ref('unvalued') }}) as in_force,
         (select coalesce(sum(p.booked_reserve), 0) from {{ ref('policies') }} as p) as booked
     from {{ ref('movements') }} as m

@@ -1,0 +1,13 @@
+select
+    policy_id,
+    plan,
+    currency,
+    coverage,
+    sum_assured as own_sum,
+    {% for name in amounts() -%}
+    coalesce({{ name if name == 'sum_assured' else 'case when reason is null then ' ~ name ~ ' end' }}, 0)
+    * exchange_rate as {{ name }},
+    {% endfor -%}
+    1 as policies
+from {{ ref('valuations') }}
+where point = 'opening'

@@ -1,0 +1,127 @@
+{{ config(materialized='table') }}
+
+-- The spans of the movement report, each cut into its policy years.
+with spans as (
+    select
+        h.*,
+        s.opening_date,
+        greatest(s.opening_date, h.valid_from) as first_day,
+        greatest(s.opening_date, coalesce(h.valid_to, s.as_of)) as last_day
+    from {{ ref('policy_history') }} as h
+    cross join {{ source('raw', 'settings') }} as s
+    where s.values_policies and (h.valid_to is null or least(h.end_known_on, h.cover_end) > s.opening_date)
+),
+
+parts as (
+    select
+        *,
+        {{ each_integer(completed_years('issue_date', 'first_day'), completed_years('issue_date', 'last_day')) }}
+            as years
+    from spans
+),
+
+dated as (
+    select
+        *,
+        {{ anniversary('issue_date', 'years') }} as year_start,
+        {{ anniversary('issue_date', 'years + 1') }} as year_end,
+        least({{ anniversary('issue_date', 'years + 1') }}, cover_end) as cover_stop
+    from parts
+    where years >= years_before_term
+),
+
+shares as (
+    select
+        *,
+        {{ shared_days('first_day', 'last_day', 'year_start', 'year_end') }} * case
+            -- Cover of under a year earns the instalments that fall due in it. Months differ by a tenth in length.
+            when is_short_term then greatest(1, ceil(
+                frequency * {{ days_between('year_start', 'cover_stop') }}
+                / {{ days_between('year_start', 'year_end') }} - 0.1
+            )) / frequency / nullif({{ days_between('year_start', 'cover_stop') }}, 0)
+            else 1 / {{ days_between('year_start', 'year_end') }}
+        end as exposed,
+        -- A term's first premium comes with its entry. On other anniversaries, movements come before the premium.
+        case
+            when years = years_before_term
+                then case when opened_by in ('issue', 'renewal') and known_on > opening_date then 1 else 0 end
+            when year_start <= opening_date or year_start < valid_from or year_start >= valid_to then 0
+            else 1
+        end as begun
+    from dated
+),
+
+cells as (
+    select
+        plan,
+        risk_class,
+        age,
+        currency,
+        status,
+        years - years_before_term + 1 as policy_year,
+        max(exchange_rate) as exchange_rate,
+        {{ total('annual_premium * case when frequency = 1 then begun else exposed end') }} as premiums,
+        {{ total('annual_premium * exposed') }} as earned_premiums,
+        {{ total('sum_assured * begun') }} / 1000 as begun,
+        {{ total('sum_assured * exposed') }} / 1000 as exposed
+    from shares
+    group by plan, risk_class, age, currency, status, years - years_before_term + 1
+),
+
+rates as (
+    select
+        i.index_name as currency,
+        {{ total('i.value') }} / count(*) as exchange_rate
+    from {{ ref('index_periods') }} as i
+    inner join {{ source('raw', 'settings') }} as s on i.first_day > s.opening_date
+    group by i.index_name
+),
+
+valued as (
+    select
+        c.*,
+        f.net_premium,
+        f.death_rate,
+        f.death_benefit,
+        f.initial_survival_benefit,
+        plans.interest,
+        plans.loss_ratio,
+        plans.kind = 'short_term' as is_short_term,
+        plans.valuation = 'receipt' as by_receipt,
+        case when plans.kind = 'short_term' then 1 else f.premium_pattern end as premium_pattern,
+        coalesce(r.exchange_rate, c.exchange_rate) as rate,
+        case when c.status = 'active' then 1 else 0 end as paying,
+        case when c.status = 'extended_term' then 0 else 1 end as saving,
+        case c.status when 'active' then f.initial_reserve else f.initial_single_premium end as initial,
+        case c.status when 'active' then f.terminal_reserve else f.single_premium end as terminal
+    from cells as c
+    inner join {{ source('raw', 'plans') }} as plans on c.plan = plans.plan
+    left join {{ source('reserves', 'factors') }} as f on {{ same_cell('c', 'f', 'c.policy_year') }}
+    left join rates as r on c.currency = r.currency
+),
+
+flows as (
+    select
+        plan,
+        rate * paying * premiums * premium_pattern as premiums,
+        rate * paying * case
+            when is_short_term then earned_premiums * loss_ratio
+            when by_receipt then exposed * net_premium
+            else begun * net_premium
+        end as net_premiums,
+        rate * saving * begun * initial_survival_benefit as survival_payments,
+        rate * saving * exposed * initial * interest as required_interest,
+        rate * case
+            when is_short_term then paying * earned_premiums * loss_ratio
+            else exposed * death_rate * (death_benefit - saving * terminal)
+        end as expected_strain
+    from valued
+)
+
+select
+    {% for name in ['premiums', 'net_premiums', 'survival_payments', 'required_interest', 'expected_strain'] -%}
+    coalesce({{ total(name) }}, 0) as {{ name }},
+    {% endfor -%}
+    plan
+from flows
+group by plan
