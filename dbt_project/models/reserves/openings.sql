@@ -79,6 +79,15 @@ select
 from {{ ref('recomputed_openings') }} as r
 cross join settings
 where
-    not exists (select 1 from extracted as x where x.policy_id = r.policy_id)
-    and not exists (select 1 from extractable as x where x.policy_id = r.policy_id)
-    and not exists (select 1 from {{ ref('undone_exits') }} as u where u.policy_id = r.policy_id)
+    not exists (
+        select 1 from extracted as x
+        where x.policy_id = r.policy_id
+    )
+    and not exists (
+        select 1 from extractable as x
+        where x.policy_id = r.policy_id
+    )
+    and not exists (
+        select 1 from {{ ref('undone_exits') }} as u
+        where u.policy_id = r.policy_id
+    )

@@ -35,10 +35,11 @@ shares as (
         *,
         {{ shared_days('first_day', 'last_day', 'year_start', 'year_end') }} * case
             -- Cover of under a year earns the instalments that fall due in it. Months differ by a tenth in length.
-            when is_short_term then greatest(1, ceil(
-                frequency * {{ days_between('year_start', 'cover_stop') }}
-                / {{ days_between('year_start', 'year_end') }} - 0.1
-            )) / frequency / nullif({{ days_between('year_start', 'cover_stop') }}, 0)
+            when is_short_term
+                then greatest(1, ceil(
+                    frequency * {{ days_between('year_start', 'cover_stop') }}
+                    / {{ days_between('year_start', 'year_end') }} - 0.1
+                )) / frequency / nullif({{ days_between('year_start', 'cover_stop') }}, 0)
             else 1 / {{ days_between('year_start', 'year_end') }}
         end as exposed,
         -- A term's first premium comes with its entry. On other anniversaries, movements come before the premium.
