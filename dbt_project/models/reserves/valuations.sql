@@ -86,10 +86,11 @@ select
     -- For the projection: what the fund adds, at the day's price, to the reserve of an ordinary policy.
     case
         when has_units then sum_assured / 1000 * fund
-        when has_fund then (scale_on_the_day - 1) * (
-            sum_assured / 1000 * {{ ordinary_reserve('year_elapsed') }}
-            + coalesce({{ pure_endowment_reserve('year_elapsed') }}, 0)
-        )
+        when has_fund
+            then (scale_on_the_day - 1) * (
+                sum_assured / 1000 * {{ ordinary_reserve('year_elapsed') }}
+                + coalesce({{ pure_endowment_reserve('year_elapsed') }}, 0)
+            )
         else 0
     end as passed_on,
     case when has_units then face when has_fund then scale end as face,
