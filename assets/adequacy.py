@@ -66,6 +66,14 @@ changes = python_asset(
 
 earnings = python_asset(
     write_earnings,
-    [adequacy.EARNINGS],
-    [reserves.MOVEMENTS, studies.FLOWS, studies.EXPENSE_ALLOCATIONS, inputs.ACCOUNTS],
+    [adequacy.EARNINGS, adequacy.PLAN_EARNINGS],
+    [
+        reserves.MOVEMENTS,
+        reserves.TECHNICAL_FLOWS,
+        inputs.ACCOUNTS,
+        inputs.EXPENSES,
+        inputs.EXPENSE_ENTRIES,
+        inputs.INVESTMENTS,
+        inputs.INVESTMENT_BALANCES,
+    ],
 )

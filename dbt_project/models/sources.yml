@@ -16,6 +16,7 @@ sources:
       - name: policies
       - name: previous_basis
       - name: previous_best_estimates
+      - name: previous_closing
       - name: settings
       - name: study_days
   - name: staging

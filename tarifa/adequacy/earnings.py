@@ -24,6 +24,7 @@ _SURRENDERS = (
     "extended_term",
 )
 _ALTERATIONS = ("plan_change", "sum_up", "sum_down", "correction")
+_UNEXPLAINED_POSITION = 8  # users' queries may rely on it
 _RESTATEMENTS = ("restatement", "first_extract")
 _GROWTH = ("issue", "renewal", "reserve_growth")
 _PAID = ("commissions", "expenses", "claims", "surrenders", "maturities")
@@ -88,7 +89,8 @@ def _lines(
     ]
     result = cash["premiums"] + cash["income"] - sum(cash[item] for item in _PAID)
     result -= sum(moved["booked_reserve"].values()) + sum(moved["expense_reserve"].values())
-    rows.append({"source": "unexplained", "gain": result - sum(row["gain"] for row in rows)})
+    rest = {"source": "unexplained", "gain": result - sum(row["gain"] for row in rows)}
+    rows.insert(_UNEXPLAINED_POSITION - 1, rest)
     return [row | {"position": position} for position, row in enumerate(rows, start=1)]
 
 

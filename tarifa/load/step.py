@@ -19,7 +19,7 @@ from .catalogue import SECTION, read_company
 from .claim_amounts import write_claim_amounts
 from .claims_triangle import add_claims_triangle
 from .covers import complete_covers
-from .earlier_closes import _own, copy_from_earlier_closes
+from .earlier_closes import copy_from_earlier_closes
 from .extract_dates import check_extract_dates, is_later
 from .file_tables import FILES, SKIPPED_ROWS
 from .ledgers import roll_up_ledgers
@@ -54,8 +54,6 @@ def load(
         derive_from_rows(build)
         if out is not None:
             copy_from_earlier_closes(build, out)
-            for close in _own(build.company, reversed(out.closes_before(build.company.as_of))):
-                previous_valuation.copy_previous_valuation(build, close)
 
 
 def derive_from_rows(build: Build) -> None:

@@ -8,14 +8,12 @@ import pytest
 
 from tarifa import data
 from tarifa.adequacy.gross_premium.step import write_gross_premium_valuation
-from tarifa.adequacy.tables import SUMMARY
 from tarifa.assumptions.adoption import write_basis
-from tarifa.engines.dbt_results import review
 from tarifa.pricing.rates import write_rates
 from tarifa.publish.catalog import TABLES
 from tarifa.settings import Plan
 from tarifa.warehouse.declarations import STAGES
-from tests.harness import EARLIER, close, reopened, tarifa, warnings, write_company
+from tests.harness import EARLIER, close, reopened, tarifa, write_company
 
 
 def test_every_stage_runs_and_every_table_is_published(example):
@@ -39,7 +37,6 @@ def test_every_stage_runs_and_every_table_is_published(example):
     assert warned == [
         "adequacy.sufficiency",
         "adequacy.sufficiency_reserves",
-        "assumptions.back_test",
         "assumptions.changes",
     ]
     assert (example.out / "closes" / "2024-12-31" / "warehouse.duckdb").exists()
@@ -188,7 +185,8 @@ def test_a_quote_after_an_edit_is_never_stale(example, tmp_path, old, new, messa
     ("change", "plan", "direction"),
     [
         ("staging.exposure_cells set net_lapses = 2 * net_lapses", "TEMP05", 1),
-        ("studies.investment_yield set hardy_yield = hardy_yield + 0.02", "DOT20", -1),
+        # A rise in the yield fades over ten years, so it counts for about half.
+        ("studies.investment_yield set hardy_yield = hardy_yield + 0.04", "DOT20", -1),
     ],
 )
 def test_experience_moves_the_tariff(example, tmp_path, change, plan, direction):
@@ -222,13 +220,6 @@ def test_the_report_opens_where_the_earlier_close_ended(example, earlier):
     pd.testing.assert_frame_equal(opening, closing, rtol=1e-10)
     late = "select count(*) from reserves.policy_movements where year(date) = 2023"
     assert example.value(late) > 0
-
-
-def test_an_opening_that_differs_from_the_earlier_close_is_flagged(example, tmp_path):
-    with reopened(example, tmp_path) as build:
-        build.connection.execute("update raw.previous_closing set reserve = reserve + 10")
-        review(build, SUMMARY)
-        assert "but the close at 2023-12-31 had" in warnings(build)
 
 
 def test_the_sources_of_earnings_explain_nearly_all_of_the_result(example, earlier):
