@@ -2,6 +2,8 @@
 
 from tarifa.adequacy import tables as adequacy
 from tarifa.adequacy.earnings import write_earnings
+from tarifa.adequacy.expected_flows import write_expected_flows
+from tarifa.adequacy.expected_flows_tables import ACTUAL_FLOWS, EXPECTED_FLOWS
 from tarifa.adequacy.gross_premium import tables as projection
 from tarifa.adequacy.gross_premium.changes import write_changes
 from tarifa.adequacy.gross_premium.step import unreconciled_plans, write_gross_premium_valuation
@@ -62,6 +64,12 @@ changes = python_asset(
         previous.RATES,
         previous.FLOWS,
     ],
+)
+
+expected_flows = python_asset(
+    write_expected_flows,
+    [EXPECTED_FLOWS],
+    [ACTUAL_FLOWS, projection.CHANGES, previous.BEST_ESTIMATES, previous.FLOWS],
 )
 
 earnings = python_asset(

@@ -16,6 +16,7 @@ sources:
       - name: policies
       - name: previous_basis
       - name: previous_best_estimates
+      - name: previous_rates
       - name: settings
       - name: study_days
   - name: staging

@@ -1,5 +1,6 @@
 """Every table of a close, gathered from the stages that declare them."""
 
+from tarifa.adequacy import expected_flows_tables
 from tarifa.adequacy import tables as adequacy
 from tarifa.adequacy.gross_premium import tables as gross_premium
 from tarifa.assumptions import tables as assumptions
@@ -28,6 +29,7 @@ TABLES: tuple[Table, ...] = declared_in(
     ibnr_tables,
     adequacy,
     gross_premium,
+    expected_flows_tables,
     audit,
     file_tables,
     quality,

@@ -26,7 +26,7 @@ def test_the_report_is_one_file_that_needs_nothing_else(folder):
     addresses = [value for name, value in page.attributes if name.endswith(("href", "src"))]
     assert all(address.startswith("#") for address in addresses)
     assert "http" not in (folder / "report.html").read_text().replace("http-equiv", "")
-    assert page.tags.count("svg") == 10
+    assert page.tags.count("svg") == 11
     assert "not shown" not in page.text
     assert not re.search(r"\b(nan|None|inf)\b|\(s\)", page.text)
 

@@ -9,6 +9,7 @@ from tarifa.publish.warehouse_files import replacing
 from . import overview
 from . import reserves as holdings
 from . import studies as experience
+from .best_estimate import best_estimate
 from .charts import styled
 from .quality import data_quality
 from .tariff import tariff
@@ -23,6 +24,7 @@ _SECTIONS = {
     "movement_section": holdings.movement,
     "ibnr_section": holdings.ibnr,
     "adequacy_section": holdings.adequacy,
+    "best_estimate_section": best_estimate,
     "quality_section": data_quality,
 }
 

@@ -26,7 +26,7 @@ _SCENARIOS = """
 _SHOWN_PERIODS = 12
 
 
-def _unit(closed: PublishedClose, largest: float) -> tuple[float, str]:
+def chart_unit(closed: PublishedClose, largest: float) -> tuple[float, str]:
     scale, name = (
         (1e6, "millions")
         if largest >= 1e7
@@ -43,7 +43,7 @@ def movement(closed: PublishedClose) -> Iterator[Block]:
         yield absent(closed, "waterfall", "reserves.movements")
         return
     labels = [_line(closed, row) for row in rows]
-    scale, unit = _unit(closed, max(abs(row["booked_reserve"]) for row in rows))
+    scale, unit = chart_unit(closed, max(abs(row["booked_reserve"]) for row in rows))
     amounts = np.array(column(rows, "booked_reserve", 1 / scale))
     ends = np.array([row["movement"] == "in_force" for row in rows])
     starts = np.where(ends, 0, np.cumsum(amounts) - amounts)
@@ -139,7 +139,7 @@ def _triangle(closed: PublishedClose, name: str, method: str) -> Grid:
     shown = origins[-_SHOWN_PERIODS:]
     amounts = {(row["origin"], row["development"]): row["amount"] for row in known}
     periods = sorted({period for _, period in amounts})[:_SHOWN_PERIODS]
-    scale, unit = _unit(closed, max(abs(row["ultimate"] or 0) for row in shown) / 10)
+    scale, unit = chart_unit(closed, max(abs(row["ultimate"] or 0) for row in shown) / 10)
     rows, shades = [], []
     for origin in shown:
         cells = [amounts.get((origin["origin"], period)) for period in periods]
@@ -197,7 +197,7 @@ def _shocks(closed: PublishedClose, rows: list[Row]) -> Chart:
         )
         for row in rows
     ]
-    scale, unit = _unit(closed, max(rows[0]["held"], abs(rows[0]["best_estimate"])))
+    scale, unit = chart_unit(closed, max(rows[0]["held"], abs(rows[0]["best_estimate"])))
     canvas = Canvas(height=0.3 + 0.22 * len(rows), left=margin_for(labels))
     axes, best = canvas.axes, np.array(column(rows, "best_estimate", 1 / scale))
     estimate, margin, held = words.names("best_estimate", "risk_margin", "held")
