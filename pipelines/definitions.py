@@ -49,6 +49,7 @@ def definitions(
         adequacy.premiums,
         adequacy.gross_premium,
         adequacy.changes,
+        adequacy.expected_flows,
         adequacy.earnings,
     ]
     close = Close(company=str(folder), out=str(out.root), engine=engine, memory_limit=memory_limit)

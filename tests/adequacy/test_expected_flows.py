@@ -32,6 +32,7 @@ term = 10
 [plans.END]
 kind = "endowment"
 term = 5
+surrender = "graded"
 {BASIS}
 [plans.ANN]
 kind = "annuity_immediate"
