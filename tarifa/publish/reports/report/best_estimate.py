@@ -62,7 +62,7 @@ def _waterfall(closed: PublishedClose, rows: list[Row]) -> Chart:
     labels = [words.term("change", row["step"]) for row in (opening, *steps, closing)]
     canvas = Canvas(height=0.3 + 0.21 * len(labels), left=margin_for(labels))
     axes, places = canvas.axes, np.arange(len(labels))
-    colours = list(np.where(moves > 0, RED, GREEN))
+    colours = list(np.where(moves < 0, RED, GREEN))
     axes.barh(places[1:-1], moves / scale, 0.68, levels[:-1], color=colours)
     axes.vlines(levels, places[:-1], places[1:], color=GREY, lw=0.6)
     axes.plot(levels[[0, -1]], places[[0, -1]], "D", color=INK)
