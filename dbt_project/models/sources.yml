@@ -17,6 +17,7 @@ sources:
       - name: previous_basis
       - name: previous_best_estimates
       - name: previous_closing
+      - name: previous_rates
       - name: settings
       - name: study_days
   - name: staging

@@ -22,7 +22,7 @@ BEST_ESTIMATES = _copy(
     "best_estimates",
     "adequacy.reserves",
     AS_OF,
-    *_numbers("best_estimate", "funds", "overdue_premiums"),
+    *_numbers("best_estimate", "funds", "overdue_premiums", "overdue_gross"),
 )
 BASIS = _copy(
     "best_basis",

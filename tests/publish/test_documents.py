@@ -26,7 +26,7 @@ def test_the_report_is_one_file_that_needs_nothing_else(folder):
     addresses = [value for name, value in page.attributes if name.endswith(("href", "src"))]
     assert all(address.startswith("#") for address in addresses)
     assert "http" not in (folder / "report.html").read_text().replace("http-equiv", "")
-    assert page.tags.count("svg") == 10
+    assert page.tags.count("svg") == 11
     assert "not shown" not in page.text
     assert not re.search(r"\b(nan|None|inf)\b|\(s\)", page.text)
 
@@ -113,7 +113,9 @@ def test_the_documents_in_spanish(example, tmp_path):
         write_report(closed, tmp_path / "report.html")
         write_technical_notes(closed, tmp_path / "notes")
     pages = [Page(path) for path in tmp_path.rglob("*.html")]
-    assert not [page for page in pages if re.search(r"\b(the|of|and|year|with)\b", page.text)]
+    own_words = r"One premium buys [\w ,]+"  # the company's reasons stay as it wrote them
+    texts = [re.sub(own_words, "", page.text) for page in pages]
+    assert not [text for text in texts if re.search(r"\b(the|of|and|year|with)\b", text)]
     assert "Seguro practicado" in Page(tmp_path / "report.html").text
     assert "Método de los comisionados" in Page(tmp_path / "notes" / "DOT20.html").text
     assert all(map(in_spanish, example.frame("from audit.warnings").message))

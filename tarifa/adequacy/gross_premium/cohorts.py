@@ -14,7 +14,7 @@ from tarifa.plans.basis import Assumption, Basis, Values
 from tarifa.plans.contracts import blaming
 from tarifa.plans.product import PAYEES, Floats, Product, commission_scale, run_on
 from tarifa.plans.risk_classes import Tables, rated
-from tarifa.settings import Assumed, Classes
+from tarifa.settings import Assumed, Classes, Company, Plan
 from tarifa.settings.selling import DEFAULT_SURCHARGES
 
 Ints = NDArray[np.int64]
@@ -105,10 +105,11 @@ def cohorts_of(product: Product, basis: Basis, tables: Tables, keys: pd.DataFram
         refund = np.maximum(refund, contract.refunded_premiums[rows] * paying[:, None])
     # What the first year costs beyond the second was spent at issue.
     running = np.maximum(years, 1)
+    counts, at = np.unique(frequency, return_inverse=True)
     return Cohorts(
         is_paying=paying,
         frequency=np.minimum(frequency, 12),
-        surcharge=_surcharges(product, frequency),
+        surcharge=np.array([surcharge(product.company, plan, n) for n in counts.tolist()])[at],
         premium_months=12 * paying_years * paying,
         last_month=np.minimum(12 * cover_years, last_month),
         paid_up_lapse=basis["paid_up_lapse"].value[0] * has_values[:, 0],
@@ -177,13 +178,11 @@ def _commission(product: Product, paying_years: Ints, years: Ints) -> Floats:
     return found
 
 
-def _surcharges(product: Product, frequency: Ints) -> Floats:
+def surcharge(company: Company, plan: Plan, frequency: int) -> float:
     """A frequency with none of its own takes that of the next higher usual one."""
-    stated = {1: 0.0} | DEFAULT_SURCHARGES | product.company.instalments.by_frequency()
-    stated |= product.plan.instalments.by_frequency()
-    return np.array(
-        [stated.get(count, stated[4 if count == 3 else 12]) for count in frequency.tolist()]
-    )
+    stated = {1: 0.0} | DEFAULT_SURCHARGES | company.instalments.by_frequency()
+    stated |= plan.instalments.by_frequency()
+    return stated.get(frequency, stated[4 if frequency == 3 else 12])
 
 
 def _paid_up_value(product: Product) -> Floats:

@@ -103,6 +103,7 @@ class PlanResults:
                 "adequate": short < _HALF_A_CENT,
                 "funds": self.funds,
                 "overdue_premiums": sum(self.overdue.values()),
+                "overdue_gross": 0.0 - self.overdue["premiums"],
             }
             for name, loss in losses.items()
         ]

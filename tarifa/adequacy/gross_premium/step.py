@@ -21,13 +21,13 @@ from .tables import (
     CELL,
     MONTHLY_CASH_FLOWS,
     PROJECTION_CELLS,
+    PUBLISHED_MONTHS,
     RATES,
     RESERVE_ADEQUACY,
     UNIT_VALUES,
 )
 from .today import Today
 
-_PUBLISHED_MONTHS = 60
 _HELD = f"""
     select plan, total(booked_reserve) as booked_reserve, total(expense_reserve) as expense_reserve,
         coalesce(any_value(sufficiency_reserve), 0) as sufficiency_reserve
@@ -55,7 +55,7 @@ def write_gross_premium_valuation(build: Build) -> None:
             blocks = book.blocks(own, outlook)
             funds = float(own["fund"] @ own["currency"].map(outlook.exchange_rates))
             results = PlanResults(blocks, [floor_values(book, block) for block in blocks], funds)
-            yearly, monthly = results.yearly, results.monthly.iloc[:_PUBLISHED_MONTHS]
+            yearly, monthly = results.yearly, results.monthly.iloc[:PUBLISHED_MONTHS]
             for table, rows in {
                 RESERVE_ADEQUACY: pd.DataFrame(results.scenario_rows(build.company.adequacy, held)),
                 CASH_FLOWS: yearly[yearly.any(axis=1)].reset_index(),

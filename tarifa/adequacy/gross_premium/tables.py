@@ -36,6 +36,7 @@ RESERVE_ADEQUACY = Table(
             "funds", "The part of the best estimate that is funds at today's price, and floors."
         ),
         number("overdue_premiums", "The part that is unpaid instalments, less their costs."),
+        number("overdue_gross", "Those instalments before their costs, as an amount owed."),
     ),
 )
 
@@ -61,6 +62,7 @@ CASH_FLOWS = Table(
     (PLAN, Column("year", "INTEGER", "1 is the twelve months after the valuation date."), *_ITEMS),
 )
 
+PUBLISHED_MONTHS = 60
 MONTHLY_CASH_FLOWS = Table(
     "adequacy",
     "monthly_cash_flows",

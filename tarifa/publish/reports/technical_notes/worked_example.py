@@ -54,16 +54,18 @@ def worked_example(plan: NotedPlan) -> Iterator[Block]:
     if plan.rate and plan.equation:
         part = {
             name: number(plan.equation[name], 4)
-            for name in ("benefits", "expenses", "profit_loading", "premium")
+            for name in ("benefits", "expenses", "profit_loading")
         }
+        added = plan.rate.get("raised_by") or 0.0
         yield words("tariff_workings")
         yield Formulas(
             [
                 f"G = ({part['benefits']} + {part['expenses']} + {part['profit_loading']}) / "
-                f"{number(plan.equation['annuity'], 6)} = {part['premium']}"
+                f"{number(plan.equation['annuity'], 6)}{f' + {number(added, 4)}' * bool(added)} = "
+                f"{number(plan.equation['premium'] + added, 4)}"
             ]
         )
-        if added := plan.rate.get("raised_by"):
+        if added:
             yield words("premium_raised", amount=number(added, 4))
         names = (
             "tariff_premium",
