@@ -96,6 +96,10 @@ def _dispatch(options: argparse.Namespace) -> int:
             names = ("plan", "age", "sum_assured", "sex", "smoker", "worksheet")
             request = Request(**{name: getattr(options, name) for name in names})
             print(quotation(options.company, request, OutFolder(options.out)))
+        case "explain":
+            from .explaining import explain
+
+            explain(options.policy, OutFolder(options.out))
         case "sql":
             from .printing import sql
 
@@ -123,13 +127,14 @@ def _parser() -> argparse.ArgumentParser:
     check = command("check", "Try a company's files and plans, without running a close.")
     read = command("read", "Show, as CSV, what a close would load from a file.")
     quote = command("quote", "Print one policy's premiums and its table of values.")
+    explain = command("explain", "Show how the close valued one policy, from its rows on.")
     sql = command("sql", "Query the published warehouse.")
     ui = command("ui", "Start the Dagster UI and scheduler, on loopback.")
     for closing in (run, ui):
         closing.add_argument(
             "company", nargs="?", type=Path, metavar="COMPANY", help="default: the example"
         )
-    for using_out in (run, quote, sql, ui):
+    for using_out in (run, quote, explain, sql, ui):
         using_out.add_argument(
             "--out", type=Path, default="out", metavar="DIR", help="default: out"
         )
@@ -186,6 +191,7 @@ def _parser() -> argparse.ArgumentParser:
     quote.add_argument("--sex", type=str.upper, choices=["M", "F"])
     quote.add_argument("--smoker", type=str.lower, choices=["yes", "no"])
     quote.add_argument("--worksheet", action="store_true", help="also print the workings")
+    explain.add_argument("policy", metavar="POLICY", help="its policy_id in the warehouse")
     sql.add_argument("query", metavar="QUERY")
     sql.add_argument("--csv", action="store_true", help="print CSV, at full precision")
     ui.add_argument(
