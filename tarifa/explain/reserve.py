@@ -183,7 +183,7 @@ class Reserve:
 
     def _claims(self, after: int, last: int, share: float) -> float:
         """The value, after so many years, of the deaths up to this share of the last year."""
-        return sum(
+        costs: list[float] = [
             self._discount(after, year - 1)
             * row["death_rate"]
             * row["death_benefit"]
@@ -191,12 +191,13 @@ class Reserve:
             * (share if year == last else 1.0)
             for year, row in self._factors.items()
             if after < year <= last
-        )
+        ]
+        return sum(costs)
 
     def _discount(self, after: int, until: int) -> float:
         """The value, after so many years, of 1 on survival to a later anniversary."""
         rates = (self._factors[year + 1]["death_rate"] for year in range(after, until))
-        return math.prod((1 - q) / (1 + self.plan["interest"]) for q in rates)
+        return float(math.prod((1 - q) / (1 + self.plan["interest"]) for q in rates))
 
     def _endowment(self) -> float:
         """The reserve of any pure endowment that its conversion bought."""
