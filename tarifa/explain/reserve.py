@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from datetime import timedelta
 from functools import cached_property
 
+from tarifa.errors import DataError
 from tarifa.load.mortality_tables import mortality_tables
 from tarifa.plans.product import Product
 from tarifa.plans.risk_classes import RiskClass
 from tarifa.publish.reports.published_close import Row
+from tarifa.publish.reports.wording import Words
 
 from .terms import Terms, add_months
 
@@ -101,7 +103,10 @@ class Reserve:
 
     @cached_property
     def _factors(self) -> dict[int, Row]:
-        return self.terms.factors()
+        rows = self.terms.factors()
+        if self.year not in rows:
+            raise DataError(Words(self.policy.close.words.language, "explain")("no_factors"))
+        return rows
 
     @cached_property
     def _now(self) -> Row:
