@@ -98,6 +98,11 @@ def _remove_listed(build: Build) -> bool:
             where policy.file = files.file
         ) where kind in ('policies', 'extracts')"""
     )
+    for table in TOLERABLE:
+        build.connection.execute(
+            f"""update {REJECTED_ROWS} as r set policy_id = t.policy_id from {table} as t
+            where r.file = t.file and r.line = t.line"""
+        )
     removed = [build.scalar(f"delete from {t} where {listed}") for t in (*TOLERABLE, UNREADABLE)]
     build.connection.execute(f"update {REJECTED_ROWS} set left_out = true")
     return any(removed)

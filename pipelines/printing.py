@@ -17,7 +17,7 @@ def sql(query: str, out: OutFolder, as_csv: bool) -> None:
         if run["synthetic"]:
             print(f"{run['company']}: synthetic data", file=sys.stderr)
         try:
-            _show_parquet(connection, out)
+            show_parquet(connection, out)
             result = connection.execute(query)
             if result is None:
                 raise DataError("The query is empty.")
@@ -26,7 +26,7 @@ def sql(query: str, out: OutFolder, as_csv: bool) -> None:
             raise DataError(str(error)) from None
 
 
-def _show_parquet(connection: Connection, out: OutFolder) -> None:
+def show_parquet(connection: Connection, out: OutFolder) -> None:
     """The tables that a close on Spark keeps in Parquet, under their usual names."""
     if not (rows := records(connection, "from audit.tables where parquet is not null")):
         return

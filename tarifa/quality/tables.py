@@ -25,5 +25,6 @@ REJECTED_ROWS = Table(
     (
         *PROBLEM,
         Column("left_out", "BOOLEAN", "Whether the row has been removed.", published=False),
+        Column("policy_id", "VARCHAR", "That of the row, where it could be read."),
     ),
 )

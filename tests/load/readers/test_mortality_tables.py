@@ -10,7 +10,7 @@ from tarifa.errors import DataError
 from tarifa.load.mortality_tables import mortality_tables
 from tarifa.reserves.factors import write_factors
 from tarifa.studies.observations import _cell_rates
-from tests.harness import CASES, HEAD, in_process, loaded, write_company
+from tests.harness import CASES, HEAD, in_process, loaded, warnings, write_company
 
 FILES = CASES / "files"
 BY_ISSUE = ["40,1,0.1", "40,2,0.2", "42,,0.3"]
@@ -122,7 +122,6 @@ DIAGONAL = "age,1,2,ultimate\n40,0.1,0.2,0.3\n41,,0.25,0.35\n"
         ("age,1,2,qx" + ROW, "select_ages=attained", BY_ATTAINED),
         (DIAGONAL, "select_ages=attained", ["40,2,0.25", "41,,0.35"]),
         ("age,1,2,ult\n40,0.01,0.02,0.1\n", "ultimate_ages=issue", ["42,,0.1"]),
-        ("age,policy_year,qx\n40,1,0.01\n41,,0.05\n", "ultimate_ages=attained", ["41,,0.05"]),
         (FALLING, "survivors=true", ["60,,0.2", "61,,0.5"]),
         ("age,qx\n60,1\n61,0.8\n62,0.4\n", "survivors=true", ["60,,0.2", "61,,0.5"]),
         ("age,qx,smokers\n40,0.1,0.2\n", 'ignore=["smokers"]', ["40,,0.1"]),
@@ -205,3 +204,8 @@ def test_a_gap_stops_a_study_with_lives_in_it(tmp_path):
     np.testing.assert_equal(found, [0.001, np.nan])
     with pytest.raises(DataError, match="issue age 33 in policy year 2"):
         _cell_rates(table, pd.Series([33]), pd.Series([2]))
+
+
+def test_a_jump_in_a_file_with_policy_years_is_read_with_a_warning(tmp_path):
+    build = loaded(tmp_path, tables__S="age,policy_year,qx\n40,1,0.01\n41,,0.05\n")
+    assert "at issue age 40 the rate jumps from 0.01 to 0.05" in warnings(build)

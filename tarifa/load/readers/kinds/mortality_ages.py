@@ -40,9 +40,17 @@ def abridged(width: int) -> str:
 
 
 def at_their_ages(
-    source: Source, rates: list[Rate], select_ages: str | None, *, published: bool = False
+    source: Source,
+    rates: list[Rate],
+    select_ages: str | None,
+    *,
+    published: bool = False,
+    warnings: list[str] | None = None,
 ) -> list[Rate]:
-    """`select_ages` is what the file says of itself, if anything. Policy years count from 1."""
+    """`select_ages` is what the file says of itself, if anything. Policy years count from 1.
+
+    Give `warnings` if the layout leaves no doubt of the ultimate ages. A jump then goes there.
+    """
     ultimate = [r for r in rates if r.policy_year is None]
     if (width := group_width(r.age for r in ultimate)) > 1:
         raise source.fault(abridged(width), ultimate[1].line)
@@ -56,7 +64,7 @@ def at_their_ages(
     elif select_ages is None:
         _ask_if_attained(source, select)
     if source.options.ultimate_ages is None:
-        _ask_about_ultimate(source, select, ultimate, published)
+        _ask_about_ultimate(source, select, ultimate, published, warnings)
     return sorted([*_ungrouped(source, select), *ultimate], key=lambda r: r.line)
 
 
@@ -95,7 +103,11 @@ def _ask_if_attained(source: Source, select: list[Rate]) -> None:
 
 
 def _ask_about_ultimate(
-    source: Source, select: list[Rate], ultimate: list[Rate], published: bool
+    source: Source,
+    select: list[Rate],
+    ultimate: list[Rate],
+    published: bool,
+    warnings: list[str] | None,
 ) -> None:
     by_age = {r.age: float(r.value) for r in ultimate if r.age is not None and r.value}
     ends = {
@@ -116,7 +128,10 @@ def _ask_about_ultimate(
                 f"at issue age {age} the rate jumps from {last:g} to {following:g} as selection "
                 "ends. Check both rates, and their units."
             )
-            raise source.fault(f"{cause} {ask_for_ultimate_ages(source)}", line)
+            if warnings is None:
+                raise source.fault(f"{cause} {ask_for_ultimate_ages(source)}", line)
+            warnings.append(cause)
+            return
 
 
 def _ungrouped(source: Source, select: list[Rate]) -> list[Rate]:

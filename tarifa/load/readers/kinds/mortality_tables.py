@@ -126,6 +126,7 @@ def _tabulated(sheet: Sheet, reading: Reading) -> dict[str, list[Rate]]:
             source,
             death_rates(grid, rates, layout.name, layout.quantity),
             layout.select_ages(grid, aged),
+            warnings=reading.warnings if candidates(source, header, POLICY_YEAR) else None,
         )
         for layout, sex, rates in tables
     }
