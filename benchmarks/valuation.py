@@ -13,12 +13,15 @@ POLICIES = 1_000_000
 NEW = 100_000
 """Issued on the valuation date. lifelib projects only new business, in 2.4 GB for this many."""
 END, INTEREST = np.datetime64("2024-12-31"), 0.05
+ACQUISITION, INFLATION = 300, 0.01
+"""These, and the best estimate's other costs and lapses, are BasicTerm_M's own."""
 TABLE = data.FOLDER / "tables" / "CNSF_2000_I.csv"
 _SETTINGS = f"""
 name = "Term"
 synthetic = true
 as_of = {END}
 study.years = 1
+instalments.monthly = 0
 
 [plans.T]
 kind = "term"
@@ -29,17 +32,21 @@ interest = {INTEREST}
 [plans.T.best_estimate]
 table = "CNSF_2000_I"
 interest = {INTEREST}
-lapse = 0
-premium_expense = 0
+lapse = [0.1, 0.08, 0.06, 0.04, 0.02]
+premium_expense = [1, 0]
 thousand_expense = 0
-policy_expense = 0
+policy_expense = [{ACQUISITION + 60}, 60]
+inflation = {INFLATION}
 """
 _RESERVES = ("reserves.factors", "staging.valuations", "reserves.policies")
 _PROJECTION = (
-    "staging.projection_pieces",
+    "staging.projection_points",
     "staging.projection_cells",
     "adequacy.reserves",
     "adequacy.cash_flows",
+    "adequacy.monthly_cash_flows",
+    "adequacy.rates",
+    "staging.unit_values",
     "adequacy.policies",
 )
 _FOR_PEERS = f"""
@@ -64,6 +71,7 @@ def _book(folder):
         "issue_age": rng.integers(20, 60, POLICIES),
         "sum_assured": sums,
         "annual_premium": sums * 0.002,
+        "frequency": np.full(POLICIES, 12),
     }
     folder.mkdir()
     (folder / "company.toml").write_text(_SETTINGS)
@@ -82,10 +90,16 @@ def main(scratch):
     _compare("reserves", steps(out), _RESERVES, "pyliferisk", POLICIES / theirs["seconds"], 3)
 
     theirs = peer("projection.py", book, TABLE, INTEREST, NEW, scratch / "values.npy")
-    claims, premiums, first = np.load(scratch / "values.npy")
-    ours = query(out, f"select best_estimate from adequacy.policies order by policy_id limit {NEW}")
-    # Ours has the first premium already. Monthly steps pay a claim about half a month earlier.
-    np.testing.assert_allclose(np.ravel(ours) + premiums - first, claims, rtol=0.003)
+    claims, expenses, commissions, premiums = np.load(scratch / "values.npy")
+    ours = query(
+        out, f"select best_estimate from adequacy.policies order by policy_id limit {len(claims)}"
+    )
+    # Our claims and costs fall half a month later, and the cost of issue is already spent. So is
+    # the first premium, which all goes in commission.
+    later = (1 + INTEREST) ** (-1 / 24)
+    costs = (expenses - ACQUISITION) * (1 + INFLATION) ** (1 / 24)
+    expected = later * (claims + costs) + commissions - premiums
+    np.testing.assert_allclose(np.ravel(ours), expected, rtol=1e-8, atol=1e-4)
     _compare(
         "gross premium valuation", steps(out), _PROJECTION, "lifelib", NEW / theirs["seconds"], 30
     )
@@ -95,5 +109,5 @@ def _compare(work, seconds, tables, name, peers_rate, target):
     spent = {table: seconds[table] for table in tables}
     rate = POLICIES / sum(spent.values())
     print(f"  {work}, policies a second: tarifa {rate:,.0f}, {name} {peers_rate:,.0f}")
-    profile(spent)
+    profile(spent, most=len(spent))
     verdict(f"speed over {name}'s", rate / peers_rate, at_least=target)

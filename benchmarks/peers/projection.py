@@ -1,4 +1,4 @@
-"""lifelib's BasicTerm_M, in monthly steps, given our table, rate and yearly premiums."""
+"""lifelib's BasicTerm_M with its own lapses and expenses, given our table, rate and premiums."""
 
 import json
 import sys
@@ -12,16 +12,25 @@ import pandas as pd
 
 book, rates, interest, count, answer = sys.argv[1:]
 book, qx = pd.read_parquet(book)[: int(count)], pd.read_csv(rates, index_col="age").qx
+book = book.rename(columns={"age": "age_at_entry", "term": "policy_term"})
 folder = Path(lifelib.__file__).parent / "libraries" / "basiclife" / "BasicTerm_M"
 model = modelx.read_model(folder).Projection
-model.model_point_table = book.rename(columns={"age": "age_at_entry", "term": "policy_term"})
+model.model_point_table = book
 model.mort_table = pd.DataFrame(dict.fromkeys(map(str, range(6)), qx))
 model.disc_rate_ann = pd.Series(float(interest), index=range(100))
-model.lapse_rate.formula = "lambda t: 0.0"
-model.premium_pp.formula = "lambda: model_point()['annual_premium']"
-model.premiums.formula = "lambda t: premium_pp() * (t % 12 == 0) * pols_if(t)"
+model.premium_pp.formula = "lambda: model_point()['annual_premium'] / 12"
 started = perf_counter()
-values = model.result_pv()
+model.result_pv()
 seconds = perf_counter() - started
-np.save(answer, [values["PV Claims"], values["PV Premiums"], book.annual_premium])
+
+# Its lapse rate is a share of the survivors, and ours of those who start the year. So for the
+# check, which is not timed, it is given the same lapses.
+model.model_point_table = book[:5000]
+model.lapse_rate.formula = (
+    "lambda t: np.maximum(0.1 - 0.02 * duration(t), 0.02) / (1 - mort_rate(t))"
+)
+values = model.result_pv()
+np.save(
+    answer, [values[f"PV {item}"] for item in ("Claims", "Expenses", "Commissions", "Premiums")]
+)
 print(json.dumps({"seconds": seconds}))

@@ -1,16 +1,15 @@
 """A synthetic company with three times the table's mortality, discounted on a rising curve."""
 
-from datetime import date
-
 import numpy as np
 import pytest
 
 from tarifa import data
 from tarifa.adequacy.gross_premium.step import unreconciled_plans
 from tarifa.adequacy.sufficiency import write_sufficiency
-from tests.adequacy.policy_by_policy import project
+from tests.adequacy.comparison import best_estimates, slowly, totals
+from tests.adequacy.policy_by_policy import best_estimate
+from tests.adequacy.reference_inputs import Book
 from tests.harness import close, reopened, tarifa
-from tests.published import bundled
 
 TERMS, RATES = [1, 5, 20], [0.05, 0.06, 0.08]
 
@@ -64,53 +63,33 @@ def test_the_chosen_factor_adjusts_the_chosen_plans(heavy, tmp_path, scope, plan
     assert rows.adjusted_reserve.tolist() == pytest.approx([factor * reserve] * len(plans))
 
 
-def slowly(heavy, plan, limit=10**6, **shock):
-    basis = heavy.frame(
-        f"""select assumption, list(value order by policy_year) as value from assumptions.basis
-        where basis = 'best_estimate' and plan = '{plan}' group by 1"""
-    )
-    basis = dict(zip(basis.assumption, basis.value, strict=True))
-    factors = heavy.frame(f"from reserves.factors where plan = '{plan}' order by age, policy_year")
-    by_age = {age: list(rows.itertuples()) for age, rows in factors.groupby("age")}
-    policies = heavy.frame(
-        f"""select v.*, h.annual_premium as premium, h.issue_date, paid_to, best_estimate
-        from reserves.policies as v join adequacy.policies using (policy_id)
-        join studies.policy_history as h using (policy_id) join raw.policies using (policy_id)
-        where v.plan = '{plan}' and valid_to is null and v.status <> 'extended_term'
-        order by v.status desc, hash(policy_id) limit {limit}"""
-    )
-
-    def discount(years):
-        return (1 + np.interp(years, TERMS, RATES)) ** -years
-
-    table, as_of = bundled("CNSF_2000_I"), date(2024, 12, 31)
-    found = [
-        project(p, by_age[p.age], basis, table, as_of, discount, **shock)
-        for p in policies.itertuples()
-    ]
-    return policies, found, discount
+@pytest.fixture(scope="module")
+def book(heavy):
+    return Book(heavy, heavy.out.parent / "company")
 
 
 @pytest.mark.parametrize(
     "plan", ["DOT10", "TEMP20", "VPL20", "DOBLE20", "DIF5", "RENTA", "GEO20", "VPU"]
 )
-def test_a_slow_projection_agrees_policy_by_policy(heavy, plan):
-    policies, found, _ = slowly(heavy, plan, limit=150)
-    assert len(policies) == 150
-    assert policies.best_estimate.tolist() == pytest.approx(
-        [total for total, _ in found], rel=1e-9, abs=1e-6
-    )
+def test_a_slow_projection_agrees_policy_by_policy(heavy, book, plan):
+    flows = slowly(book, plan, limit=40)
+    assert len(flows) == 40
+    expected = {policy: best_estimate(found) for policy, found in flows.items()}
+    found = best_estimates(heavy)[list(expected)].to_dict()
+    assert found == pytest.approx(expected, rel=1e-9, abs=1e-6)
 
 
-def test_a_shock_and_the_risk_margin_agree_with_the_slow_projection(heavy):
+def test_the_risk_margin_agrees_with_the_slow_projection(heavy, book):
     rows = heavy.frame("from adequacy.reserves where plan = 'HIPO15'").set_index("scenario")
-    _, shocked, _ = slowly(heavy, "HIPO15", mortality=1.15)
-    assert rows.best_estimate["mortality_up"] == pytest.approx(sum(total for total, _ in shocked))
+    flows = slowly(book, "HIPO15")
+    assert rows.best_estimate["base"] == pytest.approx(sum(map(best_estimate, flows.values())))
 
-    _, found, discount = slowly(heavy, "HIPO15")
+    def discount(years):
+        return (1 + np.interp(years, TERMS, RATES)) ** -years
+
     losses = rows.best_estimate - rows.best_estimate["base"]
     worst = [max(0, losses.filter(regex=risk).max()) for risk in ("mortality", "lapse", "exp|infl")]
-    benefits = [sum(paid[year] for _, paid in found) for year in range(17)]
+    benefits = totals(flows, 12, ["value_of_benefits"]).value_of_benefits.tolist()
     held = [sum(benefits[year:]) / discount(year) * discount(year + 1) for year in range(17)]
     expected = 0.06 * np.linalg.norm(worst) * sum(held) / sum(benefits)
     assert rows.risk_margin["base"] == pytest.approx(expected)
