@@ -108,7 +108,7 @@ def files(seed, each=12):
         "movements": pd.DataFrame(movements),
         "expenses": "year,cost_center,amount\n2024,office,150000\n2024,billing,90000\n"
         "2024,risks,60000\n",
-        "investments": "year,opening_assets,closing_assets,net_income\n2024,1000000,1090000,90000\n",
+        "investments": "year,opening_assets,closing_assets,net_income\n2024,10000,10900,900\n",
         "curves__bonds": "term,rate\n0.5,0.1\n2,0.09\n10,0.075\n30,0.08\n",
     }
 
