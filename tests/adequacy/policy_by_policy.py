@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
+from math import sqrt
 
 OUTGO = ["claims", "surrenders", "survival_payments", "dividends", "commissions", "expenses"]
 ITEMS = ["premiums", *OUTGO, "funds", "net_outgo", "present_value"]
@@ -35,7 +36,6 @@ class Policy:
     frequency: int = 1
     surcharge: float = 0.0
     fee: float = 0.0
-    fee_discount: Callable | None = None
     paid_to: date | None = None
     status: str = "active"
     earlier_years: int = 0
@@ -152,7 +152,8 @@ class _Life:
         since_issue = year + policy.earlier_years
         time, shown = month - self.now - 0.5, month - self.now
         deaths = alive * (1 - (1 - policy.death_rates[year]) ** (1 / 12))
-        self.spend(policy.running_costs, max(since_issue, 1), alive / 12, time, shown)
+        halfway = sqrt(alive * (alive - deaths))
+        self.spend(policy.running_costs, max(since_issue, 1), halfway / 12, time, shown)
         if month <= self.cover_ends:
             self.pay("claims", deaths * self.death_benefit(month), time, shown)
             self.spend(policy.claim_costs, since_issue, deaths, time, shown)
@@ -189,7 +190,7 @@ class _Life:
             self.pay("commissions", paid * at(policy.commission, since_issue), time, shown)
             self.pay("expenses", paid * at(policy.premium_expense, since_issue), time, shown)
             if month % 12 == 0:
-                self.pay("premiums", alive * policy.fee, time, shown, policy.fee_discount)
+                self.pay("premiums", alive * policy.fee, time, shown)
 
     def lapse_rate(self, month):
         policy, year = self.policy, (month - 1) // 12
@@ -202,13 +203,15 @@ class _Life:
         else:
             return 0.0
         q, w = policy.death_rates[year], at(rates, year + policy.earlier_years)
-        return 1 - max((1 - q - w) / (1 - q), 1e-4) ** (1 / dates) if q < 1 else 0.0
+        return 1 - max((1 - q - w) / (1 - q), 1e-4) ** (1 / dates)
 
     def death_benefit(self, month):
         policy = self.policy
         benefit = policy.thousands * policy.factors[(month - 1) // 12].death_benefit
         if benefit and policy.refunds and policy.status == "active":
-            return sum(self.instalment(earlier) for earlier in range(month))
+            # As in the reserve, the year of death counts whole.
+            years = policy.factors[: (month - 1) // 12 + 1]
+            return policy.premium * sum(row.premium_pattern for row in years)
         return benefit
 
     def surrender_value(self, month):

@@ -102,6 +102,11 @@ def settings():
 def files(seed, each=12):
     random = Random(seed)
     policies = [_policy(random, plan, number) for plan in PLANS for number in range(each)]
+    bases = [policy for policy in policies if policy["plan"] == "SINGLE"]
+    riders = [policy for policy in policies if policy["plan"] == "RIDER"]
+    for base, rider in zip(bases[::2], riders[::2], strict=True):
+        rider |= {"base_policy_id": base["policy_id"], "issue_date": base["issue_date"]}
+        rider["paid_to"] = None
     movements = [row for policy in policies if (row := _conversion(random, policy))]
     return {
         "policies": pd.DataFrame(policies).astype({"term": "Int64", "premium_term": "Int64"}),

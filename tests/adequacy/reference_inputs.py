@@ -23,6 +23,8 @@ _FREQUENCIES = {
     6: "two_monthly",
     12: "monthly",
 }
+_ALL_BUT_CERTAIN = 1 - 1e-12
+"""A rate of 1 has no constant force."""
 _table = cache(bundled)
 
 
@@ -63,8 +65,11 @@ def _compounded(rates, shift, power, months_gone=0):
 
 
 @cache
-def _on_curve(terms, rates, shift):
-    return cache(lambda t: float(1 + np.interp(t / 12, terms, rates) + shift) ** (-t / 12))
+def _forward_rates(path):
+    """Spot rates are linear between a curve's terms, and each year has one forward rate."""
+    curve, years = pd.read_csv(path), np.arange(100)
+    grown = (1 + np.interp(years, curve.term, curve.rate)) ** years
+    return tuple((grown[1:] / grown[:-1] - 1).tolist())
 
 
 def _rows(frame):
@@ -91,7 +96,7 @@ class Book:
         self.rows = _rows(
             source.frame(
                 """select p.* exclude (plan, status, currency), v.plan, v.status, v.currency, v.age,
-                    v.policy_year, v.reserve, v.surrender_value, h.exchange_rate,
+                    v.policy_year, h.exchange_rate,
                     m.date as converted, m.sum_assured as new_sum, m.expiry_date as new_expiry
                 from reserves.policies as v join raw.policies as p using (policy_id)
                 join studies.policy_history as h on h.policy_id = v.policy_id and valid_to is null
@@ -109,12 +114,11 @@ class Book:
 
     def policy(self, row, shock=BASE):
         plan, issued = self.plan(row.plan), row.issue_date.date()
-        factors = self.factors[row.plan, row.age, row.term or 0, row.premium_term or 0]
+        factors = self._factors(row)
         months, _ = months_between(issued, self.as_of)
         earlier = months // 12 + 1 - row.policy_year
         frequency = min(row.frequency or 1, 12)
-        own_fee = row.policy_fee is not None
-        fee_currency = row.currency if own_fee else plan.get("currency", self.home)
+        fee = plan.get("policy_fee", 0) * (row.exchange_rate if "currency" in plan else 1)
         commission, on_premium = self._on_premium(row.plan)
         policy = Policy(
             issued=issued,
@@ -125,9 +129,7 @@ class Book:
             premium=row.annual_premium * row.exchange_rate,
             frequency=frequency,
             surcharge=self._surcharge(plan, frequency),
-            fee=(row.policy_fee if own_fee else plan.get("policy_fee", 0))
-            * (1 if fee_currency == self.home else row.exchange_rate),
-            fee_discount=self._discount(row, fee_currency, shock),
+            fee=fee if row.policy_fee is None else row.policy_fee * row.exchange_rate,
             paid_to=row.paid_to and row.paid_to.date(),
             status=row.status,
             earlier_years=earlier,
@@ -143,15 +145,22 @@ class Book:
         if row.status != "active":
             _convert(policy, row)
         if "fund" in plan:
-            policy.funds = row.reserve - self._ordinary_reserve(policy, row.policy_year)
-        per_policy = plan.get("coverage", "death") == "death"
+            policy.funds = self._funds(policy, plan, row.policy_year)
+        per_policy = row.base_policy_id is None
         policy.running_costs = [
             self._cost(row, "policy_expense", per_policy, shock),
             self._cost(row, "thousand_expense", policy.thousands / row.exchange_rate, shock),
         ]
-        policy.claim_costs = [self._cost(row, "claim_expense", 1, shock)]
-        policy.surrender_costs = [self._cost(row, "surrender_expense", 1, shock)]
+        policy.claim_costs = [self._cost(row, "claim_expense", per_policy, shock)]
+        policy.surrender_costs = [self._cost(row, "surrender_expense", per_policy, shock)]
         return policy
+
+    def _factors(self, row):
+        if row.term is None:
+            return self.factors[row.plan, row.age, 0, 0]
+        own = [rows for key, rows in self.factors.items() if key[:2] == (row.plan, row.age)]
+        terms = row.term, row.premium_term or row.term
+        return next(rows for rows in own if (rows[0].cover_years, rows[0].premium_years) == terms)
 
     def _death_rates(self, row, years, earlier, shock):
         level = self.basis[row.plan, "mortality"][0]
@@ -162,7 +171,7 @@ class Book:
             q = float(table.qx[row.age + year - table.first_age])
             scale = level.value * at(self.values(row.plan, "selection"), year + earlier)
             scale *= (1 + (row.extra_mortality or 0)) * improved * shock.mortality
-            rates.append(min(q * scale, 1) if q < 1 else 1)
+            rates.append(min(q * scale if q < 1 else 1, _ALL_BUT_CERTAIN))
         return rates
 
     def _surcharge(self, plan, frequency):
@@ -182,14 +191,33 @@ class Book:
     def _discount(self, row, currency, shock):
         plan, adequacy = self.plan(row.plan), self.settings.get("adequacy", {})
         if plan["kind"] == "variable_life":
-            return _compounded((plan["interest"],), shock.interest, -1)
+            return _compounded((plan["interest"],), 0, -1)
         stated = adequacy.get("discount_by_currency", {}) | {self.home: adequacy.get("discount")}
         rate = stated.get(currency)
         if isinstance(rate, str):
-            curve = pd.read_csv(self.folder / "curves" / f"{rate}.csv")
-            return _on_curve(tuple(curve.term), tuple(curve.rate), shock.interest)
-        if rate is not None:
-            return _compounded((rate,), shock.interest, -1)
+            rates = _forward_rates(self.folder / "curves" / f"{rate}.csv")
+        elif rate is not None:
+            rates = (rate,)
+        elif currency == plan.get("currency", self.home):
+            return self._earned(row, shock)
+        elif currency != self.home:
+            rates = (plan["interest"],)
+        elif plan["currency"] == "UDI":
+            real, prices = (
+                self.values(row.plan, "interest"),
+                self.values(self._local_plan(), "inflation"),
+            )
+            years = range(max(len(real), len(prices)))
+            rates = tuple((1 + at(real, year)) * (1 + at(prices, year)) - 1 for year in years)
+        else:
+            rates = self.values(self._local_plan(), "interest")
+        return _compounded(rates, shock.interest, -1)
+
+    def _local_plan(self):
+        """The first in the reporting currency, whose interest and inflation are the company's."""
+        return next(code for code, plan in self.settings["plans"].items() if "currency" not in plan)
+
+    def _earned(self, row, shock):
         rates = self.values(row.plan, "interest")
         if self.basis[row.plan, "interest"][0].origin != "override":
             return _compounded(rates, shock.interest, -1)
@@ -205,18 +233,31 @@ class Book:
         inflation = self.values(row.plan, "inflation")
         if any(line.origin == "study" for line in self.basis.get((row.plan, name), ())):
             currency = self.home
-            local = next(code for code, p in self.settings["plans"].items() if "currency" not in p)
-            inflation = self.values(local, "inflation")
+            if "currency" in self.plan(row.plan):
+                inflation = self.values(self._local_plan(), "inflation")
         return Cost(
             [scale * value for value in self.values(row.plan, name)],
             _compounded(inflation, shock.inflation, 1),
             self._discount(row, currency, shock),
         )
 
-    def _ordinary_reserve(self, policy, year):
+    def _funds(self, policy, plan, year):
+        """At a constant return: the units, or what a variable policy holds beyond an ordinary
+        one."""
         first, last = (months_after(policy.issued, 12 * done) for done in (year - 1, year))
-        share, row = (self.as_of - first) / (last - first), policy.factors[year - 1]
-        return policy.thousands * ((1 - share) * row.initial_reserve + share * row.terminal_reserve)
+        share, rows = (self.as_of - first) / (last - first), policy.factors[:year]
+        growth = 1 + plan["fund"]["growth"]
+        if plan["kind"] == "unit_linked":
+            return policy.thousands * sum(
+                row.initial_survival_benefit * growth ** (year - row.policy_year + share)
+                for row in rows
+            )
+        face, excess = 1.0, growth / (1 + plan["interest"])
+        for row in rows:
+            face = 1 + (face - 1) * (1 - row.net_premium / row.initial_reserve)
+            face *= excess ** (share if row is rows[-1] else 1)
+        ordinary = (1 - share) * rows[-1].initial_reserve + share * rows[-1].terminal_reserve
+        return policy.thousands * (face - 1) * ordinary
 
 
 def _convert(policy, row):

@@ -147,8 +147,10 @@ def test_a_dollar_policy_has_costs_that_grow_and_are_discounted_in_pesos(currenc
         q = np.repeat(TABLE.qx[39 - TABLE.first_age :], 12)[months_gone:]
         alive = np.cumprod([1, *(1 - q) ** (1 / 12)])
         years = (np.arange(len(q)) + 0.5) / 12
-        pesos = 1 + np.interp(years, [1, 5, 10, 30], [0.1, 0.09, 0.085, 0.08])
-        costs = cost / 12 * alive[:-1] @ (1.04 / pesos) ** years
+        terms = np.arange(100)
+        spot = np.interp(terms, [1, 5, 10, 30], [0.1, 0.09, 0.085, 0.08])
+        pesos = np.exp(-np.interp(years, terms, terms * np.log1p(spot)))
+        costs = cost / 12 * np.sqrt(alive[:-1] * alive[1:]) @ (1.04**years * pesos)
         return costs - size * np.diff(alive) @ 1.045**-years
 
     expected = value(5) / 31 + value(6) * 30 / 31

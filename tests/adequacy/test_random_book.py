@@ -24,7 +24,9 @@ def valuation(request, tmp_path_factory):
         settings, seed = settings.replace(random_book.CURVES, ""), 2
     build = projected(valued(folder, settings, **random_book.files(seed)))
     book = Book(build, folder)
-    return SimpleNamespace(build=build, book=book, flows=cache(lambda plan: slowly(book, plan)))
+    shocks = dict(list(SHOCKS.items())[seed - 1 :: 2])  # each book takes half, as they are slow
+    flows = cache(lambda plan: slowly(book, plan))
+    return SimpleNamespace(build=build, book=book, flows=flows, shocks=shocks)
 
 
 def assert_same_flows(found, expected):
@@ -66,7 +68,7 @@ def test_each_of_the_first_sixty_months_agrees(valuation, plan):
 def test_each_shock_agrees(valuation, plan):
     expected = {
         name: sum(map(best_estimate, slowly(valuation.book, plan, shock).values()))
-        for name, shock in SHOCKS.items()
+        for name, shock in valuation.shocks.items()
     }
     found = valuation.build.frame("from adequacy.reserves where plan = ?", plan)
     found = found.set_index("scenario").best_estimate[list(expected)].to_dict()
