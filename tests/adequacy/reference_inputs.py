@@ -81,7 +81,7 @@ class Book:
 
     def __init__(self, source, folder):
         self.folder = folder
-        self.settings = tomllib.loads(source.frame("from raw.settings").company_toml[0])
+        self.settings = tomllib.loads((folder / "company.toml").read_text())
         self.as_of, self.home = self.settings["as_of"], self.settings.get("currency", "MXN")
         basis = source.frame(
             "from assumptions.basis where basis = 'best_estimate' order by policy_year"

@@ -144,7 +144,7 @@ def test_a_dollar_policy_has_costs_that_grow_and_are_discounted_in_pesos(currenc
     size = currencies.scalar("select sum_assured from reserves.policies where policy_id = 'd1'")
 
     def value(months_gone):
-        q = np.repeat(TABLE.qx[39 - TABLE.first_age :], 12)[months_gone:]
+        q = np.repeat(TABLE.qx[39 - TABLE.first_age :], 12)[months_gone:].clip(max=1 - 1e-12)
         alive = np.cumprod([1, *(1 - q) ** (1 / 12)])
         years = (np.arange(len(q)) + 0.5) / 12
         terms = np.arange(100)
