@@ -118,6 +118,8 @@ class _Life:
         self.policy, self.flows = policy, flows
         self.done, self.now, self.cover_ends = done, now, cover_ends
         self.term = 12 * len(policy.factors)
+        paid = [year for year, row in enumerate(policy.factors, 1) if row.survival_benefit]
+        self.matures = 12 * paid[-1] if paid else self.term
         self.step = 12 // policy.frequency
         paying_years = policy.factors[0].premium_years if policy.status == "active" else 0
         self.last_due = 12 * paying_years - self.step
@@ -125,7 +127,7 @@ class _Life:
     def run(self, alive):
         if not alive:
             return
-        ends = self.term if self.policy.endowment else self.cover_ends
+        ends = max(self.cover_ends, self.matures if self.policy.endowment else 0)
         for month in range(self.done + 1, ends + 1):
             if month > self.now:
                 alive = self.live_through(month, alive)
@@ -231,7 +233,7 @@ class _Life:
 
     def survival_payment(self, month):
         policy, rows = self.policy, self.policy.factors
-        amount = policy.endowment if month == self.term else 0.0
+        amount = policy.endowment if month == self.matures else 0.0
         payments = policy.annuity_frequency
         if policy.status == "extended_term" or month % (12 // payments):
             return amount

@@ -26,6 +26,25 @@ _FREQUENCIES = {
 _ALL_BUT_CERTAIN = 1 - 1e-12
 """A rate of 1 has no constant force."""
 _table = cache(bundled)
+# A converted policy has the sum of its last paying span, and the movement that converted it.
+_POLICIES = """
+    with paying as (
+        select policy_id, arg_max(sum_assured, sequence) as sum_assured,
+            arg_max(annual_premium, sequence) as annual_premium
+        from studies.policy_history where status = 'active' group by all
+    ), rates as (
+        select upper(index_name) as currency, arg_max(value, date) as rate from raw.indices
+        where date <= '{as_of}' group by all
+    )
+    select policy_id, v.plan, v.status, v.currency, v.age, v.policy_year, h.sum_assured,
+        h.annual_premium, p.issue_date, p.frequency, p.paid_to, p.term, p.premium_term,
+        p.extra_mortality, p.policy_fee, p.base_policy_id, coalesce(rate, 1) as exchange_rate,
+        m.date as converted, m.sum_assured as new_sum, m.expiry_date as new_expiry
+    from reserves.policies as v join raw.policies as p using (policy_id)
+    join paying as h using (policy_id) left join rates on rates.currency = v.currency
+    left join (from raw.movements where movement in ('paid_up', 'extended_term')
+        qualify date = max(date) over (partition by policy_id)) as m using (policy_id)
+    order by policy_id"""
 
 
 @dataclass(frozen=True)
@@ -93,21 +112,15 @@ class Book:
         ).fillna({"own_term": 0, "own_premium_term": 0})
         cell = ["plan", "age", "own_term", "own_premium_term"]
         self.factors = {key: list(rows.itertuples()) for key, rows in factors.groupby(cell)}
-        self.rows = _rows(
-            source.frame(
-                """select p.* exclude (plan, status, currency), v.plan, v.status, v.currency, v.age,
-                    v.policy_year, h.exchange_rate,
-                    m.date as converted, m.sum_assured as new_sum, m.expiry_date as new_expiry
-                from reserves.policies as v join raw.policies as p using (policy_id)
-                join studies.policy_history as h on h.policy_id = v.policy_id and valid_to is null
-                left join raw.movements as m on m.policy_id = v.policy_id and m.movement = v.status
-                order by v.policy_id"""
-            )
-        )
+        self.rows = _rows(source.frame(_POLICIES.format(as_of=self.as_of)))
 
     def plan(self, code):
         plans = self.settings["plans"]
-        return plans.get(code) or next(p for p in plans.values() if code in p.get("terms", ()))
+        return plans.get(code) or next(
+            plans[family]
+            for family in plans
+            if code.startswith(family) and "terms" in plans[family]
+        )
 
     def values(self, plan, assumption):
         return tuple(row.value for row in self.basis.get((plan, assumption), ())) or (0.0,)
