@@ -127,8 +127,7 @@ class _Life:
     def run(self, alive):
         if not alive:
             return
-        ends = max(self.cover_ends, self.matures if self.policy.endowment else 0)
-        for month in range(self.done + 1, ends + 1):
+        for month in range(self.done + 1, self.cover_ends + 1):
             if month > self.now:
                 alive = self.live_through(month, alive)
             alive = self.reach(month, alive)
@@ -156,9 +155,8 @@ class _Life:
         deaths = alive * (1 - (1 - policy.death_rates[year]) ** (1 / 12))
         halfway = sqrt(alive * (alive - deaths))
         self.spend(policy.running_costs, max(since_issue, 1), halfway / 12, time, shown)
-        if month <= self.cover_ends:
-            self.pay("claims", deaths * self.death_benefit(month), time, shown)
-            self.spend(policy.claim_costs, since_issue, deaths, time, shown)
+        self.pay("claims", deaths * self.death_benefit(month), time, shown)
+        self.spend(policy.claim_costs, since_issue, deaths, time, shown)
         return alive - deaths
 
     def reach(self, month, alive):

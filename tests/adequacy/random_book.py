@@ -28,7 +28,6 @@ inflation = 0.06
 long_term_inflation = 0.03
 long_term_interest = 0.05
 grading_years = 4
-credibility = "limited_fluctuation"
 reason = "Stated"
 """
 _RATES = """mortality_multiplier = 0.8
@@ -157,7 +156,7 @@ def _conversion(random, policy):
     day = months_after(policy["issue_date"], 12 * random.randint(4, min(months // 12, 9)))
     policy["paid_to"] = day
     row = {"policy_id": policy["policy_id"], "date": day, "movement": "paid_up"}
-    if policy["plan"] not in ("PURE", "DOUBLE") and random.random() < 0.5:
+    if policy["plan"] != "PURE" and random.random() < 0.5:
         row["movement"] = "extended_term"
         if months < 96 and random.random() < 0.5:
             row["expiry_date"] = AS_OF + timedelta(random.randrange(1, 700))

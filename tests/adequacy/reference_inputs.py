@@ -277,11 +277,11 @@ def _convert(policy, row):
     """What the movement leaves out comes from the guaranteed values at the anniversary before."""
     day = row.converted.date()
     values = policy.factors[months_between(policy.issued, day)[0] // 12 - 1]
-    if row.status == "extended_term" and row.new_expiry:
-        policy.expiry = row.new_expiry.date()
-    elif row.status == "extended_term":
+    if row.status == "extended_term":
         years, days = int(values.extended_years), int(values.extended_days)
         policy.expiry = months_after(day, 12 * years) + timedelta(days)
+        if row.new_expiry:
+            policy.expiry = row.new_expiry.date()
         policy.endowment = policy.thousands * values.extended_endowment
     elif row.new_sum:
         policy.thousands = row.new_sum * row.exchange_rate / 1000
