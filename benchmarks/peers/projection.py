@@ -23,12 +23,15 @@ started = perf_counter()
 model.result_pv()
 seconds = perf_counter() - started
 
-# Its lapse rate is a share of the survivors, and ours of those who start the year. So for the
-# check, which is not timed, it is given the same lapses.
+# Its lapse rate is a share of the survivors, and ours of those who start the year. Its running
+# costs fall on those who start the month, and ours on those alive in its middle. For the check,
+# which is not timed, it is given our two rules.
 model.model_point_table = book[:5000]
 model.lapse_rate.formula = (
     "lambda t: np.maximum(0.1 - 0.02 * duration(t), 0.02) / (1 - mort_rate(t))"
 )
+model.expenses.formula = """lambda t: pols_if(t) * ((t == 0) * expense_acq()
+    + (1 - mort_rate_mth(t)) ** 0.5 * expense_maint() / 12 * inflation_factor(t))"""
 values = model.result_pv()
 np.save(
     answer, [values[f"PV {item}"] for item in ("Claims", "Expenses", "Commissions", "Premiums")]
