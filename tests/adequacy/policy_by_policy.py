@@ -232,6 +232,8 @@ class _Life:
     def survival_payment(self, month):
         policy, rows = self.policy, self.policy.factors
         amount = policy.endowment if month == self.matures else 0.0
+        if amount and policy.expiry and policy.expiry < months_after(policy.issued, month):
+            amount = 0.0  # as in the reserve, cover that expires first has bought no endowment
         payments = policy.annuity_frequency
         if policy.status == "extended_term" or month % (12 // payments):
             return amount
