@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import date, timedelta
 from functools import cached_property
 
 from tarifa.errors import DataError
@@ -167,9 +167,22 @@ class Reserve:
         start = self._add("benefits_at_start", "V0", self._now["initial_single_premium"])
         return self._between(start, self._add("benefits_at_end", "V1", self._now["single_premium"]))
 
+    @property
+    def _term_end(self) -> date:
+        return self.terms.anniversary(self.terms.years_before_term + self._now["cover_years"])
+
+    @property
+    def _stated_expiry(self) -> date | None:
+        """Within a week of the term it is the term, if the guaranteed values reach that far."""
+        expiry: date | None = self.terms.conversion.get("expiry_date")
+        bought = self._factors.get(self.terms.years_at_conversion, {})
+        if expiry and bought.get("extended_endowment") and 0 < (self._term_end - expiry).days <= 7:
+            return self._term_end
+        return expiry
+
     def _extended(self) -> float:
         terms = self.terms
-        expiry = terms.conversion.get("expiry_date")
+        expiry = self._stated_expiry
         if expiry is None:
             bought = self._factors[terms.years_at_conversion]
             expiry = add_months(terms.converted_on, 12 * bought["extended_years"])
@@ -219,11 +232,10 @@ class Reserve:
     def _endowment_bought(self) -> float:
         if self.policy.projected:
             return float(self.policy.projected["endowment"])
-        terms, year, stated = self.terms, self.terms.years_at_conversion, self.terms.conversion
+        year, stated = self.terms.years_at_conversion, self.terms.conversion
         if year not in self._factors or (self.status == "paid_up" and stated.get("sum_assured")):
             return 0.0
-        end = terms.anniversary(terms.years_before_term + self._now["cover_years"])
-        if (stated.get("expiry_date") or end) < end:
+        if (self._stated_expiry or self._term_end) < self._term_end:
             return 0.0
         paying = [span for span in self.policy.history if span["status"] == "active"]
         full = (paying or self.policy.history)[-1]["sum_assured"]

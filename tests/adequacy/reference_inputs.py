@@ -282,6 +282,9 @@ def _convert(policy, row):
         policy.expiry = months_after(day, 12 * years) + timedelta(days)
         if row.new_expiry:
             policy.expiry = row.new_expiry.date()
+            term_end = months_after(policy.issued, 12 * len(policy.factors))
+            if values.extended_endowment and 0 < (term_end - policy.expiry).days <= 7:
+                policy.expiry = term_end
         policy.endowment = policy.thousands * values.extended_endowment
     elif row.new_sum:
         policy.thousands = row.new_sum * row.exchange_rate / 1000
