@@ -13,7 +13,9 @@ START, AS_OF = date(2021, 3, 1), date(2024, 2, 29)
 TERMS = {"T3": 3, "OV": None}
 OPENING = date(2022, 6, 30)
 TECHNICAL = 'table = "CNSF_2000_I", interest = 0.04'
-NOTHING = "lapse = 0, premium_expense = 0, thousand_expense = 0, policy_expense = 0"
+NOTHING = (
+    "lapse = 0, paid_up_lapse = 0, premium_expense = 0, thousand_expense = 0, policy_expense = 0"
+)
 BASIS = (
     f'{TECHNICAL}, best_estimate = {{ {TECHNICAL}, {NOTHING} }}, current.claim_interest = "none"'
 )

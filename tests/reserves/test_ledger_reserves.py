@@ -7,8 +7,11 @@ import pytest
 
 from tarifa import actuarial as a
 from tarifa import data
+from tarifa.adequacy.gross_premium.step import write_gross_premium_valuation
+from tarifa.assumptions.adoption import write_basis
 from tests.closes.day_by_day import in_force
 from tests.closes.ledger import AS_OF, OPENING, PRICES, TERMS, book
+from tests.harness import reopened, warnings
 from tests.published import bundled
 
 
@@ -139,14 +142,24 @@ def test_a_receipt_holds_its_unexpired_share(valued):
     assert (row.reserve, row.deferred_premium) == pytest.approx((quarter * 46 / 91, 0))
 
 
-def test_the_projection_on_the_technical_basis_gives_back_every_reserve(ledger):
-    """Two differ: one valued by receipt, and one whose floor the projection counts."""
+def test_the_projection_on_the_technical_basis_is_close_to_every_reserve(ledger):
+    """A claim paid in its month costs 2% more than at the year's end, and here the claims are
+    worth under a third of the sum. An annuity's straight line lies slightly above its value."""
     rows = ledger.frame("from reserves.policies join adequacy.policies using (policy_id, plan)")
     assert len(rows) == ledger.value("select count(*) from reserves.policies")
     assert set(rows.status) == {"active", "paid_up", "extended_term"}
-    gap = (rows.best_estimate - rows.reserve + rows.deferred_premium).set_axis(rows.policy_id)
-    assert gap[gap.abs() > 1e-8].index.tolist() == ["receipt", "variable"]
-    assert gap["variable"] > 0
+    gap = (rows.best_estimate - rows.reserve + rows.deferred_premium) / rows.sum_assured
+    gap = gap.set_axis(rows.policy_id)
+    assert gap[gap < -0.002].index.tolist() == ["monthly"]  # it pays a surcharge
+    assert set(gap[gap > 0.02 / 3].index) == {"variable", "variable_paid_up"}  # they have a floor
+
+
+def test_surrenders_on_a_plan_with_no_surrender_value_draw_a_warning(ledger, tmp_path):
+    with reopened(ledger, tmp_path, "paid_up_lapse = 0, ", "") as build:
+        assert "gains their whole reserve" not in warnings(build)
+        write_basis(build)
+        write_gross_premium_valuation(build)
+        assert "OV: policies with no premium left to pay are surrendered" in warnings(build)
 
 
 def lines(ledger, policy):

@@ -7,7 +7,7 @@ import pandas as pd
 
 from tarifa.adequacy import tables as adequacy
 from tarifa.load.missing_inputs import no_valuation
-from tarifa.plans.basis import missing
+from tarifa.plans.basis import Basis, missing
 from tarifa.plans.product import run_on
 from tarifa.reserves import tables as reserves
 from tarifa.warehouse.build import Build, SkipStep
@@ -65,6 +65,7 @@ def write_gross_premium_valuation(build: Build) -> None:
             }.items():
                 tables[table].append(rows.assign(plan=code))
             _warn(build, code, unstated, is_unpriced=bool(book.unpriced))
+            _warn_of_forfeits(build, code, outlook.basis)
         reasons = [
             f"{', '.join(codes)} cannot be projected: {why}" for why, codes in left_out.items()
         ]
@@ -128,4 +129,15 @@ def _warn(build: Build, code: str, unstated: list[str], *, is_unpriced: bool) ->
             RESERVE_ADEQUACY,
             f"{code}: the best estimate pays the annuity at its own frequency, but the tariff and "
             f"the technical reserve pay it yearly.",
+        )
+
+
+def _warn_of_forfeits(build: Build, code: str, basis: Basis) -> None:
+    lapse = basis["paid_up_lapse"]
+    if lapse.origin == "study" and lapse.value[0] and build.company.plans[code].surrender == (0.0,):
+        build.warn(
+            RESERVE_ADEQUACY,
+            f"{code}: policies with no premium left to pay are surrendered, but the plan has no "
+            "surrender value, so the best estimate gains their whole reserve. Set surrender, or "
+            "best_estimate.paid_up_lapse = 0.",
         )
