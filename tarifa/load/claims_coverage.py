@@ -51,7 +51,7 @@ def _apparent_cut(build: Build) -> date | None:
     stated = build.company.ibnr.reported_from or date.min
     claims = build.frame(
         f"""select occurred, reported from {CLAIM_AMOUNTS}
-        where reported between greatest(occurred, ?) and ? and coalesce(amount, 0) >= 0""",
+        where reported >= occurred and reported between ? and ? and coalesce(amount, 0) >= 0""",
         stated,
         build.company.as_of,
     )
