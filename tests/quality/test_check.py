@@ -16,12 +16,14 @@ T = { kind = "term", term = 10, table = "CNSF_2000_I", interest = 0.04 }
 ACC = { kind = "short_term", coverage = "accident", loss_ratio = 0.5 }
 G = { kind = "short_term", loss_ratio = 0.5 }
 """
-EXTRACT = """policy_id,cover,plan,issue_date,issue_age,sum_assured,annual_premium,status,exit_date
-1,basic,T,2020-01-15,30,1000,10,active,
-1,ACC,T,2020-01-15,30,500,2,active,
-2,basic,T,2020-01-15,30,3000,30,active,
-3,basic,T,2020-01-15,30,9000,90,lapse,2024-03-15
-4,basic,G,2024-01-15,30,700,7,active,
+EXTRACT = """\
+policy_id,certificate,cover,plan,issue_date,issue_age,sum_assured,annual_premium,status,exit_date
+1,1,basic,T,2020-01-15,30,1000,10,active,
+1,1,ACC,T,2020-01-15,30,500,2,active,
+2,1,basic,T,2020-01-15,30,3000,30,active,
+3,1,basic,T,2020-01-15,30,9000,90,lapse,2024-03-15
+4,1,basic,G,2024-01-15,30,700,7,active,
+4,2,basic,G,2024-01-15,30,700,7,active,
 """
 
 
@@ -44,9 +46,9 @@ def test_it_says_what_is_in_force_and_writes_nothing(tmp_path, monkeypatch):
     result = in_process("check", tmp_path)
     assert result.returncode == 0, result.stderr
     assert {
-        "extracts 2 10 2024-11-30 to 2024-12-31",
+        "extracts 2 12 2024-11-30 to 2024-12-31",
         "basic MXN 2 4,000 40",
-        "certificate MXN 1 700 7",
+        "certificate MXN 2 1,400 14",
         "rider MXN 1 500 2",
     } <= {" ".join(line.split()) for line in result.stdout.splitlines()}
     assert sorted(tmp_path.rglob("*")) == before
