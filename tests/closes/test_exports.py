@@ -5,6 +5,8 @@ import pytest
 
 from tests.harness import close, in_process
 
+pytestmark = pytest.mark.slow
+
 
 def named(company, folder):
     return {name for path in company.glob(f"{folder}/*") for name in pd.read_csv(path).policy_id}

@@ -14,6 +14,8 @@ import pytest
 from tests.harness import close, tarifa
 from tests.published import bundled
 
+pytestmark = pytest.mark.slow
+
 SIGMAS = 3.3  # one estimate in a thousand falls outside
 BOOKS = 250
 

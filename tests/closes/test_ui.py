@@ -17,7 +17,10 @@ from tests.harness import HEAD, TARIFA, close, offline, write_company
 from tests.webhook import webhook
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-pytestmark = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not on the PATH")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(not CHROMIUM, reason="Chromium is not on the PATH"),
+]
 
 PATIENCE = 300
 FLAGS = [

@@ -18,6 +18,8 @@ from tarifa.warehouse.sql import connect
 from tests.harness import modelled, run_models
 from tests.pages import page
 
+pytestmark = pytest.mark.slow
+
 # Rare events are made common, so that a small book has many of each.
 EVENTFUL = {
     "mortality = 0.96": "mortality = 6",
