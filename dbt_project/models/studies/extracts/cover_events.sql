@@ -83,7 +83,7 @@ inferred as (
             and u.movement not in ('details', {{ alterations() }})
             and abs(u.number - coalesce(n.number, u.number)) <= 2
             and u.extract_date >= n.event_date
-            and coalesce(n.replaced_on > u.extract_date, true)
+            and coalesce(u.extract_date < n.replaced_on, true)
 ),
 
 events as (
