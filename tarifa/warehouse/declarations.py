@@ -72,7 +72,8 @@ class Table:
     @property
     def per_policy(self) -> bool:
         """Whether it grows with the book, so that a close on Spark keeps it in Parquet."""
-        return "policy_id" in self.column_names and self.name not in ("unvalued", "disagreements")
+        is_few = self.name in ("unvalued", "disagreements", "rejected_rows")
+        return "policy_id" in self.column_names and not is_few
 
     def with_dimensions(self, names: Sequence[str]) -> "Table":
         """With the user's study dimensions in the columns kept for them."""
