@@ -78,6 +78,7 @@ dated as (
 funds as (
     select
         v.policy_id,
+        v.point,
         v.passed_on,
         v.face,
         v.fund_earned
@@ -136,7 +137,7 @@ from dated as p
 inner join {{ source('raw', 'plans') }} as plans on p.plan = plans.plan
 left join {{ ref('exchange_rates') }} as plan_fx on plans.currency = plan_fx.currency
 left join altered as a on p.policy_id = a.policy_id and p.years_before_term = a.years_before_term
-left join funds as f on p.policy_id = f.policy_id and p.point = 'closing'
+left join funds as f on p.policy_id = f.policy_id and p.point = f.point
 where
     p.sum_assured is not null
     and (p.status <> 'extended_term' or p.cover_end is not null)
