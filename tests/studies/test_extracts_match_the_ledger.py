@@ -44,7 +44,9 @@ def keep_shown(folder, pattern, shown):
 def with_unknown_endowment(first_extract):
     """No export says what these bought on conversion, which the close warns of."""
     rows = first_extract[first_extract.plan.str.match("DO|CREC|UDI")]
-    to_maturity = rows.extended_to.str[4:] == rows.issue_date.str[4:]
+    expiry = pd.to_datetime(rows.extended_to)
+    days = [(expiry + pd.Timedelta(days=short)).dt.strftime("-%m-%d") for short in range(8)]
+    to_maturity = sum(day == rows.issue_date.str[4:] for day in days) > 0
     return set(rows.policy_id[to_maturity])
 
 
