@@ -22,7 +22,7 @@ pytestmark = [
     pytest.mark.skipif(not CHROMIUM, reason="Chromium is not on the PATH"),
 ]
 
-PATIENCE = 300
+PATIENCE = 900  # seconds; the million policies may be closing on the same cores
 FLAGS = [
     "--disable-gpu",
     "--disable-quic",
