@@ -157,7 +157,9 @@ def test_it_speaks_the_language_of_the_close(ledger, tmp_path):
 
 def test_the_first_releases_reserves_are_explained(tmp_path):
     out = next(r for r in releases() if r.folder.name == "dba6fff").unpack(tmp_path)
-    assert_add_up(out, ONE_OF_EACH, RESERVES)
+    # That release dropped this policy's pure endowment, for an expiry just short of its term.
+    assert_add_up(out, f"({ONE_OF_EACH}) except select 'SYN0000053'", RESERVES)
+    assert in_process("explain", "SYN0000053", "--out", out).returncode == 1
     with published(out / "warehouse.duckdb") as connection:
         (policy_id,) = connection.execute(ONE_OF_EACH).fetchone()
         assert "`tarifa run`" in explanation(connection, policy_id).text
