@@ -77,7 +77,7 @@ def steps(out):
 
 def profile(seconds, most=6):
     slowest = sorted(seconds, key=seconds.get, reverse=True)[:most]
-    print("    " + ", ".join(f"{name} {seconds[name]:.1f} s" for name in slowest))
+    print("    " + ", ".join(f"{name} {seconds[name]:.2f} s" for name in slowest))
 
 
 def verdict(what, ratio, *, at_most=None, at_least=None):

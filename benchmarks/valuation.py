@@ -1,5 +1,7 @@
 """Reserves against pyliferisk, and the gross premium valuation against lifelib."""
 
+from statistics import median
+
 import duckdb
 import numpy as np
 import pyarrow as pa
@@ -7,11 +9,13 @@ from pyarrow import csv
 
 from tarifa import data
 
+from .in_memory import projection_in_memory
 from .measure import TARIFA, peer, profile, query, run, steps, verdict
 
 POLICIES = 1_000_000
 NEW = 100_000
 """Issued on the valuation date. lifelib projects only new business, in 2.4 GB for this many."""
+TURNS = 5
 END, INTEREST = np.datetime64("2024-12-31"), 0.05
 ACQUISITION, INFLATION = 300, 0.01
 """These, and the best estimate's other costs and lapses, are BasicTerm_M's own."""
@@ -40,7 +44,8 @@ inflation = {INFLATION}
 """
 _RESERVES = ("reserves.factors", "staging.valuations", "reserves.policies")
 _PROJECTION = (
-    "staging.projection_points",
+    "staging.projection_dates",
+    "staging.projection_cohorts",
     "staging.projection_cells",
     "adequacy.reserves",
     "adequacy.cash_flows",
@@ -89,7 +94,11 @@ def main(scratch):
     np.testing.assert_allclose(np.load(scratch / "reserves.npy"), np.ravel(ours), rtol=1e-8)
     _compare("reserves", steps(out), _RESERVES, "pyliferisk", POLICIES / theirs["seconds"], 3)
 
-    theirs = peer("projection.py", book, TABLE, INTEREST, NEW, scratch / "values.npy")
+    # In turns, so that a busy spell of the machine falls on both.
+    with projection_in_memory(out) as project:
+        arguments = book, TABLE, INTEREST, NEW, scratch / "values.npy"
+        turns = [(peer("projection.py", *arguments)["seconds"], project()) for _ in range(TURNS)]
+    peers_rate = NEW / median(seconds for seconds, _ in turns)
     claims, expenses, commissions, premiums = np.load(scratch / "values.npy")
     ours = query(
         out, f"select best_estimate from adequacy.policies order by policy_id limit {len(claims)}"
@@ -100,9 +109,9 @@ def main(scratch):
     costs = (expenses - ACQUISITION) * (1 + INFLATION) ** (1 / 24)
     expected = later * (claims + costs) + commissions - premiums
     np.testing.assert_allclose(np.ravel(ours), expected, rtol=1e-8, atol=1e-4)
-    _compare(
-        "gross premium valuation", steps(out), _PROJECTION, "lifelib", NEW / theirs["seconds"], 30
-    )
+    spent = {part: median(own[part] for _, own in turns) for part in turns[0][1]}
+    _compare("base projection in memory", spent, spent, "lifelib", peers_rate, 30)
+    _compare("whole valuation in a close", steps(out), _PROJECTION, "lifelib", peers_rate, 30)
 
 
 def _compare(work, seconds, tables, name, peers_rate, target):

@@ -11,6 +11,12 @@
     )
 {%- endmacro %}
 
+{# The share of a policy month that has passed on the day, after so many whole ones. #}
+{% macro month_elapsed(issue_date, months, day) -%}
+    {%- set opens, closes = add_months(issue_date, months), add_months(issue_date, months ~ ' + 1') -%}
+    {{ days_between(opens, day) }} / {{ days_between(opens, closes) }}
+{%- endmacro %}
+
 {% macro completed_years(first, last) -%}
     cast(floor({{ completed_months(first, last) }} / 12) as integer)
 {%- endmacro %}

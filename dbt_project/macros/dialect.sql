@@ -63,3 +63,10 @@
 {% macro spark__whole_sum(value) -%}
     cast(sum(cast({{ value }} as decimal(38, 0))) as double)
 {%- endmacro %}
+
+{# A hook. DuckDB takes a filtered book for a small one, and then holds it in memory to look a small table up in it. #}
+{% macro join_as_written(is_on) -%}
+    {%- if target.type == 'duckdb' -%}
+        set disabled_optimizers = '{{ "join_order,build_side_probe_side" if is_on }}'
+    {%- endif -%}
+{%- endmacro %}

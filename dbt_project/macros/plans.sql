@@ -34,29 +34,3 @@
 {% macro dimensions(prefix='') -%}
     {% for number in range(1, 6) %}{{ prefix }}dimension_{{ number }}{{ ', ' if not loop.last }}{% endfor %}
 {%- endmacro %}
-
-{# What policies must share to be projected together, apart from the month in which their cover ends. #}
-{% macro projection_key() -%}
-    {{ return([
-        'plan', 'sex', 'smoker', 'status', 'currency', 'age', 'own_term', 'own_premium_term', 'extra_mortality',
-        'frequency', 'years_before_term', 'month', 'face', 'fund_earned'
-    ]) }}
-{%- endmacro %}
-
-{% macro same_projection(policy, cell) -%}
-    {% for name in projection_key() -%}
-    {{ policy }}.{{ name }} is not distinct from {{ cell }}.{{ name }}{{ ' and ' if not loop.last }}
-    {%- endfor %}
-{%- endmacro %}
-
-{# The amounts of the policy p, times the unit values of its cell. #}
-{% macro policy_value(u) -%}
-    coalesce(
-        {% for name in ['sum_assured', 'policies', 'premium', 'fee', 'endowment'] -%}
-        {{ 'coalesce(p.premium, p.sum_assured * ' ~ u ~ '.tariff)' if name == 'premium' else 'p.' ~ name }}
-        * {{ between(u ~ '.' ~ name ~ '_after', u ~ '.' ~ name ~ '_before', 'p.month_elapsed') }} +
-        {% endfor -%}
-        coalesce(p.premium, p.sum_assured * {{ u }}.tariff) * p.overdue_share * {{ u }}.overdue_premium
-        + p.overdue_fee * {{ u }}.overdue_fee, 0
-    )
-{%- endmacro %}

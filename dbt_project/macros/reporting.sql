@@ -10,6 +10,12 @@
     ({{ whole_sum('(' ~ value ~ ') * ' ~ scale) }} / {{ scale }})
 {%- endmacro %}
 
+{# The same, several times quicker, to 2^-30. Whole parts and fractions are added apart, and each sum is exact
+   in a double for up to eight million rows. Adding 2^22 and taking it away rounds the fraction. #}
+{% macro quick_total(value) -%}
+    (sum(floor({{ value }})) + sum((({{ value }}) - floor({{ value }}) + 4194304e0) - 4194304e0))
+{%- endmacro %}
+
 {% macro total_of(name) -%}
     {{ total(name, name.endswith('amount_squared')) }}
 {%- endmacro %}

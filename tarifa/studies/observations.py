@@ -79,6 +79,11 @@ class Observations:
         tables, riders = mortality_tables(build.connection), frozenset(build.frame(_RIDERS)["plan"])
         return cls(build.company, lives, lapses, tables, build.frame(_SURRENDERS, period), riders)
 
+    @classmethod
+    def none(cls, company: Company, tables: Tables) -> "Observations":
+        """For a later stage, which needs the priors alone. `tables` has the company's own."""
+        return cls(company, pd.DataFrame(), pd.DataFrame(), tables, pd.DataFrame())
+
     def once(self, key: Hashable, work: Callable[[], _Result]) -> _Result:
         """What all plans share is worked out for the first that asks."""
         if key not in self._shared:
@@ -93,7 +98,9 @@ class Observations:
     @cached_property
     def tables(self) -> Tables:
         """With the company's own, if the settings name either."""
-        named = set(self.company.named_tables().values()) & set(OWN_TABLES)
+        named = (
+            set(self.company.named_tables().values()) & set(OWN_TABLES) - self.loaded_tables.keys()
+        )
         return {**self.loaded_tables, **(self.own_tables.tables if named else {})}
 
     def rates(self, cells: pd.DataFrame, mortality: Assumption) -> Floats:

@@ -21,8 +21,11 @@ from .sql import Connection, connect, create_tables, identifier, literal, record
 
 Rows: TypeAlias = pd.DataFrame | pa.Table | Sequence[Mapping[str, Any]]
 
-# The same sum in whatever order the rows come, as the dbt macro of this name explains.
-_TOTAL = "create or replace temp macro total(x) as sum((x * 2 ** 40)::hugeint)::double / 2 ** 40"
+# The same sum in whatever order the rows come, as the dbt macros of these names explain.
+_TOTAL = """
+    create or replace temp macro total(x) as sum((x * 2 ** 40)::hugeint)::double / 2 ** 40;
+    create or replace temp macro quick_total(x) as
+        sum(floor(x)) + sum((x - floor(x) + 4194304e0) - 4194304e0)"""
 
 _SETTINGS = "raw.settings"
 
@@ -163,19 +166,24 @@ class Build:
             # The quality gates test the inputs' keys, and can name the lines at fault.
             if table.stage != "load":
                 self.assert_grain(table)
-            self.record_step(str(table), table.stage, seconds, reason)
+        self._record_steps({str(table): table.stage for table in tables}, seconds, reason)
 
     def forget(self, table_name: str) -> None:
         for log in (audit.STEPS, audit.WARNINGS):
             self.connection.execute(f"delete from {log} where table_name = ?", [table_name])
 
     def record_step(self, table_name: str, stage: str, seconds: float, reason: str | None) -> None:
+        self._record_steps({table_name: stage}, seconds, reason)
+
+    def _record_steps(self, stages: Mapping[str, str], seconds: float, reason: str | None) -> None:
+        """`stages` gives each table's."""
         reported = len(self.stages())
-        self.connection.execute(
-            f"insert into {audit.STEPS} "
-            f"select ?, ?, coalesce(max(position), 0) + 1, ?, ? from {audit.STEPS}",
-            [table_name, stage, seconds, reason],
-        )
+        for table_name, stage in stages.items():
+            self.connection.execute(
+                f"insert into {audit.STEPS} "
+                f"select ?, ?, coalesce(max(position), 0) + 1, ?, ? from {audit.STEPS}",
+                [table_name, stage, seconds, reason],
+            )
         for finished in self.stages()[reported:]:
             report_stage(finished)
 

@@ -14,7 +14,7 @@ with projected as (
     from {{ ref('projection_points') }} as p
     inner join {{ source('raw', 'previous_rates') }} as r on p.plan = r.plan and p.currency = r.currency and r.year = 1
     cross join {{ source('raw', 'settings') }} as s
-    where p.point = 'previous'
+    where not p.is_closing
 ),
 
 -- Each is followed as far as its projection was: to its term's end, or to a conversion, which counts as a surrender.

@@ -1,84 +1,59 @@
-{{ config(materialized='table', tags='per_policy') }}
-
-with days as (
+with altered as (
     select
-        s.as_of,
-        (select max(p.as_of) from {{ source('raw', 'previous_best_estimates') }} as p) as previous_as_of
-    from {{ source('raw', 'settings') }} as s
-    where s.values_policies
-),
-
--- As in the movement report, a policy was in force on a day if that is what was known then.
-spans as (
-    select
-        h.*,
-        d.as_of,
-        d.previous_as_of,
-        h.valid_to is null as is_in_force,
-        coalesce(
-            h.known_on <= d.previous_as_of
-            and (h.valid_to is null or least(h.end_known_on, h.cover_end) > d.previous_as_of),
-            false
-        ) as was_in_force
+        h.policy_id,
+        h.years_before_term
     from {{ ref('policy_history') }} as h
-    cross join days as d
-    where not h.is_short_term and h.plan <> 'unknown' and h.age is not null and h.risk_class is not null
-),
-
-altered as (
-    select
-        policy_id,
-        years_before_term
-    from spans
-    where is_in_force <> was_in_force and previous_as_of is not null
-    group by policy_id, years_before_term
+    inner join {{ ref('projection_dates') }} as d on h.issue_date = d.issue_date and not d.is_closing
+    inner join {{ ref('projection_cohorts') }} as c on {{ same_cohort('h', 'c') }}
+    where (h.valid_to is null) <> {{ was_in_force('h', 'd.previous_as_of') }}
+    group by h.policy_id, h.years_before_term
     having count(*) = 2
 ),
 
-points as (
+spans as (
     select
-        *,
-        'closing' as point,
-        as_of as valued_on
-    from spans
-    where is_in_force
-    union all
-    select
-        *,
-        'previous' as point,
-        previous_as_of as valued_on
-    from spans
-    where was_in_force
-),
-
-counted as (
-    select
-        *,
-        {{ completed_months('issue_date', 'valued_on') }} as months,
-        12 / least(frequency, 12) as months_apart,
+        h.*,
+        c.cohort,
+        c.is_paying,
+        c.is_extended,
+        c.fund_floor,
+        c.has_units,
+        d.is_closing,
+        d.months,
+        d.month_elapsed,
+        h.valid_to is null as is_in_force,
+        {{ was_in_force('h', 'd.previous_as_of') }} as was_in_force,
+        12 / least(h.frequency, 12) as months_apart,
+        -- A plan's fee is in the plan's currency, and a policy's in its own.
+        case when c.is_paying then coalesce(h.policy_fee, c.plan_fee / h.exchange_rate) else 0 end as fee,
         -- paid_to is today's. The first unpaid instalment is the first that is due on or after it.
-        case when paid_to <= valued_on then {{ completed_months('issue_date', add_days('paid_to', -1)) }} + 1 end
-            as months_paid,
-        case when status = 'extended_term' then {{ completed_months('issue_date', 'cover_end') }} end as months_of_cover
-    from points
+        case
+            when h.paid_to <= d.valued_on and d.is_closing and c.is_paying
+                then {{ completed_months('h.issue_date', add_days('h.paid_to', -1)) }} + 1
+        end as months_paid,
+        case when c.is_extended then {{ completed_months('h.issue_date', 'h.cover_end') }} end as months_of_cover
+    from {{ ref('policy_history') }} as h
+    inner join {{ ref('projection_dates') }} as d on h.issue_date = d.issue_date
+    inner join {{ ref('projection_cohorts') }} as c on {{ same_cohort('h', 'c') }}
 ),
 
-dated as (
+in_force as (
     select
         *,
-        {{ add_months('issue_date', 'months') }} as month_start,
-        {{ add_months('issue_date', 'months + 1') }} as month_end,
-        {{ add_months('issue_date', 'months_of_cover') }} as last_month_start,
-        {{ add_months('issue_date', 'months_of_cover + 1') }} as last_month_end,
-        ceil(greatest(0, months_paid - months + months % 12) / months_apart) as instalments_paid,
-        status = 'active' and months_paid is not null and point = 'closing' as may_owe
-    from counted
+        case
+            when months_paid is not null then ceil(greatest(0, months_paid - months + months % 12) / months_apart)
+        end as instalments_paid
+    from spans
+    where
+        case when is_closing then is_in_force else was_in_force end
+        and sum_assured is not null
+        and (not is_extended or cover_end is not null)
 ),
 
 funds as (
     select
         v.policy_id,
-        v.point,
+        true as is_closing,
         v.passed_on,
         v.face,
         v.fund_earned
@@ -89,59 +64,37 @@ funds as (
     )
 )
 
--- A plan's fee is in the plan's currency, and a policy's in its own.
-{% set fee = 'coalesce(p.policy_fee, plans.policy_fee * coalesce(plan_fx.exchange_rate, 1) / p.exchange_rate)' %}
 select
-    p.point,
-    case
-        when p.is_in_force and p.was_in_force then 'stays'
-        when a.policy_id is not null then 'altered'
-        when p.is_in_force then 'new'
-        else 'left'
-    end as fate,
+    p.is_closing,
+    p.is_in_force and p.was_in_force as stays,
+    a.policy_id is not null as is_altered,
     p.policy_id,
-    p.plan,
-    p.sex,
-    p.smoker,
-    p.status,
-    p.currency,
-    p.age,
-    coalesce(p.own_term, 0) as own_term,
-    coalesce(p.own_premium_term, 0) as own_premium_term,
-    p.extra_mortality,
-    case when p.status = 'active' then p.frequency else 1 end as frequency,
-    p.years_before_term,
+    p.cohort,
+    {{ projected_terms('p') }},
     p.months - 12 * p.years_before_term as month,
-    coalesce(case when plans.fund_floor then f.face end, 0) as face,
-    coalesce(case when plans.fund_floor then f.fund_earned end, 0) as fund_earned,
-    {{ days_between('p.month_start', 'p.valued_on') }} / {{ days_between('p.month_start', 'p.month_end') }}
-        as month_elapsed,
-    p.months_of_cover - 12 * p.years_before_term
-    + {{ days_between('p.last_month_start', 'p.cover_end') }}
-    / {{ days_between('p.last_month_start', 'p.last_month_end') }} as cover_months,
+    coalesce(case when p.fund_floor then f.face end, 0) as face,
+    coalesce(case when p.fund_floor then f.fund_earned end, 0) as fund_earned,
+    p.month_elapsed,
+    case
+        when p.is_extended
+            then p.months_of_cover - 12 * p.years_before_term
+            + {{ month_elapsed('p.issue_date', 'p.months_of_cover', 'p.cover_end') }}
+    end as cover_months,
     -- A converted unit-linked policy is only its fund.
-    case when plans.kind = 'unit_linked' and p.status <> 'active' then 0 else p.sum_assured end as sum_assured,
+    case when p.has_units and not p.is_paying then 0 else p.sum_assured end as sum_assured,
     case when p.has_base_policy then 0 else 1 end as policies,
-    case when p.status = 'active' then p.annual_premium else 0 end as premium,
-    case when p.status = 'active' then {{ fee }} else 0 end as fee,
+    case when p.is_paying then p.annual_premium else 0 end as premium,
+    p.fee,
     coalesce(p.endowment, 0) as endowment,
     case
-        when p.may_owe
+        when p.instalments_paid is not null
             then greatest(0, floor(p.months % 12 / p.months_apart) + 1 - p.instalments_paid) * p.months_apart / 12
         else 0
     end as overdue_share,
-    case when p.may_owe and p.instalments_paid = 0 then {{ fee }} else 0 end
-        as overdue_fee,
+    case when p.instalments_paid = 0 then p.fee else 0 end as overdue_fee,
     coalesce(f.passed_on, 0) as fund
-from dated as p
-inner join {{ source('raw', 'plans') }} as plans on p.plan = plans.plan
-left join {{ ref('exchange_rates') }} as plan_fx on plans.currency = plan_fx.currency
+from in_force as p
 left join altered as a on p.policy_id = a.policy_id and p.years_before_term = a.years_before_term
-left join funds as f on p.policy_id = f.policy_id and p.point = f.point
-where
-    p.sum_assured is not null
-    and (p.status <> 'extended_term' or p.cover_end is not null)
-    and not exists (
-        select 1 from {{ ref('unvalued') }} as u
-        where u.policy_id = p.policy_id
-    )
+left join funds as f on p.policy_id = f.policy_id and p.is_closing = f.is_closing
+left join {{ ref('unvalued') }} as u on p.policy_id = u.policy_id
+where u.policy_id is null

@@ -109,7 +109,7 @@ def _valuations(
         return sum(block.present_value() for block in book.blocks(chosen, outlook))
 
     def of(point: str, *fates: str) -> pd.DataFrame:
-        return cells[(cells["point"] == point) & cells["fate"].isin(fates)]
+        return cells[(cells["is_closing"] == (point == "closing")) & cells["fate"].isin(fates)]
 
     blocks = book.blocks(of("previous", "stays", "altered", "left"), then)
     restated, rolled = (

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import cast
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -49,21 +49,18 @@ class PlanBook:
     def products(self, cells: pd.DataFrame) -> Iterator[tuple[Product, Ints]]:
         """Each class and set of terms that the cells have, with those cells' places."""
         told_apart = self.tariffs.rated_by(self.code, self.company.plans[self.code])
-        keys = cells[["own_term", "own_premium_term"]].assign(
-            **{
-                name: cells[name].fillna("") if rated else ""
-                for name, rated in zip(("sex", "smoker"), told_apart, strict=True)
-            }
-        )
+        names = ["own_term", "own_premium_term", *compress(("sex", "smoker"), told_apart)]
+        numbers = cells.groupby(names, dropna=False).ngroup().to_numpy()
         ages = cells["age"].to_numpy()
-        for key, places in keys.groupby(list(keys.columns)).indices.items():
-            term, premium_term, sex, smoker = cast("tuple[int, int, str, str]", key)
-            terms = OwnTerms(int(term) or None, int(premium_term) or None)
+        for number in np.unique(numbers):
+            places = np.flatnonzero(numbers == number)
+            key = cells.iloc[places[0]][names].dropna()
+            terms = OwnTerms(int(key["own_term"]) or None, int(key["own_premium_term"]) or None)
             own_ages = tuple(np.unique(ages[places]).tolist()) if any(terms) else ()
             for product in self._products_of(
-                RiskClass(sex or None, smoker or None), terms, own_ages
+                RiskClass(key.get("sex"), key.get("smoker")), terms, own_ages
             ):
-                yield product, np.asarray(places)[np.isin(ages[places], product.contract.ages)]
+                yield product, places[np.isin(ages[places], product.contract.ages)]
 
     def _products_of(
         self, risk: RiskClass, terms: OwnTerms, ages: tuple[int, ...]

@@ -14,7 +14,7 @@ from tarifa.settings.valuation import Adequacy
 
 from .block import POSITIONS, Block
 from .monthly_flows import BENEFITS, ITEMS
-from .tables import CELL
+from .tables import CELL_KEY
 
 _RISKS = {
     "mortality": ("mortality_up", "mortality_down"),
@@ -80,8 +80,9 @@ class PlanResults:
             }
             for position in POSITIONS:
                 values[f"sum_assured_{position}"] = values[f"sum_assured_{position}"] + floor
-            parts.append(block.cells[[*CELL, "tariff"]].assign(**values))
-        return pd.concat(parts) if parts else pd.DataFrame()
+            keys = {name: block.cells[name].to_numpy() for name in (*CELL_KEY, "tariff")}
+            parts.append(pd.DataFrame(keys | values))
+        return pd.concat(parts).drop_duplicates(CELL_KEY) if parts else pd.DataFrame()
 
     def scenario_rows(self, settings: Adequacy, held: Mapping[str, float]) -> list[dict[str, Any]]:
         """`held` has the plan's reserves."""

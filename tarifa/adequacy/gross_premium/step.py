@@ -4,6 +4,7 @@ from collections import defaultdict
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
 
 from tarifa.adequacy import tables as adequacy
 from tarifa.load.missing_inputs import no_valuation
@@ -18,7 +19,7 @@ from .plan_results import PlanResults
 from .tables import (
     BEST_ESTIMATES,
     CASH_FLOWS,
-    CELL,
+    CELL_KEY,
     MONTHLY_CASH_FLOWS,
     PROJECTION_CELLS,
     PUBLISHED_MONTHS,
@@ -29,20 +30,25 @@ from .tables import (
 from .today import Today
 
 _HELD = f"""
-    select plan, total(booked_reserve) as booked_reserve, total(expense_reserve) as expense_reserve,
-        coalesce(any_value(sufficiency_reserve), 0) as sufficiency_reserve
-    from {reserves.POLICY_RESERVES} left join {adequacy.SUFFICIENCY_RESERVES} using (plan)
-    where not is_short_term group by plan order by plan"""
+    select plan, booked_reserve, expense_reserve,
+        coalesce(sufficiency_reserve, 0) as sufficiency_reserve
+    from (
+        select plan, quick_total(booked_reserve) as booked_reserve,
+            quick_total(expense_reserve) as expense_reserve
+        from {reserves.POLICY_RESERVES} where not is_short_term group by plan
+    ) left join {adequacy.SUFFICIENCY_RESERVES} using (plan) order by plan"""
 _CELLS = f"""
-    select {", ".join(CELL)}, total(columns('_after$|_before$|^overdue_|^fund$'))
-    from {PROJECTION_CELLS} where point = 'closing' group by all order by all"""
+    select * exclude (fate) from {PROJECTION_CELLS} where is_closing
+    order by {", ".join(CELL_KEY)}, fate"""
 
 
 def write_gross_premium_valuation(build: Build) -> None:
     with build.step(RESERVE_ADEQUACY, CASH_FLOWS, MONTHLY_CASH_FLOWS, RATES, UNIT_VALUES):
         if reason := no_valuation(build):
             raise SkipStep(reason)
-        today, cells = Today.read(build), dict(iter(build.frame(_CELLS).groupby("plan")))
+        # By way of Arrow, text reaches pandas and leaves it without being copied.
+        all_cells = build.connection.execute(_CELLS).to_arrow_table().to_pandas()
+        today, cells = Today.read(build), dict(iter(all_cells.groupby("plan")))
         tables: dict[Any, list[pd.DataFrame]] = defaultdict(list)
         left_out = defaultdict(list)
         for held in build.records(_HELD):
@@ -61,9 +67,9 @@ def write_gross_premium_valuation(build: Build) -> None:
                 CASH_FLOWS: yearly[yearly.any(axis=1)].reset_index(),
                 MONTHLY_CASH_FLOWS: monthly[monthly.any(axis=1)].reset_index(),
                 RATES: _rates(outlook, build.company.currency),
-                UNIT_VALUES: results.unit_values(),
             }.items():
                 tables[table].append(rows.assign(plan=code))
+            tables[UNIT_VALUES].append(results.unit_values())
             _warn(build, code, unstated, is_unpriced=bool(book.unpriced))
             _warn_of_forfeits(build, code, outlook.basis)
         reasons = [
@@ -74,7 +80,7 @@ def write_gross_premium_valuation(build: Build) -> None:
         for reason in reasons:
             build.warn(RESERVE_ADEQUACY, f"{reason}. So no deficiency is known.")
         for table, parts in tables.items():
-            build.append(table, pd.concat(parts))
+            build.append(table, pa.Table.from_pandas(pd.concat(parts), preserve_index=False))
 
 
 def unreconciled_plans(build: Build) -> int:

@@ -134,6 +134,8 @@ BEST_ESTIMATES = Table(
 
 _CELL = (PLAN, *_COHORT, Column("last_month", "INTEGER", "That of extended-term cover, or 9999."))
 CELL = [column.name for column in _CELL]
+_COHORT_NUMBER = Column("cohort", "INTEGER", "That of `staging.projection_cohorts`.")
+CELL_KEY = ["cohort", "month", "face", "fund_earned", "last_month"]
 
 
 _AT = {
@@ -159,8 +161,9 @@ PROJECTION_CELLS = Table(
     "The policies to project, added up in their own currencies, now and at the previous close.",
     (),
     (
-        Column("point", "VARCHAR", "closing or previous."),
+        Column("is_closing", "BOOLEAN", "Otherwise it stands at the previous close."),
         Column("fate", "VARCHAR", "Between the two: stays, altered, left or new."),
+        _COHORT_NUMBER,
         *_CELL,
         *_by_position(*_MEASURES, "unpriced_sum"),
         number("overdue_unpriced_sum", "Of the policies that state no premium."),
@@ -176,7 +179,7 @@ UNIT_VALUES = Table(
     "For each of today's cells, the best estimate of one unit of each amount.",
     (),
     (
-        *_CELL,
+        *(column for column in (_COHORT_NUMBER, *_CELL) if column.name in CELL_KEY),
         *_by_position(*_MEASURES),
         number("tariff", "The premium of a policy that states none."),
     ),

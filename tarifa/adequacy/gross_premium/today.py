@@ -4,8 +4,9 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from tarifa.assumptions.basis_rows import read_bases
+from tarifa.assumptions.finances import Finances
 from tarifa.assumptions.outlook import expected_inflation
-from tarifa.assumptions.proposal import Proposal, proposals
+from tarifa.assumptions.proposal import Proposal
 from tarifa.load.inputs import CURVES, INDICES
 from tarifa.load.mortality_tables import mortality_tables
 from tarifa.plans.basis import INDEXED_UNIT, Basis
@@ -13,6 +14,7 @@ from tarifa.plans.product import Floats
 from tarifa.plans.risk_classes import Tables
 from tarifa.pricing.tariff_on_sale import Tariffs
 from tarifa.settings import Company
+from tarifa.studies.observations import Observations
 from tarifa.studies.saved_tables import own_tables
 from tarifa.warehouse.build import Build
 
@@ -26,6 +28,7 @@ class Today:
     company: Company
     bases: dict[str, Basis]
     proposals: dict[str, Proposal]
+    """For their priors and finances. They hold no deaths or lapses."""
     tables: Tables
     tariffs: Tariffs
     stated_rates: dict[str, Floats]
@@ -38,11 +41,13 @@ class Today:
             f"select upper(index_name), arg_max(value, date) from {INDICES} where date <= ? "
             f"group by 1"
         )
+        tables = mortality_tables(build.connection) | own_tables(build.connection)
+        observed, finances = Observations.none(company, tables), Finances.read(build)
         return cls(
             company,
             read_bases(build.connection, "best_estimate"),
-            proposals(build),
-            mortality_tables(build.connection) | own_tables(build.connection),
+            {code: Proposal(observed, finances, code) for code in company.plans},
+            tables,
             Tariffs.read(build),
             stated_rates(company, build.frame(f"from {CURVES}")),
             dict(build.connection.execute(latest, [company.as_of]).fetchall())
