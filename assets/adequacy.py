@@ -1,6 +1,8 @@
 """Stage 7."""
 
 from tarifa.adequacy import tables as adequacy
+from tarifa.adequacy.booking import tables as booking
+from tarifa.adequacy.booking.step import write_booking_inputs
 from tarifa.adequacy.earnings import write_earnings
 from tarifa.adequacy.expected_flows import write_expected_flows
 from tarifa.adequacy.expected_flows_tables import ACTUAL_FLOWS, EXPECTED_FLOWS
@@ -14,6 +16,7 @@ from tarifa.load import inputs
 from tarifa.load import previous_valuation as previous
 from tarifa.pricing import tables as pricing
 from tarifa.reserves import tables as reserves
+from tarifa.reserves.ibnr_tables import IBNR_PAYMENTS
 from tarifa.studies import tables as studies
 
 from .factories import python_asset, python_check
@@ -52,6 +55,12 @@ best_estimates_reconcile = python_check(
     "A plan's policies or cash flows do not add up to its best estimate.",
     unreconciled_plans,
     after=projection.BEST_ESTIMATES,
+)
+
+booking_inputs = python_asset(
+    write_booking_inputs,
+    [booking.BOOKING_TERMS, booking.BOOKING_VALUES, booking.IBNR_RISKS, booking.SHORT_TERM_RISKS],
+    [projection.RESERVE_ADEQUACY, IBNR_PAYMENTS, reserves.PAYABLES],
 )
 
 changes = python_asset(

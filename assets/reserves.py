@@ -26,7 +26,13 @@ funds = python_asset(write_funds, [factors.FUNDS], [factors.FACTORS, inputs.INDI
 
 ibnr = python_asset(
     write_ibnr,
-    [claims.IBNR, claims.IBNR_TOTALS, claims.IBNR_FACTORS, claims.IBNR_BACK_TEST],
+    [
+        claims.IBNR,
+        claims.IBNR_TOTALS,
+        claims.IBNR_FACTORS,
+        claims.IBNR_BACK_TEST,
+        claims.IBNR_PAYMENTS,
+    ],
     [INPUTS, inputs.TRIANGLES, inputs.CLAIM_AMOUNTS, MORTALITY_DETAIL],
 )
 

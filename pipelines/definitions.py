@@ -48,6 +48,7 @@ def definitions(
         adequacy.sufficiency,
         adequacy.premiums,
         adequacy.gross_premium,
+        adequacy.booking_inputs,
         adequacy.changes,
         adequacy.expected_flows,
         adequacy.earnings,

@@ -36,21 +36,32 @@
     {{ c }}.years_before_term
 {%- endmacro %}
 
-{# Whether a policy is in a cell, apart from the month in which its cover ends. #}
-{% macro same_projection(policy, cell) -%}
-    {% for name in ['cohort', 'month', 'face', 'fund_earned'] -%}
-    {{ policy }}.{{ name }} = {{ cell }}.{{ name }}{{ ' and ' if not loop.last }}
-    {%- endfor %}
+{# Finds the cell of the policy p as u. Extended term that ends within a month also has a longer one. #}
+{% macro join_unit_values(table) -%}
+    {% set same -%}
+    p.cohort = X.cohort and p.month = X.month and p.face = X.face and p.fund_earned = X.fund_earned
+    {%- endset -%}
+    left join {{ table }} as u
+        on {{ same | replace('X', 'u') }} and coalesce(floor(p.cover_months), 9999) = u.last_month
+    left join {{ table }} as longer
+        on {{ same | replace('X', 'longer') }} and floor(p.cover_months) + 1 = longer.last_month
 {%- endmacro %}
 
-{# The amounts of the policy p, times the unit values of its cell. #}
-{% macro policy_value(u) -%}
+{# The amounts of the policy p, times the unit values of its cells. Their names start with the prefix. #}
+{% macro policy_value(premium, prefix='') -%}
+    case
+        when p.cover_months is null then {{ cell_value('u.' ~ prefix, premium) }}
+        else
+            {{ cell_value('u.' ~ prefix, premium) }} * (1 - p.cover_months + floor(p.cover_months))
+            + {{ cell_value('longer.' ~ prefix, premium) }} * (p.cover_months - floor(p.cover_months))
+    end
+{%- endmacro %}
+
+{% macro cell_value(cell, premium) -%}
     coalesce(
         {% for name in ['sum_assured', 'policies', 'premium', 'fee', 'endowment'] -%}
-        {{ 'coalesce(p.premium, p.sum_assured * ' ~ u ~ '.tariff)' if name == 'premium' else 'p.' ~ name }}
-        * {{ between(u ~ '.' ~ name ~ '_after', u ~ '.' ~ name ~ '_before', 'p.month_elapsed') }} +
-        {% endfor -%}
-        coalesce(p.premium, p.sum_assured * {{ u }}.tariff) * p.overdue_share * {{ u }}.overdue_premium
-        + p.overdue_fee * {{ u }}.overdue_fee, 0
+        {{ premium if name == 'premium' else 'p.' ~ name }}
+        * {{ between(cell ~ name ~ '_after', cell ~ name ~ '_before', 'p.month_elapsed') }}{{ ' +' if not loop.last }}
+        {% endfor -%}, 0
     )
 {%- endmacro %}

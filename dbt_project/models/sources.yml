@@ -22,7 +22,11 @@ sources:
       - name: study_days
   - name: staging
     tables:
+      - name: booking_terms
+      - name: booking_values
       - name: completion_days
+      - name: ibnr_risks
+      - name: short_term_risks
       - name: unit_values
   - name: studies
     tables:

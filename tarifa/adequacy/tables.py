@@ -102,12 +102,19 @@ SUMMARY = Table(
         Column(
             "reserve",
             "VARCHAR",
-            "mathematical, expense, sufficiency, deficiency, ibnr or claims_payable.",
+            "mathematical, expense, sufficiency, deficiency, ibnr or claims_payable. On the "
+            "best-estimate basis, unexpired_risk takes the place of the first four.",
         ),
         replace(PLAN, description="Empty for IBNR and claims payable."),
         replace(TRIANGLE, description="For IBNR, its triangle."),
         number("amount", "Empty where a test could not be made; the warnings say why."),
     ),
+)
+
+NET_PREMIUM_SUMMARY = replace(
+    SUMMARY,
+    name="net_premium_summary",
+    description="The reserves on the net premium basis, whichever basis is booked.",
 )
 
 CLAIM_CELLS = Table(

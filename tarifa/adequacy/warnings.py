@@ -3,8 +3,11 @@
 from tarifa.warehouse.build import Build
 from tarifa.warehouse.declarations import Table
 
+from .booking import tables as booking
 from .gross_premium.tables import BEST_ESTIMATES, RESERVE_ADEQUACY
 from .tables import SUMMARY
+
+_BOOKED = (booking.TECHNICAL, booking.TECHNICAL_POLICIES, booking.TECHNICAL_PLANS, booking.BRIDGE)
 
 
 def review(build: Build, table: Table) -> str | None:
@@ -13,8 +16,28 @@ def review(build: Build, table: Table) -> str | None:
         return None
     if table is BEST_ESTIMATES:
         return build.skip_reason(RESERVE_ADEQUACY)
-    if not build.count(SUMMARY):
+    if table is booking.TECHNICAL:
+        _warn_of_groups_without_margin(build)
+    if table in _BOOKED:
+        return build.skip_reason(booking.BOOKING_TERMS)
+    if not build.count(table):
         return "there are no reserves to book"
-    for row in build.records(f"from {SUMMARY} where amount < 0 and reserve = 'ibnr'"):
-        build.warn(SUMMARY, f"The IBNR of {row['triangle']} is negative, and is booked as such.")
+    if table is SUMMARY:
+        for row in build.records(f"from {SUMMARY} where amount < 0 and reserve = 'ibnr'"):
+            name = row["triangle"]
+            build.warn(SUMMARY, f"The IBNR of {name} is negative, and is booked as such.")
     return None
+
+
+def _warn_of_groups_without_margin(build: Build) -> None:
+    groups = build.scalar(
+        f"""select string_agg(risk_group || ' ' || currency, ', ' order by risk_group, currency)
+        from {booking.TECHNICAL}
+        where line <> 'claims_payable' and deviation = 0 and best_estimate <> 0"""
+    )
+    if groups:
+        build.warn(
+            booking.TECHNICAL,
+            f"These groups have no risk margin, as loaded mortality costs them nothing or they are "
+            f"wholly ceded: {groups}. Check booking.loaded_table and the shares ceded.",
+        )

@@ -1,4 +1,4 @@
-"""Observations what a dbt step built and tested."""
+"""Record what a dbt step built and tested."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -75,7 +75,7 @@ def record_dbt_results(
     for node, result in outcomes:
         if result["status"] == "success":
             made.append(name := name_of(node))
-            if "after_python" in node["tags"]:
+            if "after_python" in node["tags"] and name in _DECLARED:
                 build.assert_grain(_DECLARED[name])
             if name not in refused:
                 reason = review(build, _DECLARED[name]) if name in _DECLARED else None

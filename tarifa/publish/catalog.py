@@ -2,6 +2,7 @@
 
 from tarifa.adequacy import expected_flows_tables
 from tarifa.adequacy import tables as adequacy
+from tarifa.adequacy.booking import tables as booking
 from tarifa.adequacy.gross_premium import tables as gross_premium
 from tarifa.assumptions import tables as assumptions
 from tarifa.load import context, file_tables, inputs, previous_valuation
@@ -29,6 +30,7 @@ TABLES: tuple[Table, ...] = declared_in(
     ibnr_tables,
     adequacy,
     gross_premium,
+    booking,
     expected_flows_tables,
     audit,
     file_tables,

@@ -3,6 +3,7 @@
 from typing import Any
 
 from tarifa.adequacy import tables as adequacy
+from tarifa.adequacy.booking.tables import TECHNICAL
 from tarifa.adequacy.gross_premium.tables import RESERVE_ADEQUACY
 from tarifa.assumptions import tables as assumptions
 from tarifa.pricing import tables as pricing
@@ -45,10 +46,15 @@ _BY_TABLE = {
         nullif(count(*) filter (counts_as = 'policy'), 0) as basic_policies,
         nullif(count(*) filter (counts_as = 'certificate'), 0) as certificates,
         nullif(count(*) filter (counts_as = 'rider'), 0) as riders""",
-    adequacy.SUMMARY: """total(if(reserve = 'sufficiency', amount, null)) as sufficiency_reserve,
-        total(if(reserve = 'ibnr', amount, null)) as ibnr, total(amount) as total_reserve,
-        total(if(reserve = 'claims_payable', amount, null)) as claims_payable,
+    adequacy.SUMMARY: """total(if(reserve = 'ibnr', amount, null)) as ibnr,
+        total(amount) as total_reserve,
+        total(if(reserve = 'claims_payable', amount, null)) as claims_payable""",
+    adequacy.NET_PREMIUM_SUMMARY: """total(amount) as net_premium_total,
+        total(if(reserve = 'sufficiency', amount, null)) as sufficiency_reserve,
         count(*) filter (reserve = 'deficiency') as plans_valued""",
+    TECHNICAL: """total(if(line = 'unexpired_risk', reserve, null)) as unexpired_risk,
+        total(risk_margin) as booked_margin, total(floor_added) as floor_added,
+        bool_or(margin_is_estimate) as margin_is_estimate""",
     adequacy.SUFFICIENCY: "max(factor) filter (chosen) as sufficiency_factor",
     adequacy.PREMIUM_ADEQUACY: """count(*) as rates_tested,
         count(*) filter (not adequate) as rates_inadequate""",
@@ -68,7 +74,8 @@ _HEADLINES[str(studies.LAPSE)] = f"""
 _SUMS = ("sum_assured", "annual_premium", "booked_reserve", "expense_reserve")
 
 _THIS_CLOSE = {
-    history.CLOSES: f"from (select company, synthetic from {audit.RUN}), "
+    history.CLOSES: f"from (select company, synthetic, "
+    f"settings->>'$.booking.basis' as booking_basis from {audit.RUN}), "
     + ", ".join(f"({query})" for query in _HEADLINES.values()),
     history.PLANS: f"""
         from (select plan, count(*) as policies, {", ".join(f"total({n}) as {n}" for n in _SUMS)}

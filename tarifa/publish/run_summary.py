@@ -24,9 +24,16 @@ _FIGURES = {
     "expense_reserve": ("Expense reserves", "{:,.0f} {currency}"),
     "sufficiency_reserve": ("Sufficiency", "{:,.0f} {currency}"),
     "deficiency": ("Deficiency", "{:,.0f} {currency}"),
+    "unexpired_risk": ("Unexpired risk", "{:,.0f} {currency}, with its margin and floors"),
     "ibnr": ("IBNR", "{:,.0f} {currency}"),
     "claims_payable": ("Claims payable", "{:,.0f} {currency}"),
     "total_reserve": ("Total to book", "{:,.0f} {currency}"),
+    "booked_margin": ("Of it, risk margin", "{:,.0f} {currency}{estimate}"),
+    "net_premium_total": ("Net premium basis", "{:,.0f} {currency}, not booked"),
+}
+_NOT_SHOWN = {
+    "net_premium": ("net_premium_total",),
+    "best_estimate": ("booked_reserve", "expense_reserve", "sufficiency_reserve", "deficiency"),
 }
 
 
@@ -39,11 +46,12 @@ def summary(out: OutFolder, company: Company) -> str:
         "table": company.study.expected_table,
         "currency": company.currency,
         "covers": _covers(row),
+        "estimate": " (an estimate)" if row["margin_is_estimate"] else "",
     }
     figures = [
         (label, form.format(row[name], **context))
         for name, (label, form) in _FIGURES.items()
-        if row[name] is not None
+        if row[name] is not None and name not in _NOT_SHOWN[company.booking.basis]
     ]
     latest = latest_close(out, company)
     later = latest and latest["as_of"] > company.as_of

@@ -38,7 +38,12 @@ CLOSES = Table(
         Column("sufficiency_reserve", "DOUBLE", "What the sufficiency factors add."),
         Column("deficiency", "DOUBLE", "What the gross premium valuation adds."),
         Column("ibnr", "DOUBLE", "The total booked over all triangles."),
-        Column("total_reserve", "DOUBLE", "Those five and claims_payable together."),
+        Column(
+            "total_reserve",
+            "DOUBLE",
+            "To book: those five and claims_payable, or else unexpired_risk, ibnr and "
+            "claims_payable.",
+        ),
         Column("best_estimate", "DOUBLE", "Of the plans that were projected."),
         Column("risk_margin", "DOUBLE", "Of the same plans."),
         Column(
@@ -56,6 +61,12 @@ CLOSES = Table(
         Column("rates_checked", "BIGINT", "New rates that went through the tariff's checks."),
         Column("rates_failing", "BIGINT", "Those that fail a check that is not accepted."),
         Column("rates_accepted", "BIGINT", "Those that fail a check that is accepted."),
+        Column("booking_basis", "VARCHAR", "net_premium or best_estimate. Empty means the first."),
+        number("net_premium_total", "The total on the net premium basis, whichever is booked."),
+        number("unexpired_risk", "On the best-estimate basis, with its margin and floors."),
+        number("booked_margin", "On that basis, the risk margin of all lines."),
+        number("floor_added", "On that basis, what the floors add."),
+        Column("margin_is_estimate", "BOOLEAN", "Whether tarifa's own shocks gave its capital."),
     ),
 )
 

@@ -18,7 +18,8 @@ from tarifa.settings.valuation import Development, IbnrMethod
 from tarifa.warehouse.build import Build, SkipStep
 
 from .ibnr_expected import ReportedClaims
-from .ibnr_tables import IBNR, IBNR_BACK_TEST, IBNR_FACTORS, IBNR_TOTALS
+from .ibnr_payments import pattern, payments, period_months
+from .ibnr_tables import IBNR, IBNR_BACK_TEST, IBNR_FACTORS, IBNR_PAYMENTS, IBNR_TOTALS
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,9 +66,25 @@ class _Triangle:
             return self.claims.ibnr[1] * self.settings.tail
         return self.ladder.standard_error if method == "chain_ladder" else None
 
+    def run_off(self, cells: pd.DataFrame) -> pd.DataFrame:
+        """Rows of `staging.ibnr_payments`."""
+        ladder, settings = self.ladder, self.settings
+        ibnr = self.expected(settings.method)[0]
+        error = self.standard_error(settings.method)
+        if settings.relative_error:
+            error = settings.relative_error * abs(ibnr.sum())
+        elif error is None:
+            error = actuarial.chain_ladder(self.amounts, tail=settings.tail).standard_error
+        columns = {
+            "amount": np.append(payments(self.amounts, ladder.to_ultimate, ibnr), 0.0),
+            "new_claims": pattern(ladder.to_ultimate) * (ladder.latest + ibnr).mean(),
+            "period": np.arange(ladder.to_ultimate.size + 1) + 1,
+        }
+        return pd.DataFrame(columns).assign(months=period_months(cells), standard_error=error)
+
 
 def write_ibnr(build: Build) -> None:
-    with build.step(IBNR, IBNR_TOTALS, IBNR_FACTORS, IBNR_BACK_TEST):
+    with build.step(IBNR, IBNR_TOTALS, IBNR_FACTORS, IBNR_BACK_TEST, IBNR_PAYMENTS):
         cells = build.frame(f"from {TRIANGLES} order by period_start, line")
         names = {section for name in set(cells["triangle"]) for section in _sections(name)}
         for name in build.company.ibnr.triangles.keys() - names:
@@ -82,6 +99,8 @@ def write_ibnr(build: Build) -> None:
                     triangle = _with_claims(build, triangle, rows)
                 methods = list(_project(build, name, triangle))
                 _write_factors(build, name, triangle)
+                if triangle.settings.booked:
+                    build.append(IBNR_PAYMENTS, triangle.run_off(rows).assign(triangle=name))
                 for tested in _back_test(triangle, _diagonals(amounts, rows), methods):
                     build.append(IBNR_BACK_TEST, tested.assign(triangle=name))
         _warn_of_counting_twice(build)

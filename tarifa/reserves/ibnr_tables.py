@@ -75,3 +75,20 @@ IBNR_BACK_TEST = Table(
         number("difference", "Actual less projected."),
     ),
 )
+
+IBNR_PAYMENTS = Table(
+    "staging",
+    "ibnr_payments",
+    "reserves",
+    "The run-off of each booked triangle.",
+    ("triangle", "period"),
+    (
+        TRIANGLE,
+        Column("period", "INTEGER", "Counted from 1, after the last diagonal."),
+        Column("months", "INTEGER", "A period's length. Empty if the triangle has no dates."),
+        number("amount", "The part of the IBNR that falls in it."),
+        number("new_claims", "The part of an average origin's claims that would, if it began now."),
+        number("standard_error", "Of the whole IBNR: the booked method's, or else Mack's."),
+    ),
+    published=False,
+)

@@ -46,6 +46,7 @@ POLICY_RESERVES = Table(
         number("ceded_sum", "The part of the sum assured that is reinsured."),
         number("net_premium", "That of the policy year.", published=False),
         number("unearned_premium", "Of short-term cover.", published=False),
+        number("savings_fund", "Of a plan with a fund, at the day's price.", published=False),
         Column("is_short_term", "BOOLEAN", "Whether its plan is of that kind.", published=False),
         Column("frequency", "INTEGER", "Premium payments a year.", published=False),
     ),
@@ -110,6 +111,19 @@ POLICY_MOVEMENTS = Table(
         *_LINE,
         Column("date", "DATE", "The movement's own; empty on lines that span the period."),
         *_AMOUNTS,
+    ),
+)
+
+PAYABLES = Table(
+    "reserves",
+    "payables",
+    "reserves",
+    "Benefits that are known and unpaid, where the files say so.",
+    ("item", "currency"),
+    (
+        Column("item", "VARCHAR", "claims, maturities or surrenders."),
+        replace(CURRENCY, description="That in which they are owed."),
+        number("amount", "In the reporting currency, at the valuation date's rate."),
     ),
 )
 

@@ -81,7 +81,7 @@ def review(build: Build, table: Table) -> str | None:
     warn_of(build, table, CAUTIONS)
     if table is reserves.MOVEMENTS:
         _warn_of_restatements(build)
-    return no_valuation(build)
+    return None if table is reserves.PAYABLES else no_valuation(build)
 
 
 def _warn_of_restatements(build: Build) -> None:

@@ -8,6 +8,7 @@ from pydantic import Field, StringConstraints, field_validator, model_validator
 from tarifa.errors import suggestion
 
 from .bases import Assumed, Stated
+from .booking import Booking
 from .catalogue import Catalogue
 from .files import FileOptions, Inputs
 from .operations import Engine, Notify, Reports, Schedule
@@ -51,6 +52,7 @@ class Company(Section):
     reserves: Reserves = Reserves()
     ibnr: Ibnr = Ibnr()
     adequacy: Adequacy = Adequacy()
+    booking: Booking = Booking()
     reports: Reports = Reports()
     schedule: Schedule = Schedule()
     notify: Notify = Notify()
@@ -125,7 +127,8 @@ class Company(Section):
     def named_tables(self) -> dict[tuple[str | int, ...], str]:
         """Each key that names a mortality table, with the name."""
         named: dict[tuple[str | int, ...], str | None] = {
-            ("study", "expected_table"): self.study.expected_table
+            ("study", "expected_table"): self.study.expected_table,
+            ("booking", "loaded_table"): self.booking.loaded_table,
         }
         for number, name in enumerate(self.study.other_tables):
             named["study", "other_tables", number] = name

@@ -13,6 +13,8 @@ class ShortTermPlan(Section):
 
     kind: Literal["short_term"]
     loss_ratio: Annotated[float, Field(gt=0, le=5)]
+    loaded_loss_ratio: Annotated[float, Field(gt=0, le=20)] | None = None
+    """Its 99.5th percentile."""
     coverage: Annotated[str, StringConstraints(min_length=1, to_lower=True)] = "death"
     currency: Currency | None = None
     administration_loading: Share = 0.0

@@ -45,6 +45,7 @@ class Development(Section):
     tail: Annotated[float, Field(ge=0.5, le=10)] = 1.0
     loss_ratio: Annotated[Any, AfterValidator(_loss_ratio)] = None
     booked: bool = True
+    relative_error: Annotated[float, Field(gt=0, le=5)] | None = None
 
 
 class Ibnr(Development):

@@ -77,8 +77,9 @@ select
     p.month_elapsed,
     case
         when p.is_extended
-            then p.months_of_cover - 12 * p.years_before_term
-            + {{ month_elapsed('p.issue_date', 'p.months_of_cover', 'p.cover_end') }}
+            then
+                p.months_of_cover - 12 * p.years_before_term
+                + {{ month_elapsed('p.issue_date', 'p.months_of_cover', 'p.cover_end') }}
     end as cover_months,
     -- A converted unit-linked policy is only its fund.
     case when p.has_units and not p.is_paying then 0 else p.sum_assured end as sum_assured,

@@ -28,7 +28,7 @@ select
     v.death_rate,
     {% for name in [
         'sum_assured', 'death_benefit', 'annual_premium', 'reserve', 'deferred_premium', 'booked_reserve',
-        'expense_reserve', 'surrender_value', 'net_premium', 'unearned_premium'
+        'expense_reserve', 'surrender_value', 'net_premium', 'unearned_premium', 'savings_fund'
     ] -%}
     v.{{ name }} * v.exchange_rate as {{ name }},
     {% endfor -%}

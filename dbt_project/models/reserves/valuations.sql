@@ -93,6 +93,14 @@ select
             )
         else 0
     end as passed_on,
+    case
+        when has_units then sum_assured / 1000 * fund
+        when has_fund
+            then greatest(0, scale_on_the_day * (
+                sum_assured / 1000 * {{ ordinary_reserve('year_elapsed') }}
+                + coalesce({{ pure_endowment_reserve('year_elapsed') }}, 0)
+            ) - deferred_premium)
+    end as savings_fund,
     case when has_units then face when has_fund then scale end as face,
     fund_earned,
     case when has_units then 0 else coalesce(endowment, 0) end as endowment,

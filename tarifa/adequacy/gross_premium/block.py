@@ -125,6 +125,18 @@ class Block:
             for n, position in enumerate(POSITIONS)
         }
 
+    def instalments_left(self, position: str) -> Floats:
+        """For each cell, the part of a unit premium's value that falls due in this policy year."""
+        n, month = POSITIONS.index(position), self._month[:, None]
+        dates = np.minimum(month + np.arange(1, 12), self.flows.after.shape[1] - 1)
+        worth = self._worth(None)[2 * (dates - month - n)] * (dates // 12 == month // 12)
+        found = np.zeros(month.size)
+        for flow in self._flows:
+            if flow.measure == "premium" and flow.on_dates:
+                found += (flow.outgo[self.cohort[:, None], dates] * worth).sum(axis=1)
+        left: Floats = found * self.exchange_rate / self._in_force[n]
+        return left
+
     def overdue(self) -> dict[str, dict[str, Floats]]:
         """By measure and item, for each cell: the outgo on 1 that is due and unpaid."""
         c, at = self.flows.cohorts, (self.cohort, self._month // 12)

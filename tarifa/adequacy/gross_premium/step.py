@@ -46,9 +46,7 @@ def write_gross_premium_valuation(build: Build) -> None:
     with build.step(RESERVE_ADEQUACY, CASH_FLOWS, MONTHLY_CASH_FLOWS, RATES, UNIT_VALUES):
         if reason := no_valuation(build):
             raise SkipStep(reason)
-        # By way of Arrow, text reaches pandas and leaves it without being copied.
-        all_cells = build.connection.execute(_CELLS).to_arrow_table().to_pandas()
-        today, cells = Today.read(build), dict(iter(all_cells.groupby("plan")))
+        today, cells = Today.read(build), closing_cells(build)
         tables: dict[Any, list[pd.DataFrame]] = defaultdict(list)
         left_out = defaultdict(list)
         for held in build.records(_HELD):
@@ -81,6 +79,12 @@ def write_gross_premium_valuation(build: Build) -> None:
             build.warn(RESERVE_ADEQUACY, f"{reason}. So no deficiency is known.")
         for table, parts in tables.items():
             build.append(table, pa.Table.from_pandas(pd.concat(parts), preserve_index=False))
+
+
+def closing_cells(build: Build) -> dict[str, pd.DataFrame]:
+    """By plan. By way of Arrow, their text reaches pandas without being copied."""
+    cells = build.connection.execute(_CELLS).to_arrow_table().to_pandas()
+    return dict(iter(cells.groupby("plan")))
 
 
 def unreconciled_plans(build: Build) -> int:

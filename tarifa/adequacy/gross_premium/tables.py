@@ -89,6 +89,7 @@ RATES = Table(
     ),
 )
 
+_COHORT_NUMBER = Column("cohort", "INTEGER", "That of `staging.projection_cohorts`.")
 _COHORT = (
     *CLASS,
     STATUS,
@@ -129,12 +130,13 @@ BEST_ESTIMATES = Table(
         number("overdue_share", "The share of this year's premium that is due and unpaid."),
         number("overdue_fee", "This year's fee, if it is unpaid."),
         number("fund", "What its holder owns outright, beyond the policy that is projected."),
+        replace(_COHORT_NUMBER, published=False),
+        number("exchange_rate", "At the valuation date.", published=False),
     ),
 )
 
 _CELL = (PLAN, *_COHORT, Column("last_month", "INTEGER", "That of extended-term cover, or 9999."))
 CELL = [column.name for column in _CELL]
-_COHORT_NUMBER = Column("cohort", "INTEGER", "That of `staging.projection_cohorts`.")
 CELL_KEY = ["cohort", "month", "face", "fund_earned", "last_month"]
 
 

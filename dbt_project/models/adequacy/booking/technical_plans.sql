@@ -1,0 +1,14 @@
+{{ config(materialized='table', schema='reserves', tags='after_python') }}
+
+select
+    plan,
+    risk_group,
+    currency,
+    {% for name in [
+        'best_estimate', 'deviation', 'risk_margin', 'floor_added', 'reserve', 'interest_effect', 'receivables'
+    ] -%}
+    {{ total(name) }} as {{ name }},
+    {% endfor -%}
+    count(*) as policies
+from {{ ref('technical_policies') }}
+group by plan, risk_group, currency

@@ -1,0 +1,1 @@
+"""Booking a best estimate and a risk margin."""
