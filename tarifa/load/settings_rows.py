@@ -60,7 +60,8 @@ def _plan_row(code: str, plan: Plan) -> dict[str, Any]:
 
 def _short_term_row(code: str, plan: ShortTermPlan) -> dict[str, Any]:
     fixed = {"ending": "expiry", "valuation": "receipt", "by_sex": False, "by_smoker": False}
-    return plan.model_dump(exclude={"instalments"}) | fixed | {"plan": code, "entry": code}
+    stated = plan.model_dump(include=set(context.PLANS.column_names))
+    return stated | fixed | {"plan": code, "entry": code}
 
 
 def _expense_rules(company: Company) -> Iterator[dict[str, Any]]:
