@@ -67,6 +67,7 @@ CLOSES = Table(
         number("booked_margin", "On that basis, the risk margin of all lines."),
         number("floor_added", "On that basis, what the floors add."),
         Column("margin_is_estimate", "BOOLEAN", "Whether tarifa's own shocks gave its capital."),
+        number("recoverable", "From reinsurers: an asset beside total_reserve. Empty if none."),
     ),
 )
 
