@@ -68,6 +68,12 @@ DOCUMENTS = (
         "rate_book.xlsx: rates, guaranteed values and assumptions.",
     ),
     _document(
+        "reserves_book",
+        "reserves_book",
+        "sheet",
+        "reserves.xlsx: what to book, and what to post since the last close.",
+    ),
+    _document(
         "technical_notes",
         "technical_notes.document",
         "file",

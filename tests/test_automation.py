@@ -57,7 +57,7 @@ def test_the_graph_reads_one_way_from_the_files_to_the_documents(repository):
     }
     assert {node.group_name for node in nodes if not node.parent_keys} == {"load"}
     ends = {node.key.to_user_string() for node in nodes if not node.child_keys}
-    assert ends == {"report", "rate_book", "technical_notes"}
+    assert ends == {"report", "rate_book", "reserves_book", "technical_notes"}
     assert all(node.description and node.is_materializable for node in nodes)
     (months,) = {node.partitions_def for node in nodes}
     assert months.get_partition_keys()[:2] == ["2019-01", "2019-02"]

@@ -119,3 +119,20 @@ IBNR = Table(
     ("as_of", *claims.IBNR_TOTALS.grain),
     (AS_OF, *claims.IBNR_TOTALS.columns),
 )
+
+RESERVES = Table(
+    "history",
+    "reserves",
+    "publish",
+    "What each close booked, line by line, in the reporting currency.",
+    ("as_of", "reserve", "risk_group", "plan", "currency"),
+    (
+        AS_OF,
+        Column("booking_basis", "VARCHAR", "net_premium or best_estimate."),
+        Column("reserve", "VARCHAR", "As in reserves.summary."),
+        Column("risk_group", "VARCHAR", "As in reserves.technical. Empty where there is a plan."),
+        Column("plan", "VARCHAR", "For the policies' reserves on the net premium basis."),
+        Column("currency", "VARCHAR", "That of the obligations. Empty if they are in several."),
+        number("amount", "Gross of reinsurance. Empty where a test could not be made."),
+    ),
+)

@@ -24,6 +24,7 @@ class Documents(NamedTuple):
     report: Path
     rate_book: Path
     technical_notes: Path
+    reserves_book: Path
 
 
 class BusyError(DataError):
@@ -79,7 +80,7 @@ class OutFolder:
         return self.closes / as_of.isoformat() / _WAREHOUSE
 
     def documents(self, as_of: date) -> Documents:
-        names = ("report.html", "rate_book.xlsx", "technical_notes")
+        names = ("report.html", "rate_book.xlsx", "technical_notes", "reserves.xlsx")
         return Documents(*(self.close(as_of).with_name(name) for name in names))
 
     def closes_before(self, as_of: date) -> list[Path]:

@@ -7,6 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from tarifa.publish.balances import has_table
 from tarifa.warehouse.folder import published
 from tarifa.warehouse.sql import Connection, records
 
@@ -25,6 +26,7 @@ class PublishedClose:
         self.settings: dict[str, Any] = json.loads(self.run["settings"])
         self.currency: str = self.run["currency"]
         self.words = Words(self.settings["reports"]["language"])
+        self._has: dict[str, bool] = {}
 
     @classmethod
     @contextmanager
@@ -34,6 +36,11 @@ class PublishedClose:
 
     def rows(self, query: str, *parameters: object) -> list[Row]:
         return records(self.connection, query, *parameters)
+
+    def has(self, table: str) -> bool:
+        if table not in self._has:
+            self._has[table] = has_table(self.connection, table)
+        return self._has[table]
 
     @cached_property
     def history(self) -> list[Row]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from tarifa.adequacy.gross_premium.monthly_flows import ITEMS
+from tarifa.publish.reports.booked import basis_of
 from tarifa.publish.reports.page import Block, Chart, Grid
 from tarifa.publish.reports.published_close import PublishedClose, Row, column, grouped
 from tarifa.publish.reports.wording import number, percent
@@ -21,15 +22,16 @@ _COLUMNS = {
     "opening": ("opening",),
     "corrections": ("corrections",),
     "as_expected": ("interest", "expected_flows"),
-    "experience": ("exits", "alterations", "overdue_premiums"),
+    "experience": ("exits", "alterations", "overdue_premiums", "receivables"),
     "new_business": ("new_business",),
     "assumptions": ("mortality", "lapse", "expenses"),
     "markets": ("curve", "currency", "funds"),
+    "margin_and_floors": ("risk_margin", "floors"),
     "unexplained": ("unexplained",),
     "closing": ("closing",),
 }
 """The steps in each column of the table by plan, which has no room for one each."""
-_SHOWN_PLANS = 20
+_SHOWN_PLANS, _SHOWN_YEARS = 20, 3
 
 
 def best_estimate(closed: PublishedClose) -> Iterator[Block]:
@@ -46,6 +48,10 @@ def best_estimate(closed: PublishedClose) -> Iterator[Block]:
             yield _against_actual(closed, flows)
         else:
             yield absent(closed, "expected_subject", "adequacy.expected_flows")
+    if "adequacy.back_test" in tables and (
+        years := closed.rows("from adequacy.back_test order by year desc")
+    ):
+        yield _back_test(closed, years)
     if "adequacy.monthly_cash_flows" in tables and (
         years := closed.rows("from adequacy.cash_flows order by year, plan")
     ):
@@ -55,11 +61,14 @@ def best_estimate(closed: PublishedClose) -> Iterator[Block]:
 def _waterfall(closed: PublishedClose, rows: list[Row]) -> Chart:
     """The axis starts at the opening, so that the size and sign of the ends cannot hide a step."""
     words, (opening, *steps, closing) = closed.words, rows
+    booked = "_booked" * _is_booked(rows)
     steps = [row for row in steps if round(row["amount"]) or row["step"] == "unexplained"]
     moves = np.array(column(steps, "amount"))
     scale, unit = chart_unit(closed, np.abs(moves).max())
     levels = np.cumsum([0, *moves]) / scale
-    labels = [words.term("change", row["step"]) for row in (opening, *steps, closing)]
+    labels = [words.term("change", row["step"]) for row in steps]
+    labels = [words.term("change", f"opening{booked}"), *labels]
+    labels.append(words.term("change", f"closing{booked}"))
     canvas = Canvas(height=0.3 + 0.21 * len(labels), left=margin_for(labels))
     axes, places = canvas.axes, np.arange(len(labels))
     colours = list(np.where(moves < 0, RED, GREEN))
@@ -83,7 +92,12 @@ def _waterfall(closed: PublishedClose, rows: list[Row]) -> Chart:
         xlabel=words("change_axis", unit=unit),
     )
     sideways(axes, labels)
-    return Chart(words("change_waterfall"), canvas.svg(), words("change_note"))
+    return Chart(words(f"change_waterfall{booked}"), canvas.svg(), words(f"change_note{booked}"))
+
+
+def _is_booked(rows: list[Row]) -> bool:
+    """Whether the analysis is of the reserve that is booked, with its margin and floors."""
+    return any(row["step"] == "risk_margin" for row in rows)
 
 
 def _by_plan(closed: PublishedClose, rows: list[Row]) -> Grid:
@@ -98,16 +112,21 @@ def _by_plan(closed: PublishedClose, rows: list[Row]) -> Grid:
         rest = [row for code in others for row in plans[code]]
         lines.append((words("other_plans", count=len(others)), rest))
     lines.append((words("total"), rows))
+    columns = {
+        name: steps
+        for name, steps in _COLUMNS.items()
+        if name != "margin_and_floors" or _is_booked(rows)
+    }
     table = np.array(
         [
-            [sum(r["amount"] for r in own if r["step"] in steps) for steps in _COLUMNS.values()]
+            [sum(r["amount"] for r in own if r["step"] in steps) for steps in columns.values()]
             for _, own in lines
         ]
     )
     scale, unit = chart_unit(closed, np.abs(table).max() / 1000)
     return Grid(
         words("change_by_plan", unit=unit),
-        [*words.names("plan"), *(words.term("change_group", name) for name in _COLUMNS)],
+        [*words.names("plan"), *(words.term("change_group", name) for name in columns)],
         [
             [label, *(number(amount / scale) for amount in amounts)]
             for (label, _), amounts in zip(lines, table, strict=True)
@@ -150,6 +169,34 @@ def _against_actual(closed: PublishedClose, rows: list[Row]) -> Grid:
     )
 
 
+def _back_test(closed: PublishedClose, rows: list[Row]) -> Grid:
+    words, order = closed.words, (*ITEMS, "ibnr")
+    years = list(grouped(rows, "year").values())[:_SHOWN_YEARS]
+    shown = [row for own in years for row in sorted(own, key=lambda r: order.index(r["item"]))]
+    cells = [
+        [
+            str(row["year"]),
+            words.term("item", row["item"]),
+            *(number(row[name]) for name in ("months", "expected", "actual")),
+            number(row["difference"], sign="+"),
+            number(row["not_compared"]),
+        ]
+        for row in shown
+    ]
+    notes = [words("back_test_note", years=_SHOWN_YEARS)]
+    for note, noted in grouped(shown, "note").items():
+        if note:
+            items = ", ".join(f"{words.term('item', row['item'])} {row['year']}" for row in noted)
+            notes.append(f"{items}: {words.message(note)}.")
+    return Grid(
+        words("back_test", currency=closed.currency),
+        words.names("year", "item", "months", "expected", "actual", "gap", "not_compared"),
+        cells,
+        labels=2,
+        note=" ".join(notes),
+    )
+
+
 def _sum(rows: list[Row], name: str) -> float | None:
     known = [row[name] for row in rows if row[name] is not None]
     return sum(known) if known else None
@@ -172,5 +219,6 @@ def _cash_flows(closed: PublishedClose, rows: list[Row]) -> Grid:
             if any(column(rows, name))
         ],
         has_total=True,
-        note=words("cash_flows_note"),
+        note=words("cash_flows_note")
+        + words("cash_flows_booked") * (basis_of(closed.history[-1]) == "best_estimate"),
     )

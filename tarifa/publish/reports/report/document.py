@@ -13,10 +13,12 @@ from .best_estimate import best_estimate
 from .charts import styled
 from .quality import data_quality
 from .tariff import tariff
+from .technical import technical_reserves
 
 _SECTIONS = {
     "verdicts_section": overview.conclusions,
     "changes_section": overview.changes,
+    "technical_section": technical_reserves,
     "mortality_section": experience.mortality,
     "lapse_section": experience.lapses,
     "finances_section": experience.finances,
@@ -35,6 +37,7 @@ def write_report(closed: PublishedClose, path: Path) -> list[str]:
         sections = [
             Section(closed.words(key), list(blocks(closed))) for key, blocks in _SECTIONS.items()
         ]
+    sections = [section for section in sections if section.blocks]
     with replacing(path) as draft:
         draft.write_text(render(closed, closed.words("title"), sections), encoding="utf-8")
     return [section.title for section in sections]

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from tarifa.publish.reports.assumption_formats import shown
+from tarifa.publish.reports.booked import HEADLINES, basis_of
 from tarifa.publish.reports.page import Absent, Block, Bullets, Cards, Grid
 from tarifa.publish.reports.published_close import PublishedClose, Row
 from tarifa.publish.reports.verdicts import data_verdict, verdicts
@@ -13,10 +14,12 @@ _RESERVES = (
     "expense_reserve",
     "sufficiency_reserve",
     "deficiency",
+    "unexpired_risk",
     "ibnr",
     "claims_payable",
     "total_reserve",
 )
+_BESIDE = ("booked_margin", "floor_added", "net_premium_total")
 _RATIOS = {
     "actual_to_expected": 1,
     "crude_mortality": 3,
@@ -35,6 +38,8 @@ _MOVES = """
 def conclusions(closed: PublishedClose) -> Iterator[Block]:
     words, now = closed.words, closed.history[-1]
     yield Cards([*verdicts(now, words), data_verdict(now, words)])
+    if basis_of(now) == "best_estimate":
+        yield words("verdicts_on_net_premium")
     for stage in closed.rows("from audit.stages where status = 'skipped' order by position"):
         name, reason = words.term("stage", stage["stage"]), words.message(stage["skip_reason"])
         yield Absent(words("stage_skipped", stage=name, reason=reason))
@@ -44,9 +49,14 @@ def changes(closed: PublishedClose) -> Iterator[Block]:
     words, closes = closed.words, closed.history[:-3:-1]
     if len(closes) == 1:
         yield words("first_close")
+    bases = [basis_of(close) for close in closes]
+    if len(set(bases)) > 1:
+        yield words(f"changed_to_{bases[0]}")
+    closes = [_as_booked(close, closes) for close in closes]
     dates = [words.date(close["as_of"]) for close in closes] + [words("change")] * len(closes[1:])
     for title, names in [
         (words("to_book", currency=closed.currency), _RESERVES),
+        (words("beside"), _BESIDE * ("best_estimate" in bases)),
         (words("experience"), (*_counts(closes[0]), *_RATIOS)),
     ]:
         rows = [
@@ -55,7 +65,9 @@ def changes(closed: PublishedClose) -> Iterator[Block]:
             if any(close.get(name) is not None for close in closes)
         ]
         if rows:
-            yield Grid(title, ["", *dates], rows, has_total=names is _RESERVES)
+            is_estimate = names is _RESERVES and closes[0].get("margin_is_estimate")
+            note = words("margin_is_estimate") if is_estimate else ""
+            yield Grid(title, ["", *dates], rows, has_total=names is _RESERVES, note=note)
     if moves := closed.rows(_MOVES):
         headers = words.names("assumption", "plan", "plans", "policy_year", "previous", "value")
         yield Grid(
@@ -69,13 +81,27 @@ def changes(closed: PublishedClose) -> Iterator[Block]:
         yield Bullets(words("warnings"), [words.message(row["message"]) for row in warnings])
 
 
+def _as_booked(close: Row, closes: list[Row]) -> Row:
+    """A reserve that only the other close's basis books is 0, and one that neither books is out."""
+    basis = basis_of(close)
+    unbooked = set(_RESERVES[:-1]) - set(HEADLINES[basis].values())
+    other = {
+        name: 0.0
+        for each in closes
+        for name in HEADLINES[basis_of(each)].values()
+        if name in unbooked and each.get(name) is not None
+    }
+    total = {"net_premium_total": close["total_reserve"]} if basis == "net_premium" else {}
+    return close | dict.fromkeys(unbooked) | other | total
+
+
 def _counts(close: Row) -> tuple[str, ...]:
     apart = close.get("certificates") or close.get("riders")
     return ("basic_policies", "certificates", "riders") if apart else ("policies_in_force",)
 
 
 def _figures(name: str, closes: list[Row], points: str) -> list[str]:
-    values, decimals = [close[name] for close in closes], _RATIOS.get(name)
+    values, decimals = [close.get(name) for close in closes], _RATIOS.get(name)
     figures = [percent(value, decimals) if decimals else number(value) for value in values]
     if len(values) == 1 or None in values:
         return figures + [NOTHING] * len(values[1:])

@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 
 import numpy as np
+from markupsafe import Markup
 
-from tarifa.publish.reports.page import Block, Chart, Grid
+from tarifa.publish.reports.booked import basis_of
+from tarifa.publish.reports.page import Absent, Block, Chart, Grid
 from tarifa.publish.reports.published_close import PublishedClose, Row, column, grouped
 from tarifa.publish.reports.wording import number
 
@@ -43,12 +45,32 @@ def movement(closed: PublishedClose) -> Iterator[Block]:
         yield absent(closed, "waterfall", "reserves.movements")
         return
     labels = [_line(closed, row) for row in rows]
-    scale, unit = chart_unit(closed, max(abs(row["booked_reserve"]) for row in rows))
-    amounts = np.array(column(rows, "booked_reserve", 1 / scale))
-    ends = np.array([row["movement"] == "in_force" for row in rows])
+    yield from _not_booked(closed, "movement_not_booked")
+    ends = [row["movement"] == "in_force" for row in rows]
+    svg = waterfall(closed, labels, column(rows, "booked_reserve"), ends)
+    yield Chart(words("waterfall"), svg, words("waterfall_note"))
+    names = ("policies", "sum_assured", "booked_reserve")
+    cells = [
+        [label, *(number(row[name]) for name in names)]
+        for label, row in zip(labels, rows, strict=True)
+    ]
+    yield Grid(
+        words("movement_report", currency=closed.currency),
+        ["", *words.names(*names)],
+        cells,
+        has_total=rows[-1]["section"] == "closing",
+    )
+
+
+def waterfall(
+    closed: PublishedClose, labels: list[str], figures: list[float], ends: list[bool]
+) -> Markup:
+    """The `ends` are totals, and each of the others a step from the one before."""
+    scale, unit = chart_unit(closed, max(map(abs, figures)))
+    amounts = np.array(figures) / scale
     starts = np.where(ends, 0, np.cumsum(amounts) - amounts)
-    canvas = Canvas(height=0.3 + 0.19 * len(rows), left=margin_for(labels))
-    axes, places = canvas.axes, range(len(rows))
+    canvas = Canvas(height=0.3 + 0.19 * len(labels), left=margin_for(labels))
+    axes, places = canvas.axes, range(len(labels))
     axes.barh(
         places,
         amounts,
@@ -58,8 +80,8 @@ def movement(closed: PublishedClose) -> Iterator[Block]:
     )
     axes.vlines(
         (starts + amounts)[:-1],
-        np.arange(len(rows) - 1),
-        np.arange(1, len(rows)),
+        np.arange(len(labels) - 1),
+        np.arange(1, len(labels)),
         color=GREY,
         lw=0.6,
     )
@@ -72,20 +94,16 @@ def movement(closed: PublishedClose) -> Iterator[Block]:
             textcoords="offset points",
             va="center",
         )
-    axes.set(xlim=(0, 1.1 * (starts + amounts).max() or 1), xlabel=unit)
+    low, high = min(0, (starts + amounts).min()), max(0, (starts + amounts).max())
+    axes.set(xlim=(low, high + 0.1 * (high - low) or 1), xlabel=unit)
     sideways(axes, labels)
-    yield Chart(words("waterfall"), canvas.svg(), words("waterfall_note"))
-    names = ("policies", "sum_assured", "booked_reserve")
-    cells = [
-        [label, *(number(row[name]) for name in names)]
-        for label, row in zip(labels, rows, strict=True)
-    ]
-    yield Grid(
-        words("movement_report", currency=closed.currency),
-        ["", *words.names(*names)],
-        cells,
-        has_total=rows[-1]["section"] == "closing",
-    )
+    return canvas.svg()
+
+
+def _not_booked(closed: PublishedClose, text: str) -> Iterator[Block]:
+    """On the best-estimate basis, these sections' figures are not those that are booked."""
+    if basis_of(closed.history[-1]) == "best_estimate":
+        yield Absent(closed.words(text))
 
 
 def _line(closed: PublishedClose, row: Row) -> str:
@@ -105,6 +123,7 @@ def ibnr(closed: PublishedClose) -> Iterator[Block]:
     if not totals:
         yield absent(closed, "triangle_subject", "reserves.ibnr_totals")
         return
+    yield from _not_booked(closed, "ibnr_not_booked")
     yield Grid(
         words("ibnr_methods", currency=closed.currency),
         words.names("triangle", "method", "booked", "ibnr", "standard_error"),
@@ -162,6 +181,7 @@ def _triangle(closed: PublishedClose, name: str, method: str) -> Grid:
 
 def adequacy(closed: PublishedClose) -> Iterator[Block]:
     words = closed.words
+    yield from _not_booked(closed, "adequacy_not_booked")
     if scenarios := closed.rows(_SCENARIOS):
         yield _shocks(closed, scenarios)
         yield _by_plan(closed)

@@ -7,12 +7,16 @@ from collections import Counter
 from collections.abc import Collection
 from pathlib import Path
 
+from tarifa.load.mortality_tables import mortality_tables
 from tarifa.publish.reports.page import Section, render
 from tarifa.publish.reports.published_close import PublishedClose
+from tarifa.studies.saved_tables import own_tables
 
 from . import bases as note_bases
 from . import methods as note_methods
 from . import worked_example as note_example
+from .annexes import TableGrids, symbols
+from .best_estimates import Projector, booking_method
 from .plan_facts import noted_plans
 
 _SECTIONS = {
@@ -34,10 +38,16 @@ def write_technical_notes(closed: PublishedClose, folder: Path) -> list[str]:
     names = file_names([plan.code for plan in plans])
     shutil.rmtree(draft, ignore_errors=True)
     draft.mkdir()
+    tables = mortality_tables(closed.connection) | own_tables(closed.connection)
+    parts = _SECTIONS | {
+        "booking_section": booking_method,
+        "flows_section": Projector(closed, tables).flows,
+        "tables_section": TableGrids(tables).of,
+        "symbols_section": symbols,
+    }
     for plan in plans:
-        sections = [
-            Section(plan.words(key), list(blocks(plan))) for key, blocks in _SECTIONS.items()
-        ]
+        sections = [Section(plan.words(key), list(blocks(plan))) for key, blocks in parts.items()]
+        sections = [section for section in sections if section.blocks]
         page = render(closed, plan.words("title", plan=plan.code), sections)
         (draft / names[plan.code]).write_text(page, encoding="utf-8")
     shutil.rmtree(folder, ignore_errors=True)

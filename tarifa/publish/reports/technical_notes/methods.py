@@ -152,6 +152,8 @@ def loadings(plan: NotedPlan) -> Iterator[Block]:
 def reserves(plan: NotedPlan) -> Iterator[Block]:
     words, settings = plan.words, plan.settings
     method = settings["reserve_method"]
+    if plan.books_best_estimate:
+        yield Absent(words("reserve_not_booked"))
     yield words("reserve_text")
     yield Formulas([_RECURSION])
     yield (

@@ -28,6 +28,12 @@ class NotedPlan:
     bands: list[Row]
     failed_checks: list[Row]
     """At any age."""
+    mortality: list[Row]
+    """Its assumption on each basis."""
+
+    @property
+    def books_best_estimate(self) -> bool:
+        return bool(self.company.get("booking", {}).get("basis") == "best_estimate")
 
     @property
     def terms(self) -> dict[str, Any]:
@@ -68,6 +74,7 @@ def noted_plans(closed: PublishedClose) -> list[NotedPlan]:
         sampled("pricing.worksheets", "policy_year"),
         sampled("pricing.bands", "above"),
     )
+    mortality = by_plan("from assumptions.basis where assumption = 'mortality' order by basis")
     failed = grouped(closed.failed_checks, "plan")
     return [
         NotedPlan(
@@ -85,6 +92,7 @@ def noted_plans(closed: PublishedClose) -> list[NotedPlan]:
             worksheets.get(code, []),
             bands.get(code, []),
             failed.get(code, []),
+            mortality[code],
         )
         for code, (extent,) in extents.items()
     ]

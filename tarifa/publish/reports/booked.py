@@ -1,0 +1,132 @@
+"""What to book and what to post, as the workbook and the report both show it."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from tarifa.errors import DataError
+from tarifa.publish.balances import booked_balances
+
+from .published_close import PublishedClose, Row, grouped
+from .wording import Words, catalogue
+
+KEY = ("reserve", "risk_group", "plan", "currency")
+HEADLINES = {
+    "net_premium": {
+        "mathematical": "booked_reserve",
+        "expense": "expense_reserve",
+        "sufficiency": "sufficiency_reserve",
+        "deficiency": "deficiency",
+        "ibnr": "ibnr",
+        "claims_payable": "claims_payable",
+    },
+    "best_estimate": {name: name for name in ("unexpired_risk", "ibnr", "claims_payable")},
+}
+"""The reserves that each basis books, with their columns in `history.closes`."""
+
+
+def basis_of(headlines: Row) -> str:
+    return headlines.get("booking_basis") or "net_premium"
+
+
+def added(rows: Iterable[Row], name: str) -> float | None:
+    """Unknown if every one is."""
+    known = [row[name] for row in rows if row.get(name) is not None]
+    return math.fsum(known) if known else None
+
+
+@dataclass(frozen=True)
+class Booked:
+    closed: PublishedClose
+
+    @property
+    def basis(self) -> str:
+        return basis_of(self.closed.history[-1])
+
+    @property
+    def previous(self) -> Row | None:
+        """The headline figures of the last close before this one."""
+        return next(iter(self.closed.history[-2:-1]), None)
+
+    @cached_property
+    def balances(self) -> list[Row]:
+        rows, total = booked_balances(self.closed.connection), self.closed.history[-1]
+        found, stated = added(rows, "amount") or 0.0, total["total_reserve"] or 0.0
+        if not math.isclose(found, stated, rel_tol=1e-12, abs_tol=0.005):
+            raise DataError(
+                f"The reserves add up to {found:,.2f}, but the total to book is {stated:,.2f}. "
+                "Run the whole close again."
+            )
+        return in_order(rows)
+
+    @cached_property
+    def technical(self) -> list[Row]:
+        """Those of `reserves.technical`, with the names of the balances."""
+        query = """select * exclude (line, reserve), line as reserve, t.reserve as amount
+            from reserves.technical as t"""
+        return in_order(self.closed.rows(query)) if self.basis == "best_estimate" else []
+
+    @cached_property
+    def bridge(self) -> list[Row]:
+        query = "from reserves.bridge order by position"
+        return self.closed.rows(query) if self.basis == "best_estimate" else []
+
+    @cached_property
+    def previous_lines(self) -> list[Row]:
+        if not (self.previous and self.closed.has("history.reserves")):
+            return []
+        return self.closed.rows("from history.reserves where as_of = ?", self.previous["as_of"])
+
+    @cached_property
+    def movement(self) -> list[Row]:
+        """Every line of either close. One that a close lacks was 0 there.
+
+        A close of an earlier version knows only the totals of the one before it.
+        """
+        if not self.previous:
+            return []
+        before, names = self.previous_lines, KEY[:]
+        if not before and self.previous["total_reserve"] is not None:
+            columns, names = HEADLINES[basis_of(self.previous)], KEY[:1]
+            totals = ({"reserve": r, "amount": self.previous.get(c)} for r, c in columns.items())
+            before = [row for row in totals if row["amount"] is not None]
+        old, new = _amounts(before, names), _amounts(self.balances, names)
+        rows = []
+        for key in old | new:
+            was, now = old.get(key, 0.0), new.get(key, 0.0)
+            remark = "gone" if key not in new else "new" if key not in old else None
+            rows.append(
+                dict(zip(names, key, strict=True))
+                | {"previous": was, "amount": now, "to_post": (now or 0.0) - (was or 0.0)}
+                | {"remark": "untested" if None in (was, now) else remark}
+            )
+        return in_order(rows)
+
+
+def _amounts(rows: list[Row], names: Sequence[str]) -> dict[tuple[Any, ...], float | None]:
+    keyed = [row | {"key": tuple(row[name] for name in names)} for row in rows]
+    return {key: added(own, "amount") for key, own in grouped(keyed, "key").items()}
+
+
+def in_order(rows: list[Row]) -> list[Row]:
+    reserves, groups = (list(catalogue("terms")[name]) for name in KEY[:2])
+
+    def place(row: Row) -> tuple[Any, ...]:
+        group = row.get("risk_group")
+        is_named = row["reserve"] != "ibnr" and group in groups
+        rank = groups.index(group) if is_named else len(groups)
+        return reserves.index(row["reserve"]), rank, *(row.get(name) or "" for name in KEY[1:])
+
+    return sorted(rows, key=place)
+
+
+def labels(words: Words, row: Row) -> list[str]:
+    """Its reserve, its group or plan, and its currency. A user's name stays as it is."""
+    group = row.get("risk_group")
+    if group and row["reserve"] != "ibnr":
+        group = words.term("risk_group", group)
+    several = words.term("form", "several_currencies") * bool(row.get("plan"))
+    name = words.term("reserve", row["reserve"])
+    return [name, row.get("plan") or group or "", row.get("currency") or several]

@@ -1,0 +1,67 @@
+"""The report's section on the best-estimate basis: what it books, and the bridge to it."""
+
+from collections.abc import Iterator
+
+from tarifa.publish.reports.booked import Booked, added, labels
+from tarifa.publish.reports.page import Absent, Block, Chart, Grid
+from tarifa.publish.reports.published_close import PublishedClose, Row
+from tarifa.publish.reports.wording import number
+
+from .reserves import waterfall
+
+_ENDS = ("net_premium", "best_estimate")
+
+
+def technical_reserves(closed: PublishedClose) -> Iterator[Block]:
+    words, booked = closed.words, Booked(closed)
+    if not (rows := booked.technical):
+        return
+    yield words("technical_text")
+    yield words("registration")
+    if closed.history[-1]["margin_is_estimate"]:
+        yield Absent(words("margin_is_estimate"))
+    floor = words(f"floor_{closed.settings['booking']['floor']}")
+    names = ("best_estimate", "risk_margin", "floor_added", "amount", "interest_effect")
+    yield _grid(closed, "technical", rows, names, f"{floor} {words('technical_note')}")
+    cost = number(100 * closed.settings["booking"]["cost_of_capital"], 2)
+    yield _grid(
+        closed,
+        "margins",
+        [row for row in rows if row["reserve"] != "claims_payable"],
+        ("deviation", "capital_base", "duration", "risk_margin"),
+        words("margins_note", cost=cost),
+    )
+    yield _bridge(closed, booked.bridge)
+
+
+def _grid(
+    closed: PublishedClose, title: str, rows: list[Row], names: tuple[str, ...], note: str
+) -> Grid:
+    words = closed.words
+    cells = [
+        [*labels(words, row), *(number(row[name], 2 * (name == "duration")) for name in names)]
+        for row in rows
+    ]
+    for line, above in reversed(list(zip(cells[1:], cells, strict=False))):
+        line[0] *= line[0] != above[0]
+    totals = [number(added(rows, name)) * (name != "duration") for name in names]
+    return Grid(
+        words(title, currency=closed.currency),
+        words.names("line", "risk_group", "currency", *names),
+        [*cells, [words("total"), "", "", *totals]],
+        labels=3,
+        has_total=True,
+        note=note,
+    )
+
+
+def _bridge(closed: PublishedClose, rows: list[Row]) -> Chart:
+    words = closed.words
+    rows = [row for row in rows if round(row["amount"]) or row["step"] in _ENDS]
+    svg = waterfall(
+        closed,
+        [words.term("bridge", row["step"]) for row in rows],
+        [row["amount"] for row in rows],
+        [row["step"] in _ENDS for row in rows],
+    )
+    return Chart(words("bridge"), svg, words("bridge_note"))
