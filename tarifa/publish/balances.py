@@ -23,6 +23,11 @@ _IN_FORCE = """
     select plan, currency, sum(booked_reserve order by coverage) as mathematical,
         sum(expense_reserve order by coverage) as expense
     from reserves.movements where section = 'closing' and policies > 0 group by all"""
+_RECOVERABLES = """
+    select as_of, line as reserve, treaty, reinsurer, r.currency,
+        sum(ceded order by plan, triangle) as ceded,
+        sum(recoverable order by plan, triangle) as recoverable
+    from reserves.recoverables as r, audit.run group by all"""
 
 
 def booked_balances(connection: Connection) -> list[Row]:
@@ -31,6 +36,12 @@ def booked_balances(connection: Connection) -> list[Row]:
     basis = run["b"] or "net_premium"
     rows = records(connection, _TECHNICAL) if basis == "best_estimate" else _net_premium(connection)
     return [{"as_of": run["as_of"], "booking_basis": basis, **row} for row in rows]
+
+
+def booked_recoverables(connection: Connection) -> list[Row]:
+    """The rows of `history.recoverables` for the close on this connection."""
+    is_known = has_table(connection, "reserves.recoverables")
+    return records(connection, _RECOVERABLES) if is_known else []
 
 
 def has_table(connection: Connection, name: str) -> bool:

@@ -19,7 +19,7 @@ from tarifa.warehouse.ownership import is_same_company
 from tarifa.warehouse.sql import records
 
 from . import tables as history
-from .balances import booked_balances
+from .balances import booked_balances, booked_recoverables
 
 _TARIFF_CHANGE = (
     "total(tariff_premium / current_premium) / count(current_premium) - 1 as tariff_change"
@@ -89,7 +89,9 @@ _THIS_CLOSE = {
     f"from {assumptions.BASIS}",
     history.IBNR: f"from {claims.IBNR_TOTALS}",
 }
-TABLES: tuple[Table, ...] = (*_THIS_CLOSE, history.RESERVES)
+_DERIVED = {history.RESERVES: booked_balances, history.RECOVERABLES: booked_recoverables}
+"""Worked out from each close's other tables, since an earlier version's close lacks these."""
+TABLES: tuple[Table, ...] = (*_THIS_CLOSE, *_DERIVED)
 
 
 def headlines(build: Build, table_name: str) -> dict[str, Any]:
@@ -104,12 +106,14 @@ def write_history(build: Build, out: OutFolder) -> None:
             f"delete from {table}; insert into {table} by name "
             f"select run.as_of, figures.* from {audit.RUN} as run, ({query}) as figures"
         )
-    build.connection.execute(f"delete from {history.RESERVES}")
-    build.append(history.RESERVES, booked_balances(build.connection))
+    for table, rows_of in _DERIVED.items():
+        build.connection.execute(f"delete from {table}")
+        build.append(table, rows_of(build.connection))
     for path in out.closes_before(build.company.as_of):
         with published(path) as earlier:
             if is_same_company(records(earlier, f"from {audit.RUN}")[0], build.company):
                 for table in _THIS_CLOSE:
                     own = earlier.execute(f"from {table} semi join {audit.RUN} using (as_of)")
                     build.append(table, own.to_arrow_table())
-                build.append(history.RESERVES, booked_balances(earlier))
+                for table, rows_of in _DERIVED.items():
+                    build.append(table, rows_of(earlier))

@@ -136,3 +136,20 @@ RESERVES = Table(
         number("amount", "Gross of reinsurance. Empty where a test could not be made."),
     ),
 )
+
+RECOVERABLES = Table(
+    "history",
+    "recoverables",
+    "publish",
+    "What was recoverable from reinsurers at each close, in the reporting currency.",
+    ("as_of", "reserve", "treaty", "reinsurer", "currency"),
+    (
+        AS_OF,
+        Column("reserve", "VARCHAR", "unexpired_risk, ibnr or claims_payable."),
+        Column("treaty", "VARCHAR", "Empty for ceded sums that no treaty describes."),
+        Column("reinsurer", "VARCHAR", "The treaty's."),
+        Column("currency", "VARCHAR", "That of the obligations."),
+        number("ceded", "The treaty's part of the reserve."),
+        number("recoverable", "That, less the chance that the reinsurer defaults."),
+    ),
+)

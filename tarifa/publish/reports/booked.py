@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from tarifa.errors import DataError
-from tarifa.publish.balances import booked_balances
+from tarifa.publish.balances import booked_balances, booked_recoverables
 
 from .published_close import PublishedClose, Row, grouped
 from .wording import Words, catalogue
@@ -74,10 +74,27 @@ class Booked:
         return self.closed.rows(query) if self.basis == "best_estimate" else []
 
     @cached_property
-    def previous_lines(self) -> list[Row]:
-        if not (self.previous and self.closed.has("history.reserves")):
+    def recoverables(self) -> list[Row]:
+        """Those of this close, and any that only the last one had, with the difference to post."""
+        names = ("reserve", "treaty", "reinsurer", "currency")
+        new = grouped(booked_recoverables(self.closed.connection), *names)
+        old = grouped(self._before("history.recoverables"), *names)
+        rows = []
+        for key in sorted(old | new, key=lambda key: [text or "" for text in key]):
+            ceded, now = (added(new.get(key, []), name) or 0.0 for name in ("ceded", "recoverable"))
+            was = added(old.get(key, []), "recoverable") or 0.0
+            rows.append(
+                dict(zip(names, key, strict=True))
+                | {"ceded": ceded, "for_default": now - ceded, "recoverable": now}
+                | ({"previous": was, "to_post": now - was} if self.previous else {})
+            )
+        order = list(HEADLINES["best_estimate"])
+        return sorted(rows, key=lambda row: order.index(row["reserve"]))
+
+    def _before(self, table: str) -> list[Row]:
+        if not (self.previous and self.closed.has(table)):
             return []
-        return self.closed.rows("from history.reserves where as_of = ?", self.previous["as_of"])
+        return self.closed.rows(f"from {table} where as_of = ?", self.previous["as_of"])
 
     @cached_property
     def movement(self) -> list[Row]:
@@ -87,7 +104,7 @@ class Booked:
         """
         if not self.previous:
             return []
-        before, names = self.previous_lines, KEY[:]
+        before, names = self._before("history.reserves"), KEY[:]
         if not before and self.previous["total_reserve"] is not None:
             columns, names = HEADLINES[basis_of(self.previous)], KEY[:1]
             totals = ({"reserve": r, "amount": self.previous.get(c)} for r, c in columns.items())
@@ -123,9 +140,12 @@ def in_order(rows: list[Row]) -> list[Row]:
 
 
 def labels(words: Words, row: Row) -> list[str]:
-    """Its reserve, its group or plan, and its currency. A user's name stays as it is."""
+    """Its reserve, its group, plan or treaty, and its currency. A user's name stays as it is."""
     group = row.get("risk_group")
-    if group and row["reserve"] != "ibnr":
+    if "treaty" in row:
+        reinsurer = f" ({row['reinsurer']})" * bool(row["reinsurer"])
+        group = (row["treaty"] or words.term("form", "no_treaty")) + reinsurer
+    elif group and row["reserve"] != "ibnr":
         group = words.term("risk_group", group)
     several = words.term("form", "several_currencies") * bool(row.get("plan"))
     name = words.term("reserve", row["reserve"])

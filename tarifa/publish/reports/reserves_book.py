@@ -15,7 +15,7 @@ from .wording import Words, number
 
 _PARTS = ("best_estimate", "risk_margin", "floor_added")
 _LABELS = ("reserve", "group", "currency")
-_WIDTHS = {"reserve": 40, "group": 30, "currency": 12, "remark": 30, "step": 62, "reinsurer": 30}
+_WIDTHS = {"reserve": 40, "group": 30, "currency": 12, "remark": 30, "step": 62, "treaty": 36}
 _AMOUNT_WIDTH = 19
 _STYLES: dict[str, dict[str, Any]] = {
     "plain": {},
@@ -45,6 +45,7 @@ def write_reserves_book(closed: PublishedClose, path: Path) -> list[str]:
     """Returns the names of its sheets."""
     words, booked = Words(closed.words.language, "reserves"), Booked(closed)
     sheets = [_summary(booked, words), _movement(booked, words)]
+    sheets += [_recoverables(booked, words)] if booked.recoverables else []
     sheets += [_bridge(booked, words)] if booked.bridge else []
     if found := closed.rows("select distinct message from audit.warnings order by 1"):
         messages = [words.message(row["message"]) for row in found]
@@ -112,6 +113,21 @@ def _movement(booked: Booked, words: Words) -> _Sheet:
         cautions.append(words("estimated_movement"))
     sheet = _Sheet("movement", words("movement_text", date=words.date(previous["as_of"])), cautions)
     return _table(sheet, words, rows, ("previous", "amount", "to_post"), words("total"))
+
+
+def _recoverables(booked: Booked, words: Words) -> _Sheet:
+    rows, now = booked.recoverables, booked.closed.history[-1]
+    gross, ceded = now["total_reserve"] or 0.0, added(rows, "ceded") or 0.0
+    figures = {"gross": gross, "ceded": ceded, "retained": gross - ceded}
+    text = words("recoverables_text", **{k: number(v, 2) for k, v in figures.items()})
+    names: tuple[str, ...] = ("ceded", "for_default", "recoverable")
+    if booked.previous:
+        text += words("recoverables_since", date=words.date(booked.previous["as_of"]))
+        names += ("previous", "to_post")
+    lacks_treaty = any(row["ceded"] and not row["treaty"] for row in rows)
+    sheet = _Sheet("recoverables", text, [booked.closed.words("no_treaty")] * lacks_treaty)
+    sheet = _table(sheet, words, rows, names, words("total"))
+    return sheet._replace(columns=["treaty" if name == "group" else name for name in sheet.columns])
 
 
 def _bridge(booked: Booked, words: Words) -> _Sheet:

@@ -13,12 +13,13 @@ from .best_estimate import best_estimate
 from .charts import styled
 from .quality import data_quality
 from .tariff import tariff
-from .technical import technical_reserves
+from .technical import recoverables, technical_reserves
 
 _SECTIONS = {
     "verdicts_section": overview.conclusions,
     "changes_section": overview.changes,
     "technical_section": technical_reserves,
+    "recoverables_section": recoverables,
     "mortality_section": experience.mortality,
     "lapse_section": experience.lapses,
     "finances_section": experience.finances,

@@ -56,6 +56,7 @@ def changes(closed: PublishedClose) -> Iterator[Block]:
     dates = [words.date(close["as_of"]) for close in closes] + [words("change")] * len(closes[1:])
     for title, names in [
         (words("to_book", currency=closed.currency), _RESERVES),
+        (words("asset"), ("recoverable",)),
         (words("beside"), _BESIDE * ("best_estimate" in bases)),
         (words("experience"), (*_counts(closes[0]), *_RATIOS)),
     ]:
@@ -92,6 +93,8 @@ def _as_booked(close: Row, closes: list[Row]) -> Row:
         if name in unbooked and each.get(name) is not None
     }
     total = {"net_premium_total": close["total_reserve"]} if basis == "net_premium" else {}
+    if any(each.get("recoverable") for each in closes):
+        other["recoverable"] = close.get("recoverable") or 0.0
     return close | dict.fromkeys(unbooked) | other | total
 
 

@@ -1,11 +1,11 @@
-"""The report's section on the best-estimate basis: what it books, and the bridge to it."""
+"""The report's sections on what the best-estimate basis books, and on reinsurance."""
 
 from collections.abc import Iterator
 
 from tarifa.publish.reports.booked import Booked, added, labels
 from tarifa.publish.reports.page import Absent, Block, Chart, Grid
 from tarifa.publish.reports.published_close import PublishedClose, Row
-from tarifa.publish.reports.wording import number
+from tarifa.publish.reports.wording import number, rate
 
 from .reserves import waterfall
 
@@ -23,15 +23,21 @@ def technical_reserves(closed: PublishedClose) -> Iterator[Block]:
     floor = words(f"floor_{closed.settings['booking']['floor']}")
     names = ("best_estimate", "risk_margin", "floor_added", "amount", "interest_effect")
     yield _grid(closed, "technical", rows, names, f"{floor} {words('technical_note')}")
-    cost = number(100 * closed.settings["booking"]["cost_of_capital"], 2)
-    yield _grid(
-        closed,
-        "margins",
-        [row for row in rows if row["reserve"] != "claims_payable"],
-        ("deviation", "capital_base", "duration", "risk_margin"),
-        words("margins_note", cost=cost),
-    )
+    cost = rate(closed.settings["booking"]["cost_of_capital"])
+    if risks := [row for row in rows if row["reserve"] != "claims_payable"]:
+        workings = ("deviation", "capital_base", "duration", "risk_margin")
+        yield _grid(closed, "margins", risks, workings, words("margins_note", cost=cost))
     yield _bridge(closed, booked.bridge)
+
+
+def recoverables(closed: PublishedClose) -> Iterator[Block]:
+    """On either basis."""
+    words = closed.words
+    if rows := [row for row in Booked(closed).recoverables if row["ceded"]]:
+        retained = (closed.history[-1]["total_reserve"] or 0.0) - (added(rows, "ceded") or 0.0)
+        note = words("recoverables_note", retained=number(retained))
+        note += f" {words('no_treaty')}" * any(not row["treaty"] for row in rows)
+        yield _grid(closed, "recoverables", rows, ("ceded", "for_default", "recoverable"), note)
 
 
 def _grid(
@@ -47,7 +53,7 @@ def _grid(
     totals = [number(added(rows, name)) * (name != "duration") for name in names]
     return Grid(
         words(title, currency=closed.currency),
-        words.names("line", "risk_group", "currency", *names),
+        words.names("line", "treaty" if "treaty" in rows[0] else "risk_group", "currency", *names),
         [*cells, [words("total"), "", "", *totals]],
         labels=3,
         has_total=True,
