@@ -15,8 +15,8 @@ from .wording import Words, number
 
 _PARTS = ("best_estimate", "risk_margin", "floor_added")
 _LABELS = ("reserve", "group", "currency")
-_WIDTHS = {"reserve": 40, "group": 30, "currency": 12, "remark": 30, "step": 62, "treaty": 36}
-_AMOUNT_WIDTH = 19
+_WIDTHS = {"reserve": 44, "group": 34, "currency": 12, "remark": 30, "step": 62, "treaty": 36}
+_AMOUNT_WIDTH = 22
 _STYLES: dict[str, dict[str, Any]] = {
     "plain": {},
     "subtotal": {"bold": True, "top": 1, "bg_color": "#eef2f6"},

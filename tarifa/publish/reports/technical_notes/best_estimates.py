@@ -83,13 +83,16 @@ class Projector:
         text += words("flows_no_fee") * bool(fee and not size)
         text += words("flows_units") * (plan.settings["kind"] == "unit_linked")
         mortality = basis["mortality"]
-        yield text + words(
+        text += words(
             "flows_basis",
             level=percent(mortality.value[0]),
             table=mortality.mortality_table,
             lapse=percent(basis["lapse"].value[0]),
             discount=percent(outlook.curves[plan.currency].rates[0], 2),
         )
+        if (select := basis["selection"].value) != (1.0,) * len(select):
+            text += words("flows_selection", factors=", ".join(map(percent, select)))
+        yield text + words("flows_improvement") * ("improvement" in basis)
         yield _grid(plan, results.yearly / outlook.exchange_rates[plan.currency])
 
     def _premium(self, plan: NotedPlan) -> float:
