@@ -3,6 +3,7 @@
 import json
 import shutil
 from datetime import date
+from types import SimpleNamespace
 
 import duckdb
 import numpy as np
@@ -12,12 +13,16 @@ import pytest
 from tarifa.errors import DataError
 from tarifa.publish.balances import booked_balances, booked_recoverables
 from tarifa.publish.catalog import TABLES
+from tarifa.publish.history import write_history
 from tarifa.publish.reports.published_close import PublishedClose
 from tarifa.publish.reports.report import overview, reserves, technical
 from tarifa.publish.reports.report.best_estimate import best_estimate
 from tarifa.publish.reports.report.document import write_report
 from tarifa.publish.reports.reserves_book import write_reserves_book
 from tarifa.publish.reports.technical_notes.document import write_technical_notes
+from tarifa.warehouse import audit
+from tarifa.warehouse.build import Build
+from tarifa.warehouse.folder import OutFolder
 from tarifa.warehouse.sql import connect, create_tables
 from tests.pages import Page
 from tests.releases.release import releases
@@ -278,3 +283,23 @@ def test_each_note_has_its_flows_its_whole_table_and_its_symbols(example):
         if cell != "\u2013"
     }
     assert shown == pytest.approx(dict(zip(rates.age, rates.qx, strict=True)))
+
+
+def test_the_history_gains_the_lines_of_released_closes(tmp_path):
+    out = OutFolder(releases()[0].unpack(tmp_path))
+    with PublishedClose.at(out.warehouse) as closed:
+        run, totals = closed.run, [row["total_reserve"] for row in closed.history]
+    build = Build.empty(connect(), TABLES)
+    build.company = SimpleNamespace(
+        name=run["company"], former_names=(), synthetic=run["synthetic"], as_of=NOW
+    )
+    build.append(audit.RUN, [run | {"as_of": NOW}])
+    write_history(build, out)
+    found = build.frame(
+        """select sum(amount) as amount, count(*) filter (currency = 'USD') as dollars,
+            count(*) filter (currency is null) as unplaced
+        from history.reserves group by as_of order by as_of"""
+    )
+    assert found.amount.tolist() == pytest.approx(totals, rel=1e-12)
+    assert found.dollars.all()
+    assert not found.unplaced.any()

@@ -12,7 +12,7 @@ from tarifa.publish.balances import booked_balances, booked_recoverables
 from .published_close import PublishedClose, Row, grouped
 from .wording import Words, catalogue
 
-KEY = ("reserve", "risk_group", "plan", "currency")
+KEY: tuple[str, ...] = ("reserve", "risk_group", "plan", "currency")
 HEADLINES = {
     "net_premium": {
         "mathematical": "booked_reserve",
@@ -104,7 +104,7 @@ class Booked:
         """
         if not self.previous:
             return []
-        before, names = self._before("history.reserves"), KEY[:]
+        before, names = self._before("history.reserves"), KEY
         if not before and self.previous["total_reserve"] is not None:
             columns, names = HEADLINES[basis_of(self.previous)], KEY[:1]
             totals = ({"reserve": r, "amount": self.previous.get(c)} for r, c in columns.items())

@@ -1,6 +1,7 @@
 """The report's first sections: the verdicts, what to book, and what changed."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from tarifa.publish.reports.assumption_formats import shown
 from tarifa.publish.reports.booked import HEADLINES, basis_of
@@ -104,7 +105,8 @@ def _counts(close: Row) -> tuple[str, ...]:
 
 
 def _figures(name: str, closes: list[Row], points: str) -> list[str]:
-    values, decimals = [close.get(name) for close in closes], _RATIOS.get(name)
+    values: list[Any] = [close.get(name) for close in closes]
+    decimals = _RATIOS.get(name)
     figures = [percent(value, decimals) if decimals else number(value) for value in values]
     if len(values) == 1 or None in values:
         return figures + [NOTHING] * len(values[1:])

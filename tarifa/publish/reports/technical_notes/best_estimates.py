@@ -180,7 +180,7 @@ def _cell(plan: NotedPlan, amounts: dict[str, float]) -> pd.DataFrame:
 
 
 def _grid(plan: NotedPlan, yearly: pd.DataFrame) -> Grid:
-    words, used = plan.words, yearly.loc[: yearly.any(axis=1)[::-1].idxmax()]
+    words, used = plan.words, yearly[yearly.any(axis=1)]
     names = [name for name in (*ITEMS, "funds") if used[name].any()]
     names += ["net_outgo", "present_value"]
     rows = [*zip(map(str, used.index), used[names].to_numpy(), strict=True)]
