@@ -247,6 +247,7 @@ def test_a_notes_flows_on_the_technical_basis_come_to_its_net_reserve(example, t
         connection.execute(
             """update assumptions.basis set value = (assumption in ('mortality', 'selection'))::int
             where basis = 'best_estimate' and assumption <> 'average_sum';
+            delete from assumptions.basis where assumption = 'commission';
             update adequacy.rates set discount_rate = p.interest
             from raw.plans as p where p.plan = rates.plan;
             update pricing.rates set tariff_premium = net_premium"""
