@@ -304,3 +304,22 @@ def test_the_history_gains_the_lines_of_released_closes(tmp_path):
     assert found.amount.tolist() == pytest.approx(totals, rel=1e-12)
     assert found.dollars.all()
     assert not found.unplaced.any()
+
+
+def test_plans_with_no_policies_have_flows_or_say_why_not(example, tmp_path):
+    warehouse = shutil.copy(example.out / "warehouse.duckdb", tmp_path)
+    with duckdb.connect(warehouse) as connection:
+        connection.execute(
+            """delete from adequacy.rates;
+            insert into raw.mortality_tables (mortality_table, age, qx, file)
+            values ('SHORT', 99, 0.5, 'short.csv');
+            update assumptions.basis set mortality_table = 'SHORT'
+            where plan = 'TEMP20' and assumption = 'mortality'"""
+        )
+    with PublishedClose.at(tmp_path / "warehouse.duckdb") as closed:
+        write_technical_notes(closed, tmp_path / "notes")
+    kept = example.out / "closes" / "2024-12-31" / "technical_notes"
+    for name in ("DOT20.html", "VARIABLE.html"):
+        assert Page(tmp_path / "notes" / name).text == Page(kept / name).text
+    assert "no policy of the plan in its currency" in Page(tmp_path / "notes" / "USD20.html").text
+    assert "The flows are not shown" in Page(tmp_path / "notes" / "TEMP20.html").text

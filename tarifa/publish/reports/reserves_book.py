@@ -163,6 +163,7 @@ def _write(book: Any, words: Words, heading: str, sheet: _Sheet) -> None:
     page.set_landscape()
     page.fit_to_pages(1, 0)
     texts = {name: book.add_format(style) for name, style in _STYLES.items()}
+    cells = {name: book.add_format(style | {"indent": 1}) for name, style in _STYLES.items()}
     money = {"num_format": "#,##0.00", "align": "right"}
     amounts = {name: book.add_format(style | money) for name, style in _STYLES.items()}
     widths = [_WIDTHS.get(name, _AMOUNT_WIDTH) for name in sheet.columns] or [60, 60]
@@ -182,7 +183,7 @@ def _write(book: Any, words: Words, heading: str, sheet: _Sheet) -> None:
     header = _Line([words(f"column_{name}") for name in sheet.columns], "header")
     for row, line in enumerate([header, *sheet.lines], start=top):
         for position, (name, cell) in enumerate(zip(sheet.columns, line.cells, strict=False)):
-            form = (texts if name in _WIDTHS else amounts)[line.style]
+            form = (cells if name in _WIDTHS else amounts)[line.style]
             if cell is None or cell == "":
                 page.write_blank(row, position, None, form)
             elif isinstance(cell, str):

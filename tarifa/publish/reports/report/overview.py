@@ -39,8 +39,6 @@ _MOVES = """
 def conclusions(closed: PublishedClose) -> Iterator[Block]:
     words, now = closed.words, closed.history[-1]
     yield Cards([*verdicts(now, words), data_verdict(now, words)])
-    if basis_of(now) == "best_estimate":
-        yield words("verdicts_on_net_premium")
     for stage in closed.rows("from audit.stages where status = 'skipped' order by position"):
         name, reason = words.term("stage", stage["stage"]), words.message(stage["skip_reason"])
         yield Absent(words("stage_skipped", stage=name, reason=reason))

@@ -18,7 +18,7 @@ from tarifa.pricing.tariff_on_sale import Tariffs
 from tarifa.publish.reports.page import Absent, Block, Formulas, Grid
 from tarifa.publish.reports.published_close import PublishedClose, Row, grouped
 from tarifa.publish.reports.wording import number, percent, rate
-from tarifa.settings import Company
+from tarifa.settings import Company, SettingError
 
 from .plan_facts import NotedPlan
 
@@ -75,7 +75,11 @@ class Projector:
         policies = 1000 / size if size else 0.0
         book = PlanBook(self._company(plan.code), plan.code, self._tables, Tariffs({plan.code: []}))
         amounts = {"sum_assured": 1000.0, "policies": policies, "premium": premium}
-        blocks = book.blocks(_cell(plan, amounts | {"fee": (fee or 0.0) * policies}), outlook)
+        try:
+            blocks = book.blocks(_cell(plan, amounts | {"fee": (fee or 0.0) * policies}), outlook)
+        except SettingError as fault:  # with no policies, nothing has tried this basis yet
+            yield Absent(words("no_flows", reason=words.message(str(fault).rstrip("."))))
+            return
         results = PlanResults(blocks, [floor_values(book, block) for block in blocks])
         text = words("flows_text", premium=number(premium, 4))
         if size and (fee or has_policy_costs(basis)):
