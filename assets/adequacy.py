@@ -14,6 +14,7 @@ from tarifa.adequacy.sufficiency import write_sufficiency
 from tarifa.assumptions import tables as assumptions
 from tarifa.load import inputs
 from tarifa.load import previous_valuation as previous
+from tarifa.load.previous_booking import PREVIOUS_BOOKING
 from tarifa.pricing import tables as pricing
 from tarifa.reserves import tables as reserves
 from tarifa.reserves.ibnr_tables import IBNR_PAYMENTS
@@ -69,6 +70,8 @@ changes = python_asset(
     [
         projection.RESERVE_ADEQUACY,
         previous.BEST_ESTIMATES,
+        booking.TECHNICAL_PLANS,
+        PREVIOUS_BOOKING,
         previous.BASIS,
         previous.RATES,
         previous.FLOWS,

@@ -69,6 +69,12 @@ class Policy:
         return next(iter(rows), None)
 
     @cached_property
+    def booked(self) -> Row | None:
+        """On the best-estimate basis."""
+        table = "reserves.technical_policies"
+        return next(iter(self._rows(table)), None) if self._columns(table) else None
+
+    @cached_property
     def is_first_release(self) -> bool:
         """Such a close projected by year, and did not keep what it projected from."""
         return "month" not in self._columns("adequacy.policies")

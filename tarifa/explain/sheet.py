@@ -15,6 +15,7 @@ from tarifa.publish.reports.published_close import PublishedClose, Row
 from tarifa.publish.reports.wording import Words, catalogue
 from tarifa.warehouse.sql import Connection
 
+from .booking import booked_lines
 from .policy import Policy
 from .reserve import Line, Reserve
 from .terms import Terms
@@ -66,6 +67,8 @@ class _Sheet:
             "reserve": self._reserve,
             "flows": self._flows,
         }
+        if policy.booked:
+            sections["booked"] = self._booked
         for number, (name, section) in enumerate(sections.items(), start=1):
             yield f"\n{number}. {words(f'section_{name}')}\n"
             yield from section()
@@ -198,6 +201,15 @@ class _Sheet:
             yield "\n" + _table(rows, [words(f"column_{name}") for name in (period, *names)])
         total = {"best_estimate": float(yearly["present_value"].sum(skipna=False))}
         yield "\n" + self._compared("adequacy.policies", total, row)
+
+    def _booked(self) -> Iterator[str]:
+        row, projected = self.policy.booked or {}, self.totals.get("best_estimate")
+        lines = booked_lines(self.policy, projected[0] if projected else None)
+        yield self.words("booked", group=row["risk_group"], currency=self.close.currency) + "\n"
+        yield from self._workings(lines)
+        found = {"technical reserve": lines[-1].value}
+        published = {"technical reserve": row["reserve"]}
+        yield "\n" + self._compared("reserves.technical_policies", found, published)
 
     def _why_unprojected(self) -> str:
         policy, words = self.policy, self.words

@@ -13,6 +13,7 @@ from tarifa.warehouse.ownership import is_same_company
 from tarifa.warehouse.sql import Connection, literal, records, scalar
 
 from . import context, inputs
+from .previous_booking import copy_previous_booking
 from .previous_valuation import copy_previous_valuation
 
 
@@ -22,6 +23,7 @@ def copy_from_earlier_closes(build: Build, out: OutFolder) -> None:
     for close in _own(company, reversed(out.closes_before(company.as_of))):
         basis = close.execute(f"select {columns} from assumptions.basis, {audit.RUN}")
         build.append(context.PREVIOUS_BASIS, basis.df())
+        copy_previous_booking(build, close)
         copy_previous_valuation(build, close)
         _warn_of_shrinkage(build, close)
     for close in _own(company, filter(Path.exists, [out.close(company.opening_date)])):

@@ -14,7 +14,7 @@ from tarifa.warehouse.build import Build
 from tarifa.warehouse.declarations import Table, declared_in
 from tarifa.warehouse.folder import OutFolder
 
-from . import context, inputs, previous_valuation
+from . import context, inputs, previous_booking, previous_valuation
 from .catalogue import SECTION, read_company
 from .claim_amounts import write_claim_amounts
 from .claims_triangle import add_claims_triangle
@@ -32,7 +32,7 @@ from .readers.storing import insert
 from .settings_rows import write_settings
 from .unused_plans import drop_unused_plans
 
-LOADED = list(declared_in(inputs, context, previous_valuation))
+LOADED = list(declared_in(inputs, context, previous_booking, previous_valuation))
 
 
 def load(

@@ -5,6 +5,7 @@ import shutil
 import duckdb
 
 from tarifa import dbt_project
+from tests.adequacy.test_booking import FAULTS as ON_THE_OTHER_BASIS
 
 FAULTS = {
     "every_policy_has_a_history": "delete from studies.policy_history where policy_id like '%07'",
@@ -45,7 +46,7 @@ def test_every_dbt_test_fails_on_a_bad_row(example, tmp_path):
     work = example.out / ".tarifa"
     compiled = {path.stem: path for path in (work / "dbt/target/compiled").rglob("*.sql")}
     names = example.frame("from audit.checks where tool = 'dbt'").name
-    assert set(names) == set(FAULTS)
+    assert set(names) == {*FAULTS, *ON_THE_OTHER_BASIS}
     with duckdb.connect(shutil.copy(work / "build.duckdb", tmp_path)) as connection:
         for name, fault in FAULTS.items():
             connection.execute(f"begin; {fault}")

@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from tests.harness import close
+from tests.harness import close, write_company
 
 DATA = Path(os.environ.get("TARIFA_INSURER_DATA", ""))
 pytestmark = [
@@ -20,13 +20,28 @@ pytestmark = [
 BASIC = "(from reserves.policies where counts_as = 'policy')"
 
 
-@pytest.fixture(scope="module")
-def closed(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("insurer")
+BOOKING = """
+[booking]
+basis = "best_estimate"
+solvency_capital = 12_000_000
+
+[adequacy]
+discount = "synthetic"
+discount_by_currency = { UDI = 0.04, USD = 0.042 }
+"""
+
+
+def company_in(folder):
     shutil.copytree(DATA / "exports", folder / "company", copy_function=shutil.copyfile)
     (folder / "company").chmod(0o755)
     shutil.copy(Path(__file__).with_name("company.toml"), folder / "company")
-    return close(folder / "company", folder / "out")
+    return folder / "company"
+
+
+@pytest.fixture(scope="module")
+def closed(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("insurer")
+    return close(company_in(folder), folder / "out")
 
 
 @pytest.mark.parametrize(
@@ -94,3 +109,21 @@ def test_only_plans_on_sale_are_priced_under_their_own_codes(closed):
     catalogue = pd.read_excel(DATA / "exports" / "CATALOGO_PLANES.xlsx", header=3)
     on_sale = catalogue["Clave plan"][catalogue["En venta"] == "SI"]
     assert set(closed.frame("from pricing.rates").plan) == set(on_sale)
+
+
+def test_it_closes_on_the_best_estimate_basis_with_a_synthetic_curve(closed, tmp_path):
+    company = company_in(tmp_path)
+    text = (company / "company.toml").read_text()
+    text = text.replace("loss_ratio =", "loaded_loss_ratio = 0.9, loss_ratio =") + BOOKING
+    write_company(company, text, curves__synthetic="term,rate\n1,0.075\n10,0.088\n30,0.093\n")
+    booked = close(company, tmp_path / "out")
+    rows = booked.frame("from reserves.technical")
+    assert set(rows.line) == {"unexpired_risk", "ibnr", "claims_payable"}
+    assert rows.capital_base.sum() == pytest.approx(12_000_000)
+    assert rows.reserve[rows.line == "claims_payable"].sum() == 1_883_000
+    assert booked.value("select count(*) from reserves.technical_policies") == 1397 + 1077 + 600
+    total = "select sum(amount) from reserves.summary"
+    assert booked.value(total) == pytest.approx(rows.reserve.sum())
+    assert booked.value("select net_premium_total from history.closes") == pytest.approx(
+        closed.value(total)
+    )

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from tarifa.adequacy.booking import changes as booking
 from tarifa.assumptions.basis_rows import bases_from
 from tarifa.load import previous_valuation as previous
 from tarifa.plans.basis import Basis, missing
@@ -28,8 +29,8 @@ STEPS = (
         "new_business",
     ),
     *("mortality", "lapse", "expenses", "curve", "currency", "funds", "overdue_premiums"),
-    *("unexplained", "closing"),
 )
+_LAST = ("unexplained", "closing")
 _GROUPS = {
     "mortality": ("mortality", "selection", "improvement"),
     "lapse": ("lapse", "paid_up_lapse"),
@@ -56,6 +57,9 @@ def write_changes(build: Build) -> None:
         today, bases = Today.read(build), bases_from(build.connection, str(previous.BASIS))
         cells = dict(iter(build.frame(f"from {PROJECTION_CELLS} order by all").groupby("plan")))
         rates = dict(iter(build.frame(f"from {previous.RATES} order by all").groupby("plan")))
+        is_booked = build.company.booking.is_best_estimate
+        booked = booking.booked_changes(build) if is_booked else {}
+        order = (*STEPS, *booking.STEPS * is_booked, *_LAST)
         rows: list[dict[str, Any]] = []
         for code in sorted(then.keys() | now.keys()):
             old, new = then.get(code, _NONE), now.get(code, _NONE)
@@ -75,9 +79,11 @@ def write_changes(build: Build) -> None:
                 steps["corrections"] = -projected
             steps["unexplained"] = new["best_estimate"] - old["best_estimate"] - sum(steps.values())
             steps |= {"opening": old["best_estimate"], "closing": new["best_estimate"]}
+            for step, amount in booked.get(code, {}).items():
+                steps[step] = steps.get(step, 0.0) + amount
             rows += [
                 {"plan": code, "position": position, "step": step, "amount": steps.get(step, 0.0)}
-                for position, step in enumerate(STEPS, start=1)
+                for position, step in enumerate(order, start=1)
             ]
         build.append(CHANGES, rows)
 

@@ -192,7 +192,8 @@ CHANGES = Table(
     "adequacy",
     "changes",
     "adequacy",
-    "The analysis of change: from the previous close's best estimate to this one's.",
+    "The analysis of change: from the previous close's best estimate to this one's. On the "
+    "best-estimate basis, from one long-term reserve to the other.",
     ("plan", "position"),
     (
         PLAN,
