@@ -1,6 +1,6 @@
 """Every table of a close, gathered from the stages that declare them."""
 
-from tarifa.adequacy import expected_flows_tables
+from tarifa.adequacy import back_test_tables, expected_flows_tables
 from tarifa.adequacy import tables as adequacy
 from tarifa.adequacy.booking import tables as booking
 from tarifa.adequacy.gross_premium import tables as gross_premium
@@ -33,6 +33,7 @@ TABLES: tuple[Table, ...] = declared_in(
     gross_premium,
     booking,
     expected_flows_tables,
+    back_test_tables,
     audit,
     file_tables,
     quality,
