@@ -1,6 +1,8 @@
 """Stage 7."""
 
 from tarifa.adequacy import tables as adequacy
+from tarifa.adequacy.back_test import write_yearly_back_test
+from tarifa.adequacy.back_test_tables import BACK_TEST
 from tarifa.adequacy.booking import tables as booking
 from tarifa.adequacy.booking.step import write_booking_inputs
 from tarifa.adequacy.earnings import write_earnings
@@ -10,6 +12,8 @@ from tarifa.adequacy.gross_premium import tables as projection
 from tarifa.adequacy.gross_premium.changes import write_changes
 from tarifa.adequacy.gross_premium.step import unreconciled_plans, write_gross_premium_valuation
 from tarifa.adequacy.premiums import write_premium_adequacy
+from tarifa.adequacy.risk_premiums import write_risk_premiums
+from tarifa.adequacy.risk_premiums_tables import RISK_PREMIUMS
 from tarifa.adequacy.sufficiency import write_sufficiency
 from tarifa.assumptions import tables as assumptions
 from tarifa.load import inputs
@@ -17,7 +21,8 @@ from tarifa.load import previous_valuation as previous
 from tarifa.load.previous_booking import PREVIOUS_BOOKING
 from tarifa.pricing import tables as pricing
 from tarifa.reserves import tables as reserves
-from tarifa.reserves.ibnr_tables import IBNR_PAYMENTS
+from tarifa.reserves.factor_tables import FACTORS
+from tarifa.reserves.ibnr_tables import IBNR, IBNR_PAYMENTS
 from tarifa.studies import tables as studies
 
 from .factories import python_asset, python_check
@@ -26,6 +31,12 @@ sufficiency = python_asset(
     write_sufficiency,
     [adequacy.SUFFICIENCY, adequacy.SUFFICIENCY_RESERVES],
     [adequacy.CLAIM_CELLS, adequacy.IN_FORCE_CELLS, studies.PRICE_LEVELS],
+)
+
+risk_premiums = python_asset(
+    write_risk_premiums,
+    [RISK_PREMIUMS],
+    [studies.CELLS, studies.EXIT_CAUSES, studies.COMPLETION_DAYS, FACTORS, inputs.CLAIM_AMOUNTS],
 )
 
 premiums = python_asset(
@@ -82,6 +93,12 @@ expected_flows = python_asset(
     write_expected_flows,
     [EXPECTED_FLOWS],
     [ACTUAL_FLOWS, projection.CHANGES, previous.BEST_ESTIMATES, previous.FLOWS],
+)
+
+back_test = python_asset(
+    write_yearly_back_test,
+    [BACK_TEST],
+    [EXPECTED_FLOWS, previous.EXPECTED_FLOWS, previous.YEAR_END_IBNR, IBNR, studies.CELLS, FACTORS],
 )
 
 earnings = python_asset(

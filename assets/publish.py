@@ -20,7 +20,7 @@ WAREHOUSE = dg.AssetKey("warehouse")
 
 _TESTS = {
     "reserves": "a plan's reserves fail the gross premium valuation",
-    "sufficiency": "a sufficiency factor is above 1",
+    "sufficiency": "claims exceed the risk premiums earned by more than chance explains",
     "premiums": "a rate on sale misses its profit target",
     "tariff": "a new rate fails a check that its plan does not accept",
 }

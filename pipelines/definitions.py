@@ -46,11 +46,13 @@ def definitions(
         reserves.funds,
         reserves.ibnr,
         adequacy.sufficiency,
+        adequacy.risk_premiums,
         adequacy.premiums,
         adequacy.gross_premium,
         adequacy.booking_inputs,
         adequacy.changes,
         adequacy.expected_flows,
+        adequacy.back_test,
         adequacy.earnings,
     ]
     close = Close(company=str(folder), out=str(out.root), engine=engine, memory_limit=memory_limit)

@@ -24,7 +24,9 @@ _TOLERATED_CORRECTION = 0.001
 """As a share of a plan's best estimate, or of a year's flows where that is more."""
 _EXITS = ("claims", "surrenders")
 _BENEFITS = (*_EXITS, "survival_payments")
-_FOLLOWED = ("premiums", *_BENEFITS)
+FOLLOWED = ("premiums", *_BENEFITS)
+HAS_EXITS = f"""select exists (from {inputs.MOVEMENTS}) or exists (from {inputs.EXTRACTS})
+    or exists (from {inputs.POLICIES} where exit_date is not null)"""
 
 NOTES = {
     "not_by_policy": "the files do not give it by policy, and the accounts include new business",
@@ -104,11 +106,9 @@ def _actuals(company: Company, cells: Iterable[Row]) -> dict[str, dict[str, floa
 def _gaps_in_the_files(build: Build, since: date) -> set[str]:
     """Those of `NOTES` that hold for the company as a whole."""
     starts_later = f"select observed_from > ?::date + 1 from {context.SETTINGS}"
-    has_exits = f"""select exists (from {inputs.MOVEMENTS}) or exists (from {inputs.EXTRACTS})
-        or exists (from {inputs.POLICIES} where exit_date is not null)"""
     rider_claims = f"select count(*) from {inputs.CLAIM_AMOUNTS} where policy_id is not null"
     found = {
-        "unobserved": build.scalar(starts_later, since) or not build.scalar(has_exits),
+        "unobserved": build.scalar(starts_later, since) or not build.scalar(HAS_EXITS),
         "no_register": not build.scalar(f"{rider_claims} and not is_death and amount <> 0"),
         "before_opening": since < build.company.opening_date,
     }
@@ -119,7 +119,7 @@ def _why_unknown(
     item: str, plan: Plan | None, actuals: Mapping[str, float], causes: set[str]
 ) -> str | None:
     """The first of `NOTES` that keeps the files from giving this actual."""
-    if item not in _FOLLOWED:
+    if item not in FOLLOWED:
         return "not_by_policy"
     if plan is None or "in_force" not in actuals:
         return "gone"

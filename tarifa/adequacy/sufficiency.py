@@ -44,7 +44,7 @@ def _adjusted(build: Build) -> Iterator[dict[str, Any]]:
         row["plan_group"]: row["factor"]
         for row in build.records(f"from {SUFFICIENCY} where chosen")
     }
-    groups = {code: "+".join(codes) for codes in _like_plans(company) for code in codes}
+    groups = {code: "+".join(codes) for codes in like_plans(company) for code in codes}
     scope, untested = company.adequacy.sufficiency_applies_to, []
     held = (
         f"select plan, total(booked_reserve) from {adequacy.IN_FORCE_CELLS} group by 1 order by 1"
@@ -89,7 +89,7 @@ def _write_factors(build: Build) -> None:
     _warn_of_loose_claims(build, years)
 
     left_out = defaultdict(list)
-    for codes in _like_plans(build.company):
+    for codes in like_plans(build.company):
         try:
             found = _sufficiency(build, codes, {year: known[year] for year in years})
         except actuarial.ActuarialError as error:
@@ -106,7 +106,7 @@ def _write_factors(build: Build) -> None:
         build.warn(SUFFICIENCY, f"{reason}.")
 
 
-def _like_plans(company: Company) -> list[list[str]]:
+def like_plans(company: Company) -> list[list[str]]:
     groups = defaultdict(list)
     for code, plan in sorted(company.plans.items()):
         if plan.pays_on_death:

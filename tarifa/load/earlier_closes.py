@@ -14,7 +14,7 @@ from tarifa.warehouse.sql import Connection, literal, records, scalar
 
 from . import context, inputs
 from .previous_booking import copy_previous_booking
-from .previous_valuation import copy_previous_valuation
+from .previous_valuation import copy_expectations, copy_previous_valuation
 
 
 def copy_from_earlier_closes(build: Build, out: OutFolder) -> None:
@@ -26,6 +26,9 @@ def copy_from_earlier_closes(build: Build, out: OutFolder) -> None:
         copy_previous_booking(build, close)
         copy_previous_valuation(build, close)
         _warn_of_shrinkage(build, close)
+    for path in out.closes_before(company.as_of):
+        for close in _own(company, [path]):
+            copy_expectations(build, close)
     for close in _own(company, filter(Path.exists, [out.close(company.opening_date)])):
         _copy_closing(build, close, out)
 

@@ -1,10 +1,12 @@
-"""The best estimate of the company's last close before this one, and what it rested on."""
+"""What earlier closes expected: the last one's best estimate, and each one's back-tests."""
 
 from tarifa.warehouse import audit
 from tarifa.warehouse.build import Build
 from tarifa.warehouse.columns import AS_OF, CURRENCY, MORTALITY_TABLE, PLAN
 from tarifa.warehouse.declarations import Column, Table, number
 from tarifa.warehouse.sql import Connection, scalar
+
+from .inputs import ORIGIN, TRIANGLE
 
 
 def _copy(name: str, source: str, *columns: Column) -> Table:
@@ -56,6 +58,30 @@ FLOWS = _copy(
         "expenses",
     ),
 )
+EXPECTED_FLOWS = Table(
+    "raw",
+    "earlier_expected_flows",
+    "load",
+    "Each earlier close's adequacy.expected_flows.",
+    (),
+    (
+        AS_OF,
+        Column("since", "DATE", "The date of the close before it."),
+        PLAN,
+        Column("item", "VARCHAR", "Such as premiums or claims."),
+        *_numbers("expected", "actual"),
+    ),
+    published=False,
+)
+YEAR_END_IBNR = Table(
+    "raw",
+    "earlier_ibnr",
+    "load",
+    "The booked rows of reserves.ibnr, of each earlier close at 31 December.",
+    (),
+    (AS_OF, TRIANGLE, ORIGIN, *_numbers("latest", "ibnr")),
+    published=False,
+)
 _SOURCES = {
     BEST_ESTIMATES: f"adequacy.reserves, {audit.RUN} where scenario = 'base'",
     BASIS: "assumptions.basis where basis = 'best_estimate'",
@@ -66,7 +92,25 @@ _SOURCES = {
 
 def copy_previous_valuation(build: Build, close: Connection) -> None:
     """A close that was projected in yearly steps has no rates, and gives nothing."""
-    if scalar(close, "select count(*) from audit.tables where table_name = 'adequacy.rates'"):
+    if _has(close, "adequacy.rates"):
         for table, source in _SOURCES.items():
-            rows = close.execute(f"select {', '.join(table.column_names)} from {source}")
-            build.append(table, rows.to_arrow_table())
+            _append(build, table, close, source)
+
+
+def copy_expectations(build: Build, close: Connection) -> None:
+    """For the yearly back-test. Amounts in another currency cannot be added to today's."""
+    if scalar(close, f"select currency from {audit.RUN}") != build.company.currency:
+        return
+    if _has(close, "adequacy.expected_flows"):
+        _append(build, EXPECTED_FLOWS, close, f"adequacy.expected_flows, {audit.RUN}")
+    year_end = "booked and month(as_of) = 12 and day(as_of) = 31"
+    _append(build, YEAR_END_IBNR, close, f"reserves.ibnr, {audit.RUN} where {year_end}")
+
+
+def _has(close: Connection, name: str) -> bool:
+    return bool(scalar(close, f"select count(*) from {audit.TABLES} where table_name = ?", name))
+
+
+def _append(build: Build, table: Table, close: Connection, source: str) -> None:
+    rows = close.execute(f"select {', '.join(table.column_names)} from {source}")
+    build.append(table, rows.to_arrow_table())

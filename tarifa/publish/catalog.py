@@ -1,6 +1,6 @@
 """Every table of a close, gathered from the stages that declare them."""
 
-from tarifa.adequacy import back_test_tables, expected_flows_tables
+from tarifa.adequacy import back_test_tables, expected_flows_tables, risk_premiums_tables
 from tarifa.adequacy import tables as adequacy
 from tarifa.adequacy.booking import tables as booking
 from tarifa.adequacy.gross_premium import tables as gross_premium
@@ -34,6 +34,7 @@ TABLES: tuple[Table, ...] = declared_in(
     booking,
     expected_flows_tables,
     back_test_tables,
+    risk_premiums_tables,
     audit,
     file_tables,
     quality,

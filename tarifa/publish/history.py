@@ -5,6 +5,7 @@ from typing import Any
 from tarifa.adequacy import tables as adequacy
 from tarifa.adequacy.booking.tables import TECHNICAL
 from tarifa.adequacy.gross_premium.tables import RESERVE_ADEQUACY
+from tarifa.adequacy.risk_premiums_tables import RISK_PREMIUMS
 from tarifa.assumptions import tables as assumptions
 from tarifa.pricing import tables as pricing
 from tarifa.quality.tables import INPUTS
@@ -56,6 +57,12 @@ _BY_TABLE = {
         total(risk_margin) as booked_margin, total(floor_added) as floor_added,
         bool_or(margin_is_estimate) as margin_is_estimate""",
     adequacy.SUFFICIENCY: "max(factor) filter (chosen) as sufficiency_factor",
+    RISK_PREMIUMS: """case when not bool_and(sufficient) then false
+            else bool_and(sufficient) filter (plan_group is null) end as risk_premiums_sufficient,
+        max(ratio) filter (plan_group is null) as claims_to_risk_premiums,
+        count(plan_group) filter (sufficient is not null) as groups_tested,
+        count(plan_group) filter (not sufficient) as groups_insufficient,
+        count(plan_group) filter (sufficient is null) as groups_untested""",
     adequacy.PREMIUM_ADEQUACY: """count(*) as rates_tested,
         count(*) filter (not adequate) as rates_inadequate""",
     RESERVE_ADEQUACY: """total(if(scenario = 'base', deficiency, null)) as deficiency,

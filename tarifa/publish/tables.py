@@ -67,6 +67,11 @@ CLOSES = Table(
         number("booked_margin", "On that basis, the risk margin of all lines."),
         number("floor_added", "On that basis, what the floors add."),
         Column("margin_is_estimate", "BOOLEAN", "Whether tarifa's own shocks gave its capital."),
+        Column("risk_premiums_sufficient", "BOOLEAN", "The verdict of adequacy.risk_premiums."),
+        number("claims_to_risk_premiums", "Its ratio for all the groups tested together."),
+        Column("groups_tested", "BIGINT", "Groups of plans whose risk premiums were tested."),
+        Column("groups_insufficient", "BIGINT", "Those that fail."),
+        Column("groups_untested", "BIGINT", "Groups that the files give no test for."),
     ),
 )
 

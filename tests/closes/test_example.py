@@ -135,6 +135,7 @@ def test_the_new_tariff_passes_every_check_with_none_accepted(example):
     verdicts = example.frame("from audit.verdicts").set_index("test")
     assert set(verdicts.index) == {"data", "reserves", "sufficiency", "premiums", "tariff"}
     assert verdicts.passed["tariff"]
+    assert verdicts.passed["sufficiency"]
     assert verdicts.text["tariff"].removeprefix("New tariff ") in example.stdout
 
 

@@ -38,7 +38,7 @@ def test_the_report_opens_with_the_verdicts_and_the_changes(example, folder):
     parts = [
         "Synthetic data",
         "Reserves Adequate",
-        "NOT sufficient",
+        "Risk premiums Sufficient",
         "Large moves",
         "Mortality The",
     ]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from .wording import Words, number
+from .wording import Words, number, percent
 
 
 class Verdict(NamedTuple):
@@ -30,9 +30,13 @@ def verdicts(headlines: dict[str, Any], words: Words) -> Iterator[Verdict]:
         detail += words("reserves_untested", count=valued - tested) * (tested < valued)
         outcome = "failed" if short else "passed" if tested == valued else "partial"
         yield verdict("reserves", outcome, detail)
-    if (factor := headlines["sufficiency_factor"]) is not None:
-        detail = words("sufficiency_detail", factor=number(factor, 3))
-        yield verdict("sufficiency", "passed" if factor == 1 else "failed", detail)
+    # An earlier version's close has no such test, and its factor is no verdict.
+    if (sufficient := headlines.get("risk_premiums_sufficient")) is not None:
+        ratio, untested = headlines["claims_to_risk_premiums"], headlines["groups_untested"]
+        counts = {"failing": headlines["groups_insufficient"], "tested": headlines["groups_tested"]}
+        detail = words("sufficiency_detail", ratio=percent(ratio, 0), **counts)
+        detail += words("sufficiency_untested", count=untested) * bool(untested)
+        yield verdict("sufficiency", "passed" if sufficient else "failed", detail)
     if tested := headlines["rates_tested"]:
         missed = headlines["rates_inadequate"]
         detail = words("premiums_detail", missed=missed, tested=tested)
