@@ -18,6 +18,8 @@ from tests.harness import FLAT, HEAD, loaded, modelled, run_models, warnings
 
 TERM = 'kind = "term"\nterm = 10\ntable = "FLAT"\ninterest = 0.04\nages = [30, 30]'
 SETTINGS = f"""{HEAD}
+[files.policies.columns]
+extra_mortality = "extra_mortality"
 [study]
 years = 2
 exclude = [[2023-01-01, 2023-12-31]]
@@ -101,6 +103,15 @@ def test_an_insufficient_group_does_not_hide_behind_the_others(book):
         "Risk premiums NOT sufficient: claims are 80% of them, and exceed them beyond chance in "
         "1 of 4 groups; 1 more could not be tested"
     )
+
+
+def test_groups_that_each_pass_can_fail_together(book):
+    each_high = """update staging.exposure_cells set death_amount = death_amount
+        * case plan when 'HEAVY' then 0.6 when 'LIGHT' then 2.7 else 6 end"""
+    rows, verdict, _ = judged(book, each_high)
+    assert rows.index[rows.sufficient.eq(False).fillna(False)].tolist() == ["all"]
+    assert not verdict.passed
+    assert "beyond chance for the 4 groups taken together" in verdict.detail
 
 
 def test_a_sound_company_passes(book):

@@ -34,7 +34,8 @@ def verdicts(headlines: dict[str, Any], words: Words) -> Iterator[Verdict]:
     if (sufficient := headlines.get("risk_premiums_sufficient")) is not None:
         ratio, untested = headlines["claims_to_risk_premiums"], headlines["groups_untested"]
         counts = {"failing": headlines["groups_insufficient"], "tested": headlines["groups_tested"]}
-        detail = words("sufficiency_detail", ratio=percent(ratio, 0), **counts)
+        form = "detail" if sufficient or counts["failing"] else "together"
+        detail = words(f"sufficiency_{form}", ratio=percent(ratio, 0), **counts)
         detail += words("sufficiency_untested", count=untested) * bool(untested)
         yield verdict("sufficiency", "passed" if sufficient else "failed", detail)
     if tested := headlines["rates_tested"]:
