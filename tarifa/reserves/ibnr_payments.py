@@ -34,4 +34,5 @@ def pattern(to_ultimate: Floats) -> Floats:
     """The share of an origin's claims that falls in each period, and then in the tail."""
     known = np.divide(1, to_ultimate, out=np.ones(to_ultimate.size), where=to_ultimate > 0)
     steps: Floats = np.maximum(np.diff(known, prepend=0.0, append=1.0), 0.0)
-    return steps / steps.sum()
+    steps /= steps.sum()
+    return steps

@@ -68,6 +68,7 @@ def test_the_summary_says_what_is_booked_and_what_is_not(closes):
     assert f"Total to book      {booked:,.0f} MXN" in result.stdout
     assert f"Net premium basis  {other:,.0f} MXN, not booked" in result.stdout
     assert "Policy reserves" not in result.stdout
+    assert "adequate: they hold the best estimate and a margin" in result.stdout
 
 
 @pytest.mark.parametrize("policy", ["A", "B", "C"])

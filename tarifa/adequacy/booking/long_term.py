@@ -76,5 +76,6 @@ def _duration(block: Block) -> Floats:
     discount, cohort = block.discount[::24], block.cohort[:, None]
     dates = month[:, None] + 12 * np.arange(discount.size)
     in_force = flows.after[cohort, np.minimum(dates, flows.after.shape[1] - 1)]
-    found: Floats = (in_force * (dates < flows.cohorts.last_month[cohort])) @ discount
-    return found / in_force[:, 0]
+    persisting = in_force * (dates < flows.cohorts.last_month[cohort]) / in_force[:, :1]
+    found: Floats = persisting @ discount
+    return found

@@ -29,6 +29,9 @@ def verdicts(headlines: dict[str, Any], words: Words) -> Iterator[Verdict]:
         detail = words("reserves_detail", short=short, valued=valued)
         detail += words("reserves_untested", count=valued - tested) * (tested < valued)
         outcome = "failed" if short else "passed" if tested == valued else "partial"
+        # A deficiency is one of the net premium reserves, which such a close does not book.
+        if headlines.get("booking_basis") == "best_estimate":
+            outcome, detail = "passed", words("reserves_booked", short=short, valued=valued)
         yield verdict("reserves", outcome, detail)
     # An earlier version's close has no such test, and its factor is no verdict.
     if (sufficient := headlines.get("risk_premiums_sufficient")) is not None:
