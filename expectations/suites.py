@@ -1,9 +1,10 @@
 """The suite of each input table."""
 
 from tarifa.load import inputs
+from tarifa.load.payable_tables import BENEFITS_DUE
 from tarifa.warehouse.declarations import Table
 
-from . import book, series, triangles
+from . import book, payables, series, triangles
 from .rules import Rule, declared_rules
 
 SUITES: dict[Table, tuple[Rule, ...]] = {
@@ -13,6 +14,7 @@ SUITES: dict[Table, tuple[Rule, ...]] = {
         (inputs.EXTRACTS, book.EXTRACT_RULES),
         (inputs.MOVEMENTS, book.MOVEMENT_RULES),
         (inputs.CLAIMS, book.CLAIM_RULES),
+        (BENEFITS_DUE, payables.PAYABLE_RULES),
         (inputs.TRIANGLES, triangles.TRIANGLE_RULES),
         (inputs.EXPENSES, series.EXPENSE_LEDGER_RULES),
         (inputs.INVESTMENTS, series.INVESTMENT_RULES),

@@ -20,6 +20,7 @@ KINDS = (
     "extracts",
     "movements",
     "claims",
+    "payables",
     "expenses",
     "investments",
     "accounts",

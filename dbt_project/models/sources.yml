@@ -11,6 +11,7 @@ sources:
       - name: investments
       - name: mortality_tables
       - name: movements
+      - name: payables
       - name: periods
       - name: plans
       - name: policies

@@ -57,6 +57,7 @@ from ._reserves import (
     with_refund,
 )
 from ._shapes import Arithmetic, Geometric, Level, Loan, Shape, Stepped
+from ._smith_wilson import SmithWilson, smith_wilson
 from ._sufficiency import Sufficiency, SufficiencyChoice, sufficiency
 from ._tables import MortalityTable
 
@@ -91,6 +92,7 @@ __all__ = [
     "ReserveMethod",
     "Reserves",
     "Shape",
+    "SmithWilson",
     "Stepped",
     "Sufficiency",
     "SufficiencyChoice",
@@ -129,6 +131,7 @@ __all__ = [
     "risk_margin",
     "scaled_surrender",
     "selection_factors",
+    "smith_wilson",
     "sufficiency",
     "surrender_within_asset_share",
     "surrender_within_premiums",

@@ -54,6 +54,7 @@ _AMOUNTS = f"""
         from rates group by currency
     )
     select policy_id, claim_id, occurred, reported, is_death, plan, age, file, line, position,
+        coalesce(c.currency, (select currency from {SETTINGS})) as currency,
         if(status = 'rejected', 0, whole * coalesce(r.value, first_rate, 1)) as amount,
         if(status = 'rejected' or reported > (select as_of from {SETTINGS}), 0 * owed, owed)
             * coalesce(last_rate, 1) as payable

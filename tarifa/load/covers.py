@@ -10,6 +10,7 @@ from tarifa.warehouse.build import Build
 from .context import PLANS
 from .file_tables import FILES
 from .inputs import CLAIMS, EXTRACTS, MOVEMENTS, POLICIES
+from .payable_tables import BENEFITS_DUE
 
 COVERS = f"""(
     select policy_id, policy_number, certificate from {POLICIES}
@@ -31,8 +32,8 @@ def complete_covers(build: Build) -> None:
 
 
 def _find_certificates(build: Build) -> None:
-    """A movement or claim need not name the certificate of a policy that has only one."""
-    for table in (MOVEMENTS, CLAIMS):
+    """A movement, claim or payable need not name the certificate of a policy that has only one."""
+    for table in (MOVEMENTS, CLAIMS, BENEFITS_DUE):
         if build.count(table):
             number = f"coalesce({table.name}.policy_number, {table.name}.policy_id)"
             build.connection.execute(

@@ -68,7 +68,7 @@ _amount = partial(Column, on_request=True, money=True, minimum=0)
 POLICY_NUMBER = Column(
     "policy_number", "VARCHAR", "The file's own, without certificate or cover.", derived=True
 )
-_COVER = (
+COVER = (
     POLICY_NUMBER,
     _optional("certificate", "VARCHAR", "The insured's, within the policy.", hints=r"\bcertifi"),
     _optional("cover", "VARCHAR", "basic, or a rider's code.", hints=r"\b(cobertura|cover|rider)"),
@@ -148,7 +148,7 @@ POLICIES = Table(
         Column("exit_date", "DATE", "The date of the exit named by the status."),
         *DIMENSIONS,
         *SOURCE,
-        *_COVER,
+        *COVER,
         *_OWN_TERMS,
         *_POLICY_ONLY,
         POSITION,
@@ -188,7 +188,7 @@ MOVEMENTS = Table(
         *_POLICY_TERMS,
         Column("expiry_date", "DATE", "On a change to extended term, the day that cover ends."),
         *SOURCE,
-        *_COVER,
+        *COVER,
         *_OWN_TERMS,
         POSITION,
     ),
@@ -215,7 +215,7 @@ CLAIMS = Table(
         PLAN,
         replace(AGE, description="Attained age at the claim."),
         *SOURCE,
-        *_COVER,
+        *COVER,
         _optional("claim_id", "VARCHAR", "What the rows of one claim share."),
         _optional(
             "currency",
@@ -264,6 +264,7 @@ CLAIM_AMOUNTS = Table(
         replace(AGE, description="Attained age at the claim."),
         *SOURCE,
         POSITION,
+        Column("currency", "VARCHAR", "That in which it is owed."),
     ),
 )
 
@@ -468,12 +469,14 @@ CURVES = Table(
     "raw",
     "curves",
     "load",
-    "Yield curves.",
+    "Each yield curve, as chosen for the valuation date.",
     ("curve", "term"),
     (
         Column("curve", "VARCHAR", "The curve's name."),
         Column("term", "DOUBLE", "In years.", required=True, minimum=0, maximum=150),
         Column("rate", "DOUBLE", "The yearly spot rate, as a fraction.", True, -0.2, 0.99),
         *SOURCE,
+        Column("date", "DATE", "The day of its rates; empty if nothing gives one."),
+        Column("currency", "VARCHAR", "What its labels say: a currency, nominal, or nothing."),
     ),
 )

@@ -14,25 +14,26 @@ from tarifa.warehouse.build import Build
 from tarifa.warehouse.declarations import Table, declared_in
 from tarifa.warehouse.folder import OutFolder
 
-from . import context, inputs, previous_booking, previous_valuation
+from . import context, inputs, payable_tables, previous_booking, previous_valuation
 from .catalogue import SECTION, read_company
 from .claim_amounts import write_claim_amounts
 from .claims_triangle import add_claims_triangle
 from .covers import complete_covers
+from .discount_curves import check_discount_curves
 from .earlier_closes import copy_from_earlier_closes
 from .extract_dates import check_extract_dates, is_later
 from .file_tables import FILES, SKIPPED_ROWS
 from .ledgers import roll_up_ledgers
 from .missing_inputs import no_valuation
 from .readers import KINDS
-from .readers.folder import Snapshot, snapshot, sources, tabular
+from .readers.folder import Snapshot, declared_paths, snapshot, sources, tabular
 from .readers.kinds.registry import Kind, kinds_with
 from .readers.source import Reading, Source
 from .readers.storing import insert
 from .settings_rows import write_settings
 from .unused_plans import drop_unused_plans
 
-LOADED = list(declared_in(inputs, context, previous_booking, previous_valuation))
+LOADED = list(declared_in(inputs, payable_tables, context, previous_booking, previous_valuation))
 
 
 def load(
@@ -50,6 +51,7 @@ def load(
         drop_unused_plans(build, settings.written)
         roll_up_ledgers(build)
         _check_names(build)
+        check_discount_curves(build)
         complete_covers(build)
         derive_from_rows(build)
         if out is not None:
@@ -107,7 +109,8 @@ def _read_files(build: Build, folder: Path, catalogue: tuple[Source, Reading] | 
             )
             hint = "give its `path`" if name.partition("/")[0] == "extracts" else hint
             raise SettingError(("files", name), f"there is no such file; {hint}")
-    _warn_of_unused(build, folder, {source.path for source in used})
+    declared = declared_paths(folder, company.files.values())
+    _warn_of_unused(build, folder, declared | {source.path for source in used})
 
 
 def _once_each(messages: Sequence[str]) -> list[str]:

@@ -5,7 +5,14 @@ from tarifa.adequacy import tables as adequacy
 from tarifa.adequacy.booking import tables as booking
 from tarifa.adequacy.gross_premium import tables as gross_premium
 from tarifa.assumptions import tables as assumptions
-from tarifa.load import context, file_tables, inputs, previous_booking, previous_valuation
+from tarifa.load import (
+    context,
+    file_tables,
+    inputs,
+    payable_tables,
+    previous_booking,
+    previous_valuation,
+)
 from tarifa.pricing import tables as pricing
 from tarifa.quality import tables as quality
 from tarifa.reserves import factor_tables, ibnr_tables
@@ -19,6 +26,7 @@ from . import tables as history
 
 TABLES: tuple[Table, ...] = declared_in(
     inputs,
+    payable_tables,
     context,
     previous_booking,
     previous_valuation,

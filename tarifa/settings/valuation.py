@@ -76,5 +76,17 @@ class Adequacy(Section):
     sufficiency_applies_to: Literal["one_year", "all", "none"] = "one_year"
     discount: Discount = None
     discount_by_currency: dict[Currency, Discount] = Field(default_factory=dict)
+    ultimate_forward_rate: dict[Currency, Rate] = Field(default_factory=dict)
     cost_of_capital: Annotated[Rate, Field(ge=0)] = 0.06
     shocks: Shocks = Shocks()
+
+    def discounts(self, home: str) -> dict[str, Any]:
+        """Each currency's rate, or its curve's name. `home` is the reporting currency."""
+        return self.discount_by_currency | ({} if self.discount is None else {home: self.discount})
+
+    def discount_key(self, currency: str, home: str) -> tuple[str, ...]:
+        """Where company.toml gives that, or should."""
+        is_listed = self.discount is None and currency in self.discount_by_currency
+        if currency == home and not is_listed:
+            return ("adequacy", "discount")
+        return ("adequacy", "discount_by_currency", currency)

@@ -13,7 +13,7 @@ from tarifa.quality.accepted_inputs import accept_inputs, files_with_lost_rows
 from tarifa.warehouse.build import Build
 from tarifa.warehouse.folder import OutFolder
 from tests.harness import HEAD, write_company
-from tests.quality import ledger_faults
+from tests.quality import ledger_faults, payable_faults
 
 SETTINGS = f"""{HEAD}
 cost_centers.office = {{ renewal = 1 }}
@@ -316,6 +316,7 @@ def test_every_rule_can_fail(broken, declared, tmp_path):
     failed = broken[0] | declared[0] | gated(tmp_path / "census", CENSUS)[0]
     failed |= gated(tmp_path / "ages", {"b": AGEING}, HEAD + 'files.extracts.path = "b.csv"')[0]
     failed |= gated(tmp_path / "ledgers", ledger_faults.FILES, SETTINGS + ledger_faults.SETTINGS)[0]
+    failed |= gated(tmp_path / "payables", payable_faults.FILES, payable_faults.SETTINGS)[0]
     gaps, rows, _ = gated(tmp_path / "gaps", GAPS, HEAD + 'study.expected_table = "T"')
     assert {(row["file"], int(row["line"])) for row in rows} == {
         ("tables/T.csv", n) for n in (2, 6)

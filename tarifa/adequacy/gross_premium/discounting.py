@@ -11,7 +11,6 @@ from tarifa.errors import suggestion
 from tarifa.plans.basis import INDEXED_UNIT, Basis, Values
 from tarifa.plans.product import Floats, run_on
 from tarifa.settings import Company, SettingError
-from tarifa.settings.valuation import Discount
 
 from .outlook import Curve
 
@@ -20,17 +19,12 @@ _YEARS = 132
 
 def stated_rates(company: Company, curves: pd.DataFrame) -> dict[str, Floats]:
     """Forward rates, for each currency that company.toml gives a rate or one of the `curves`."""
-    settings, found = company.adequacy, {}
-    given: dict[tuple[str, ...], Discount] = {
-        ("discount_by_currency", name): v for name, v in settings.discount_by_currency.items()
+    return {
+        currency: _curve(company, curves, currency, value)
+        if isinstance(value, str)
+        else np.array([value])
+        for currency, value in company.adequacy.discounts(company.currency).items()
     }
-    for key, value in (given | {("discount",): settings.discount}).items():
-        if value is not None:
-            currency = key[1] if key[1:] else company.currency
-            found[currency] = (
-                _curve(curves, key, value) if isinstance(value, str) else np.array([value])
-            )
-    return found
 
 
 def plan_curves(
@@ -66,9 +60,16 @@ def plan_curves(
     return {currency: curves[currency] for currency in {home, own, *currencies}}, unstated
 
 
-def _curve(curves: pd.DataFrame, key: tuple[str, ...], name: str) -> Floats:
+def _curve(company: Company, curves: pd.DataFrame, currency: str, name: str) -> Floats:
     rows = curves[curves["curve"] == name].sort_values("term")
     if rows.empty:
         hint = suggestion(name, set(curves["curve"])) if len(curves) else "add it to curves/"
-        raise SettingError(("adequacy", *key), f"there is no curve '{name}'; {hint}")
-    return actuarial.forward_rates(rows["term"], rows["rate"], _YEARS)
+        key = company.adequacy.discount_key(currency, company.currency)
+        raise SettingError(key, f"there is no curve '{name}'; {hint}")
+    ultimate = company.adequacy.ultimate_forward_rate.get(currency)
+    if ultimate is None:
+        return actuarial.forward_rates(rows["term"], rows["rate"], _YEARS)
+    try:
+        return actuarial.smith_wilson(rows["term"], rows["rate"], _YEARS, ultimate).forward_rates
+    except actuarial.ActuarialError as error:
+        raise SettingError(("adequacy", "ultimate_forward_rate", currency), str(error)) from None

@@ -13,6 +13,7 @@ from tarifa.settings import SETTINGS_FILE, Company, SettingError, read_text
 from tarifa.settings.files import Conventions, FileOptions
 from tarifa.settings.selling import DEFAULT_SURCHARGES
 
+from .kinds.curve_labels import file_of_the_date
 from .kinds.registry import KINDS, Kind
 from .source import Source, file_key
 from .values.spellings import key
@@ -34,6 +35,7 @@ _IN_SPANISH = {
     "policies": "polizas",
     "movements": "movimientos",
     "claims": "siniestros",
+    "payables": "porpagar",
     "expenses": "gastos",
     "investments": "inversiones",
     "accounts": "cuentas",
@@ -47,7 +49,7 @@ def sources(kind: Kind, folder: Path, company: Company) -> list[Source]:
     """The company's own files of this kind, and the bundled ones that they do not replace."""
     declared = _declared(kind, folder, company)
     keys = {source.key.lower() for source in declared}
-    named_elsewhere = _declared_paths(folder, company.files.values())
+    named_elsewhere = declared_paths(folder, company.files.values())
     found: dict[str, Source] = {}
     for path in _own_files(kind, folder):
         source = company_source(kind, path, path.relative_to(folder).as_posix(), company)
@@ -107,7 +109,9 @@ def _declared(kind: Kind, folder: Path, company: Company) -> list[Source]:
         for pattern in options.path:
             if not matches(folder, pattern):
                 raise SettingError(key, f"no file of {folder} matches '{pattern}'")
-        paths = sorted(_declared_paths(folder, [options]))
+        paths = sorted(declared_paths(folder, [options]))
+        if kind.name == "curve" and len(paths) > 1:
+            paths = [file_of_the_date(paths, options.curve_date or company.as_of, key)]
         if kind.folder and len(paths) > 1:
             raise SettingError(key, f"it matches {len(paths)} files, and a {kind.name} is one")
         for path in paths:
@@ -125,7 +129,7 @@ def matches(folder: Path, pattern: str) -> list[Path]:
     return [path for path in paths if path.is_file() and not path.name.startswith("~$")]
 
 
-def _declared_paths(folder: Path, sections: Iterable[FileOptions]) -> set[Path]:
+def declared_paths(folder: Path, sections: Iterable[FileOptions]) -> set[Path]:
     return {path for each in sections for pattern in each.path for path in matches(folder, pattern)}
 
 
@@ -147,7 +151,7 @@ def snapshot(folder: Path) -> Snapshot:
     paths = [
         folder / SETTINGS_FILE,
         *(p for kind in KINDS.values() for p in _own_files(kind, folder)),
-        *_declared_paths(folder, _sections(folder)),
+        *declared_paths(folder, _sections(folder)),
     ]
     found = {}
     for path in paths:

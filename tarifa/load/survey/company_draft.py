@@ -1,8 +1,10 @@
 """The draft as a whole: the company's own keys, and a section for each series of files."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 
 from tarifa.errors import DataError
@@ -136,7 +138,12 @@ def _tried(kind: str, source: Source) -> Iterator[str]:
         try:
             KINDS[kind].read(connection, source)
         except DataError as error:
-            yield from readers_questions(str(error).splitlines())
+            # Each close picks its own date's curve, so the draft must not fix one.
+            if latest := re.search(r"Set curve_date = ([0-9-]+)", str(error)):
+                day = date.fromisoformat(latest[1])
+                yield from _tried(kind, replace(source, as_of=day)) if not source.as_of else ()
+            else:
+                yield from readers_questions(str(error).splitlines())
 
 
 def _indices(series: Series, taken: Counter[str]) -> Iterator[str]:

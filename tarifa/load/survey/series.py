@@ -19,7 +19,13 @@ from tarifa.load.readers.source import Row, Source, shown
 from tarifa.load.readers.values.dates import parse_date, parse_period
 from tarifa.load.readers.values.headers import meaning
 from tarifa.load.readers.values.numbers import parse_number
-from tarifa.load.readers.values.spellings import HEADERS, MORE_HEADERS, key, spelling
+from tarifa.load.readers.values.spellings import (
+    HEADERS,
+    MORE_HEADERS,
+    MORE_STAND_INS,
+    key,
+    spelling,
+)
 from tarifa.load.readers.values.titles_and_totals import why_not_data
 from tarifa.settings.files import FileOptions
 from tarifa.warehouse.sql import Connection
@@ -35,6 +41,13 @@ _SIGNS = (
     ("claims", {"occurred"}, {"reported", "reported_date"}),
     ("movements", {"policy_id"}, {"movement"}),
     ("extracts", {"policy_id"}, {"issue_date", "sum_assured"}),
+    (
+        "payables",
+        {"policy_id"},
+        {"item", *MORE_STAND_INS["item"]},
+        {"due_date", *MORE_STAND_INS["due_date"]},
+        {"amount"},
+    ),
     ("investments", {"opening_assets", "closing_assets"}),
     ("expenses", {"cost_center", "account"}, {"amount", "debit", "gasto", "gastos"}),
     ("accounts", {"year"}, {"item"}, {"amount"}),

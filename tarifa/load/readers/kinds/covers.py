@@ -20,7 +20,7 @@ def completions(source: Source, table: Table, given: Collection[str]) -> dict[st
     if "certificate" in given or "cover" in given:
         found["policy_number"] = "policy_id"
         found["policy_id"] = f"{_BASIC_ID} || if({_IS_RIDER}, '/' || cover, '')"
-    if "cover" in given and (codes := source.known.get("plan")):
+    if "cover" in given and "plan" in names and (codes := source.known.get("plan")):
         # A rider's row often repeats the plan of its basic cover.
         listed = ", ".join(map(literal, codes))
         found["plan"] = f"if({_IS_RIDER} and cover in ({listed}), cover, plan)"

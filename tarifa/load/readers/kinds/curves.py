@@ -13,18 +13,17 @@ from tarifa.load.readers.formats.sheet import Sheet, open_sheet
 from tarifa.load.readers.source import NATIVE, Reading, Source, shown
 from tarifa.load.readers.storing import insert
 from tarifa.load.readers.values.conversion import NO_VALUE
-from tarifa.load.readers.values.dates import parse_date
 from tarifa.load.readers.values.headers import Found
 from tarifa.load.readers.values.numbers import parse_number
 from tarifa.load.readers.values.spellings import CODES, key, spelling
 from tarifa.load.readers.values.tenors import YEARS, parse_tenor, unit_in, unlike_years
 from tarifa.warehouse.sql import Connection
 
+from .curve_labels import DAYS_OLD, currency_of, date_in_series, date_in_title, is_fresh
 from .curve_layouts import RATE, TERM, Layout, Point, find_layout, score
 from .grid import Grid
+from .stated_values import date_in_name
 
-_DAYS_OLD = 7
-"""Enough for a weekend with holidays, or a weekly auction."""
 _HIGH = Decimal("0.25")
 """A rate that is rare as a fraction, and as rarely the highest of a curve in percent."""
 _PERCENT = r"\b(per ?cent(age)?|por ?ciento|porcentaje|pct)\b"
@@ -39,7 +38,7 @@ def read_curve(connection: Connection, source: Source) -> Reading:
     points = [p for p in points if p not in blank]
     if not points:
         raise source.fault("it has no rates.", sheet.header_line)
-    points = _of_one_date(sheet, reading, layout, points)
+    day, points = _of_one_date(sheet, reading, layout, points)
     if absent := sorted(shown(p.term) for p in blank if p.date == points[0].date):
         reading.warnings.append(
             f"these terms have no rate, and take it from the others: {', '.join(absent)}."
@@ -64,7 +63,10 @@ def read_curve(connection: Connection, source: Source) -> Reading:
             "Convert them if they are not."
         )
     rows = list(zip((p.line for p in points), years, fractions, strict=True))
-    insert(connection, CURVES, ("line", "term", "rate"), rows, curve=source.name, file=source.label)
+    said_of_it = {"date": day, "currency": currency_of(sheet, points)}
+    labels = {name: str(value) for name, value in said_of_it.items() if value}
+    names = ("line", "term", "rate")
+    insert(connection, CURVES, names, rows, curve=source.name, file=source.label, **labels)
     reading.rows = len(rows)
     return reading
 
@@ -91,48 +93,61 @@ def _of_one_series(sheet: Sheet, points: list[Point]) -> list[Point]:
 
 def _of_one_date(
     sheet: Sheet, reading: Reading, layout: Layout, points: list[Point]
-) -> list[Point]:
-    source = sheet.source
-    wanted = source.options.curve_date or source.as_of
-    if not any(p.date for p in points):
-        _question_the_title(sheet, reading, wanted)
-        return points
+) -> tuple[date | None, list[Point]]:
+    source, stated = sheet.source, sheet.source.options.curve_date
+    if stated and source.as_of and stated > source.as_of:
+        raise source.fault(
+            f"its curve_date, {stated}, is after the valuation date, {source.as_of}. Remove that "
+            "setting, and each close takes its own date's rates."
+        )
+    wanted = stated or source.as_of
+    if any(p.date for p in points):
+        return _latest(source, reading, _by_day(sheet, reading, layout, points), wanted)
+    # Only a warning, since a title's date may be that of the download.
+    titled = date_in_title(sheet, wanted)
+    if titled and wanted and not is_fresh(titled, wanted):
+        reading.warnings.append(f"its title is dated {titled}, and the valuation {wanted}.")
+    if day := date_in_series(source):
+        return _latest(source, reading, {day: points}, wanted)
+    return stated or titled or date_in_name(source.path.stem), points
+
+
+def _by_day(
+    sheet: Sheet, reading: Reading, layout: Layout, points: list[Point]
+) -> dict[date, list[Point]]:
     dated = Found(INDICES.columns[1], 0, layout.date_header)
     grid = Grid(sheet, replace(reading, unreadable=[]), [(p.line, [p.date]) for p in points])
     by_day: dict[date, list[Point]] = {}
     for point, text in zip(points, grid.convert([dated])[0], strict=True):
         if not text:
             cause = f"'{shown(point.date)}' is not a date. Give every rate its date."
-            raise source.fault(cause, point.line, layout.date_header)
+            raise sheet.source.fault(cause, point.line, layout.date_header)
         by_day.setdefault(date.fromisoformat(text), []).append(point)
+    return by_day
+
+
+def _latest(
+    source: Source, reading: Reading, by_day: dict[date, list[Point]], wanted: date | None
+) -> tuple[date, list[Point]]:
     days = sorted(by_day)
     if wanted is None and len(days) > 1:
         advice = source.advice("curve_date", str(days[-1]))
         raise source.fault(f"it has {len(days):,} dates, from {days[0]} to {days[-1]}. {advice}")
     wanted = wanted or days[0]
     earlier = [day for day in days if day <= wanted]
-    if not earlier or (wanted - earlier[-1]).days > _DAYS_OLD:
-        nearest = earlier[-1] if earlier else days[0]
-        raise source.fault(
-            f"it has no rates at {wanted} or in the {_DAYS_OLD} days before. Add them. Or, to use "
-            f"those of {nearest}: {source.advice('curve_date', str(nearest))}"
-        )
+    if not earlier or not is_fresh(earlier[-1], wanted):
+        cause = f"it has no rates at {wanted} or in the {DAYS_OLD} days before. Add them."
+        if not earlier:
+            raise source.fault(f"{cause} Its first are of {days[0]}.")
+        advice = source.advice("curve_date", str(earlier[-1]))
+        raise source.fault(f"{cause} Or, to use those of {earlier[-1]}: {advice}")
     day = earlier[-1]
     reading.form += f", rates of {day}"
-    if source.as_of and not 0 <= (source.as_of - day).days <= _DAYS_OLD:
+    if source.as_of and not is_fresh(day, source.as_of):
         reading.warnings.append(f"the curve of {day} is used for a valuation at {source.as_of}.")
     if len(earlier) > 1 and len(by_day[day]) < len(by_day[earlier[-2]]):
         reading.warnings.append(f"the curve of {day} has fewer terms than that of {earlier[-2]}.")
-    return by_day[day]
-
-
-def _question_the_title(sheet: Sheet, reading: Reading, wanted: date | None) -> None:
-    """Only a warning, since a title's date may be that of the download."""
-    cells = [shown(cell) for _, row in sheet.titles for cell in row]
-    texts = [text for cell in cells for text in (cell, *cell.split()) if not text.isdigit()]
-    days = sorted({day for text in texts for day in parse_date(text).values()})
-    if wanted and days and not any(0 <= (wanted - day).days <= _DAYS_OLD for day in days):
-        reading.warnings.append(f"its title is dated {days[-1]}, and the valuation {wanted}.")
+    return day, by_day[day]
 
 
 def _in_years(

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from tarifa.load import inputs
+from tarifa.load.payable_tables import BENEFITS_DUE
 from tarifa.load.readers.database import fetched
 from tarifa.load.readers.source import Reading, Source
 from tarifa.load.readers.storing import store_unreadable
@@ -70,6 +71,11 @@ def _listing(table: Table) -> Kind:
     return Kind(table.name, table, tuple(column.name for column in given))
 
 
+def _read_payables(connection: Connection, source: Source) -> Reading:
+    """Under its usual name too, a column that may change a figure is never passed over."""
+    return read_listing(connection, source.as_declared(), BENEFITS_DUE, KINDS["payables"].columns)
+
+
 KINDS = {
     kind.name: kind
     for kind in (
@@ -77,6 +83,7 @@ KINDS = {
         _listing(inputs.EXTRACTS),
         _listing(inputs.MOVEMENTS),
         _listing(inputs.CLAIMS),
+        replace(_listing(BENEFITS_DUE), reader=_read_payables),
         replace(_listing(inputs.EXPENSES), monthly=_listing(inputs.EXPENSE_ENTRIES)),
         replace(_listing(inputs.INVESTMENTS), monthly=_listing(inputs.INVESTMENT_BALANCES)),
         _listing(inputs.ACCOUNTS),

@@ -105,6 +105,7 @@ MORE_HEADERS = _table(
     claim_status="estatus siniestro",
     paid="monto pagado,amount paid",
     paid_date="payment date,fecha pago",
+    due_date="due,fecha exigible,fecha exigibilidad",
     outstanding="reserva pendiente,saldo pendiente",
     month="mes,periodo,period,periodo contable",
     account="cuenta,cta,cuenta contable,no cuenta,num cuenta,numero cuenta,account number",
@@ -115,7 +116,12 @@ MORE_HEADERS = _table(
     opening_assets="opening,opening balance",
     closing_assets="closing,closing balance",
 )
-MORE_STAND_INS = {"claim_status": ("status",), "income": ("net_income",)}
+MORE_STAND_INS = {
+    "claim_status": ("status",),
+    "income": ("net_income",),
+    "item": ("tipo", "type"),
+    "due_date": ("fechavencimiento", "vencimiento"),
+}
 """These two hold only in a file that the settings point to. A company's other files may have
 such a column already, and must go on being read as they were."""
 
@@ -182,7 +188,7 @@ CODES = {
         premiums="premium,primas",
         commissions="commission,comisiones",
         claims="siniestros",
-        surrenders="rescates",
-        maturities="vencimientos",
+        surrenders="surrender,rescates,rescate,rescate total,rescate parcial",
+        maturities="maturity,vencimientos,vencimiento,dotal vencido,dotales vencidos",
     ),
 }
