@@ -13,6 +13,7 @@ from tarifa.expectations.gates import apply_gates, failed_in_sql
 from tarifa.load import context, inputs
 from tarifa.load.file_tables import FILES
 from tarifa.load.mortality_tables import mortality_tables
+from tarifa.load.payable_tables import BENEFITS_DUE
 from tarifa.load.step import load
 from tarifa.plans.product import Product
 from tarifa.plans.risk_classes import risk_classes
@@ -29,6 +30,7 @@ _DATED = {
     "policies": (inputs.POLICIES, "issue_date"),
     "movements": (inputs.MOVEMENTS, "date"),
     "claims": (inputs.CLAIMS, "occurred"),
+    "payables": (BENEFITS_DUE, "due_date"),
     "expenses": (inputs.EXPENSES, "year"),
     "investments": (inputs.INVESTMENTS, "year"),
 }

@@ -8,6 +8,7 @@ from tarifa.warehouse.cautions import Caution, warn_of
 from tarifa.warehouse.declarations import Table
 
 from . import tables as reserves
+from .payable_warnings import warn_of_payables
 
 CAUTIONS = (
     Caution(
@@ -81,6 +82,8 @@ def review(build: Build, table: Table) -> str | None:
     warn_of(build, table, CAUTIONS)
     if table is reserves.MOVEMENTS:
         _warn_of_restatements(build)
+    if table is reserves.PAYABLES:
+        warn_of_payables(build)
     return None if table is reserves.PAYABLES else no_valuation(build)
 
 

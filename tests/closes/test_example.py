@@ -27,6 +27,7 @@ def test_every_stage_runs_and_every_table_is_published(example):
         "audit.rejected_rows",
         "audit.skipped_rows",
         "raw.curves",
+        "raw.payables",
         "reserves.unvalued",
         "raw.extracts",
         "raw.expense_entries",
