@@ -1,11 +1,18 @@
 """Every table of a close, gathered from the stages that declare them."""
 
-from tarifa.adequacy import expected_flows_tables
+from tarifa.adequacy import back_test_tables, expected_flows_tables, risk_premiums_tables
 from tarifa.adequacy import tables as adequacy
 from tarifa.adequacy.booking import tables as booking
 from tarifa.adequacy.gross_premium import tables as gross_premium
 from tarifa.assumptions import tables as assumptions
-from tarifa.load import context, file_tables, inputs, previous_valuation
+from tarifa.load import (
+    context,
+    file_tables,
+    inputs,
+    payable_tables,
+    previous_booking,
+    previous_valuation,
+)
 from tarifa.pricing import tables as pricing
 from tarifa.quality import tables as quality
 from tarifa.reserves import factor_tables, ibnr_tables
@@ -19,7 +26,9 @@ from . import tables as history
 
 TABLES: tuple[Table, ...] = declared_in(
     inputs,
+    payable_tables,
     context,
+    previous_booking,
     previous_valuation,
     studies,
     statistics_tables,
@@ -32,6 +41,8 @@ TABLES: tuple[Table, ...] = declared_in(
     gross_premium,
     booking,
     expected_flows_tables,
+    back_test_tables,
+    risk_premiums_tables,
     audit,
     file_tables,
     quality,

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from .wording import Words, number
+from .wording import Words, number, percent
 
 
 class Verdict(NamedTuple):
@@ -29,10 +29,18 @@ def verdicts(headlines: dict[str, Any], words: Words) -> Iterator[Verdict]:
         detail = words("reserves_detail", short=short, valued=valued)
         detail += words("reserves_untested", count=valued - tested) * (tested < valued)
         outcome = "failed" if short else "passed" if tested == valued else "partial"
+        # A deficiency is one of the net premium reserves, which such a close does not book.
+        if headlines.get("booking_basis") == "best_estimate":
+            outcome, detail = "passed", words("reserves_booked", short=short, valued=valued)
         yield verdict("reserves", outcome, detail)
-    if (factor := headlines["sufficiency_factor"]) is not None:
-        detail = words("sufficiency_detail", factor=number(factor, 3))
-        yield verdict("sufficiency", "passed" if factor == 1 else "failed", detail)
+    # An earlier version's close has no such test, and its factor is no verdict.
+    if (sufficient := headlines.get("risk_premiums_sufficient")) is not None:
+        ratio, untested = headlines["claims_to_risk_premiums"], headlines["groups_untested"]
+        counts = {"failing": headlines["groups_insufficient"], "tested": headlines["groups_tested"]}
+        form = "detail" if sufficient or counts["failing"] else "together"
+        detail = words(f"sufficiency_{form}", ratio=percent(ratio, 0), **counts)
+        detail += words("sufficiency_untested", count=untested) * bool(untested)
+        yield verdict("sufficiency", "passed" if sufficient else "failed", detail)
     if tested := headlines["rates_tested"]:
         missed = headlines["rates_inadequate"]
         detail = words("premiums_detail", missed=missed, tested=tested)
