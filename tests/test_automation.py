@@ -65,7 +65,7 @@ def test_the_graph_reads_one_way_from_the_files_to_the_documents(repository):
 
     checks = [graph.get_check_spec(check) for check in graph.asset_check_keys]
     gates = [spec for spec in checks if spec.asset_key.path[0] == "raw"]
-    assert len({spec.asset_key for spec in gates}) == 14
+    assert len({spec.asset_key for spec in gates}) == 15
     assert all(spec.blocking for spec in gates)
     assert all(len(spec.description) > 30 for spec in checks)
     assert {"deaths_reconcile", "mortality_grain", "fackler_recursion"} <= {c.name for c in checks}

@@ -3,13 +3,12 @@
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
-from typing import Any
 
 from tarifa.publish.reports.published_close import PublishedClose, Row
+from tarifa.publish.reports.stored_settings import company_with_plan
 from tarifa.settings import Company
 
 _LISTINGS = ("policies", "extracts", "movements", "claims")
-_PLANS_SETTINGS = ("name", "currency", "as_of", "commission_scales", "instalments")
 
 
 @dataclass(frozen=True)
@@ -97,10 +96,7 @@ class Policy:
 
     @cached_property
     def company(self) -> Company:
-        """The close's settings, as far as they shape this policy's plan."""
-        stored, code = self.close.settings, self.plan["plan"]
-        kept = {key: stored[key] for key in _PLANS_SETTINGS}
-        return Company.model_validate(_stated(kept | {"plans": {code: stored["plans"][code]}}))
+        return company_with_plan(self.close, self.plan["plan"])
 
     def index_on(self, name: str | None, day: date) -> float | None:
         rows = self.close.rows(
@@ -133,10 +129,3 @@ class Policy:
 
     def _columns(self, table: str) -> list[str]:
         return [row["column_name"] for row in self.close.rows(f"describe from {table}")]
-
-
-def _stated(value: Any) -> Any:
-    """The warehouse stores a key that was left out as null, which company.toml cannot say."""
-    if isinstance(value, dict):
-        return {key: _stated(inner) for key, inner in value.items() if inner is not None}
-    return [_stated(inner) for inner in value] if isinstance(value, list) else value

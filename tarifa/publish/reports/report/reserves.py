@@ -11,6 +11,7 @@ from tarifa.publish.reports.published_close import PublishedClose, Row, column, 
 from tarifa.publish.reports.wording import number
 
 from .charts import BLUE, GREEN, GREY, INK, ORANGE, RED, Canvas, margin_for, sideways
+from .risk_premiums import risk_premiums
 from .studies import absent
 
 _MOVEMENTS = """
@@ -187,6 +188,7 @@ def adequacy(closed: PublishedClose) -> Iterator[Block]:
         yield _by_plan(closed)
     else:
         yield absent(closed, "shocks", "adequacy.reserves")
+    yield from risk_premiums(closed)
     if groups := closed.rows("from adequacy.sufficiency where chosen order by plan_group"):
         rows = [
             [
@@ -203,7 +205,6 @@ def adequacy(closed: PublishedClose) -> Iterator[Block]:
             headers,
             rows,
             note=words("sufficiency_note"),
-            flagged=[n for n, row in enumerate(groups) if row["factor"] > 1],
         )
     else:
         yield absent(closed, "sufficiency", "adequacy.sufficiency")

@@ -17,12 +17,12 @@ from tarifa.plans.risk_classes import Tables
 from tarifa.pricing.tariff_on_sale import Tariffs
 from tarifa.publish.reports.page import Absent, Block, Formulas, Grid
 from tarifa.publish.reports.published_close import PublishedClose, Row, grouped
+from tarifa.publish.reports.stored_settings import company_with_plan
 from tarifa.publish.reports.wording import number, percent, rate
-from tarifa.settings import Company, SettingError
+from tarifa.settings import SettingError
 
 from .plan_facts import NotedPlan
 
-_PLANS_SETTINGS = ("name", "currency", "as_of", "commission_scales", "instalments")
 _METHOD = (
     "RRC = max(BEL + MR, L)",
     "MR = CoC * BC * DU,\u2003BC = RCS * DV / Σ DV",
@@ -73,7 +73,12 @@ class Projector:
             return
         size, fee = basis["average_sum"].value[0] if has_size else None, plan.settings["policy_fee"]
         policies = 1000 / size if size else 0.0
-        book = PlanBook(self._company(plan.code), plan.code, self._tables, Tariffs({plan.code: []}))
+        book = PlanBook(
+            company_with_plan(self._closed, plan.code),
+            plan.code,
+            self._tables,
+            Tariffs({plan.code: []}),
+        )
         amounts = {"sum_assured": 1000.0, "policies": policies, "premium": premium}
         try:
             blocks = book.blocks(_cell(plan, amounts | {"fee": (fee or 0.0) * policies}), outlook)
@@ -138,11 +143,6 @@ class Projector:
                 return _curve(grouped(rows, "currency")[home])
         return None
 
-    def _company(self, code: str) -> Company:
-        stored = self._closed.settings
-        kept = {key: stored[key] for key in _PLANS_SETTINGS}
-        return Company.model_validate(_stated(kept | {"plans": {code: stored["plans"][code]}}))
-
     @cached_property
     def _bases(self) -> dict[str, Any]:
         return read_bases(self._closed.connection, "best_estimate")
@@ -159,15 +159,6 @@ class Projector:
 
 def _curve(rows: list[Row]) -> Curve:
     return Curve(tuple(row["discount_rate"] for row in rows), rows[0]["by_policy_year"])
-
-
-def _stated(value: Any) -> Any:
-    """Without the keys that the warehouse stores as null, which company.toml cannot say."""
-    if isinstance(value, list):
-        return list(map(_stated, value))
-    if not isinstance(value, dict):
-        return value
-    return {key: _stated(value[key]) for key in value if value[key] is not None}
 
 
 def _cell(plan: NotedPlan, amounts: dict[str, float]) -> pd.DataFrame:
