@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from tarifa.load.inputs import TRIANGLE
+from tarifa.reserves.tables import NET_OF_REINSURANCE
 from tarifa.warehouse.columns import (
     AGE,
     CLASS,
@@ -108,6 +109,7 @@ SUMMARY = Table(
         replace(PLAN, description="Empty for IBNR and claims payable."),
         replace(TRIANGLE, description="For IBNR, its triangle."),
         number("amount", "Empty where a test could not be made; the warnings say why."),
+        *NET_OF_REINSURANCE,
     ),
 )
 

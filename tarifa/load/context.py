@@ -5,7 +5,7 @@ from dataclasses import replace
 from tarifa.warehouse.columns import AS_OF, CURRENCY, MORTALITY_TABLE, PLAN, POLICY_ID
 from tarifa.warehouse.declarations import Column, Table, number
 
-from .inputs import COST_CENTER
+from .inputs import COST_CENTER, TRIANGLE
 
 PLANS = Table(
     "raw",
@@ -46,6 +46,54 @@ PLANS = Table(
         Column("catalogue_line", "BIGINT", "Its line in the catalogue of plans, if it has one."),
         Column("fund_paid_up", "VARCHAR", "variable, if converted cover follows the fund."),
     ),
+)
+
+TREATY = Column("treaty", "VARCHAR", "Its name in company.toml.")
+REINSURER = Column("reinsurer", "VARCHAR", "Who takes the risk.")
+DEFAULT_PROBABILITY = number("default_probability", "The chance that the reinsurer does not pay.")
+TREATIES = Table(
+    "raw",
+    "treaties",
+    "load",
+    "The reinsurance treaties of company.toml.",
+    ("treaty",),
+    (
+        TREATY,
+        Column("kind", "VARCHAR", "quota_share, surplus or ceded_sums."),
+        REINSURER,
+        DEFAULT_PROBABILITY,
+        Column("position", "INTEGER", "It acts on what treaties of a lower position leave."),
+        number("share", "Of the sum above the retention, or of the file's ceded sum."),
+        number("retention", "What the company keeps of each cover; 0 unless it is a surplus."),
+        number("maximum", "The most that it takes of one cover."),
+        replace(CURRENCY, description="That of the retention and the maximum."),
+        Column("issued_from", "DATE", "The first issue date that it covers."),
+        Column("issued_to", "DATE", "The last."),
+        replace(MORTALITY_TABLE, description="That of its premiums; empty for each plan's own."),
+        number("multiplier", "Of that table's rates."),
+        Column("frequency", "INTEGER", "Its premiums a year, paid in advance."),
+    ),
+    published=False,
+)
+
+TREATY_PLANS = Table(
+    "raw",
+    "treaty_plans",
+    "load",
+    "The plans that each treaty covers.",
+    ("treaty", "plan"),
+    (TREATY, PLAN),
+    published=False,
+)
+
+TREATY_TRIANGLES = Table(
+    "raw",
+    "treaty_triangles",
+    "load",
+    "The shares of IBNR that company.toml gives to each treaty.",
+    ("treaty", "triangle"),
+    (TREATY, TRIANGLE, number("share", "Of the triangle's IBNR.")),
+    published=False,
 )
 
 FUNCTION = Column("function", "VARCHAR", "first_year, renewal or claims.")
@@ -175,6 +223,8 @@ PREVIOUS_CLOSING = Table(
                 "booked_reserve",
                 "expense_reserve",
                 "annual_premium",
+                "ceded_sum",
+                "ceded_reserve",
             )
         ),
     ),

@@ -48,7 +48,7 @@ _BY_TABLE = {
         nullif(count(*) filter (counts_as = 'certificate'), 0) as certificates,
         nullif(count(*) filter (counts_as = 'rider'), 0) as riders""",
     adequacy.SUMMARY: """total(if(reserve = 'ibnr', amount, null)) as ibnr,
-        total(amount) as total_reserve,
+        total(amount) as total_reserve, nullif(total(recoverable), 0) as recoverable,
         total(if(reserve = 'claims_payable', amount, null)) as claims_payable""",
     adequacy.NET_PREMIUM_SUMMARY: """total(amount) as net_premium_total,
         total(if(reserve = 'sufficiency', amount, null)) as sufficiency_reserve,

@@ -29,6 +29,7 @@ _FIGURES = {
     "claims_payable": ("Claims payable", "{:,.0f} {currency}"),
     "total_reserve": ("Total to book", "{:,.0f} {currency}"),
     "booked_margin": ("Of it, risk margin", "{:,.0f} {currency}{estimate}"),
+    "recoverable": ("Recoverable", "{:,.0f} {currency} from reinsurers, an asset"),
     "net_premium_total": ("Net premium basis", "{:,.0f} {currency}, not booked"),
 }
 _NOT_SHOWN = {

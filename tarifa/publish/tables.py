@@ -72,6 +72,7 @@ CLOSES = Table(
         Column("groups_tested", "BIGINT", "Groups of plans whose risk premiums were tested."),
         Column("groups_insufficient", "BIGINT", "Those that fail."),
         Column("groups_untested", "BIGINT", "Groups that the files give no test for."),
+        number("recoverable", "From reinsurers: an asset beside total_reserve. Empty if none."),
     ),
 )
 

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+from tarifa.load.context import TREATY
+from tarifa.load.inputs import TRIANGLE
 from tarifa.warehouse.columns import (
     AGE,
     CURRENCY,
@@ -15,6 +17,15 @@ from tarifa.warehouse.declarations import Column, Table, number
 
 _COVERAGE = Column("coverage", "VARCHAR", "death, or a rider's.")
 _EXPENSE_RESERVE = number("expense_reserve", "The reserve for future administration.")
+_CEDED_SUM = number("ceded_sum", "The part of the sum assured that is reinsured.")
+_RETAINED_SUM = number("retained_sum", "The sum assured less that part.")
+_CEDED_RESERVE = number("ceded_reserve", "The reinsurers' part of the unexpired risk.")
+RECOVERABLE = number("recoverable", "What is ceded, less the chance that its reinsurers default.")
+NET_OF_REINSURANCE = (
+    number("ceded", "The reinsurers' part of the reserve, which is booked gross."),
+    number("retained", "The reserve less that part."),
+    RECOVERABLE,
+)
 _PREMIUM = number("annual_premium", "That of the policy year; 0 once premiums have ended.")
 
 POLICY_RESERVES = Table(
@@ -43,7 +54,11 @@ POLICY_RESERVES = Table(
         Column("policy_number", "VARCHAR", "The file's own, without certificate or cover."),
         Column("counts_as", "VARCHAR", "policy, certificate (one of a policy's several) or rider."),
         number("surrender_value", "On a straight line between those of its anniversaries."),
-        number("ceded_sum", "The part of the sum assured that is reinsured."),
+        _CEDED_SUM,
+        _RETAINED_SUM,
+        _CEDED_RESERVE,
+        RECOVERABLE,
+        number("share_ceded", "Under all its treaties.", published=False),
         number("net_premium", "That of the policy year.", published=False),
         number("unearned_premium", "Of short-term cover.", published=False),
         number("savings_fund", "Of a plan with a fund, at the day's price.", published=False),
@@ -89,6 +104,10 @@ _AMOUNTS = (
     number("booked_reserve", "After it, and floored at 0."),
     _EXPENSE_RESERVE,
     _PREMIUM,
+    _CEDED_SUM,
+    _RETAINED_SUM,
+    _CEDED_RESERVE,
+    number("retained_reserve", "booked_reserve less ceded_reserve."),
 )
 
 MOVEMENTS = Table(
@@ -141,6 +160,22 @@ TECHNICAL_FLOWS = Table(
         number("survival_payments", "Those due on anniversaries, maturities aside."),
         number("required_interest", "The technical rate on the reserves."),
         number("expected_strain", "The deaths expected, times the amount at risk."),
+    ),
+    published=False,
+)
+
+IBNR_SHARES = Table(
+    "staging",
+    "ibnr_shares",
+    "reserves",
+    "The share of each triangle's IBNR that each treaty takes.",
+    ("triangle", "treaty"),
+    (
+        TRIANGLE,
+        TREATY,
+        number("share", "Of the IBNR."),
+        Column("origin", "VARCHAR", "What gave it: setting, claims or sums_at_risk."),
+        number("recoverable_share", "The share, less the reinsurer's chance of default."),
     ),
     published=False,
 )

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from tarifa.load.context import DRIVER, FUNCTION, PERIOD
+from tarifa.load.context import DRIVER, FUNCTION, PERIOD, TREATY
 from tarifa.load.inputs import COST_CENTER, DIMENSIONS, INVESTED
 from tarifa.warehouse.columns import (
     AGE,
@@ -90,6 +90,23 @@ OWN_CONTRACTS = Table(
     published=False,
 )
 
+CESSIONS = Table(
+    "staging",
+    "cessions",
+    "studies",
+    "The share of each span of a policy's history that each treaty takes.",
+    ("policy_id", "sequence", "treaty"),
+    (
+        POLICY_ID,
+        Column("sequence", "INTEGER", "The span's, in studies.policy_history."),
+        TREATY,
+        number("share", "Of the sum assured; 0 if it is within the retention."),
+        Column("lacks_sum", "BOOLEAN", "Whether the treaty needs a sum that the cover lacks."),
+        Column("predates_rates", "BOOLEAN", "Whether it was issued before its exchange rates."),
+    ),
+    published=False,
+)
+
 EXIT_CAUSES = Table(
     "staging",
     "exit_causes",
@@ -124,6 +141,10 @@ _DEATHS = (
     number("expected_amount", "Amount exposure times the expected table's rate."),
     number("exposure_amount_squared", "Exposure times the square of the sum assured."),
 )
+_RETAINED = tuple(
+    number(f"retained_{name}", f"{name}, on the sums that are not reinsured.")
+    for name in ("exposure_amount", "death_amount", "completed_amount", "expected_amount")
+)
 _LAPSES = (
     number("exposure", "Policy years exposed, a lapse's to the end of its year."),
     Column("lapses", "BIGINT", "Gross of reinstatements."),
@@ -139,13 +160,15 @@ def _study(name: str, description: str, key: tuple[Column, ...], sums: tuple[Col
     return Table("studies", name, "studies", description, grain, (*key, *sums))
 
 
-MORTALITY = _study("mortality", "Deaths and exposure in the study window.", _LIFE, _DEATHS)
+MORTALITY = _study(
+    "mortality", "Deaths and exposure in the study window.", _LIFE, _DEATHS + _RETAINED
+)
 
 MORTALITY_DETAIL = _study(
     "mortality_detail",
     "The mortality study, also by calendar year and by the company's own dimensions.",
     (*_LIFE, _CALENDAR, *DIMENSIONS),
-    _DEATHS,
+    _DEATHS + _RETAINED,
 )
 
 LAPSE = _study(

@@ -1,9 +1,12 @@
-"""The tables of the best-estimate basis. They are empty unless `booking.basis` chooses it."""
+"""The recoverables, and the tables that are empty unless the best-estimate basis is booked."""
 
 from dataclasses import replace
 
 from tarifa.adequacy.gross_premium.monthly_flows import MEASURES
 from tarifa.adequacy.gross_premium.tables import CELL_KEY, UNIT_VALUES
+from tarifa.load.context import DEFAULT_PROBABILITY, REINSURER, TREATY
+from tarifa.load.inputs import TRIANGLE
+from tarifa.reserves.tables import NET_OF_REINSURANCE
 from tarifa.warehouse.columns import CURRENCY, PLAN, POLICY_ID
 from tarifa.warehouse.declarations import Column, Table, number
 
@@ -23,7 +26,16 @@ _FLOOR = number("floor_added", "What raises each policy to its floor, or to its 
 _RESERVE = number("reserve", "To book: best_estimate + risk_margin + floor_added.")
 _INTEREST = number("interest_effect", "The reserve at the plans' technical rates, less this one.")
 _RECEIVABLES = number("receivables", "Premiums left out as already owed, less their costs.")
-_AMOUNTS = (_BEST_ESTIMATE, _DEVIATION, _MARGIN, _FLOOR, _RESERVE, _INTEREST, _RECEIVABLES)
+_AMOUNTS = (
+    _BEST_ESTIMATE,
+    _DEVIATION,
+    _MARGIN,
+    _FLOOR,
+    _RESERVE,
+    _INTEREST,
+    _RECEIVABLES,
+    *NET_OF_REINSURANCE,
+)
 
 TECHNICAL = Table(
     "reserves",
@@ -49,6 +61,7 @@ TECHNICAL = Table(
         _INTEREST,
         Column("currency_class", "VARCHAR", "national, foreign or indexed."),
         Column("margin_is_estimate", "BOOLEAN", "Whether tarifa's own shocks gave the capital."),
+        *NET_OF_REINSURANCE,
     ),
 )
 
@@ -68,6 +81,26 @@ TECHNICAL_PLANS = Table(
     "Those reserves, added up by plan.",
     ("plan", "risk_group", "currency"),
     (PLAN, _GROUP, _CURRENCY, Column("policies", "BIGINT", "In force."), *_AMOUNTS),
+)
+
+RECOVERABLES = Table(
+    "reserves",
+    "recoverables",
+    "adequacy",
+    "What reinsurers owe against the reserves that are booked: an asset, in the reporting "
+    "currency.",
+    ("line", "treaty", "plan", "triangle", "currency"),
+    (
+        _LINE,
+        replace(TREATY, description="Empty for ceded sums of the file that no treaty describes."),
+        REINSURER,
+        replace(PLAN, description="Empty for IBNR."),
+        replace(TRIANGLE, description="For IBNR, its triangle."),
+        _CURRENCY,
+        number("ceded", "The treaty's part of the reserve."),
+        DEFAULT_PROBABILITY,
+        number("recoverable", "ceded x (1 - default_probability); 0 where there is no treaty."),
+    ),
 )
 
 BRIDGE = Table(
