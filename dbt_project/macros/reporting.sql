@@ -1,6 +1,6 @@
 {# The amounts of the movement report, beside its count of policies. #}
 {% macro amounts() -%}
-    {{ return(['sum_assured', 'reserve', 'booked_reserve', 'expense_reserve', 'annual_premium']) }}
+    {{ return(['sum_assured', 'reserve', 'booked_reserve', 'expense_reserve', 'annual_premium'] + ceded_amounts()) }}
 {%- endmacro %}
 
 {# A floating-point sum depends on the order of its rows, and that changes from run to run. This one

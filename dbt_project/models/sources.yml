@@ -21,6 +21,10 @@ sources:
       - name: previous_rates
       - name: settings
       - name: study_days
+      - name: treaties
+      - name: treaty_plans
+      - name: treaty_triangles
+      - name: triangles
   - name: staging
     tables:
       - name: booking_terms

@@ -54,7 +54,12 @@ def _copy_closing(build: Build, close: Connection, out: OutFolder) -> None:
                 f"or run that close again with --as-of {day}."
             )
         source = f"read_parquet({literal(glob.escape(str(path)))}, hive_partitioning = false)"
-    columns = ", ".join(context.PREVIOUS_CLOSING.column_names)
+    # A close from before reinsurance has no ceded figures, and leaves them empty.
+    present = {column[0] for column in close.execute(f"from {source} limit 0").description}
+    columns = ", ".join(
+        name if name in present else f"null::double as {name}"
+        for name in context.PREVIOUS_CLOSING.column_names
+    )
     rows = close.execute(f"select {columns} from {source} where section = 'closing'")
     build.connection.from_arrow(rows.to_arrow_reader()).insert_into(str(context.PREVIOUS_CLOSING))
     build.connection.execute(f"update {context.SETTINGS} set has_previous_closing = true")

@@ -6,6 +6,7 @@ from typing import Any
 
 from tarifa.settings import Company, Plan, WrittenSettings
 from tarifa.settings.short_term import ShortTermPlan
+from tarifa.settings.treaties import plans_covered
 from tarifa.warehouse.build import Build
 
 from . import context
@@ -37,6 +38,24 @@ def write_settings(build: Build, company: Company, written: WrittenSettings) -> 
     if company.study.exclude:
         build.append(context.STUDY_DAYS, list(_study_days(company)))
     build.append(context.CAPTIVE_ASSETS, [{"asset_class": c} for c in company.study.captive_assets])
+    _write_treaties(build, company)
+
+
+def _write_treaties(build: Build, company: Company) -> None:
+    for name, plans in plans_covered(company.treaties, company.all_plans).items():
+        treaty = company.treaties[name]
+        row = treaty.model_dump(include=set(context.TREATIES.column_names)) | {
+            "treaty": name,
+            "position": treaty.order or 1,
+            "retention": treaty.retention or 0.0,
+            "mortality_table": treaty.table,
+        }
+        build.append(context.TREATIES, [row])
+        build.append(context.TREATY_PLANS, [{"treaty": name, "plan": code} for code in plans])
+        build.append(
+            context.TREATY_TRIANGLES,
+            [{"treaty": name, "triangle": t, "share": s} for t, s in treaty.ibnr_shares.items()],
+        )
 
 
 def _plan_row(code: str, plan: Plan) -> dict[str, Any]:

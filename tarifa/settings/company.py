@@ -17,6 +17,7 @@ from .plans import Plan
 from .selling import CommissionScale, Instalments
 from .short_term import ShortTermPlan
 from .studies import Assumptions, CostCenter, Study
+from .treaties import Treaty
 from .valuation import Adequacy, Ibnr, Reserves
 from .values import ByYear, Currency, Listed, Name, Section, Share
 
@@ -53,6 +54,7 @@ class Company(Section):
     ibnr: Ibnr = Ibnr()
     adequacy: Adequacy = Adequacy()
     booking: Booking = Booking()
+    treaties: dict[str, Treaty] = Field(default_factory=dict)
     reports: Reports = Reports()
     schedule: Schedule = Schedule()
     notify: Notify = Notify()
@@ -132,6 +134,8 @@ class Company(Section):
         }
         for number, name in enumerate(self.study.other_tables):
             named["study", "other_tables", number] = name
+        for name, treaty in self.treaties.items():
+            named["treaties", name, "table"] = treaty.table
         for plan in self.plans.values():
             sections: dict[tuple[str, ...], Plan | Stated] = {
                 plan.key: plan,

@@ -314,6 +314,10 @@ CELLS = Table(
         Column(
             "is_paid_up", "BOOLEAN", "Whether made paid-up, and so in no published lapse table."
         ),
+        *(
+            number(f"ceded_{name}", f"The reinsured part of {name}; empty if there is none.")
+            for name in ("exposure_amount", "death_amount", "completed_amount")
+        ),
     ),
     published=False,
 )

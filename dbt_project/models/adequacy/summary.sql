@@ -4,7 +4,10 @@ select
     reserve,
     plan,
     triangle,
-    amount
+    amount,
+    ceded,
+    recoverable,
+    retained
 from {{ ref('net_premium_summary') }}
 where not exists (select 1 from {{ source('staging', 'booking_terms') }})
 union all
@@ -12,7 +15,10 @@ select
     'unexpired_risk' as reserve,
     plan,
     null as triangle,
-    {{ total('reserve') }} as amount
+    {{ total('reserve') }} as amount,
+    {{ total('ceded') }} as ceded,
+    {{ total('recoverable') }} as recoverable,
+    {{ total('retained') }} as retained
 from {{ ref('technical_plans') }}
 group by plan
 union all
@@ -20,7 +26,10 @@ select
     line as reserve,
     null as plan,
     case when line = 'ibnr' then risk_group end as triangle,
-    {{ total('t.reserve') }} as amount
+    {{ total('t.reserve') }} as amount,
+    {{ total('ceded') }} as ceded,
+    {{ total('recoverable') }} as recoverable,
+    {{ total('retained') }} as retained
 from {{ ref('technical') }} as t
 where line <> 'unexpired_risk'
 group by all

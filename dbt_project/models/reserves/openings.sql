@@ -30,19 +30,29 @@ extractable as (
             cross join settings as s
             where c.policy_id = p.policy_id and s.opening_date > d.previous_date and s.opening_date < d.extract_date
         )
+),
+
+ceded_openings as (
+    select * from {{ ref('recomputed_openings') }}
+    where ceded_sum > 0 or ceded_reserve > 0
 )
 
+-- A close from before reinsurance kept no ceded figures, so the history's are scaled to its sums.
 select
     k.policy_id,
     k.plan,
     k.currency,
     k.coverage,
-    {% for name in amounts() -%}
+    {% for name in amounts() if name not in ceded_amounts() -%}
     k.{{ name }},
+    {% endfor -%}
+    {% for name in ceded_amounts() -%}
+    coalesce(k.{{ name }}, r.{{ name }} * coalesce(k.sum_assured / nullif(r.sum_assured, 0), 1), 0) as {{ name }},
     {% endfor -%}
     k.policies
 from {{ source('raw', 'previous_closing') }} as k
 inner join {{ source('raw', 'settings') }} as s on s.values_policies
+left join ceded_openings as r on k.policy_id = r.policy_id
 
 union all
 

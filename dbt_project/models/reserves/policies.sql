@@ -28,13 +28,15 @@ select
     v.death_rate,
     {% for name in [
         'sum_assured', 'death_benefit', 'annual_premium', 'reserve', 'deferred_premium', 'booked_reserve',
-        'expense_reserve', 'surrender_value', 'net_premium', 'unearned_premium', 'savings_fund'
+        'expense_reserve', 'surrender_value', 'net_premium', 'unearned_premium', 'savings_fund', 'ceded_sum',
+        'ceded_reserve', 'recoverable'
     ] -%}
     v.{{ name }} * v.exchange_rate as {{ name }},
     {% endfor -%}
     greatest(0, v.deferred_premium - v.reserve) * v.exchange_rate as floored_amount,
-    v.sum_assured * coalesce(v.ceded_share, 0) * v.exchange_rate as ceded_sum,
+    (v.sum_assured - v.ceded_sum) * v.exchange_rate as retained_sum,
+    v.share_ceded,
     v.overdue
-from {{ ref('valuations') }} as v
+from {{ ref('net_valuations') }} as v
 left join group_policies as g on v.policy_number = g.policy_number
 where v.point = 'closing' and v.reason is null

@@ -90,7 +90,7 @@ select
         'policy_id', 'sequence', 'point', 'plan', 'status', 'age', 'sex', 'smoker', 'risk_class', 'fund_month',
         'currency', 'exchange_rate', 'has_base_policy', 'sum_assured', 'endowment', 'annual_premium', 'valued_on',
         'converted_on', 'years_at_conversion', 'policy_number', 'certificate', 'is_rider', 'is_short_term',
-        'own_term', 'own_premium_term', 'extra_mortality', 'policy_fee', 'ceded_share', 'frequency'
+        'own_term', 'own_premium_term', 'extra_mortality', 'policy_fee', 'frequency'
     ] -%}
     {{ name }},
     {% endfor -%}

@@ -54,7 +54,7 @@ select
         'sex', 'smoker', 'has_base_policy', 'policy_year', 'year_elapsed', 'year_unpaid', 'expiry_year',
         'expiry_elapsed', 'overdue', 'sum_assured', 'death_rate', 'reserve', 'deferred_premium', 'policy_number',
         'certificate', 'is_rider', 'is_short_term', 'own_term', 'own_premium_term', 'extra_mortality', 'policy_fee',
-        'ceded_share', 'frequency'
+        'frequency'
     ] -%}
     {{ name }},
     {% endfor -%}

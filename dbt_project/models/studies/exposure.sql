@@ -2,6 +2,7 @@
 with known as (
     select
         h.*,
+        c.share_ceded,
         p.period,
         greatest(p.first_day, h.observed_from) as window_start,
         p.last_day as as_of,
@@ -15,6 +16,7 @@ with known as (
     cross join {{ source('raw', 'periods') }} as p
     left join {{ ref('lapse_delays') }} as d on p.period = d.period
     left join {{ ref('unpaid_lapses') }} as u on h.policy_id = u.policy_id
+    left join {{ ref('ceded_shares') }} as c on h.policy_id = c.policy_id and h.sequence = c.sequence
     where
         coalesce(h.known_on, h.valid_from) <= p.last_day
         and (h.not_taken_on is null or h.not_taken_on > p.last_day)
@@ -120,6 +122,7 @@ select
     extra_mortality,
     policy_year,
     gross_up,
+    case when period = 'study' then share_ceded end as share_ceded,
     year(year_start) as opening_year,
     year({{ add_days('year_end', -1) }}) as closing_year,
     sum_assured * exchange_rate as sum_assured,

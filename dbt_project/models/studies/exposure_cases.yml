@@ -12,6 +12,9 @@ unit_tests:
         rows: []
       - input: ref('unpaid_lapses')
         rows: []
+      - input: ref('ceded_shares')
+        format: sql
+        rows: select '' as policy_id, 0 as sequence, 0 as share_ceded
       - input: ref('lapse_delays')
         rows: []
       - input: ref('policy_history')
@@ -54,6 +57,9 @@ unit_tests:
         rows: []
       - input: ref('unpaid_lapses')
         rows: []
+      - input: ref('ceded_shares')
+        format: sql
+        rows: select '' as policy_id, 0 as sequence, 0 as share_ceded
       - input: ref('lapse_delays')
         rows: []
       - input: ref('policy_history')

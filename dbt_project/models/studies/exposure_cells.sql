@@ -6,6 +6,7 @@
 {% set exposures = {
     'exposure_amount': ('mortality', 'sum_assured'),
     'exposure_amount_squared': ('mortality', 'sum_assured * sum_assured'),
+    'ceded_exposure_amount': ('mortality', 'sum_assured * share_ceded'),
     'lapse_exposure_amount': ('lapse', 'sum_assured'),
     'lapse_exposure_amount_squared': ('lapse', 'sum_assured * sum_assured'),
 } %}
@@ -15,6 +16,8 @@
     'completed_deaths': 'deaths * gross_up',
     'completed_squared': 'deaths * gross_up * gross_up',
     'completed_amount': 'deaths * gross_up * sum_assured',
+    'ceded_death_amount': 'deaths * sum_assured * share_ceded',
+    'ceded_completed_amount': 'deaths * gross_up * sum_assured * share_ceded',
     'lapse_amount': 'lapses * sum_assured',
     'net_lapse_amount': 'net_lapses * sum_assured',
 } %}

@@ -8,7 +8,8 @@ select
     policy_year,
     {% for name in [
         'completed_deaths', 'expected_deaths', 'exposure_amount', 'death_amount', 'completed_amount',
-        'expected_amount', 'exposure_amount_squared'
+        'expected_amount', 'exposure_amount_squared', 'retained_exposure_amount', 'retained_death_amount',
+        'retained_completed_amount', 'retained_expected_amount'
     ] -%}
     {{ total_of(name) }} as {{ name }},
     {% endfor -%}

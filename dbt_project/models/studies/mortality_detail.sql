@@ -12,6 +12,11 @@ with cells as (
         {{ total('mortality_exposure') }} as exposure,
         {{ total('mortality_exposure * (1 + extra_mortality)') }} as rated_exposure,
         {{ total('exposure_amount * (1 + extra_mortality)') }} as rated_amount,
+        {{ total('(exposure_amount - coalesce(ceded_exposure_amount, 0)) * (1 + extra_mortality)') }}
+            as retained_rated_amount,
+        {% for name in ['exposure_amount', 'death_amount', 'completed_amount'] -%}
+        {{ total('%s - coalesce(ceded_%s, 0)' % (name, name)) }} as retained_{{ name }},
+        {% endfor -%}
         sum(deaths) as deaths,
         {{ total('completed_deaths') }} as completed_deaths,
         {{ total('completed_amount') }} as completed_amount,
@@ -32,7 +37,8 @@ rates as (
 select
     c.*,
     c.rated_exposure * coalesce(select_rate.qx, ultimate_rate.qx) as expected_deaths,
-    c.rated_amount * coalesce(select_rate.qx, ultimate_rate.qx) as expected_amount
+    c.rated_amount * coalesce(select_rate.qx, ultimate_rate.qx) as expected_amount,
+    c.retained_rated_amount * coalesce(select_rate.qx, ultimate_rate.qx) as retained_expected_amount
 from cells as c
 left join rates as select_rate
     on c.issue_age = select_rate.age and c.policy_year = select_rate.policy_year

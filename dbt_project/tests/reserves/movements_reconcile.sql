@@ -3,7 +3,7 @@
     'dagster': {'ref': {'name': 'movements'}}
 }) }}
 
-{% set measures = ['policies'] + amounts() %}
+{% set measures = ['policies'] + amounts() + ['retained_sum', 'retained_reserve'] %}
 
 with differences as (
     select

@@ -13,7 +13,8 @@ from tarifa.load.missing_inputs import has_policies, no_valuation
 from tarifa.plans.basis import missing
 from tarifa.plans.product import Floats
 from tarifa.reserves.ibnr_tables import IBNR_PAYMENTS
-from tarifa.reserves.tables import PAYABLES, POLICY_RESERVES
+from tarifa.reserves.reinsurance import review_reinsurance
+from tarifa.reserves.tables import IBNR_SHARES, PAYABLES, POLICY_RESERVES
 from tarifa.settings import Company, SettingError
 from tarifa.warehouse.build import Build, SkipStep
 
@@ -24,14 +25,14 @@ from .tables import BOOKING_TERMS, BOOKING_VALUES, IBNR_RISKS, SHORT_TERM_RISKS
 
 NOT_CHOSEN = "booking.basis is net_premium"
 _SHORT_TERM = f"""
-    select plan, currency,
-        total(unearned_premium * (1 - coalesce(ceded_sum / nullif(sum_assured, 0), 0))) as retained
+    select plan, currency, total(unearned_premium * (1 - share_ceded)) as retained
     from {POLICY_RESERVES} where is_short_term group by all order by all"""
 
 
 def write_booking_inputs(build: Build) -> None:
     with build.step(BOOKING_TERMS, BOOKING_VALUES, IBNR_RISKS, SHORT_TERM_RISKS):
         company = build.company
+        review_reinsurance(build)
         if not company.booking.is_best_estimate:
             raise SkipStep(NOT_CHOSEN)
         if has_policies(build) and (reason := no_valuation(build)):
@@ -45,7 +46,7 @@ def write_booking_inputs(build: Build) -> None:
         short_term, deviations = _short_term(build, run_off, today.stated_rates)
         build.append(IBNR_RISKS, ibnr)
         build.append(SHORT_TERM_RISKS, short_term)
-        build.append(BOOKING_TERMS, [_terms(build, deviations + [r["deviation"] for r in ibnr])])
+        build.append(BOOKING_TERMS, [_terms(build, deviations + _retained(build, ibnr))])
         _warn_of_absent_lines(build, has_ibnr=bool(ibnr))
 
 
@@ -93,6 +94,12 @@ def _ibnr(build: Build, run_off: pd.DataFrame, rates: Floats) -> Iterator[dict[s
             "deviation": deviation(whole, error) * abs(value / whole) if whole else 0.0,
             "duration": payments.duration(rates),
         }
+
+
+def _retained(build: Build, ibnr: list[dict[str, Any]]) -> list[float]:
+    """Each triangle's deviation, on the share retained."""
+    ceded = f"select coalesce(total(share), 0) from {IBNR_SHARES} where triangle = ?"
+    return [row["deviation"] * (1 - build.scalar(ceded, row["triangle"])) for row in ibnr]
 
 
 def _short_term(

@@ -15,7 +15,9 @@ with covers as (
         p.term,
         p.to_age,
         r.coverage <> 'death' or r.counts_as = 'rider' as is_rider,
-        1 - coalesce(r.ceded_sum / nullif(r.sum_assured, 0), 0) as share_retained
+        r.ceded_reserve as ceded,
+        r.recoverable,
+        1 - r.share_ceded as share_retained
     from {{ ref('policies') }} as r
     inner join {{ source('raw', 'plans') }} as p on r.plan = p.plan
     where exists (select 1 from {{ source('staging', 'booking_terms') }})
@@ -61,6 +63,8 @@ select
     duration,
     surrender_value,
     savings_fund,
+    ceded,
+    recoverable,
     case
         when is_short_term then 'short_term'
         when kind like 'annuity%' then 'annuity'

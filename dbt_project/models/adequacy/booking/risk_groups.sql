@@ -1,5 +1,12 @@
 {{ config(materialized='table', tags='after_python') }}
 
+with claims as (
+    select
+        {{ sparse_total('ceded') }} as ceded,
+        {{ sparse_total('recoverable') }} as recoverable
+    from {{ ref('ceded_claims') }}
+)
+
 select
     'unexpired_risk' as line,
     risk_group,
@@ -7,7 +14,9 @@ select
     {{ total('best_estimate') }} as best_estimate,
     greatest(0, {{ total('deviation') }}) as deviation,
     {{ total('greatest(0, deviation)') }} as adverse_deviation,
-    {{ total('duration') }} / count(*) as duration
+    {{ total('duration') }} / count(*) as duration,
+    {{ sparse_total('ceded') }} as ceded,
+    {{ sparse_total('recoverable') }} as recoverable
 from {{ ref('policy_risks') }}
 group by risk_group, currency
 union all
@@ -16,19 +25,25 @@ select
     i.triangle as risk_group,
     s.currency,
     i.best_estimate,
-    i.deviation,
+    i.deviation * (1 - coalesce(c.share, 0)) as deviation,
     null as adverse_deviation,
-    i.duration
+    i.duration,
+    i.best_estimate * coalesce(c.share, 0) as ceded,
+    i.best_estimate * coalesce(c.recoverable_share, 0) as recoverable
 from {{ source('staging', 'ibnr_risks') }} as i
 cross join {{ source('raw', 'settings') }} as s
+left join {{ ref('triangle_shares') }} as c on i.triangle = c.triangle
 union all
 select
     'claims_payable' as line,
-    item as risk_group,
-    currency,
-    amount as best_estimate,
+    p.item as risk_group,
+    p.currency,
+    p.amount as best_estimate,
     0 as deviation,
     null as adverse_deviation,
-    0 as duration
-from {{ ref('payables') }}
+    0 as duration,
+    case when p.item = 'claims' then c.ceded else 0 end as ceded,
+    case when p.item = 'claims' then c.recoverable else 0 end as recoverable
+from {{ ref('payables') }} as p
+cross join claims as c
 where exists (select 1 from {{ source('staging', 'booking_terms') }})

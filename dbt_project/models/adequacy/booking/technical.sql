@@ -21,8 +21,11 @@ select
     g.duration,
     g.risk_margin,
     g.margin_is_estimate,
+    g.ceded,
+    g.recoverable,
     coalesce(p.floor_added, 0) as floor_added,
     g.best_estimate + g.risk_margin + coalesce(p.floor_added, 0) as reserve,
+    g.best_estimate + g.risk_margin + coalesce(p.floor_added, 0) - g.ceded as retained,
     coalesce(p.interest_effect, 0) as interest_effect,
     case g.currency when s.currency then 'national' when 'UDI' then 'indexed' else 'foreign' end as currency_class
 from {{ ref('risk_margins') }} as g

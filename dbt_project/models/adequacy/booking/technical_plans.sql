@@ -9,6 +9,9 @@ select
     ] -%}
     {{ total(name) }} as {{ name }},
     {% endfor -%}
+    {{ sparse_total('ceded') }} as ceded,
+    {{ sparse_total('recoverable') }} as recoverable,
+    {{ total('reserve') }} - {{ sparse_total('ceded') }} as retained,
     count(*) as policies
 from {{ ref('technical_policies') }}
 group by plan, risk_group, currency

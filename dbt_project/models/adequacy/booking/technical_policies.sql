@@ -32,7 +32,10 @@ select
     risk_margin,
     floor_added,
     receivables,
+    ceded,
+    recoverable,
     best_estimate + risk_margin + floor_added as reserve,
+    best_estimate + risk_margin + floor_added - ceded as retained,
     greatest(least_reserve, at_technical_rate + risk_margin) - (best_estimate + risk_margin + floor_added)
         as interest_effect
 from floored

@@ -1,0 +1,3 @@
+models:
+  - name: ceded_shares
+    description: The share of each reinsured span that its treaties take together.
