@@ -22,14 +22,11 @@ with figures as (
     from {{ ref(model) }}
     union all
     {% endfor -%}
-    -- The movement report and the summary must cede the same of the policies in force.
+    -- The movement report must close with what the policies in force cede.
     select
         'movements.closing' as figure,
         {{ sparse_total('m.booked_reserve') }} as gross,
-        (
-            select {{ sparse_total('s.ceded') }} from {{ ref('summary') }} as s
-            where s.plan is not null
-        ) as ceded,
+        (select {{ sparse_total('p.ceded_reserve') }} from {{ ref('policies') }} as p) as ceded,
         {{ sparse_total('m.retained_reserve') }} as retained
     from {{ ref('movements') }} as m
     where m.section = 'closing'
