@@ -124,7 +124,7 @@ def booked(build, basis):
     booking = build.company.booking.model_copy(update={"basis": basis})
     build.company = build.company.model_copy(update={"booking": booking})
     write_booking_inputs(build)
-    tests = run_models(build, "adequacy,tag:after_python")
+    tests = run_models(build, "adequacy,tag:after_python", *FAULTS)
     assert [test.name for test in tests if test.failing_rows] == []
     tables = ("summary", "net_premium_summary", "recoverables", "technical", "technical_policies")
     return {name: build.frame(f"from reserves.{name}") for name in tables} | {
@@ -203,7 +203,7 @@ def test_deviations_are_those_of_the_share_retained(bases):
     assert groups["stated"] / groups["estimated"] == pytest.approx(0.7 / (1 - BOOK_SHARE))
     assert groups["short_term"] == pytest.approx(3650 * UNEARNED * 0.3 * 0.5)
     policies = by(tables["technical_policies"], "policy_id", "deviation")
-    assert policies["large"] == pytest.approx(0.375 * policies["accident"])
+    assert policies["large"] == pytest.approx(policies["small"] * 750_000 / 300_000)
 
 
 def test_the_estimated_capital_takes_the_retained_deviations(build, bases):
