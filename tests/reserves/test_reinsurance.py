@@ -54,7 +54,7 @@ SINCE_2022 = ('plans = "T"', "issued_from = 2022-01-01")
 RETENTION = ("retention = 1_000_000", 'currency = "MXN"')
 COLUMNS = """[files]
 policies.columns = { ceded_sum = "ceded_sum" }
-claims.columns = { claim_status = "claim_status" }
+claims.columns = { claim_status = "claim_status", currency = "currency" }
 """
 TREATIES = (
     treaty("QUOTA", "quota_share", "share = 0.25", "order = 2", *SINCE_2022)
@@ -88,10 +88,10 @@ FILES = {
         died,2024-10-01,death,
         """,
     "claims": """
-        policy_id,occurred,reported,amount,claim_status
-        died,2024-10-01,2024-10-05,2000000,pending
-        raised,2024-03-01,2024-03-05,8000,pending
-        ,2024-03-01,2024-03-05,500,pending
+        policy_id,occurred,reported,amount,claim_status,currency
+        died,2024-10-01,2024-10-05,2000000,pending,MXN
+        raised,2024-03-01,2024-03-05,8000,pending,MXN
+        ,2024-03-01,2024-03-05,20,pending,USD
         """,
     "tables__FLAT": FLAT,
     "tables__RE": FLAT.replace("0.01", "0.004"),

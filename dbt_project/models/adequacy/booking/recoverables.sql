@@ -30,10 +30,9 @@ with parts as (
         c.treaty,
         c.plan,
         null as triangle,
-        s.currency,
+        c.currency,
         c.ceded
     from {{ ref('ceded_claims') }} as c
-    cross join {{ source('raw', 'settings') }} as s
 )
 
 select

@@ -2,9 +2,11 @@
 
 with claims as (
     select
+        currency,
         {{ sparse_total('ceded') }} as ceded,
         {{ sparse_total('recoverable') }} as recoverable
     from {{ ref('ceded_claims') }}
+    group by currency
 )
 
 select
@@ -42,8 +44,8 @@ select
     0 as deviation,
     null as adverse_deviation,
     0 as duration,
-    case when p.item = 'claims' then c.ceded else 0 end as ceded,
-    case when p.item = 'claims' then c.recoverable else 0 end as recoverable
+    coalesce(c.ceded, 0) as ceded,
+    coalesce(c.recoverable, 0) as recoverable
 from {{ ref('payables') }} as p
-cross join claims as c
+left join claims as c on p.currency = c.currency and p.item = 'claims'
 where exists (select 1 from {{ source('staging', 'booking_terms') }})
