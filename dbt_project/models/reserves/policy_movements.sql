@@ -109,7 +109,9 @@ gross_and_ceded as (
     from drifted
     where {{ movement }} > 0
     {% endfor %}
-    {% for section, movement, model in [('opening', 'in_force', 'openings'), ('change', 'restatement', 'restatements')] %}
+    {% for section, movement, model in [
+        ('opening', 'in_force', 'openings'), ('change', 'restatement', 'restatements')
+    ] %}
     union all
 
     select

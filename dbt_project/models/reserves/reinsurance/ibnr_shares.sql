@@ -53,10 +53,11 @@ shares as (
         e.share
     from triangles as n
     cross join estimated as e
-    where e.share > 0 and not exists (
-        select 1 from {{ source('raw', 'treaty_triangles') }} as g
-        where g.triangle = n.triangle and g.treaty = e.treaty
-    )
+    where
+        e.share > 0 and not exists (
+            select 1 from {{ source('raw', 'treaty_triangles') }} as g
+            where g.triangle = n.triangle and g.treaty = e.treaty
+        )
     union all
     select
         triangle,
