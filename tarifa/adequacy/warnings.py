@@ -20,6 +20,8 @@ def review(build: Build, table: Table) -> str | None:
         _warn_of_groups_without_margin(build)
     if table in _BOOKED:
         return build.skip_reason(booking.BOOKING_TERMS)
+    if table is booking.RECOVERABLES:
+        return None
     if not build.count(table):
         return "there are no reserves to book"
     if table is SUMMARY:

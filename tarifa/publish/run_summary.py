@@ -60,6 +60,7 @@ def summary(out: OutFolder, company: Company) -> str:
         ("Warehouse", f"{out.warehouse}" + (" keeps a later close" if later else "")),
         ("This close", str(close)),
         ("Report", str(out.documents(company.as_of).report)),
+        ("To book", str(out.documents(company.as_of).reserves_book)),
     ]
     title = f"{company.label} at {company.as_of}"
     lines = [f"  {label:<19}{text}" for label, text in (*figures, *_verdicts(context), *files)]

@@ -6,6 +6,7 @@ import duckdb
 
 from tarifa import dbt_project
 from tests.adequacy.test_booking import FAULTS as ON_THE_OTHER_BASIS
+from tests.reserves.test_reinsurance import FAULTS as WITH_TREATIES
 
 FAULTS = {
     "every_policy_has_a_history": "delete from studies.policy_history where policy_id like '%07'",
@@ -46,7 +47,7 @@ def test_every_dbt_test_fails_on_a_bad_row(example, tmp_path):
     work = example.out / ".tarifa"
     compiled = {path.stem: path for path in (work / "dbt/target/compiled").rglob("*.sql")}
     names = example.frame("from audit.checks where tool = 'dbt'").name
-    assert set(names) == {*FAULTS, *ON_THE_OTHER_BASIS}
+    assert set(names) == {*FAULTS, *ON_THE_OTHER_BASIS, *WITH_TREATIES}
     with duckdb.connect(shutil.copy(work / "build.duckdb", tmp_path)) as connection:
         for name, fault in FAULTS.items():
             connection.execute(f"begin; {fault}")

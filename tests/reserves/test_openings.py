@@ -55,6 +55,10 @@ def kept(build, folder, *, in_parquet=False, currency="MXN", skip_reason=None):
             [skip_reason, file],
         )
         close.execute("create table audit.inputs (kind varchar, rows bigint)")
+        close.execute(
+            """create schema if not exists reserves; create table reserves.ibnr
+            (triangle varchar, origin varchar, latest double, ibnr double, booked boolean)"""
+        )
         close.register("basis", build.frame("select * exclude as_of from raw.previous_basis"))
         close.execute("create table assumptions.basis as from basis")
     return out

@@ -9,39 +9,91 @@ with old as (
     left join {{ source('raw', 'plans') }} as p on n.plan = p.plan
 ),
 
-parts (position, step, amount) as (
-    select 1, 'net_premium', amount from old
+parts as (
+    select
+        1 as position,
+        'net_premium' as step,
+        amount
+    from old
     union all
-    select 2, 'deficiency', -amount from old
+    select
+        2 as position,
+        'deficiency' as step,
+        -amount as amount
+    from old
     where reserve = 'deficiency'
     union all
-    select 3, 'sufficiency', -amount from old
+    select
+        3 as position,
+        'sufficiency' as step,
+        -amount as amount
+    from old
     where reserve = 'sufficiency'
     union all
-    select 4, 'long_term', -amount from old
+    select
+        4 as position,
+        'long_term' as step,
+        -amount as amount
+    from old
     where reserve in ('mathematical', 'expense') and not is_short_term
     union all
-    select 4, 'long_term', best_estimate from {{ source('adequacy', 'reserves') }}
+    select
+        4 as position,
+        'long_term' as step,
+        best_estimate as amount
+    from {{ source('adequacy', 'reserves') }}
     where scenario = 'base'
     union all
-    select 5, 'receivables', receivables from {{ ref('technical_plans') }}
+    select
+        5 as position,
+        'receivables' as step,
+        receivables as amount
+    from {{ ref('technical_plans') }}
     union all
-    select 6, 'short_term', -amount from old
+    select
+        6 as position,
+        'short_term' as step,
+        -amount as amount
+    from old
     where is_short_term
     union all
-    select 6, 'short_term', best_estimate from {{ ref('technical_plans') }}
+    select
+        6 as position,
+        'short_term' as step,
+        best_estimate as amount
+    from {{ ref('technical_plans') }}
     where risk_group = 'short_term'
     union all
-    select 7, 'ibnr_discount', -amount from old
+    select
+        7 as position,
+        'ibnr_discount' as step,
+        -amount as amount
+    from old
     where reserve = 'ibnr'
     union all
-    select 7, 'ibnr_discount', best_estimate from {{ source('staging', 'ibnr_risks') }}
+    select
+        7 as position,
+        'ibnr_discount' as step,
+        best_estimate as amount
+    from {{ source('staging', 'ibnr_risks') }}
     union all
-    select 8, 'risk_margin', risk_margin from {{ ref('technical') }}
+    select
+        8 as position,
+        'risk_margin' as step,
+        risk_margin as amount
+    from {{ ref('technical') }}
     union all
-    select 9, 'floors', floor_added from {{ ref('technical') }}
+    select
+        9 as position,
+        'floors' as step,
+        floor_added as amount
+    from {{ ref('technical') }}
     union all
-    select 10, 'best_estimate', amount from {{ ref('summary') }}
+    select
+        10 as position,
+        'best_estimate' as step,
+        amount
+    from {{ ref('summary') }}
 )
 
 select
