@@ -1,4 +1,4 @@
-"""Stage 8: the documents. They read the published close, so any month's can be written again."""
+"""Stage 8: the documents. They are published with the warehouse. Run alone, one is written again."""
 
 from collections.abc import Callable
 from importlib import import_module
@@ -8,15 +8,17 @@ from typing import Any
 import dagster as dg
 
 from tarifa.errors import DataError
+from tarifa.publish.documents import write_documents
 from tarifa.publish.reports.published_close import PublishedClose
 from tarifa.warehouse.declarations import Column
 
 from .close import MONTH, Close
 from .metadata import as_table, column_schema
 from .publish import WAREHOUSE
+from .written import written
 
 
-def _document(name: str, writer: str, part: str, description: str) -> dg.AssetsDefinition:
+def _document(name: str, part: str, description: str) -> dg.AssetsDefinition:
     @dg.asset(
         name=name,
         deps=[WAREHOUSE],
@@ -25,13 +27,14 @@ def _document(name: str, writer: str, part: str, description: str) -> dg.AssetsD
         description=description,
         metadata=column_schema([Column(part, "VARCHAR", f"The name of each {part}.")]),
     )
-    def document(close: Close) -> dg.MaterializeResult[None]:
-        # Only a run should wait for the libraries that draw and write.
-        module = import_module(f"tarifa.publish.reports.{writer}")
-        write: Callable[[PublishedClose, Path], list[str]] = getattr(module, f"write_{name}")
-        with PublishedClose.at(_warehouse(close)) as closed:
+    def document(context: dg.AssetExecutionContext, close: Close) -> dg.MaterializeResult[None]:
+        warehouse = _warehouse(close)
+        with PublishedClose.at(warehouse) as closed:
             path = getattr(close.folder.documents(closed.run["as_of"]), name)
-            parts = write(closed, path)
+        if (parts := written(close.folder, context.run.run_id).get(name)) is None:
+            if path.exists() and closed.run.get("signed_by"):
+                raise DataError(f"{path} belongs to a signed close, and stays as it is.")
+            parts = write_documents(path.with_name(warehouse.name), name)[name]
         metadata: dict[str, Any] = {
             "company": closed.label,
             "path": dg.MetadataValue.path(path),
@@ -57,25 +60,21 @@ def _warehouse(close: Close) -> Path:
 DOCUMENTS = (
     _document(
         "report",
-        "report.document",
         "section",
         "report.html: the verdicts, what changed, and the charts.",
     ),
     _document(
-        "rate_book",
         "rate_book",
         "sheet",
         "rate_book.xlsx: rates, guaranteed values and assumptions.",
     ),
     _document(
         "reserves_book",
-        "reserves_book",
         "sheet",
         "reserves.xlsx: what to book, and what to post since the last close.",
     ),
     _document(
         "technical_notes",
-        "technical_notes.document",
         "file",
         "A technical note (nota técnica) for each plan.",
     ),

@@ -14,6 +14,8 @@ from tarifa.warehouse import audit
 from tarifa.warehouse.build import progress
 
 from .close import Close
+from .load import REOPEN_TAG
+from .written import note_written
 from .metadata import as_table, column_schema, figures, table_name
 
 WAREHOUSE = dg.AssetKey("warehouse")
@@ -53,7 +55,8 @@ def warehouse(upstream: Sequence[dg.AssetsDefinition]) -> dg.AssetsDefinition:
         context: dg.AssetExecutionContext, close: Close
     ) -> Iterator[dg.MaterializeResult[None]]:
         with close.build() as build:
-            publish(build, close.folder, lineage)
+            parts = publish(build, close.folder, lineage, context.run.tags.get(REOPEN_TAG))
+            note_written(close.folder, context.run.run_id, parts)
             company, closes = (
                 build.company,
                 build.records(f"from {history.CLOSES} order by as_of desc"),

@@ -12,7 +12,7 @@ from datetime import date
 from pathlib import Path
 
 from tarifa import __version__
-from tarifa.errors import DataError
+from tarifa.errors import DataError, UnfinishedError
 
 # The readers' own lists, repeated so that --help need not import them.
 KINDS = (
@@ -49,14 +49,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 0
     except (DataError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
-        if options.command == "run":
+        if options.command == "run" and not isinstance(error, UnfinishedError):
             print("The published warehouse, if any, is as it was.", file=sys.stderr)
         return 1
 
 
 def _dispatch(options: argparse.Namespace) -> int:
     from tarifa.warehouse.folder import OutFolder
+    from tarifa.warehouse.publishing import finish_interrupted
 
+    if "out" in options and (notice := finish_interrupted(OutFolder(options.out))):
+        print(f"warning: {notice}", file=sys.stderr)
     match options.command:
         case "run":
             from .run import run
@@ -65,9 +68,14 @@ def _dispatch(options: argparse.Namespace) -> int:
                 options.company,
                 OutFolder(options.out),
                 options.as_of,
+                options.reopen,
                 engine=options.engine,
                 memory_limit=options.memory_limit,
             )
+        case "sign":
+            from tarifa.publish.signing import sign
+
+            print(sign(options.company, OutFolder(options.out), options.by, options.as_of))
         case "init":
             from tarifa.example import init
 
@@ -123,6 +131,7 @@ def _parser() -> argparse.ArgumentParser:
         return commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
 
     run = command("run", "Run one close and publish its warehouse.")
+    sign = command("sign", "Freeze a close, with who signed it and a copy of its inputs.")
     init = command("init", "Write the synthetic example company, as a template to edit.")
     survey = command("survey", "Print a draft of company.toml for a folder of exports.")
     check = command("check", "Try a company's files and plans, without running a close.")
@@ -135,7 +144,7 @@ def _parser() -> argparse.ArgumentParser:
         closing.add_argument(
             "company", nargs="?", type=Path, metavar="COMPANY", help="default: the example"
         )
-    for using_out in (run, quote, explain, sql, ui):
+    for using_out in (run, sign, quote, explain, sql, ui):
         using_out.add_argument(
             "--out", type=Path, default="out", metavar="DIR", help="default: out"
         )
@@ -155,6 +164,12 @@ def _parser() -> argparse.ArgumentParser:
         metavar="SIZE",
         help="such as 3GB; past it DuckDB spills to disk",
     )
+    run.add_argument(
+        "--reopen", type=_words, metavar="REASON", help="close a signed date again, and say why"
+    )
+    sign.add_argument("company", type=Path, metavar="COMPANY")
+    sign.add_argument("--by", type=_words, required=True, metavar="NAME", help="who signs")
+    sign.add_argument("--as-of", type=_date, metavar="DATE", help="default: the latest close")
     init.add_argument("dir", type=Path, metavar="DIR", help="a new or empty folder")
     init.add_argument("--policies", type=_whole(1, 10**8), metavar="N", help="default: 50000")
     init.add_argument("--seed", type=_whole(0, 2**63 - 1), metavar="S")
@@ -206,6 +221,12 @@ def _date(text: str) -> date:
         return date.fromisoformat(text)
     except ValueError:
         raise argparse.ArgumentTypeError(f"{text!r} is not a date written as YYYY-MM-DD") from None
+
+
+def _words(text: str) -> str:
+    if not text.strip():
+        raise argparse.ArgumentTypeError("it cannot be blank")
+    return text.strip()
 
 
 def _size(text: str) -> str:

@@ -31,12 +31,11 @@ def show_parquet(connection: Connection, out: OutFolder) -> None:
     if not (rows := records(connection, "from audit.tables where parquet is not null")):
         return
     own, schemas = scalar(connection, "select current_database()"), {}
-    closes = out.closes if out.closes.exists() else out.root.resolve().parent
     connection.execute("attach ':memory:' as parquet (read_write)")
     for row in rows:
         schema, table = map(identifier, row["table_name"].split("."))
         schemas[schema] = f"{own}.{schema},parquet.{schema}"
-        if (file := closes / row["parquet"]).exists():
+        if (file := out.locate(out.warehouse, row["parquet"])).exists():
             connection.execute(
                 f"""create schema if not exists parquet.{schema};
                 create view parquet.{schema}.{table} as

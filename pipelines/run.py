@@ -17,7 +17,8 @@ from tarifa.publish.run_summary import summary
 from tarifa.publish.webhook import notify_failure
 from tarifa.warehouse.build import progress
 from tarifa.warehouse.folder import OutFolder
-from tarifa.warehouse.ownership import latest_close
+from tarifa.warehouse.ownership import latest_close, require_unsigned
+from tarifa.warehouse.publishing import finish
 
 from .instance import dagster_home
 
@@ -27,25 +28,29 @@ _FULL = re.compile(
 )
 
 
-def run(folder: Path | None, out: OutFolder, as_of: date | None, **engine: str | None) -> None:
+def run(folder: Path | None, out: OutFolder, as_of: date | None, reopen: str | None = None, **engine: str | None) -> None:
     with _telling_the_webhook(folder, as_of):
         if folder is not None:
             read_company(folder, as_of)  # a wrong folder should leave no output folder behind
         with out.locked():
             folder = folder or example_in(out)
             company = read_company(folder, as_of).company
+            finish(out)
             latest_close(out, company)  # refuses another company's folder now, not after the work
+            require_unsigned(out, company.as_of, reopen)
             if (engine.get("engine") or company.engine.name) == "spark":
                 require_spark(out)
             print(f"Closing {company.label} at {company.as_of}", flush=True)
             with _naming_a_shortage(out), _progress_only(out.work / "run.log"):
-                _execute(folder, out, company.as_of, engine)
+                _execute(folder, out, company.as_of, reopen, engine)
             closing = summary(out, company)
     print(f"\n{closing}")
 
 
-def _execute(folder: Path, out: OutFolder, as_of: date, engine: dict[str, str | None]) -> None:
+def _execute(folder: Path, out: OutFolder, as_of: date, reopen: str | None, engine: dict[str, str | None]) -> None:
     # Seconds to import, so not before the settings are known to be good.
+    from tarifa.assets.load import REOPEN_TAG
+
     from .automation import JOB
     from .definitions import definitions
     from .event_log import run_instance
@@ -54,7 +59,7 @@ def _execute(folder: Path, out: OutFolder, as_of: date, engine: dict[str, str | 
     job, month = definitions(folder, out, as_of, **engine).resolve_job_def(JOB), request(as_of)
     with run_instance(dagster_home(out)) as instance:
         job.execute_in_process(
-            instance=instance, partition_key=month.partition_key, tags=month.tags
+            instance=instance, partition_key=month.partition_key, tags={**month.tags, **({REOPEN_TAG: reopen} if reopen else {})}
         )
 
 
@@ -81,7 +86,7 @@ def _naming_a_shortage(out: OutFolder) -> Iterator[None]:
             ) from None
         if not _FULL.search(reported):
             raise
-        for scratch in (*out.work.glob("build.*"), *out.work.glob("draft.*")):
+        for scratch in out.work.glob("build.*"):
             if scratch.is_file():
                 scratch.unlink()
         raise DataError(

@@ -8,6 +8,10 @@ class DataError(Exception):
     """The data or settings stop the work. The message names the place and the remedy."""
 
 
+class UnfinishedError(DataError):
+    """A close is complete, but could not all be moved into place."""
+
+
 def nearest(word: str, known: Iterable[str], cutoff: float = 0.5) -> str | None:
     spellings = {name.lower(): name for name in known}
     matches = get_close_matches(word.lower(), spellings, n=1, cutoff=cutoff)

@@ -1,5 +1,7 @@
 """This close's headline figures, beside those of the closes before it."""
 
+import shutil
+from pathlib import Path
 from typing import Any
 
 from tarifa.adequacy import tables as adequacy
@@ -13,14 +15,16 @@ from tarifa.reserves import ibnr_tables as claims
 from tarifa.reserves import tables as reserves
 from tarifa.studies import tables as studies
 from tarifa.warehouse import audit
-from tarifa.warehouse.build import Build
+from tarifa.warehouse.build import Build, Rows
 from tarifa.warehouse.declarations import Table
 from tarifa.warehouse.folder import OutFolder, published
-from tarifa.warehouse.ownership import is_same_company
-from tarifa.warehouse.sql import records
+from tarifa.warehouse.ownership import is_same_company, latest_close, run_of
+from tarifa.settings import Company
+from tarifa.warehouse.sql import Connection, connect, definitions, records
 
 from . import tables as history
-from .balances import booked_balances, booked_recoverables
+from .lost_closes import lost_dates
+from .balances import booked_balances, booked_recoverables, has_table
 
 _TARIFF_CHANGE = (
     "total(tariff_premium / current_premium) / count(current_premium) - 1 as tariff_change"
@@ -116,11 +120,59 @@ def write_history(build: Build, out: OutFolder) -> None:
     for table, rows_of in _DERIVED.items():
         build.connection.execute(f"delete from {table}")
         build.append(table, rows_of(build.connection))
-    for path in out.closes_before(build.company.as_of):
-        with published(path) as earlier:
-            if is_same_company(records(earlier, f"from {audit.RUN}")[0], build.company):
-                for table in _THIS_CLOSE:
-                    own = earlier.execute(f"from {table} semi join {audit.RUN} using (as_of)")
-                    build.append(table, own.to_arrow_table())
-                for table, rows_of in _DERIVED.items():
-                    build.append(table, rows_of(earlier))
+    company = build.company
+    for path in out.closes_before(company.as_of):
+        for table, rows in _rows_of(path, company):
+            build.append(table, rows)
+    lost = [day for day in lost_dates(out, company) if day < company.as_of]
+    if lost and (latest := latest_close(out, company)):
+        with published(latest["path"]) as source:
+            for table in (table for table in TABLES if has_table(source, str(table))):
+                carried = source.execute(f"from {table} where list_contains(?, as_of)", [lost])
+                build.append(table, carried.to_arrow_table())
+
+
+def write_latest(close: Path, out: OutFolder, company: Company, *, is_new: bool = True) -> None:
+    """The next `warehouse.duckdb`, beside the folder of this drafted close.
+
+    It is a copy of that close, or else of a later one with this one added to its history.
+    """
+    latest, draft = latest_close(out, company), close.parent.with_name(close.name)
+    is_latest = latest is None or latest["as_of"] <= company.as_of
+    shutil.copyfile(latest["path"] if latest and not is_latest else close, draft)
+    if is_latest and is_new:
+        return
+    sources = [close]
+    # A kept close has the history of the day that it ran, and an earlier date may have run since.
+    if is_latest or (latest and latest["path"] != out.warehouse):
+        kept = (out.close(day) for day in out.kept_dates() if day != company.as_of)
+        sources += filter(run_of, kept)
+    with connect(draft) as target:
+        for source in sources:
+            for table, rows in _rows_of(source, company):
+                _replace_rows(target, table, rows, source.parent.name)
+        target.execute("checkpoint")
+
+
+def _rows_of(close: Path, company: Company) -> list[tuple[Table, Rows]]:
+    """What a close adds to each table of the history. Another company's adds nothing."""
+    with published(close) as source:
+        if not is_same_company(records(source, f"from {audit.RUN}")[0], company):
+            return []
+        own = f"from {{}} semi join {audit.RUN} using (as_of)"
+        found = [(t, source.execute(own.format(t)).to_arrow_table()) for t in _THIS_CLOSE]
+        return found + [(table, rows_of(source)) for table, rows_of in _DERIVED.items()]
+
+
+def _replace_rows(target: Connection, table: Table, rows: Rows, as_of: str) -> None:
+    # The later close may be from an earlier version, with fewer columns or tables.
+    target.execute(f"create table if not exists {table} ({definitions(table.columns)})")
+    for column in table.columns:
+        target.execute(f"alter table {table} add column if not exists {definitions([column])}")
+    target.execute(f"delete from {table} where as_of = ?::date", [as_of])
+    Build(target).append(table, rows)
+    target.execute(
+        f"""create or replace temp table merged as from {table};
+        delete from {table};
+        insert into {table} from merged order by {", ".join(table.grain)}"""
+    )

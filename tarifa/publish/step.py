@@ -2,6 +2,8 @@
 
 from collections.abc import Collection, Mapping
 from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
 from time import perf_counter
 
 from tarifa import __version__
@@ -10,43 +12,65 @@ from tarifa.studies import tables as studies
 from tarifa.warehouse import audit
 from tarifa.warehouse.build import Build, report_stage
 from tarifa.warehouse.declarations import STAGES
-from tarifa.warehouse.folder import OutFolder
+from tarifa.warehouse.folder import WAREHOUSE, OutFolder
+from tarifa.warehouse.ownership import require_unsigned, run_of
+from tarifa.warehouse.publishing import drafting
 
 from . import history
 from . import warehouse_files as publishing
 from .catalog import TABLES
+from .documents import write_documents
+from .lost_closes import losses
 from .reports.verdicts import data_verdict, verdicts
 from .reports.wording import Words
 from .tables import CLOSES
 
 
-def publish(build: Build, out: OutFolder, lineage: Mapping[str, Collection[str]]) -> None:
-    """`lineage` gives every table that a close builds, with those it is built from."""
-    started = perf_counter()
+def publish(
+    build: Build, out: OutFolder, lineage: Mapping[str, Collection[str]], reopen: str | None = None
+) -> dict[str, list[str]]:
+    """Returns the parts of each document.
+
+    `lineage` gives every table that a close builds, with those it is built from. `reopen` is the
+    reason for closing a signed date again.
+    """
+    started, company = perf_counter(), build.company
     _require_whole_close(build, lineage)
-    as_of, on_spark = build.company.as_of, build.is_view(studies.POLICY_HISTORY)
+    with drafting(out, company.as_of) as folder:
+        require_unsigned(out, company.as_of, reopen)
+        # A reopened date stays marked so, through its later drafts.
+        reopened = (run_of(out.close(company.as_of)) or {}).get("reopened_because")
+        _write_run(build, reopen if out.is_signed(company.as_of) else reopened)
+        build.forget(str(CLOSES))
+        for loss in losses(out, company):
+            build.warn(CLOSES, loss)
+        stage = _write_warehouse(build, out, folder / WAREHOUSE, started)
+        parts = write_documents(folder / WAREHOUSE)
+        history.write_latest(folder / WAREHOUSE, out, company)
+    report_stage(stage | {"seconds": perf_counter() - started})
+    return parts
+
+
+def _write_warehouse(build: Build, out: OutFolder, draft: Path, started: float) -> dict[str, Any]:
+    """Returns this stage's row of `audit.stages`."""
+    on_spark = build.is_view(studies.POLICY_HISTORY)
     tables = [t.with_dimensions(build.company.study.dimensions) for t in TABLES if t.published]
     outside = [table for table in tables if on_spark and table.per_policy]
-    files = publishing.export_parquet(build.connection, outside, out, as_of)
-    _write_run(build, "spark" if on_spark else "duckdb")
+    files = publishing.export_parquet(build.connection, outside, draft)
     _write_tables(
-        build, {name: path.relative_to(out.closes).as_posix() for name, path in files.items()}
+        build, {name: path.relative_to(draft.parents[1]).as_posix() for name, path in files.items()}
     )
     history.write_history(build, out)
     _write_verdicts(build)
-    draft = publishing.new_draft(out)
     publishing.export(
         build.connection, [t for t in tables if t not in (*outside, audit.STAGES)], draft
     )
-
     own = {"position": len(STAGES), "stage": "publish", "status": "done", "skip_reason": None}
     own["seconds"] = perf_counter() - started
     build.connection.execute(f"delete from {audit.STAGES}")
     build.append(audit.STAGES, [*build.stages(), own])
     publishing.export(build.connection, [audit.STAGES], draft)
-    publishing.put_in_place(draft, out, build.company, history.TABLES)
-    publishing.remove_parquet(out, as_of, keeping=files.values())
-    report_stage(own)
+    return own
 
 
 def _require_whole_close(build: Build, lineage: Mapping[str, Collection[str]]) -> None:
@@ -63,11 +87,12 @@ def _require_whole_close(build: Build, lineage: Mapping[str, Collection[str]]) -
         raise DataError(f"The close cannot be published while these checks fail: {names}.")
 
 
-def _write_run(build: Build, engine: str) -> None:
+def _write_run(build: Build, reopened_because: str | None) -> None:
     company = build.company
     row = company.model_dump(include={"as_of", "synthetic", "currency"}) | {
         "company": company.name,
-        "engine": engine,
+        "engine": "spark" if build.is_view(studies.POLICY_HISTORY) else "duckdb",
+        "reopened_because": reopened_because,
         "version": __version__,
         "format_version": audit.FORMAT_VERSION,
         "settings": company.model_dump_json(),

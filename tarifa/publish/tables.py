@@ -2,7 +2,7 @@
 
 from tarifa.assumptions import tables as assumptions
 from tarifa.reserves import ibnr_tables as claims
-from tarifa.warehouse.audit import COMPANY, SYNTHETIC
+from tarifa.warehouse.audit import COMPANY, SIGNED, SYNTHETIC
 from tarifa.warehouse.columns import AS_OF, PLAN
 from tarifa.warehouse.declarations import Column, Table, number
 
@@ -73,6 +73,7 @@ CLOSES = Table(
         Column("groups_insufficient", "BIGINT", "Those that fail."),
         Column("groups_untested", "BIGINT", "Groups that the files give no test for."),
         number("recoverable", "From reinsurers: an asset beside total_reserve. Empty if none."),
+        *SIGNED,
     ),
 )
 

@@ -13,6 +13,10 @@ COMPANY = Column("company", "VARCHAR", "The company's name.")
 SYNTHETIC = Column("synthetic", "BOOLEAN", "Whether the company's data is synthetic.")
 _SECONDS = Column("seconds", "DOUBLE", "Time spent.")
 _SKIP_REASON = Column("skip_reason", "VARCHAR", "Why it, or any part of it, was skipped.")
+SIGNED = (
+    Column("signed_by", "VARCHAR", "Who signed the close. Empty for a draft."),
+    Column("signed_at", "TIMESTAMP", "When, in UTC."),
+)
 RUN = Table(
     "audit",
     "run",
@@ -29,6 +33,8 @@ RUN = Table(
         Column("format_version", "INTEGER", "The version of the warehouse's layout."),
         Column("settings", "VARCHAR", "Every setting as JSON, defaults included."),
         Column("published_at", "TIMESTAMP", "In UTC."),
+        *SIGNED,
+        Column("reopened_because", "VARCHAR", "The reason given for closing a signed date again."),
     ),
 )
 

@@ -17,7 +17,10 @@ from tarifa.errors import DataError
 from .audit import FORMAT_VERSION
 from .sql import Connection, connect, scalar
 
-_WAREHOUSE = "warehouse.duckdb"
+WAREHOUSE = "warehouse.duckdb"
+SIGNATURE, SIGNED_INPUTS = "signature.json", "inputs"
+DATED = "[0-9][0-9][0-9][0-9]-[0-9][0-9]-[0-9][0-9]"
+_DAMAGE = re.compile("corrupt|checksum|could not read|serialization", re.IGNORECASE)
 
 
 class Documents(NamedTuple):
@@ -25,6 +28,15 @@ class Documents(NamedTuple):
     rate_book: Path
     technical_notes: Path
     reserves_book: Path
+
+    @classmethod
+    def of(cls, folder: Path) -> "Documents":
+        names = ("report.html", "rate_book.xlsx", "technical_notes", "reserves.xlsx")
+        return cls(*(folder / name for name in names))
+
+
+class DamagedError(DataError):
+    """A file cannot be read as a warehouse."""
 
 
 class BusyError(DataError):
@@ -42,7 +54,7 @@ class OutFolder:
 
     @property
     def warehouse(self) -> Path:
-        return self.root / _WAREHOUSE
+        return self.root / WAREHOUSE
 
     @property
     def rejected_rows(self) -> Path:
@@ -77,15 +89,33 @@ class OutFolder:
         return self.root / "closes"
 
     def close(self, as_of: date) -> Path:
-        return self.closes / as_of.isoformat() / _WAREHOUSE
+        return self.closes / as_of.isoformat() / WAREHOUSE
 
     def documents(self, as_of: date) -> Documents:
-        names = ("report.html", "rate_book.xlsx", "technical_notes", "reserves.xlsx")
-        return Documents(*(self.close(as_of).with_name(name) for name in names))
+        return Documents.of(self.close(as_of).parent)
+
+    def kept_dates(self) -> list[date]:
+        kept = self.closes.glob(f"{DATED}/{WAREHOUSE}")
+        return sorted(date.fromisoformat(path.parent.name) for path in kept)
 
     def closes_before(self, as_of: date) -> list[Path]:
-        kept = sorted(self.root.glob(f"closes/????-??-??/{_WAREHOUSE}"))
-        return [path for path in kept if path < self.close(as_of)]
+        return [self.close(day) for day in self.kept_dates() if day < as_of]
+
+    def is_signed(self, as_of: date) -> bool:
+        return self.close(as_of).with_name(SIGNATURE).exists()
+
+    def version(self, as_of: date, number: int) -> Path:
+        return self.root / "versions" / as_of.isoformat() / str(number)
+
+    def versions(self, as_of: date) -> list[Path]:
+        """The folders of the versions that were replaced, oldest first."""
+        found = self.version(as_of, 1).parent.glob("*")
+        return sorted((p for p in found if p.name.isdecimal()), key=lambda path: int(path.name))
+
+    def locate(self, warehouse: Path, parquet: str) -> Path:
+        """A file that `audit.tables` names. It moves with the folder of its close."""
+        beside = warehouse.parent / parquet.partition("/")[2]
+        return beside if beside.exists() else self.closes / parquet
 
     @contextmanager
     def locked(self, wait: float = 1) -> Iterator[None]:
@@ -110,19 +140,38 @@ class OutFolder:
 def published(path: Path) -> Iterator[Connection]:
     """A read-only connection to a warehouse whose format this version knows."""
     if not path.is_file():
-        raise DataError(f"There is no warehouse at {path}. `tarifa run` publishes one.")
+        raise DataError(f"There is no warehouse at {path}. {remedy(path)}")
     with ExitStack() as stack:
         try:
             connection = _open(path, stack)
             version = scalar(connection, "select format_version from audit.run")
         except duckdb.Error as error:
-            raise DataError(f"{path} cannot be opened as a tarifa warehouse: {error}") from None
+            raise _damaged(path, error) from None
         if version > FORMAT_VERSION:
             raise DataError(
                 f"{path} has format {version}, and this tarifa knows up to {FORMAT_VERSION}. "
                 "Upgrade tarifa."
             )
-        yield connection
+        try:
+            yield connection
+        except duckdb.Error as error:
+            if _DAMAGE.search(str(error)):
+                raise _damaged(path, error) from None
+            raise
+
+
+def remedy(path: Path) -> str:
+    """What to do about a warehouse that is missing or damaged."""
+    if path.parent.match(f"closes/{DATED}"):
+        return f"Restore it from a backup, or close that date again with --as-of {path.parent.name}."
+    if kept := OutFolder(path.parent).closes_before(date.max):
+        return f"Copy {kept[-1]} to its place, or run a close, which rebuilds it."
+    return "`tarifa run` publishes one."
+
+
+def _damaged(path: Path, error: Exception) -> DamagedError:
+    cause = str(error).rstrip(".")
+    return DamagedError(f"{path} cannot be opened as a tarifa warehouse: {cause}. {remedy(path)}")
 
 
 def _open(path: Path, stack: ExitStack) -> Connection:

@@ -1,33 +1,80 @@
-"""Which company's closes an output folder holds."""
+"""Which company's closes an output folder holds, and whether a date may be closed in it."""
 
+import json
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import date
+from pathlib import Path
 from typing import Any
 
 from tarifa.errors import DataError
 from tarifa.settings import Company
 
-from .folder import OutFolder, published
+from .folder import SIGNATURE, DamagedError, OutFolder, published
 from .sql import records
 
 
 def latest_close(out: OutFolder, company: Company) -> dict[str, Any] | None:
-    """The `audit.run` row of this company's latest close.
+    """The `audit.run` row of this company's latest close, with the `path` that holds it.
 
     A synthetic company's closes give way to any other company's. A real company's never do.
     """
-    if not out.warehouse.exists():
-        return None
-    with published(out.warehouse) as connection:
-        (run,) = records(connection, "from audit.run")
-    if is_same_company(run, company):
-        return run
-    if run["synthetic"]:
-        return None
-    raise DataError(
-        f"{out.root} holds the closes of {run['company']!r}. Use another --out or, "
-        "if the company was renamed, list that name under former_names in company.toml."
-    )
+    found = None
+    kept = (run_of(path) for path in reversed(out.closes_before(date.max)))
+    for run in filter(None, (run_of(out.warehouse), *_first_that_counts(kept, company))):
+        if is_same_company(run, company):
+            _require_currency(out, run, company)
+            # A kept close outranks the latest warehouse, unless that is a copy of it or is later.
+            if not found or (run["as_of"] >= found["as_of"] and not is_copy(run, found)):
+                found = run
+        elif not run["synthetic"]:
+            raise DataError(
+                f"{out.root} holds the closes of {run['company']!r}. Use another --out or, "
+                "if the company was renamed, list that name under former_names in company.toml."
+            )
+    return found
+
+
+def _first_that_counts(runs: Iterable[dict[str, Any] | None], company: Company) -> list[dict[str, Any]]:
+    """The first that is this company's, or any real company's."""
+    for run in filter(None, runs):
+        if is_same_company(run, company) or not run["synthetic"]:
+            return [run]
+    return []
+
+
+def run_of(path: Path) -> dict[str, Any] | None:
+    """None if the warehouse is missing or damaged."""
+    if path.exists():
+        with suppress(DamagedError), published(path) as connection:
+            return records(connection, "from audit.run")[0] | {"path": path}
+    return None
+
+
+def is_copy(one: dict[str, Any], other: dict[str, Any]) -> bool:
+    return all(one.get(name) == other.get(name) for name in ("published_at", "signed_at"))
 
 
 def is_same_company(row: dict[str, Any], company: Company) -> bool:
     names = (company.name, *company.former_names)
     return row["company"] in names and bool(row["synthetic"]) == company.synthetic
+
+
+def _require_currency(out: OutFolder, run: dict[str, Any], company: Company) -> None:
+    if run["currency"] != company.currency:
+        raise DataError(
+            f"{out.root} holds closes in {run['currency']}, and company.toml has the currency "
+            f"{company.currency}. Their history cannot mix. Use another --out."
+        )
+
+
+def require_unsigned(out: OutFolder, as_of: date, reopen: str | None) -> None:
+    """`reopen` is the reason for closing the date again."""
+    if out.is_signed(as_of) and not (reopen or "").strip():
+        signer = ""
+        with suppress(ValueError, KeyError):
+            signer = " by " + json.loads(out.close(as_of).with_name(SIGNATURE).read_bytes())["by"]
+        raise DataError(
+            f"The close at {as_of} is signed{signer}. To close it again, add --reopen and a "
+            "reason. The signed version will be kept."
+        )

@@ -44,7 +44,7 @@ def test_the_last_close_survives_every_fault_and_the_next_run_needs_no_help(tmp_
         assert (full.returncode, "no room to write" in full.stderr) == (1, True), full.stderr
         for stage in [
             (work / "build.duckdb").exists,
-            (work / "draft.duckdb").exists,
+            (out / ".draft").exists,
             logged("OK created"),
         ]:
             (work / "run.log").unlink()

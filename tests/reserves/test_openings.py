@@ -37,7 +37,7 @@ def kept(build, folder, *, in_parquet=False, currency="MXN", skip_reason=None):
     file = None
     if in_parquet:
         (path,) = warehouse_files.export_parquet(
-            build.connection, [POLICY_MOVEMENTS], out, day
+            build.connection, [POLICY_MOVEMENTS], out.close(day)
         ).values()
         file = path.relative_to(out.closes).as_posix()
     else:

@@ -12,6 +12,7 @@ from tarifa.errors import DataError
 from tarifa.settings import SETTINGS_FILE, Company, SettingError, read_text
 from tarifa.settings.files import Conventions, FileOptions
 from tarifa.settings.selling import DEFAULT_SURCHARGES
+from tarifa.warehouse.folder import SIGNATURE, SIGNED_INPUTS
 
 from .kinds.curve_labels import file_of_the_date
 from .kinds.registry import KINDS, Kind
@@ -126,7 +127,17 @@ def matches(folder: Path, pattern: str) -> list[Path]:
     exact = folder / pattern
     names = [pattern] if exact.is_file() else glob.glob(pattern, root_dir=folder, recursive=True)  # noqa: PTH207 - it takes absolute patterns too
     paths = sorted(folder / name for name in names)
-    return [path for path in paths if path.is_file() and not path.name.startswith("~$")]
+    paths = [path for path in paths if path.is_file() and not path.name.startswith("~$")]
+    return paths if exact.is_file() else [p for p in paths if not _is_signed_copy(folder, p)]
+
+
+def _is_signed_copy(folder: Path, path: Path) -> bool:
+    """An output folder may lie inside the company's, where `**` would find its inputs again."""
+    return any(
+        parent.name == SIGNED_INPUTS and parent.with_name(SIGNATURE).exists()
+        for parent in path.parents
+        if not folder.is_relative_to(parent)
+    )
 
 
 def declared_paths(folder: Path, sections: Iterable[FileOptions]) -> set[Path]:

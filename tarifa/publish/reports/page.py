@@ -74,6 +74,7 @@ def render(closed: PublishedClose, title: str, sections: Sequence[Section]) -> s
         company=run["company"],
         as_of=words("as_of", date=words.date(run["as_of"])),
         synthetic=words("synthetic_banner") * run["synthetic"],
+        standing=closed.standing,
         sections=sections,
         footer=words("footer", version=run["version"], currency=closed.currency),
     )

@@ -63,6 +63,17 @@ class PublishedClose:
         marked = f" ({self.words('synthetic')})" * bool(self.run["synthetic"])
         return f"{self.run['company']}{marked}"
 
+    @property
+    def standing(self) -> str:
+        """Draft or signed. An earlier version's close is a draft until it is signed."""
+        words, run = self.words, self.run
+        text = words("draft")
+        if run.get("signed_by"):
+            text = words("signed", by=run["signed_by"], day=words.date(run["signed_at"].date()))
+        if reason := run.get("reopened_because"):
+            text += " " + words("reopened", reason=reason)
+        return text
+
     def skip_reason(self, table: str) -> str | None:
         (row,) = self.rows("from audit.tables where table_name = ?", table)
         return row["skip_reason"] and self.words.message(row["skip_reason"])

@@ -106,6 +106,7 @@ def _cover(book: Any, closed: PublishedClose, words: Words, sheets: Sequence[_Sh
     cover.set_column(1, 1, 100, book.add_format({"text_wrap": True, "valign": "top"}))
     cover.write_string(0, 0, words("title"), book.add_format({"bold": True, "font_size": 16}))
     lines = [(words("company"), closed.label), (words("as_of"), words.date(closed.run["as_of"]))]
+    lines.append((words("standing"), closed.standing))
     for sheet in sheets:
         reason = closed.skip_reason(sheet.source) or words("none")
         lines.append(

@@ -58,7 +58,7 @@ def write_reserves_book(closed: PublishedClose, path: Path) -> list[str]:
         for sheet in sheets:
             text = f"{sheet.text} {words('amounts', currency=closed.currency) * bool(sheet.lines)}"
             cautions = [closed.words("synthetic_banner")] * closed.run["synthetic"]
-            cautions += sheet.cautions
+            cautions += [closed.standing, *sheet.cautions]
             _write(book, words, heading, sheet._replace(text=text.strip(), cautions=cautions))
         return [worksheet.name for worksheet in book.worksheets()]
 

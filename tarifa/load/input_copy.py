@@ -1,0 +1,122 @@
+"""Copy what a close read into a company folder that stands alone, and say what has changed."""
+
+import hashlib
+import json
+import shutil
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+import tomlkit
+
+from tarifa.settings import SETTINGS_FILE, Company
+from tarifa.settings.secrets import without_secrets
+from tarifa.warehouse.sql import connect
+
+from .catalogue import CompanyRead
+from .extract_dates import is_later
+from .readers.database import fetched
+from .readers.folder import matches, sources
+from .readers.kinds.registry import kinds_with
+from .readers.source import Source
+
+_NO_FIGURES = {"schedule", "notify", "engine", "reports"}
+"""The sections of the settings that change no figure."""
+
+
+def copy_inputs(
+    folder: Path, company: CompanyRead, copy: Path, read: Mapping[str, str], settings: str
+) -> list[str]:
+    """Returns how the inputs differ from the close's: `read` has its files' hashes, by name."""
+    copy.mkdir()
+    hashes, places = {}, defaultdict(list)
+    for source in _sources(folder, company):
+        if source.label.startswith("bundled:"):
+            hashes[source.label] = _sha256(source.path)
+            continue
+        place = _place(folder, source)
+        hashes[source.label] = _copy(source, copy / place)
+        places[source.key].append(place)
+    for label in read.keys() - hashes.keys():  # such as an approved basis
+        if ".." not in PurePosixPath(label).parts and (folder / label).is_file():
+            hashes[label] = _copy(Source(folder / label, label), copy / label)
+    text = _standing_alone(company.written.text, company.company, copy, places)
+    (copy / SETTINGS_FILE).write_text(text, encoding="utf-8")
+    now, stated = (
+        json.loads(company.company.model_dump_json(exclude_unset=only)) for only in (False, True)
+    )
+    keys = _changed(json.loads(settings), now, stated)
+    return [*_file_changes(read, hashes), *(f"the setting {key} differs" for key in keys)]
+
+
+def _sources(folder: Path, read: CompanyRead) -> Iterator[Source]:
+    company = read.company
+    for kind in kinds_with(company.study.dimensions).values():
+        for source in sources(kind, folder, company):
+            if not (kind.table.name == "extracts" and is_later(source, company.as_of)):
+                yield source
+    if read.catalogue:
+        yield read.catalogue[0]
+
+
+def _place(folder: Path, source: Source) -> str:
+    """Within the copy. A file from outside the folder keeps its name, which may hold its date."""
+    path = source.path
+    if not source.options.query and path.is_relative_to(folder):
+        place = path.relative_to(folder)
+        if ".." not in place.parts:
+            return place.as_posix()
+    origin = source.label if source.options.query else str(path.parent)
+    name = "rows.parquet" if source.options.query else path.name
+    return f".outside/{hashlib.sha256(origin.encode()).hexdigest()[:8]}/{name}"
+
+
+def _copy(source: Source, target: Path) -> str:
+    """Returns the hash of the copy, which no edit can come between."""
+    target.parent.mkdir(parents=True, exist_ok=True)
+    if not source.options.query:
+        return _sha256(shutil.copyfile(source.path, target))
+    with connect() as connection, fetched(connection, source) as (rows, sha256):
+        shutil.copyfile(rows.path, target)
+    return sha256
+
+
+def _sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _standing_alone(text: str, company: Company, copy: Path, places: Mapping[str, list[str]]) -> str:
+    """The settings with the close's date, no secrets, and no file or query outside the copy."""
+    document: Any = tomlkit.parse(without_secrets(text))
+    document["as_of"] = company.as_of
+    for name, options in company.files.items():
+        if not options.is_declared or not places[name]:
+            continue
+        is_outside = any(place.startswith(".outside/") for place in places[name])
+        if is_outside or not all(matches(copy, pattern) for pattern in options.path):
+            section = document["files"][name]
+            for key in ("query", "database"):
+                section.pop(key, None)
+            section["path"] = list(dict.fromkeys(places[name]))
+    return str(tomlkit.dumps(document))
+
+
+def _file_changes(then: Mapping[str, str], now: Mapping[str, str]) -> Iterator[str]:
+    for label in sorted(then.keys() | now.keys()):
+        if label not in then:
+            yield f"{label} is new"
+        elif then[label] != now.get(label):
+            yield f"{label} {'differs' if label in now else 'is gone'}"
+
+
+def _changed(then: Any, now: Any, stated: Any, key: str = "") -> Iterator[str]:
+    """A key that only today's version of tarifa has is no change, unless the user states it."""
+    if not (isinstance(then, dict) and isinstance(now, dict)):
+        yield from [key] * (then != now)
+        return
+    for name in sorted(then.keys() | (stated or {}).keys()):
+        inner = then.get(name), now.get(name), (stated or {}).get(name)
+        if key or name not in _NO_FIGURES:
+            yield from _changed(*inner, f"{key}.{name}".lstrip("."))

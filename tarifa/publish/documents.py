@@ -1,0 +1,28 @@
+"""Write a close's documents, from its warehouse alone."""
+
+from collections.abc import Callable
+from importlib import import_module
+from pathlib import Path
+
+from tarifa.warehouse.folder import Documents
+
+from .reports.published_close import PublishedClose
+
+_WRITERS = {
+    "report": "report.document",
+    "rate_book": "rate_book",
+    "reserves_book": "reserves_book",
+    "technical_notes": "technical_notes.document",
+}
+
+
+def write_documents(warehouse: Path, *names: str) -> dict[str, list[str]]:
+    """Beside it; by default all of them. Returns the parts of each, such as its sheets."""
+    found = {}
+    with PublishedClose.at(warehouse) as closed:
+        for name in names or _WRITERS:
+            # Only a run should wait for the libraries that draw and write.
+            module = import_module(f"tarifa.publish.reports.{_WRITERS[name]}")
+            write: Callable[[PublishedClose, Path], list[str]] = getattr(module, f"write_{name}")
+            found[name] = write(closed, getattr(Documents.of(warehouse.parent), name))
+    return found

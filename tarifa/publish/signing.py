@@ -1,0 +1,75 @@
+"""`tarifa sign`: freeze a close, with who signed it, when, and a copy of its inputs."""
+
+import json
+import shutil
+from datetime import UTC, date, datetime
+from pathlib import Path
+
+from tarifa.errors import DataError
+from tarifa.load.catalogue import read_company
+from tarifa.load.input_copy import copy_inputs
+from tarifa.settings import Company, read_settings
+from tarifa.warehouse import audit
+from tarifa.warehouse.folder import SIGNATURE, SIGNED_INPUTS, WAREHOUSE, OutFolder, published
+from tarifa.warehouse.ownership import is_same_company, latest_close
+from tarifa.warehouse.publishing import drafting
+from tarifa.warehouse.sql import connect, definitions, records
+
+from .balances import has_table
+from .documents import write_documents
+from .history import write_latest
+from .tables import CLOSES
+
+
+def sign(folder: Path, out: OutFolder, by: str, as_of: date | None = None) -> str:
+    """By default the latest close. Returns what to tell the signer."""
+    if not (latest := latest_close(out, read_settings(folder, as_of)[0])):
+        raise DataError(f"{out.root} holds no close of this company. `tarifa run` publishes one.")
+    as_of = as_of or latest["as_of"]
+    company, kept = read_company(folder, as_of), out.close(as_of)
+    with out.locked(), drafting(out, as_of) as draft:
+        with published(kept) as close:
+            (run,) = records(close, f"from {audit.RUN}")
+            _require_signable(run, company.company)
+            read = dict(close.execute("select file, sha256 from audit.inputs").fetchall())
+            failed = has_table(close, str(audit.VERDICTS)) and records(
+                close, f"select text from {audit.VERDICTS} where not passed order by test"
+            )
+        if changed := copy_inputs(folder, company, draft / SIGNED_INPUTS, read, run["settings"]):
+            raise DataError(
+                f"The inputs have changed since the close at {as_of} was run: "
+                f"{'; '.join(changed)}. Put them back, or run that close again. Nothing was signed."
+            )
+        shutil.copyfile(kept, draft / WAREHOUSE)
+        for parquet in kept.parent.glob("parquet-*"):
+            shutil.copytree(parquet, draft / parquet.name)
+        _mark(draft, by, as_of)
+        write_documents(draft / WAREHOUSE)
+        write_latest(draft / WAREHOUSE, out, company.company, is_new=False)
+    lines = [f"{company.company.label} at {as_of} is signed by {by}, in {kept.parent}."]
+    return "\n".join([*(f"warning: signed with {row['text']}" for row in failed or ()), *lines])
+
+
+def _require_signable(run: dict[str, object], company: Company) -> None:
+    if not is_same_company(run, company):
+        raise DataError(f"The close at {run['as_of']} is that of {run['company']!r}.")
+    if run.get("signed_by"):
+        raise DataError(f"The close at {run['as_of']} is already signed by {run['signed_by']}.")
+
+
+def _mark(draft: Path, by: str, as_of: date) -> None:
+    now = datetime.now(UTC).replace(microsecond=0)
+    with connect(draft / WAREHOUSE) as connection:
+        for table in (audit.RUN, CLOSES):
+            for column in audit.SIGNED:  # an earlier version's close lacks them
+                connection.execute(
+                    f"alter table {table} add column if not exists {definitions([column])}"
+                )
+            connection.execute(
+                f"update {table} set signed_by = ?, signed_at = ? where as_of = ?",
+                [by, now.replace(tzinfo=None), as_of],
+            )
+        connection.execute("checkpoint")
+    signature = {"as_of": as_of.isoformat(), "by": by, "at": now.isoformat()}
+    text = json.dumps(signature, ensure_ascii=False, indent=2)
+    (draft / SIGNATURE).write_text(f"{text}\n", encoding="utf-8")
