@@ -8,6 +8,7 @@ from typing import Any
 
 import dagster as dg
 import sqlglot
+from pydantic import TypeAdapter, ValidationError
 from sqlglot import exp
 from sqlglot.optimizer.qualify import qualify
 from sqlglot.optimizer.scope import Scope, build_scope
@@ -18,17 +19,18 @@ from .metadata import key
 
 Origins = dict[str, set[tuple[str, str]]]
 """For each column, the tables and columns behind it."""
+_KEPT = TypeAdapter(dict[str, list[tuple[str, str]]])
 
 
 def column_lineage(build: Build, name: str, sql: str, engine: str, cache: Path) -> dict[str, Any]:
     """A model's SQL is the same for every company, so the answer is kept beside the manifest."""
     path = cache / f"{name}.lineage.json"
-    if path.exists():
-        origins = json.loads(path.read_bytes())
-    else:
+    try:
+        origins = _KEPT.validate_json(path.read_bytes())
+    except (OSError, ValidationError):
         origins = {column: sorted(found) for column, found in _traced(build, sql, engine).items()}
         with suppress(OSError):
-            with NamedTemporaryFile("w", dir=cache, delete=False) as draft:
+            with NamedTemporaryFile("w", encoding="utf-8", dir=cache, delete=False) as draft:
                 json.dump(origins, draft)
             Path(draft.name).replace(path)
     deps = {

@@ -1,6 +1,7 @@
 """The dbt project, parsed once for each version of it, and run in this process."""
 
 import hashlib
+import logging
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -14,12 +15,14 @@ import platformdirs
 from dbt.cli.main import dbtRunner, dbtRunnerResult
 from dbt.contracts.graph.manifest import Manifest
 from dbt.parser.manifest import extended_mashumuro_decoder
+from dbt_common.events.event_manager_client import cleanup_event_logger
 
 from tarifa import dbt_project
 from tarifa.warehouse.folder import OutFolder
 
 _PARTS = ("dbt_project.yml", "profiles.yml", "macros", "models", "tests")
 _PARSED = ("partial_parse.msgpack", "manifest.json")
+_CHECKSUM = "checksum"
 
 
 def parsed_project(out: OutFolder, engine: str = "duckdb") -> Path:
@@ -54,15 +57,29 @@ def run_dbt(
 
 
 def _parse(parsed: Path, engine: str) -> Path:
-    if all((parsed / name).exists() for name in _PARSED):
+    if _is_intact(parsed):
         return parsed
     parsed.mkdir(parents=True, exist_ok=True)
-    with TemporaryDirectory(dir=parsed) as name:
+    with TemporaryDirectory(dir=parsed, ignore_cleanup_errors=True) as name:
         scratch = Path(name)
         _invoke(dbtRunner(), ["parse", "--quiet"], engine, scratch, scratch / "build.duckdb")
-        for part in _PARSED:
-            (scratch / "target" / part).replace(parsed / part)
+        target = scratch / "target"
+        (target / _CHECKSUM).write_bytes(_checksum(target))
+        for part in (*_PARSED, _CHECKSUM):
+            (target / part).replace(parsed / part)
     return parsed
+
+
+def _is_intact(parsed: Path) -> bool:
+    """A damaged manifest may still load, and would then build something else."""
+    try:
+        return (parsed / _CHECKSUM).read_bytes() == _checksum(parsed)
+    except OSError:
+        return False
+
+
+def _checksum(parsed: Path) -> bytes:
+    return b"".join(hashlib.sha256((parsed / part).read_bytes()).digest() for part in _PARSED)
 
 
 def _invoke(
@@ -87,9 +104,19 @@ def _invoke(
             )
         finally:
             DuckDBConnectionManager.close_all_connections()  # type: ignore[no-untyped-call]
+            _close_log()
     if outcome.exception:
         raise outcome.exception
     return outcome
+
+
+def _close_log() -> None:
+    """dbt leaves it open, and Windows can neither delete nor move an open file."""
+    cleanup_event_logger()
+    log = logging.getLogger("file_log")
+    for handler in list(log.handlers):
+        log.removeHandler(handler)
+        handler.close()
 
 
 @contextmanager
