@@ -1,7 +1,6 @@
-"""Stage 8: the documents. They are published with the warehouse. Run alone, one is written again."""
+"""Stage 8: the documents. They are published with the warehouse. Run alone, one is written
+again."""
 
-from collections.abc import Callable
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 

@@ -15,8 +15,8 @@ from tarifa.warehouse.build import progress
 
 from .close import Close
 from .load import REOPEN_TAG
-from .written import note_written
 from .metadata import as_table, column_schema, figures, table_name
+from .written import note_written
 
 WAREHOUSE = dg.AssetKey("warehouse")
 

@@ -28,7 +28,13 @@ _FULL = re.compile(
 )
 
 
-def run(folder: Path | None, out: OutFolder, as_of: date | None, reopen: str | None = None, **engine: str | None) -> None:
+def run(
+    folder: Path | None,
+    out: OutFolder,
+    as_of: date | None,
+    reopen: str | None = None,
+    **engine: str | None,
+) -> None:
     with _telling_the_webhook(folder, as_of):
         if folder is not None:
             read_company(folder, as_of)  # a wrong folder should leave no output folder behind
@@ -47,7 +53,9 @@ def run(folder: Path | None, out: OutFolder, as_of: date | None, reopen: str | N
     print(f"\n{closing}")
 
 
-def _execute(folder: Path, out: OutFolder, as_of: date, reopen: str | None, engine: dict[str, str | None]) -> None:
+def _execute(
+    folder: Path, out: OutFolder, as_of: date, reopen: str | None, engine: dict[str, str | None]
+) -> None:
     # Seconds to import, so not before the settings are known to be good.
     from tarifa.assets.load import REOPEN_TAG
 
@@ -59,7 +67,9 @@ def _execute(folder: Path, out: OutFolder, as_of: date, reopen: str | None, engi
     job, month = definitions(folder, out, as_of, **engine).resolve_job_def(JOB), request(as_of)
     with run_instance(dagster_home(out)) as instance:
         job.execute_in_process(
-            instance=instance, partition_key=month.partition_key, tags={**month.tags, **({REOPEN_TAG: reopen} if reopen else {})}
+            instance=instance,
+            partition_key=month.partition_key,
+            tags={**month.tags, **({REOPEN_TAG: reopen} if reopen else {})},
         )
 
 

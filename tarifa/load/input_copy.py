@@ -87,7 +87,9 @@ def _sha256(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def _standing_alone(text: str, company: Company, copy: Path, places: Mapping[str, list[str]]) -> str:
+def _standing_alone(
+    text: str, company: Company, copy: Path, places: Mapping[str, list[str]]
+) -> str:
     """The settings with the close's date, no secrets, and no file or query outside the copy."""
     document: Any = tomlkit.parse(without_secrets(text))
     document["as_of"] = company.as_of

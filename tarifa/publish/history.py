@@ -13,18 +13,18 @@ from tarifa.pricing import tables as pricing
 from tarifa.quality.tables import INPUTS
 from tarifa.reserves import ibnr_tables as claims
 from tarifa.reserves import tables as reserves
+from tarifa.settings import Company
 from tarifa.studies import tables as studies
 from tarifa.warehouse import audit
 from tarifa.warehouse.build import Build, Rows
 from tarifa.warehouse.declarations import Table
 from tarifa.warehouse.folder import OutFolder, published
 from tarifa.warehouse.ownership import is_same_company, latest_close, run_of
-from tarifa.settings import Company
 from tarifa.warehouse.sql import Connection, connect, definitions, records
 
 from . import tables as history
-from .lost_closes import lost_dates
 from .balances import booked_balances, booked_recoverables, has_table
+from .lost_closes import lost_dates
 
 _TARIFF_CHANGE = (
     "total(tariff_premium / current_premium) / count(current_premium) - 1 as tariff_change"

@@ -13,7 +13,9 @@ def lost_dates(out: OutFolder, company: Company) -> list[date]:
     if not (latest := latest_close(out, company)):
         return []
     with published(latest["path"]) as connection:
-        listed = {day for (day,) in connection.execute("select as_of from history.closes").fetchall()}
+        listed = {
+            day for (day,) in connection.execute("select as_of from history.closes").fetchall()
+        }
     days = (listed | set(out.kept_dates())) - {company.as_of}
     return [day for day in sorted(days) if not run_of(out.close(day))]
 

@@ -3,8 +3,8 @@
 from collections.abc import Collection, Mapping
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
 from time import perf_counter
+from typing import Any
 
 from tarifa import __version__
 from tarifa.errors import DataError

@@ -1,27 +1,18 @@
 """Copy a finished build into a fresh file."""
 
-import os
-import shutil
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from datetime import date
 from pathlib import Path
 from secrets import token_hex
 
-from tarifa.errors import DataError
-from tarifa.settings import Company
 from tarifa.warehouse.declarations import Table
-from tarifa.warehouse.folder import OutFolder, published
-from tarifa.warehouse.ownership import latest_close
 from tarifa.warehouse.publishing import unless_open
 from tarifa.warehouse.sql import (
     Connection,
-    connect,
     definitions,
     identifier,
     literal,
-    scalar,
 )
 
 
@@ -56,9 +47,7 @@ def export(connection: Connection, tables: Iterable[Table], draft: Path) -> None
     connection.execute("checkpoint draft; detach draft")
 
 
-def export_parquet(
-    connection: Connection, tables: Iterable[Table], close: Path
-) -> dict[str, Path]:
+def export_parquet(connection: Connection, tables: Iterable[Table], close: Path) -> dict[str, Path]:
     """Into a folder of a new name, so that a warehouse never points at another run's rows."""
     folder = close.with_name(f"parquet-{token_hex(4)}")
     files = {}

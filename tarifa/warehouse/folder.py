@@ -163,7 +163,9 @@ def published(path: Path) -> Iterator[Connection]:
 def remedy(path: Path) -> str:
     """What to do about a warehouse that is missing or damaged."""
     if path.parent.match(f"closes/{DATED}"):
-        return f"Restore it from a backup, or close that date again with --as-of {path.parent.name}."
+        return (
+            f"Restore it from a backup, or close that date again with --as-of {path.parent.name}."
+        )
     if kept := OutFolder(path.parent).closes_before(date.max):
         return f"Copy {kept[-1]} to its place, or run a close, which rebuilds it."
     return "`tarifa run` publishes one."

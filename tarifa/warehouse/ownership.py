@@ -35,7 +35,9 @@ def latest_close(out: OutFolder, company: Company) -> dict[str, Any] | None:
     return found
 
 
-def _first_that_counts(runs: Iterable[dict[str, Any] | None], company: Company) -> list[dict[str, Any]]:
+def _first_that_counts(
+    runs: Iterable[dict[str, Any] | None], company: Company
+) -> list[dict[str, Any]]:
     """The first that is this company's, or any real company's."""
     for run in filter(None, runs):
         if is_same_company(run, company) or not run["synthetic"]:

@@ -280,7 +280,9 @@ def test_a_lost_latest_warehouse_is_named_and_rebuilt_from_the_kept_closes(out, 
     out.warehouse.write_text("lost")
     if is_missing:
         out.warehouse.unlink()
-    assert f"Copy {out.close(DAY)} to its place" in in_process("sql", IBNR, "--out", out.root).stderr
+    assert (
+        f"Copy {out.close(DAY)} to its place" in in_process("sql", IBNR, "--out", out.root).stderr
+    )
     with Build.resume(out) as build:  # the same figures, as an earlier date's
         build.connection.execute("update raw.settings set as_of = '2024-06-30'")
     republish(out)
