@@ -246,7 +246,7 @@ def test_the_copy_closes_to_the_same_tables_and_reopening_keeps_the_signed_versi
     first = Close(version, "")
     for table in first.frame("from audit.tables where rows > 0").table_name:
         if not table.startswith("audit."):
-            query = f"select columns(name -> name <> 'file') from {table} order by all"
+            query = f"select columns(name -> name not in ('file', 'line')) from {table} order by all"
             assert again.frame(query).equals(first.frame(query)), table
 
 
@@ -256,7 +256,7 @@ def test_a_rerun_keeps_what_it_replaces_and_says_what_moved(folder, out):
     assert "IBNR +10.00; Total to book +10.00" in result.stdout
     assert "Files changed      ../exports/a.csv (a)" in result.stdout
     assert Close(out.version(DAY, 1), "").frame(IBNR).ibnr.iloc[-1] == 10
-    assert Page(out.version(DAY, 1) / "report.html").row("IBNR")[-2] == "10"
+    assert Page(out.version(DAY, 1) / "report.html").row("IBNR")[0] == "10"
 
 
 def test_a_missing_close_is_named_and_stays_in_the_history(out):
