@@ -1,0 +1,318 @@
+"""The text of a comparison."""
+
+import json
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import duckdb
+from tabulate import tabulate
+
+from tarifa.errors import DataError
+from tarifa.publish.reports.assumption_formats import AMOUNTS
+from tarifa.publish.reports.published_close import Row
+from tarifa.publish.reports.verdicts import data_verdict, verdicts
+from tarifa.publish.reports.wording import Words, catalogue
+from tarifa.warehouse.folder import OutFolder, published
+
+from .assumptions import Move, largest_moves
+from .policies import Records, changed_inputs, moved_policies
+from .references import find, is_signed
+from .settings import changed_settings
+from .side import Side, layouts_differ, tables_that_differ
+from .totals import Amounts, split, together
+
+_MOST_LINES = 30
+_MOST_PLANS = 15
+_MOST_POLICIES = 10
+_MOST_NAMES = 8
+_ABSENT = "-"
+
+
+def comparison(first: str, second: str, out: OutFolder) -> str:
+    """From the two published warehouses alone, in the language of the second's documents."""
+    path_a, path_b = find(first, out), find(second, out)
+    with published(path_a) as a, published(path_b) as b:
+        try:
+            return "\n".join(_Sheet(Side(a, path_a), Side(b, path_b)).lines())
+        except duckdb.Error as error:
+            raise DataError(f"{path_a} and {path_b} cannot be compared: {error}") from None
+
+
+class _Sheet:
+    def __init__(self, a: Side, b: Side) -> None:
+        self.a, self.b = self.sides = a, b
+        self.words = Words(b.words.language, "compare")
+        self.total = Amounts(*(side.headlines["total_reserve"] for side in self.sides))
+
+    def lines(self) -> Iterator[str]:
+        words = self.words
+        if self.a.currency != self.b.currency:
+            raise DataError(words("two_currencies", a=self.a.currency, b=self.b.currency))
+        yield from map(self._title, "AB", self.sides)
+        yield from self._cautions()
+        sections = {
+            "files": list(self._files()),
+            "settings": self._capped(list(self._settings())),
+            "version": list(self._version()),
+            "assumptions": list(self._assumptions()),
+            "totals": list(self._totals()),
+            "verdicts": list(self._verdicts()),
+            "policies": list(self._policies()),
+        }
+        same_date = self.a.run["as_of"] == self.b.run["as_of"]
+        if same_date:
+            tables = tables_that_differ(self.a, self.b)
+            sections["tables"] = [_some(tables, _MOST_LINES)] * bool(tables)
+        if same_date and not any(sections.values()):
+            yield "\n" + words("nothing")
+            return
+        yield "\n" + self._headline()
+        for name, lines in sections.items():
+            if lines:
+                yield f"\n{words(f'section_{name}')}\n"
+                yield from lines
+        if same := [words(f"section_{name}") for name, lines in sections.items() if not lines]:
+            yield "\n" + words("same", sections=", ".join(same).lower())
+
+    def _title(self, letter: str, side: Side) -> str:
+        words, run = self.words, side.run
+        marks = [Words(words.language)("synthetic")] * bool(run["synthetic"])
+        marks += [words("signed")] * is_signed(side.path)
+        return words(
+            "title",
+            letter=letter,
+            company=run["company"] + f" ({', '.join(marks)})" * bool(marks),
+            day=words.date(run["as_of"]),
+            published=f"{run['published_at']:%Y-%m-%d %H:%M}",
+            path=side.path,
+        )
+
+    def _cautions(self) -> Iterator[str]:
+        a, b = self.sides
+        names = [{side.run["company"], *side.settings["former_names"]} for side in self.sides]
+        if not names[0] & names[1] or a.run["synthetic"] != b.run["synthetic"]:
+            yield self.words("two_companies")
+        if a.path.samefile(b.path):
+            yield self.words("one_file")
+        if a.run["as_of"] > b.run["as_of"]:
+            yield self.words("backwards")
+        if a.booking_basis != b.booking_basis:
+            bases = (self.words(f"basis_{side.booking_basis}") for side in self.sides)
+            yield self.words("two_bases", **dict(zip("ab", bases, strict=True)))
+
+    def _headline(self) -> str:
+        before, after, change = _figures(self.total)
+        form = "total_moved" if self.total.moved else "total_same"
+        return self.words(form, a=before, b=after, change=change, currency=self.b.currency)
+
+    def _files(self) -> Iterator[str]:
+        old, new = ({r["file"]: r for r in side.rows("from audit.inputs")} for side in self.sides)
+        found: dict[str, list[list[str]]] = {"changed": [], "reread": [], "added": [], "removed": []}
+        for name in sorted(old | new):
+            a, b = old.get(name), new.get(name)
+            if not (a and b):
+                kind = "added" if b else "removed"
+            elif a["sha256"] != b["sha256"]:
+                kind = "changed"
+            elif self._rows_of(a) != self._rows_of(b):
+                kind = "reread"
+            else:
+                continue
+            found[kind].append([name, self.words(f"file_{kind}"), *map(self._rows_of, (a, b))])
+        if rows := [row for rows in found.values() for row in rows]:
+            yield _table(rows[:_MOST_LINES], self._headers("file", "", "rows_a", "rows_b"), text=2)
+            yield from self._more(len(rows))
+
+    def _rows_of(self, file: Row | None) -> str:
+        if file is None or file["rows"] is None:
+            return _ABSENT
+        rejected = file["rows_rejected"]
+        return f"{file['rows']:,}" + self.words("rejected_rows", count=rejected) * bool(rejected)
+
+    def _settings(self) -> Iterator[str]:
+        for change in changed_settings(self.a.settings, self.b.settings):
+            values = change.before, change.after
+            if None in values and any(isinstance(value, dict) for value in values):
+                said = self.words("setting_removed" if change.after is None else "setting_added")
+            else:
+                said = " -> ".join(map(self._setting, values))
+            yield f"{'.'.join(change.key)}: {said}" + f" ({_some(change.plans)})" * bool(
+                change.plans
+            )
+
+    def _setting(self, value: Any) -> str:
+        return self.words("unset") if value is None else json.dumps(value, ensure_ascii=False)
+
+    def _version(self) -> Iterator[str]:
+        a, b = self.a.run, self.b.run
+        if a["version"] != b["version"]:
+            yield f"tarifa: {a['version']} -> {b['version']}"
+        elif layouts_differ(self.a, self.b):
+            yield self.words("two_builds", version=a["version"])
+        if a["engine"] != b["engine"]:
+            yield self.words("engine", a=a["engine"], b=b["engine"])
+
+    def _assumptions(self) -> Iterator[str]:
+        words, rows = self.words, []
+        for move, plans in largest_moves(*(s.rows("from assumptions.basis") for s in self.sides)):
+            row = move.row
+            names = [words.term(name, row[name]) for name in ("basis", "assumption")]
+            place = [row["plan"], str(row["policy_year"] or "")]
+            rows.append([*names, *place, *self._assumed(move), str(plans)])
+        if rows:
+            yield words("assumptions") + "\n"
+            headers = self._headers("basis", "assumption", "plan", "year", "a", "b", "plans_moved")
+            yield _table(rows, headers, text=3)
+
+    def _assumed(self, move: Move) -> list[str]:
+        """With as many decimals as it takes to tell the two apart."""
+
+        def shown(row: Row | None, decimals: int) -> str:
+            if row is None or row["value"] is None:
+                return _ABSENT
+            form = "f" if row["assumption"] in AMOUNTS else "%"
+            text = f"{row['value']:,.{decimals}{form}}"
+            if move.changes_table:
+                by_class = self.words("other_classes") * (row is move.after and same_table)
+                return f"{text} {row['mortality_table']}{by_class}"
+            if not move.change("value") and row["growth"] is not None:
+                return text + self.words("growing", rate=f"{row['growth']:.{decimals}%}")
+            return text
+
+        same_table = len({row["mortality_table"] for row in move if row}) == 1
+        pairs = [[shown(row, decimals) for row in move] for decimals in (2, 4, 6, 10)]
+        return next((pair for pair in pairs if pair[0] != pair[1]), pairs[-1])
+
+    def _totals(self) -> Iterator[str]:
+        words = self.words
+        before, after = (side.rows("from reserves.summary") for side in self.sides)
+        reserves, plans = split(before, after, "reserve"), split(before, after, "plan")
+        summed = together(reserves.values())
+        for letter, parts, whole in zip("AB", summed, self.total, strict=True):
+            if abs((parts or 0) - (whole or 0)) > max(0.01, 1e-12 * abs(whole or 0)):
+                amounts = {"parts": _money(parts), "whole": _money(whole)}
+                raise DataError(words("does_not_add_up", letter=letter, **amounts))
+        if any(part.moved for part in (*reserves.values(), *plans.values())):
+            lines = [(words.term("reserve", name), part) for name, part in reserves.items()]
+            yield self._amounts("reserve", lines)
+            unplanned = plans.pop(None, None)
+            lines = [(str(plan), part) for plan, part in plans.items() if part.moved][:_MOST_PLANS]
+            if rest := list(plans.values())[len(lines) :]:
+                lines.append((words("other_plans", count=len(rest)), together(rest)))
+            if unplanned:
+                lines.append((words("no_plan"), unplanned))
+            yield "\n" + self._amounts("plan", lines)
+        recoverable = Amounts(*(side.headlines.get("recoverable") for side in self.sides))
+        if recoverable.moved:
+            a, b, change = _figures(recoverable)
+            yield "\n" + words("recoverable", a=a, b=b, change=change)
+
+    def _amounts(self, heading: str, lines: list[tuple[str, Amounts]]) -> str:
+        rows = [[name, *_figures(part)] for name, part in lines]
+        rows.append([self.words("total"), *_figures(self.total)])
+        return _table(rows, self._headers(heading, "a", "b", "change"))
+
+    def _verdicts(self) -> Iterator[str]:
+        said = Words(self.words.language)
+        old, new = (
+            {v.test: str(v) for v in (data_verdict(row, said), *verdicts(row, said))}
+            for row in (self.a.headlines, self.b.headlines)
+        )
+        for test in old | new:
+            if old.get(test) != new.get(test):
+                untested = self.words("untested", subject=said(f"{test}_subject"))
+                yield f"A  {old.get(test, untested)}\nB  {new.get(test, untested)}"
+
+    def _policies(self) -> Iterator[str]:
+        words = self.words
+        kinds, largest = moved_policies(self.a, self.b, _MOST_POLICIES)
+        if not largest:
+            return
+        parts = [Amounts(row["before"], row["after"]) for row in kinds]
+        rows = [
+            [words(f"kind_{row['kind']}"), f"{row['policies']:,}", *_figures(part)]
+            for row, part in zip(kinds, parts, strict=True)
+        ]
+        pairs = zip(self.total, together(parts), strict=True)
+        rest = Amounts(*((whole or 0) - (part or 0) for whole, part in pairs))
+        rows.append([words("no_policy"), "", *_figures(rest)])
+        rows.append([words("total"), "", *_figures(self.total)])
+        yield _table(rows, self._headers("", "policies", "a", "b", "change"))
+        a, b = (Records(side, [row["policy_id"] for row in largest]) for side in self.sides)
+        rows = [
+            [
+                row["policy_id"],
+                row["plan"],
+                *_figures(Amounts(row["before"], row["after"])),
+                self._why(row["kind"], row["policy_id"], a, b),
+            ]
+            for row in largest
+        ]
+        headers = self._headers("policy", "plan", "a", "b", "change", "why")
+        sides = ["left", "left", "right", "right", "right", "left"]
+        yield "\n" + tabulate(rows, headers=headers, disable_numparse=True, colalign=sides)
+
+    def _why(self, kind: str, policy_id: str, a: Records, b: Records) -> str:
+        words = self.words
+        if kind == "gone":
+            return words("why_gone", cause=self._absence(b, policy_id))
+        if kind == "new":
+            issued = b.last_span(policy_id).get("issue_date")
+            if issued and issued > self.a.run["as_of"]:
+                return words("why_issued", day=issued)
+            return words("why_new", cause=self._absence(a, policy_id))
+        found = [
+            f"{name} {_plain(old)} -> {_plain(new)}"
+            for name, old, new in changed_inputs(a, b, policy_id)
+        ]
+        found += [
+            words(f"other_{events}")
+            for events in ("movements", "claims")
+            if a.events(events, policy_id) != b.events(events, policy_id)
+        ]
+        return "; ".join(found) or words("same_inputs")
+
+    def _absence(self, close: Records, policy_id: str) -> str:
+        words = self.words
+        for row in close.rows("reserves.unvalued", policy_id):
+            return words("unvalued", reason=words.message(row["reason"]))
+        if (span := close.last_span(policy_id)).get("valid_to"):
+            code, cause = f"code_{span['ended_by']}", span["ended_by"]
+            if code in catalogue("explain"):
+                cause = Words(words.language, "explain")(code)
+            return words("ended", cause=cause, day=span["valid_to"])
+        for row in close.rows("audit.rejected_rows", policy_id):
+            return words("rejected", file=row["file"], line=row["line"])
+        return words("not_valued" if close.inputs(policy_id) else "not_loaded")
+
+    def _headers(self, *names: str) -> list[str]:
+        return [name and self.words(f"column_{name}") for name in names]
+
+    def _capped(self, lines: list[str]) -> list[str]:
+        return [*lines[:_MOST_LINES], *self._more(len(lines))]
+
+    def _more(self, count: int) -> list[str]:
+        return [self.words("more", count=count - _MOST_LINES)] * (count > _MOST_LINES)
+
+
+def _table(rows: Sequence[Sequence[str]], headers: Sequence[str], text: int = 1) -> str:
+    """The columns after the first `text` are numbers."""
+    sides = ["left"] * text + ["right"] * (len(headers) - text)
+    return tabulate(rows, headers=headers, disable_numparse=True, colalign=sides)
+
+
+def _figures(amounts: Amounts) -> list[str]:
+    sign = "+" * (round(amounts.change, 2) > 0)
+    return [*map(_money, amounts), sign + _money(amounts.change)]
+
+
+def _money(amount: float | None) -> str:
+    return _ABSENT if amount is None else f"{round(amount, 2) + 0.0:,.2f}"
+
+
+def _plain(value: object) -> str:
+    return _ABSENT if value is None else f"{value:.15g}" if isinstance(value, float) else str(value)
+
+
+def _some(names: Sequence[str], most: int = _MOST_NAMES) -> str:
+    return ", ".join(names[:most]) + f", +{len(names) - most}" * (len(names) > most)
