@@ -109,6 +109,10 @@ def _dispatch(options: argparse.Namespace) -> int:
             from .explaining import explain
 
             explain(options.policy, OutFolder(options.out))
+        case "compare":
+            from tarifa.compare import comparison
+
+            print(comparison(options.a, options.b, OutFolder(options.out)))
         case "sql":
             from .printing import sql
 
@@ -138,13 +142,14 @@ def _parser() -> argparse.ArgumentParser:
     read = command("read", "Show, as CSV, what a close would load from a file.")
     quote = command("quote", "Print one policy's premiums and its table of values.")
     explain = command("explain", "Show how the close valued one policy, from its rows on.")
+    compare = command("compare", "Show what differs between two closes or versions, and why.")
     sql = command("sql", "Query the published warehouse.")
     ui = command("ui", "Start the Dagster UI and scheduler, on loopback.")
     for closing in (run, ui):
         closing.add_argument(
             "company", nargs="?", type=Path, metavar="COMPANY", help="default: the example"
         )
-    for using_out in (run, sign, quote, explain, sql, ui):
+    for using_out in (run, sign, quote, explain, compare, sql, ui):
         using_out.add_argument(
             "--out", type=Path, default="out", metavar="DIR", help="default: out"
         )
@@ -208,6 +213,10 @@ def _parser() -> argparse.ArgumentParser:
     quote.add_argument("--smoker", type=str.lower, choices=["yes", "no"])
     quote.add_argument("--worksheet", action="store_true", help="also print the workings")
     explain.add_argument("policy", metavar="POLICY", help="its policy_id in the warehouse")
+    compare.add_argument(
+        "a", metavar="A", help="DATE, DATE@N, DATE@previous, DATE@signed, or a close's path"
+    )
+    compare.add_argument("b", metavar="B", help="the same; changes are B less A")
     sql.add_argument("query", metavar="QUERY")
     sql.add_argument("--csv", action="store_true", help="print CSV, at full precision")
     ui.add_argument(

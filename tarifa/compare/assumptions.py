@@ -51,11 +51,14 @@ def largest_moves(before: list[Row], after: list[Row]) -> list[tuple[Move, int]]
 
 
 def _moves(before: list[Row], after: list[Row]) -> list[Move]:
-    """Of one plan's assumption. A row with no policy year serves them all."""
-    old, new = ({row["policy_year"]: row for row in rows} for rows in (before, after))
-    years = sorted(year for year in old | new if year is not None) or [None]
-    moves = [Move(old.get(year, old.get(None)), new.get(year, new.get(None))) for year in years]
+    """Of one plan's assumption, whose last value serves the later policy years."""
+    old, new = ({row["policy_year"] or 1: row for row in rows} for rows in (before, after))
+    moves = [Move(_in_year(old, year), _in_year(new, year)) for year in sorted(old | new)]
     return [m for m in moves if m.changes_table or m.change("value") or m.change("growth")]
+
+
+def _in_year(rows: dict[int, Row], year: int) -> Row | None:
+    return rows.get(max((stated for stated in rows if stated <= year), default=0))
 
 
 def _table(row: Row) -> tuple[str | None, Any]:

@@ -13,7 +13,7 @@ from .side import Side
 from .totals import HALF_A_CENT
 
 _NOT_INPUTS = {
-    *("file", "line", "policy_id", "policy_number", "certificate", "cover", "extract_date"),
+    *("file", "line", "policy_id", "policy_number", "certificate", "cover", "extract_date", "book"),
     *("sequence", "valid_from", "valid_to", "opened_by", "ended_by", "ended_with_base"),
 }
 
@@ -60,6 +60,7 @@ class Records:
 
     def __init__(self, side: Side, ids: list[str]) -> None:
         self._side, self._ids = side, ", ".join(map(literal, ids))
+        self.as_of = side.run["as_of"]
         self._read: dict[str, list[Row]] = {}
 
     def rows(self, table: str, policy_id: str) -> list[Row]:
@@ -76,8 +77,7 @@ class Records:
 
     def inputs(self, policy_id: str) -> Row:
         """Its terms at the valuation date, over its latest line in the files."""
-        day = self._side.run["as_of"]
-        lines = [row for row in self.rows("raw.extracts", policy_id) if row["extract_date"] <= day]
+        lines = [r for r in self.rows("raw.extracts", policy_id) if r["extract_date"] <= self.as_of]
         lines.sort(key=lambda row: row["extract_date"], reverse=True)
         filed = next(iter(lines or self.rows("raw.policies", policy_id)), {})
         terms = filed | self.last_span(policy_id)

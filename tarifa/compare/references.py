@@ -5,7 +5,7 @@ from datetime import date
 from pathlib import Path
 
 from tarifa.errors import DataError
-from tarifa.warehouse.folder import OutFolder
+from tarifa.warehouse.folder import SIGNATURE, OutFolder
 
 _DATED = re.compile(r"(\d{4}-\d\d-\d\d)(@[^/\\]*)?")
 _MOST_DATES = 36
@@ -14,14 +14,10 @@ _MOST_DATES = 36
 def find(reference: str, out: OutFolder) -> Path:
     """A date, a version of one, or the path of a close's folder or warehouse."""
     if dated := _DATED.fullmatch(reference):
-        dates = {day.isoformat(): day for day in out.kept_dates()}
-        if dated[1] not in dates:
+        if not (versions := _versions(out, dated[1])):
             raise DataError(f"There is no close at {dated[1]}. {_kept(out)}")
-        versions = _versions(out, dates[dated[1]])
         if reference not in versions:
-            raise DataError(
-                f"{out.root} has no {reference}. That date has {', '.join(versions)}."
-            )
+            raise DataError(f"{out.root} has no {reference}. That date has {', '.join(versions)}.")
         return versions[reference]
     path = Path(reference)
     if path.is_dir():
@@ -35,14 +31,19 @@ def find(reference: str, out: OutFolder) -> Path:
 
 
 def is_signed(warehouse: Path) -> bool:
-    return warehouse.with_name("signature.json").is_file()
+    return warehouse.with_name(SIGNATURE).is_file()
 
 
-def _versions(out: OutFolder, as_of: date) -> dict[str, Path]:
-    """By every name that they answer to."""
+def _versions(out: OutFolder, day: str) -> dict[str, Path]:
+    """By every name that they answer to. They can outlive the date's current close."""
+    try:
+        as_of = date.fromisoformat(day)
+    except ValueError:
+        return {}
     current = out.close(as_of)
     replaced = [folder / current.name for folder in out.versions(as_of)]
-    names = {str(as_of): current} | {f"{as_of}@{path.parent.name}": path for path in replaced}
+    names = {day: current} if current.is_file() else {}
+    names |= {f"{as_of}@{path.parent.name}": path for path in replaced}
     if replaced:
         names[f"{as_of}@previous"] = replaced[-1]
     if signed := [path for path in (*replaced, current) if is_signed(path)]:

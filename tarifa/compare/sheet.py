@@ -1,31 +1,29 @@
 """The text of a comparison."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 import duckdb
-from tabulate import tabulate
 
 from tarifa.errors import DataError
 from tarifa.publish.reports.assumption_formats import AMOUNTS
 from tarifa.publish.reports.published_close import Row
 from tarifa.publish.reports.verdicts import data_verdict, verdicts
-from tarifa.publish.reports.wording import Words, catalogue
+from tarifa.publish.reports.wording import Words
 from tarifa.warehouse.folder import OutFolder, published
 
 from .assumptions import Move, largest_moves
-from .policies import Records, changed_inputs, moved_policies
+from .formats import ABSENT, figures, headers, money, some, table
+from .policy_lines import policy_lines
 from .references import find, is_signed
 from .settings import changed_settings
 from .side import Side, layouts_differ, tables_that_differ
 from .totals import Amounts, split, together
 
 _MOST_LINES = 30
+_MOST_SETTINGS = 60
 _MOST_PLANS = 15
-_MOST_POLICIES = 10
-_MOST_NAMES = 8
-_ABSENT = "-"
 
 
 def comparison(first: str, second: str, out: OutFolder) -> str:
@@ -57,12 +55,12 @@ class _Sheet:
             "assumptions": list(self._assumptions()),
             "totals": list(self._totals()),
             "verdicts": list(self._verdicts()),
-            "policies": list(self._policies()),
+            "policies": list(policy_lines(self.a, self.b, self.total, words)),
         }
         same_date = self.a.run["as_of"] == self.b.run["as_of"]
         if same_date:
             tables = tables_that_differ(self.a, self.b)
-            sections["tables"] = [_some(tables, _MOST_LINES)] * bool(tables)
+            sections["tables"] = [some(tables, _MOST_LINES)] * bool(tables)
         if same_date and not any(sections.values()):
             yield "\n" + words("nothing")
             return
@@ -101,13 +99,18 @@ class _Sheet:
             yield self.words("two_bases", **dict(zip("ab", bases, strict=True)))
 
     def _headline(self) -> str:
-        before, after, change = _figures(self.total)
+        before, after, change = figures(self.total)
         form = "total_moved" if self.total.moved else "total_same"
         return self.words(form, a=before, b=after, change=change, currency=self.b.currency)
 
     def _files(self) -> Iterator[str]:
         old, new = ({r["file"]: r for r in side.rows("from audit.inputs")} for side in self.sides)
-        found: dict[str, list[list[str]]] = {"changed": [], "reread": [], "added": [], "removed": []}
+        found: dict[str, list[list[str]]] = {
+            "changed": [],
+            "reread": [],
+            "added": [],
+            "removed": [],
+        }
         for name in sorted(old | new):
             a, b = old.get(name), new.get(name)
             if not (a and b):
@@ -120,12 +123,14 @@ class _Sheet:
                 continue
             found[kind].append([name, self.words(f"file_{kind}"), *map(self._rows_of, (a, b))])
         if rows := [row for rows in found.values() for row in rows]:
-            yield _table(rows[:_MOST_LINES], self._headers("file", "", "rows_a", "rows_b"), text=2)
-            yield from self._more(len(rows))
+            yield table(
+                rows[:_MOST_LINES], headers(self.words, "file", "", "rows_a", "rows_b"), text=2
+            )
+            yield from self._more(len(rows) - _MOST_LINES)
 
     def _rows_of(self, file: Row | None) -> str:
         if file is None or file["rows"] is None:
-            return _ABSENT
+            return ABSENT
         rejected = file["rows_rejected"]
         return f"{file['rows']:,}" + self.words("rejected_rows", count=rejected) * bool(rejected)
 
@@ -136,9 +141,8 @@ class _Sheet:
                 said = self.words("setting_removed" if change.after is None else "setting_added")
             else:
                 said = " -> ".join(map(self._setting, values))
-            yield f"{'.'.join(change.key)}: {said}" + f" ({_some(change.plans)})" * bool(
-                change.plans
-            )
+            plans = f" ({some(change.plans)})" if change.plans else ""
+            yield f"{'.'.join(change.key)}: {said}{plans}"
 
     def _setting(self, value: Any) -> str:
         return self.words("unset") if value is None else json.dumps(value, ensure_ascii=False)
@@ -161,15 +165,17 @@ class _Sheet:
             rows.append([*names, *place, *self._assumed(move), str(plans)])
         if rows:
             yield words("assumptions") + "\n"
-            headers = self._headers("basis", "assumption", "plan", "year", "a", "b", "plans_moved")
-            yield _table(rows, headers, text=3)
+            titles = headers(
+                self.words, "basis", "assumption", "plan", "year", "a", "b", "plans_moved"
+            )
+            yield table(rows, titles, text=3)
 
     def _assumed(self, move: Move) -> list[str]:
         """With as many decimals as it takes to tell the two apart."""
 
         def shown(row: Row | None, decimals: int) -> str:
             if row is None or row["value"] is None:
-                return _ABSENT
+                return ABSENT
             form = "f" if row["assumption"] in AMOUNTS else "%"
             text = f"{row['value']:,.{decimals}{form}}"
             if move.changes_table:
@@ -190,7 +196,7 @@ class _Sheet:
         summed = together(reserves.values())
         for letter, parts, whole in zip("AB", summed, self.total, strict=True):
             if abs((parts or 0) - (whole or 0)) > max(0.01, 1e-12 * abs(whole or 0)):
-                amounts = {"parts": _money(parts), "whole": _money(whole)}
+                amounts = {"parts": money(parts), "whole": money(whole)}
                 raise DataError(words("does_not_add_up", letter=letter, **amounts))
         if any(part.moved for part in (*reserves.values(), *plans.values())):
             lines = [(words.term("reserve", name), part) for name, part in reserves.items()]
@@ -204,13 +210,13 @@ class _Sheet:
             yield "\n" + self._amounts("plan", lines)
         recoverable = Amounts(*(side.headlines.get("recoverable") for side in self.sides))
         if recoverable.moved:
-            a, b, change = _figures(recoverable)
+            a, b, change = figures(recoverable)
             yield "\n" + words("recoverable", a=a, b=b, change=change)
 
     def _amounts(self, heading: str, lines: list[tuple[str, Amounts]]) -> str:
-        rows = [[name, *_figures(part)] for name, part in lines]
-        rows.append([self.words("total"), *_figures(self.total)])
-        return _table(rows, self._headers(heading, "a", "b", "change"))
+        rows = [[name, *figures(part)] for name, part in lines]
+        rows.append([self.words("total"), *figures(self.total)])
+        return table(rows, headers(self.words, heading, "a", "b", "change"))
 
     def _verdicts(self) -> Iterator[str]:
         said = Words(self.words.language)
@@ -223,96 +229,8 @@ class _Sheet:
                 untested = self.words("untested", subject=said(f"{test}_subject"))
                 yield f"A  {old.get(test, untested)}\nB  {new.get(test, untested)}"
 
-    def _policies(self) -> Iterator[str]:
-        words = self.words
-        kinds, largest = moved_policies(self.a, self.b, _MOST_POLICIES)
-        if not largest:
-            return
-        parts = [Amounts(row["before"], row["after"]) for row in kinds]
-        rows = [
-            [words(f"kind_{row['kind']}"), f"{row['policies']:,}", *_figures(part)]
-            for row, part in zip(kinds, parts, strict=True)
-        ]
-        pairs = zip(self.total, together(parts), strict=True)
-        rest = Amounts(*((whole or 0) - (part or 0) for whole, part in pairs))
-        rows.append([words("no_policy"), "", *_figures(rest)])
-        rows.append([words("total"), "", *_figures(self.total)])
-        yield _table(rows, self._headers("", "policies", "a", "b", "change"))
-        a, b = (Records(side, [row["policy_id"] for row in largest]) for side in self.sides)
-        rows = [
-            [
-                row["policy_id"],
-                row["plan"],
-                *_figures(Amounts(row["before"], row["after"])),
-                self._why(row["kind"], row["policy_id"], a, b),
-            ]
-            for row in largest
-        ]
-        headers = self._headers("policy", "plan", "a", "b", "change", "why")
-        sides = ["left", "left", "right", "right", "right", "left"]
-        yield "\n" + tabulate(rows, headers=headers, disable_numparse=True, colalign=sides)
-
-    def _why(self, kind: str, policy_id: str, a: Records, b: Records) -> str:
-        words = self.words
-        if kind == "gone":
-            return words("why_gone", cause=self._absence(b, policy_id))
-        if kind == "new":
-            issued = b.last_span(policy_id).get("issue_date")
-            if issued and issued > self.a.run["as_of"]:
-                return words("why_issued", day=issued)
-            return words("why_new", cause=self._absence(a, policy_id))
-        found = [
-            f"{name} {_plain(old)} -> {_plain(new)}"
-            for name, old, new in changed_inputs(a, b, policy_id)
-        ]
-        found += [
-            words(f"other_{events}")
-            for events in ("movements", "claims")
-            if a.events(events, policy_id) != b.events(events, policy_id)
-        ]
-        return "; ".join(found) or words("same_inputs")
-
-    def _absence(self, close: Records, policy_id: str) -> str:
-        words = self.words
-        for row in close.rows("reserves.unvalued", policy_id):
-            return words("unvalued", reason=words.message(row["reason"]))
-        if (span := close.last_span(policy_id)).get("valid_to"):
-            code, cause = f"code_{span['ended_by']}", span["ended_by"]
-            if code in catalogue("explain"):
-                cause = Words(words.language, "explain")(code)
-            return words("ended", cause=cause, day=span["valid_to"])
-        for row in close.rows("audit.rejected_rows", policy_id):
-            return words("rejected", file=row["file"], line=row["line"])
-        return words("not_valued" if close.inputs(policy_id) else "not_loaded")
-
-    def _headers(self, *names: str) -> list[str]:
-        return [name and self.words(f"column_{name}") for name in names]
-
     def _capped(self, lines: list[str]) -> list[str]:
-        return [*lines[:_MOST_LINES], *self._more(len(lines))]
+        return [*lines[:_MOST_SETTINGS], *self._more(len(lines) - _MOST_SETTINGS)]
 
     def _more(self, count: int) -> list[str]:
-        return [self.words("more", count=count - _MOST_LINES)] * (count > _MOST_LINES)
-
-
-def _table(rows: Sequence[Sequence[str]], headers: Sequence[str], text: int = 1) -> str:
-    """The columns after the first `text` are numbers."""
-    sides = ["left"] * text + ["right"] * (len(headers) - text)
-    return tabulate(rows, headers=headers, disable_numparse=True, colalign=sides)
-
-
-def _figures(amounts: Amounts) -> list[str]:
-    sign = "+" * (round(amounts.change, 2) > 0)
-    return [*map(_money, amounts), sign + _money(amounts.change)]
-
-
-def _money(amount: float | None) -> str:
-    return _ABSENT if amount is None else f"{round(amount, 2) + 0.0:,.2f}"
-
-
-def _plain(value: object) -> str:
-    return _ABSENT if value is None else f"{value:.15g}" if isinstance(value, float) else str(value)
-
-
-def _some(names: Sequence[str], most: int = _MOST_NAMES) -> str:
-    return ", ".join(names[:most]) + f", +{len(names) - most}" * (len(names) > most)
+        return [self.words("more", count=count)] * (count > 0)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from tarifa.errors import DataError
 from tarifa.publish.reports.published_close import PublishedClose, Row
+from tarifa.warehouse.folder import OutFolder
 from tarifa.warehouse.sql import Connection, identifier, literal
 
 
@@ -47,15 +48,12 @@ class Side(PublishedClose):
     def _parquet(self) -> dict[str, Path]:
         """A close on Spark keeps its per-policy tables outside the warehouse."""
         rows = self.rows("from audit.tables where parquet is not null")
-        files = {row["table_name"]: self._locate(row["parquet"]) for row in rows}
+        folder = OutFolder(self.path.parent)
+        files = {row["table_name"]: folder.locate(self.path, row["parquet"]) for row in rows}
         for table, file in files.items():
             if not file.is_file():
                 raise DataError(f"{file} is missing. It holds {table}.")
         return files
-
-    def _locate(self, name: str) -> Path:
-        latest = self.path.parent / "closes" / name
-        return latest if latest.exists() else self.path.parent.joinpath(*Path(name).parts[-2:])
 
 
 def tables_that_differ(a: Side, b: Side) -> list[str]:
