@@ -25,7 +25,7 @@ class Move(NamedTuple):
 
     def change(self, column: str) -> float:
         """As a share of the larger of the two values, and 0 where only rounding parts them."""
-        old, new = (row and row[column] for row in self)
+        old, new = (row[column] if row else None for row in self)
         if old is None or new is None:
             return float(old is not new)
         if math.isclose(old, new, rel_tol=1e-9, abs_tol=1e-12):
