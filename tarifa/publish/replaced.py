@@ -1,21 +1,19 @@
 """What a rerun moved, against the version that it replaced."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
-from typing import Any
 
 from tarifa.warehouse.folder import WAREHOUSE, OutFolder, published
 from tarifa.warehouse.ownership import run_of
-from tarifa.warehouse.sql import records
 
-from .tables import CLOSES
+from .reports.wording import Words
 
 _MOST_FILES = 5
 
 
-def what_moved(out: OutFolder, as_of: date, labels: Mapping[str, str]) -> Iterator[tuple[str, str]]:
-    """Lines of the run's summary. `labels` names the amounts of `history.closes` to compare."""
+def what_moved(out: OutFolder, as_of: date) -> Iterator[tuple[str, str]]:
+    """Lines of the run's summary."""
     if not (versions := out.versions(as_of)):
         return
     old, name = versions[-1] / WAREHOUSE, f"{as_of}@{versions[-1].name}"
@@ -24,19 +22,25 @@ def what_moved(out: OutFolder, as_of: date, labels: Mapping[str, str]) -> Iterat
         return
     signed = f"signed by {run['signed_by']} and " if run.get("signed_by") else ""
     yield "Replaced", f"the version {signed}kept in {old.parent}"
-    (then, read), (now, reread) = _figures(old, as_of), _figures(out.close(as_of), as_of)
+    (then, read), (now, reread) = _figures(old), _figures(out.close(as_of))
+    changes = {name: now.get(name, 0.0) - then.get(name, 0.0) for name in now | then}
     moves = [
-        f"{label} {move:+,.2f}"
-        for column, label in labels.items()
-        if column in then and abs(move := (now[column] or 0) - (then[column] or 0)) >= 0.005
+        f"{Words('en').term('reserve', name)} {move:+,.2f}"
+        for name, move in changes.items()
+        if abs(move) >= 0.005
     ]
+    moves += [f"Total to book {sum(changes.values()):+,.2f}"] * bool(moves)
     yield "What moved", "; ".join(moves) or "none of the reserves"
     if files := sorted({file for file, _ in read ^ reread}):
         yield "Files changed", ", ".join(files[:_MOST_FILES]) + ", ..." * (len(files) > _MOST_FILES)
     yield "In detail", f"tarifa compare {name} {as_of} --out {out.root}"
 
 
-def _figures(warehouse: Path, as_of: date) -> tuple[dict[str, Any], set[tuple[str, str]]]:
+def _figures(warehouse: Path) -> tuple[dict[str, float], set[tuple[str, str]]]:
+    """Each reserve that it books, and each file that it read."""
+    reserves = (
+        "select reserve, coalesce(sum(amount), 0) from reserves.summary group by 1 order by 1"
+    )
     with published(warehouse) as close:
-        (row,) = records(close, f"from {CLOSES} where as_of = ?", as_of)
-        return row, set(close.execute("select file, sha256 from audit.inputs").fetchall())
+        booked = dict(close.execute(reserves).fetchall())
+        return booked, set(close.execute("select file, sha256 from audit.inputs").fetchall())

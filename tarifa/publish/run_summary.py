@@ -63,12 +63,7 @@ def summary(out: OutFolder, company: Company) -> str:
         ("Report", str(out.documents(company.as_of).report)),
         ("To book", str(out.documents(company.as_of).reserves_book)),
     ]
-    amounts = {
-        name: label
-        for name, (label, form) in _FIGURES.items()
-        if "currency" in form and name not in _NOT_SHOWN[company.booking.basis]
-    }
-    files += what_moved(out, company.as_of, amounts)
+    files += what_moved(out, company.as_of)
     title = f"{company.label} at {company.as_of}"
     lines = [f"  {label:<19}{text}" for label, text in (*figures, *_verdicts(context), *files)]
     return "\n".join([*(f"warning: {w}" for w in warnings), *[""] * bool(warnings), title, *lines])

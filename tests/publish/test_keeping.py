@@ -246,7 +246,9 @@ def test_the_copy_closes_to_the_same_tables_and_reopening_keeps_the_signed_versi
     first = Close(version, "")
     for table in first.frame("from audit.tables where rows > 0").table_name:
         if not table.startswith("audit."):
-            query = f"select columns(name -> name not in ('file', 'line')) from {table} order by all"
+            query = (
+                f"select columns(name -> name not in ('file', 'line')) from {table} order by all"
+            )
             assert again.frame(query).equals(first.frame(query)), table
 
 
