@@ -1,6 +1,8 @@
 """Stage 7."""
 
 from tarifa.adequacy import tables as adequacy
+from tarifa.adequacy.adoption_cost import write_adoption_cost
+from tarifa.adequacy.adoption_tables import ADOPTION_COST
 from tarifa.adequacy.back_test import write_yearly_back_test
 from tarifa.adequacy.back_test_tables import BACK_TEST
 from tarifa.adequacy.booking import tables as booking
@@ -67,6 +69,12 @@ best_estimates_reconcile = python_check(
     "A plan's policies or cash flows do not add up to its best estimate.",
     unreconciled_plans,
     after=projection.BEST_ESTIMATES,
+)
+
+adoption_cost = python_asset(
+    write_adoption_cost,
+    [ADOPTION_COST],
+    [assumptions.APPROVAL, assumptions.PROPOSED, projection.RESERVE_ADEQUACY, pricing.RATES],
 )
 
 booking_inputs = python_asset(

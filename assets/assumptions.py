@@ -4,6 +4,7 @@ from tarifa.assumptions import tables as assumptions
 from tarifa.assumptions.adoption import write_basis
 from tarifa.assumptions.back_test import write_back_test
 from tarifa.load import context
+from tarifa.load.approved_basis import APPROVED_BASIS
 from tarifa.studies import statistics_tables as study_statistics
 from tarifa.studies import tables as studies
 
@@ -20,7 +21,11 @@ _EVIDENCE = [
     study_statistics.OWN_TABLES,
 ]
 
-basis = python_asset(write_basis, [assumptions.BASIS], _EVIDENCE)
+basis = python_asset(
+    write_basis,
+    [assumptions.BASIS, assumptions.PROPOSED, assumptions.REPORTING_RATES, assumptions.APPROVAL],
+    [*_EVIDENCE, APPROVED_BASIS],
+)
 
 back_test = python_asset(
     write_back_test, [assumptions.BACK_TEST, assumptions.BACK_TEST_BASIS], _EVIDENCE

@@ -105,6 +105,10 @@ def _dispatch(options: argparse.Namespace) -> int:
             names = ("plan", "age", "sum_assured", "sex", "smoker", "worksheet")
             request = Request(**{name: getattr(options, name) for name in names})
             print(quotation(options.company, request, OutFolder(options.out)))
+        case "approve":
+            from tarifa.assumptions.approving import approve
+
+            print(approve(options.company, OutFolder(options.out), options.by))
         case "explain":
             from .explaining import explain
 
@@ -141,6 +145,9 @@ def _parser() -> argparse.ArgumentParser:
     check = command("check", "Try a company's files and plans, without running a close.")
     read = command("read", "Show, as CSV, what a close would load from a file.")
     quote = command("quote", "Print one policy's premiums and its table of values.")
+    approve = command("approve", "Write the latest close's proposed basis into bases/.")
+    approve.add_argument("company", type=Path, metavar="COMPANY")
+    approve.add_argument("--by", required=True, metavar="NAME", help="who approves it")
     explain = command("explain", "Show how the close valued one policy, from its rows on.")
     compare = command("compare", "Show what differs between two closes or versions, and why.")
     sql = command("sql", "Query the published warehouse.")
@@ -149,7 +156,7 @@ def _parser() -> argparse.ArgumentParser:
         closing.add_argument(
             "company", nargs="?", type=Path, metavar="COMPANY", help="default: the example"
         )
-    for using_out in (run, sign, quote, explain, compare, sql, ui):
+    for using_out in (run, sign, approve, quote, explain, compare, sql, ui):
         using_out.add_argument(
             "--out", type=Path, default="out", metavar="DIR", help="default: out"
         )

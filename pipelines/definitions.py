@@ -49,6 +49,7 @@ def definitions(
         adequacy.risk_premiums,
         adequacy.premiums,
         adequacy.gross_premium,
+        adequacy.adoption_cost,
         adequacy.booking_inputs,
         adequacy.changes,
         adequacy.expected_flows,

@@ -8,29 +8,34 @@ from tarifa.plans.basis import COSTS, INDEXED_UNIT
 from tarifa.settings import Plan
 from tarifa.warehouse.build import Build, SkipStep
 
-from .basis_rows import to_rows
+from .basis_rows import BASES, read_bases, to_rows
 from .experience_warnings import experience_warnings
 from .finances import earns_the_offices_yield
+from .in_use import reporting_rates, write_in_use
 from .proposal import Proposal, proposals
-from .tables import BASIS
+from .tables import APPROVAL, BASIS, PROPOSED, REPORTING_RATES
 from .unsafe_settings import unsafe_settings
 
 
 def write_basis(build: Build) -> None:
-    with build.step(BASIS):
+    with build.step(BASIS, PROPOSED, REPORTING_RATES, APPROVAL):
         if not build.company.plans:
             raise SkipStep(NO_PLANS)
         rows, warned = [], defaultdict(list)
         proposed = proposals(build)
         for code, proposal in proposed.items():
-            for name in ("best_estimate", "pricing"):
+            for name in BASES:
                 rows += [
                     row | {"basis": name, "plan": code} for row in to_rows(getattr(proposal, name))
                 ]
             for warning in _warnings(proposal):
                 warned[warning].append(code)
-        build.append(BASIS, rows)
+        build.append(PROPOSED, rows)
+        build.append(REPORTING_RATES, [r for p in proposed.values() for r in reporting_rates(p)])
         adopted = {code: proposal.best_estimate for code, proposal in proposed.items()}
+        if approved := write_in_use(build, proposed):
+            in_use = read_bases(build.connection, "best_estimate")
+            adopted |= {code: in_use[code] for code in approved}
         observed = next(iter(proposed.values())).observed
         for code, warning in dict.fromkeys(experience_warnings(observed, adopted)):
             warned[warning].append(code)

@@ -9,9 +9,14 @@ from tarifa.plans.basis import RUNNING_EXPENSES, Assumption, Basis, Values
 from tarifa.settings import Classes
 from tarifa.warehouse.sql import Connection, literal, records
 
-from .tables import BASIS
+from .tables import BASIS, PROPOSED
 
+BASES = ("best_estimate", "pricing")
 _BY_YEAR = ("selection", "lapse", "commission", "dividend", *RUNNING_EXPENSES)
+
+
+def has_years(name: str, values: int) -> bool:
+    return name in _BY_YEAR or values > 1
 
 
 def to_rows(basis: Basis) -> Iterator[dict[str, Any]]:
@@ -29,7 +34,7 @@ def to_rows(basis: Basis) -> Iterator[dict[str, Any]]:
             )
             yield {
                 "assumption": name,
-                "policy_year": year + 1 if name in _BY_YEAR or len(item.value) > 1 else None,
+                "policy_year": year + 1 if has_years(name, len(item.value)) else None,
                 "observed": _at(item.observed, year),
                 "volume": _at(item.volume, year),
                 "credibility": weight,
@@ -48,6 +53,10 @@ def to_rows(basis: Basis) -> Iterator[dict[str, Any]]:
 def read_bases(connection: Connection, name: str) -> dict[str, Basis]:
     """Each plan's values as published, so that the table explains every premium."""
     return bases_from(connection, f"{BASIS} where basis = {literal(name)}")
+
+
+def read_proposed(connection: Connection, name: str) -> dict[str, Basis]:
+    return bases_from(connection, f"{PROPOSED} where basis = {literal(name)}")
 
 
 def bases_from(connection: Connection, rows: str) -> dict[str, Basis]:

@@ -14,7 +14,7 @@ BASIS = Table(
     "assumptions",
     "basis",
     "assumptions",
-    "Each plan's assumptions, and where they came from.",
+    "Each plan's assumptions in use, and where they came from.",
     ("basis", "plan", "assumption", "policy_year"),
     (
         _NAME,
@@ -42,6 +42,44 @@ BASIS = Table(
             "BOOLEAN",
             "Whether it starts from tarifa's default, as no setting gives a prior.",
         ),
+    ),
+)
+
+PROPOSED = replace(
+    BASIS,
+    name="proposed",
+    description="What this close's studies and settings propose. With no approval, it is in use.",
+)
+
+REPORTING_RATES = Table(
+    "assumptions",
+    "reporting_rates",
+    "assumptions",
+    "What the proposal assumes of the reporting currency, for the costs of a plan in another.",
+    ("plan", "assumption", "year"),
+    (
+        PLAN,
+        replace(_ASSUMPTION, description="exchange_rate, and interest or inflation."),
+        Column("year", "INTEGER", "From the valuation date, counted from 1."),
+        number("value", "The rate."),
+    ),
+)
+
+APPROVAL = Table(
+    "assumptions",
+    "approval",
+    "assumptions",
+    "The approved basis in force, and whether each plan is on it. Empty if there is none.",
+    ("plan",),
+    (
+        PLAN,
+        Column("is_approved", "BOOLEAN", "Whether it is. If not, it is on the proposed basis."),
+        Column("file", "VARCHAR", "The approval, in the company's folder."),
+        Column("close", "DATE", "The valuation date of the close that proposed it."),
+        Column("number", "INTEGER", "Its place among the approvals of that date, from 1."),
+        Column("approved_by", "VARCHAR", "Who approved it."),
+        Column("approved_at", "TIMESTAMP", "When, in UTC."),
+        Column("edited", "VARCHAR", "The settings edited since, which only the proposal follows."),
     ),
 )
 

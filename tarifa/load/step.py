@@ -15,6 +15,7 @@ from tarifa.warehouse.declarations import Table, declared_in
 from tarifa.warehouse.folder import OutFolder
 
 from . import context, inputs, payable_tables, previous_booking, previous_valuation
+from .approved_basis import APPROVED_BASIS, load_approvals
 from .catalogue import SECTION, read_company
 from .claim_amounts import write_claim_amounts
 from .claims_triangle import add_claims_triangle
@@ -34,6 +35,7 @@ from .settings_rows import write_settings
 from .unused_plans import drop_unused_plans
 
 LOADED = list(declared_in(inputs, payable_tables, context, previous_booking, previous_valuation))
+LOADED.append(APPROVED_BASIS)
 
 
 def load(
@@ -56,6 +58,7 @@ def load(
         derive_from_rows(build)
         if out is not None:
             copy_from_earlier_closes(build, out)
+        load_approvals(build, folder, out)
 
 
 def derive_from_rows(build: Build) -> None:

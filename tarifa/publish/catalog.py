@@ -1,11 +1,17 @@
 """Every table of a close, gathered from the stages that declare them."""
 
-from tarifa.adequacy import back_test_tables, expected_flows_tables, risk_premiums_tables
+from tarifa.adequacy import (
+    adoption_tables,
+    back_test_tables,
+    expected_flows_tables,
+    risk_premiums_tables,
+)
 from tarifa.adequacy import tables as adequacy
 from tarifa.adequacy.booking import tables as booking
 from tarifa.adequacy.gross_premium import tables as gross_premium
 from tarifa.assumptions import tables as assumptions
 from tarifa.load import (
+    approved_basis,
     context,
     file_tables,
     inputs,
@@ -30,6 +36,7 @@ TABLES: tuple[Table, ...] = declared_in(
     context,
     previous_booking,
     previous_valuation,
+    approved_basis,
     studies,
     statistics_tables,
     assumptions,
@@ -43,6 +50,7 @@ TABLES: tuple[Table, ...] = declared_in(
     expected_flows_tables,
     back_test_tables,
     risk_premiums_tables,
+    adoption_tables,
     audit,
     file_tables,
     quality,

@@ -4,8 +4,9 @@ import json
 from pathlib import Path
 from typing import Any
 
-from tarifa.assumptions.basis_rows import read_bases
+from tarifa.assumptions.basis_rows import read_bases, read_proposed
 from tarifa.assumptions.outlook import outlook
+from tarifa.assumptions.tables import PROPOSED
 from tarifa.errors import DataError
 from tarifa.load.readers import KINDS
 from tarifa.load.readers.folder import sources
@@ -28,7 +29,9 @@ from tarifa.warehouse.folder import OutFolder, published
 from tarifa.warehouse.ownership import is_same_company
 from tarifa.warehouse.sql import records
 
+from .approved import basis_and_tables, latest_approved
 from .inflation import read_inflation
+from .mortality_tables import read_tables
 
 _STUDIED_FILES = ("policies", "extracts", "expenses", "investments")
 _FEED_THE_BASIS = ("study", "assumptions", "cost_centers", "commission_scales", "price_index")
@@ -45,7 +48,24 @@ _LEAVE_THE_BASIS = (
 def pricing_basis(
     folder: Path, company: Company, code: str, tables: Tables, out: OutFolder
 ) -> tuple[Basis, Tables, str]:
-    """The basis with today's `pricing` section over it, its tables, and where it is from."""
+    """The basis, its tables, and where it is from."""
+    approved, remark = latest_approved(folder, company, code, out)
+    if approved is None:
+        basis, tables, source = _proposed(folder, company, code, tables, out)
+        return basis, tables, source + remark
+    plan, (basis, kept) = company.plans[code], basis_and_tables(approved)
+    if approved.all_tables - {*tables, *kept}:
+        tables = read_tables(folder, company, plan, approved.all_tables)
+    approved.require_tables([*tables, *kept])
+    if reason := missing(basis):
+        raise DataError(f"{code} cannot be priced on {approved.approval.file}: {reason}.")
+    return basis, {**tables, **kept}, approved.approval.file + remark
+
+
+def _proposed(
+    folder: Path, company: Company, code: str, tables: Tables, out: OutFolder
+) -> tuple[Basis, Tables, str]:
+    """With today's `pricing` section over it."""
     plan, commission = company.plans[code], longest_commission(company, code, tables)
     section = plan.pricing or Assumed()
     # Without a close there is no exchange rate to convert the company's average sum.
@@ -92,7 +112,9 @@ def _published(company: Company, code: str, out: OutFolder) -> tuple[Basis | Non
         return None, {}, f"there is no close in {out.root}"
     with published(out.warehouse) as connection:
         (run,) = records(connection, "from audit.run")
-        basis = read_bases(connection, "pricing").get(code)
+        # An earlier version's close has no such table, and its proposal is the basis in use.
+        apart = records(connection, "from audit.tables where table_name = ?", str(PROPOSED))
+        basis = (read_proposed if apart else read_bases)(connection, "pricing").get(code)
         own = own_tables(connection)
     name = f"the close at {run['as_of']}"
     if not is_same_company(run, company):

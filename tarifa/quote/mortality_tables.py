@@ -1,5 +1,6 @@
 """The mortality tables that a quotation needs, straight from the company's folder."""
 
+from collections.abc import Collection
 from pathlib import Path
 
 from tarifa.errors import DataError
@@ -26,7 +27,7 @@ _UNUSABLE = f"""
     ) where cause is not null order by all limit 1"""
 
 
-def read_tables(folder: Path, company: Company, plan: Plan) -> Tables:
+def read_tables(folder: Path, company: Company, plan: Plan, also: Collection[str] = ()) -> Tables:
     kind = KINDS["table"]
     named = {
         k: n
@@ -38,7 +39,7 @@ def read_tables(folder: Path, company: Company, plan: Plan) -> Tables:
         create_tables(connection, [MORTALITY_TABLES, UNREADABLE])
         unread = []
         for source in files:
-            if any(name.startswith(source.name) for name in named.values()):
+            if any(name.startswith(source.name) for name in (*named.values(), *also)):
                 kind.read(connection, source)
             else:
                 unread.append(source.name)

@@ -43,6 +43,8 @@ _IN_SPANISH = {
     "tariffs": "tarifas",
 }
 
+BASES_FOLDER = "bases"
+
 Snapshot = dict[str, tuple[int, int]]
 
 
@@ -163,6 +165,7 @@ def snapshot(folder: Path) -> Snapshot:
         folder / SETTINGS_FILE,
         *(p for kind in KINDS.values() for p in _own_files(kind, folder)),
         *declared_paths(folder, _sections(folder)),
+        *approval_files(folder),
     ]
     found = {}
     for path in paths:
@@ -176,6 +179,11 @@ def snapshot(folder: Path) -> Snapshot:
 
 def fingerprint(folder: Path) -> str:
     return hashlib.sha256(repr(sorted(snapshot(folder).items())).encode()).hexdigest()
+
+
+def approval_files(folder: Path) -> list[Path]:
+    paths = sorted((folder / BASES_FOLDER).glob("*"))
+    return [p for p in paths if p.suffix.lower() == ".toml" and not p.name.startswith((".", "~$"))]
 
 
 def tabular(folder: Path) -> list[Path]:

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from tarifa.publish.reports.approval import approved_basis
 from tarifa.publish.reports.page import Section, render
 from tarifa.publish.reports.published_close import PublishedClose
 from tarifa.publish.warehouse_files import replacing
@@ -23,6 +24,7 @@ _SECTIONS = {
     "mortality_section": experience.mortality,
     "lapse_section": experience.lapses,
     "finances_section": experience.finances,
+    "approval_section": approved_basis,
     "tariff_section": tariff,
     "movement_section": holdings.movement,
     "ibnr_section": holdings.ibnr,

@@ -8,6 +8,7 @@ from collections.abc import Collection
 from pathlib import Path
 
 from tarifa.load.mortality_tables import mortality_tables
+from tarifa.publish.reports.approval import approvals, note_on_approval
 from tarifa.publish.reports.page import Section, render
 from tarifa.publish.reports.published_close import PublishedClose
 from tarifa.studies.saved_tables import own_tables
@@ -39,7 +40,9 @@ def write_technical_notes(closed: PublishedClose, folder: Path) -> list[str]:
     shutil.rmtree(draft, ignore_errors=True)
     draft.mkdir()
     tables = mortality_tables(closed.connection) | own_tables(closed.connection)
+    approved, language = approvals(closed), closed.words.language
     parts = _SECTIONS | {
+        "approval_section": lambda plan: note_on_approval(language, approved.get(plan.code)),
         "booking_section": booking_method,
         "flows_section": Projector(closed, tables).flows,
         "tables_section": TableGrids(tables).of,
