@@ -73,11 +73,12 @@ def _warn_of_a_lost_file(build: Build, out: OutFolder, approvals: Sequence[Appro
         # A damaged close is not this step's to report.
         with suppress(DataError), published(path) as close:
             (run,) = records(close, f"from {audit.RUN}")
-            has_any = f"from {audit.TABLES} where table_name = 'assumptions.approval' and rows > 0"
+            has_any = f"from {audit.TABLES} where table_name = 'assumptions.approval'"
             if not (is_same_company(run, company) and records(close, has_any)):
                 continue
-            (used,) = records(close, "from assumptions.approval limit 1")
-            if (used["close"], used["number"]) not in held:
+            for used in records(close, "from assumptions.approval limit 1"):
+                if (used["close"], used["number"]) in held:
+                    continue
                 build.warn(
                     context.SETTINGS,
                     f"The close at {run['as_of']} used {used['file']}, which is gone, so this one "

@@ -3,7 +3,6 @@
 from pathlib import Path
 
 import numpy as np
-import pyarrow as pa
 
 from tarifa.actuarial import MortalityTable
 from tarifa.assumptions.approved_plans import ApprovedPlan, approved_plans, company_edits
@@ -44,8 +43,10 @@ def basis_and_tables(plan: ApprovedPlan) -> tuple[Basis, Tables]:
     """By way of the table's rows, as a close reads them."""
     with connect() as connection:
         create_tables(connection, [BASIS])
-        connection.register("approved", pa.Table.from_pylist(list(plan.rows("pricing"))))
-        connection.execute(f"insert into {BASIS} by name from approved")
+        rows = [[row[name] for name in BASIS.column_names] for row in plan.rows("pricing")]
+        connection.executemany(
+            f"insert into {BASIS} values ({', '.join('?' * len(rows[0]))})", rows
+        )
         basis = bases_from(connection, str(BASIS))[plan.code]
     return basis, {
         name: MortalityTable(table["first_age"], np.array(table["qx"]), {}, name)

@@ -5,7 +5,10 @@ from datetime import date, timedelta
 import pandas as pd
 import pytest
 
-from tests.harness import Close, close, in_process, write_company
+from tarifa.adequacy.gross_premium.step import write_gross_premium_valuation
+from tarifa.assumptions.adoption import write_basis
+from tarifa.pricing.rates import write_rates
+from tests.harness import Close, close, in_process, reopened, write_company
 
 pytestmark = pytest.mark.slow
 
@@ -16,7 +19,7 @@ synthetic = true
 as_of = {OPENING}
 reports.language = "es"
 cost_centers.servicing.renewal = 1
-study.fewest_deaths = 5
+study.fewest_deaths = 10
 """ + "".join(
     f"""[plans.{plan}]
 kind = "endowment"
@@ -48,8 +51,8 @@ def files():
         for number in range(150)
     ]
     deaths = [
-        {"policy_id": f"MXN-{3 * n}", "date": f"{2023 + (n > 7)}-05-20", "movement": "death"}
-        for n in range(24)
+        {"policy_id": f"MXN-{4 * n}", "date": f"{2023 + (n > 11)}-05-20", "movement": "death"}
+        for n in range(36)
     ]
     months = pd.DataFrame({"date": pd.date_range("2010-01-31", CLOSING, freq="ME")})
     years = pd.DataFrame({"year": range(2019, 2025)})
@@ -110,3 +113,17 @@ def test_the_documents_say_who_approved(closes):
 def test_explain_follows_the_approved_basis(closes):
     value = closes[1].value("select best_estimate from adequacy.policies where policy_id = 'USD-1'")
     assert f"{value:,.2f}" in in_process("explain", "USD-1", "--out", closes[1].out).stdout
+
+
+def test_the_cost_is_what_a_close_with_no_approval_would_show(closes, tmp_path):
+    later, rates = closes[1], "select plan, tariff_premium from pricing.rates order by plan, age"
+    with reopened(later, tmp_path) as build:
+        build.connection.execute("delete from raw.approved_basis")
+        for write in (write_basis, write_rates, write_gross_premium_valuation):
+            write(build)
+        proposed = build.frame("from adequacy.reserves where scenario = 'base' order by plan")
+        new = build.frame(rates)
+    cost = later.frame("from adequacy.adoption_cost order by plan")
+    assert cost.proposed_best_estimate.tolist() == pytest.approx(proposed.best_estimate.tolist())
+    changes = (new.tariff_premium / later.frame(rates).tariff_premium - 1).groupby(new.plan).mean()
+    assert cost.tariff_change.tolist() == pytest.approx(changes.tolist())
