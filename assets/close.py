@@ -12,7 +12,9 @@ from pydantic import Field, PrivateAttr
 from tarifa.errors import DataError
 from tarifa.expectations import gates
 from tarifa.publish.catalog import TABLES
+from tarifa.settings import SETTINGS_FILE, parse, read_text
 from tarifa.settings.operations import Engine
+from tarifa.settings.values import Section
 from tarifa.warehouse.build import Build
 from tarifa.warehouse.declarations import Table
 from tarifa.warehouse.folder import OutFolder
@@ -34,6 +36,10 @@ def valuation_date(tags: Mapping[str, str]) -> date | None:
         return date.fromisoformat(tags[AS_OF_TAG])
     first = date.fromisoformat(f"{month}-01")
     return first.replace(day=monthrange(first.year, first.month)[1])
+
+
+class _EngineAlone(Section, extra="ignore"):
+    engine: Engine = Engine()
 
 
 class Close(dg.ConfigurableResource["Close"]):
@@ -60,7 +66,12 @@ class Close(dg.ConfigurableResource["Close"]):
 
     def engine_over(self, settings: Engine) -> Engine:
         given = {"name": self.engine, "memory_limit": self.memory_limit}
-        return Engine.model_validate(dict(settings) | {k: v for k, v in given.items() if v})
+        values = dict(settings) | {k: v for k, v in given.items() if v}
+        if values["name"] == "spark":
+            # They may be secret, so the build does not store them.
+            text = read_text(Path(self.company) / SETTINGS_FILE)
+            values["spark_config"] = parse(_EngineAlone, SETTINGS_FILE, text).engine.spark_config
+        return Engine.model_validate(values)
 
     @contextmanager
     def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator["Close"]:

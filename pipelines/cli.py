@@ -39,8 +39,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # The imports make objects that last, millions in a close, and collecting among them is slow.
     gc.set_threshold(200_000, 20, 20)
     atexit.register(gc.freeze)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
         return _dispatch(options)
     except BrokenPipeError:

@@ -8,13 +8,13 @@ from threading import Thread
 
 @contextmanager
 def webhook(status=200):
-    """Its address, and the messages that it has received."""
+    """Its address, and the messages that it has received. `status` may be a function of one."""
     received = []
 
     class Handler(BaseHTTPRequestHandler):
         def do_POST(self):
             received.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
-            self.send_response(status)
+            self.send_response(status(received[-1]) if callable(status) else status)
             self.send_header("Location", "/elsewhere")
             self.end_headers()
 

@@ -136,7 +136,7 @@ SETTINGS = Table(
         Column("observed_from", "DATE", "The first day on which the files show the whole book."),
         number("large_move_share", "The relative change in an assumption that is flagged."),
         number("large_move_points", "The same for interest and inflation, as a difference."),
-        Column("company_toml", "VARCHAR", "The settings file's text."),
+        Column("company_toml", "VARCHAR", "The settings file's text, without its secrets."),
         Column("catalogue", "VARCHAR", "The rows of the catalogue of plans, as JSON."),
         Column("stated_observed_from", "DATE", "study.observed_from, if it is set."),
         Column("has_previous_closing", "BOOLEAN", "Whether a kept close gives the opening."),

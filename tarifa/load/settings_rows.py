@@ -5,6 +5,7 @@ from datetime import timedelta
 from typing import Any
 
 from tarifa.settings import Company, Plan, WrittenSettings
+from tarifa.settings.secrets import without_secrets
 from tarifa.settings.short_term import ShortTermPlan
 from tarifa.settings.treaties import plans_covered
 from tarifa.warehouse.build import Build
@@ -22,7 +23,7 @@ def write_settings(build: Build, company: Company, written: WrittenSettings) -> 
         "stated_observed_from": company.study.observed_from,
         "large_move_share": company.assumptions.large_move.share,
         "large_move_points": company.assumptions.large_move.points,
-        "company_toml": written.text,
+        "company_toml": without_secrets(written.text),
         "catalogue": written.stored_catalogue,
     }
     build.append(context.SETTINGS, [settings])

@@ -1,6 +1,7 @@
 """Tell the company's webhook of a failed close or an adequacy breach."""
 
 import json
+import os
 import tomllib
 from collections.abc import Sequence
 from datetime import date
@@ -11,12 +12,12 @@ from urllib.request import HTTPRedirectHandler, Request, build_opener
 
 from tarifa.errors import DataError
 from tarifa.settings import SETTINGS_FILE, read_text
-from tarifa.settings.operations import Notify
+from tarifa.settings.operations import Notify, web_address
 
+from .chat_formats import format_for, message
 from .reports.verdicts import Verdict
 
 _SECONDS = 15
-_MARKUP = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
 
 
 class _NoRedirects(HTTPRedirectHandler):
@@ -33,9 +34,10 @@ def notify_failure(folder: Path, as_of: date | None, error: str) -> str | None:
 
 
 def notify_breaches(folder: Path, as_of: date, failed: Sequence[Verdict]) -> str | None:
+    """With no breach, it still says if a message would have had nowhere to go."""
     breaches = [{"test": verdict.test, "text": str(verdict)} for verdict in failed]
     text = " ".join(f"{verdict}." for verdict in failed)
-    return _notify(folder, "breach", as_of, text, breaches=breaches) if failed else None
+    return _notify(folder, "breach", as_of, text, breaches=breaches)
 
 
 def _notify(folder: Path, event: str, as_of: date | None, text: str, **more: object) -> str | None:
@@ -45,18 +47,36 @@ def _notify(folder: Path, event: str, as_of: date | None, text: str, **more: obj
         settings = Notify.model_validate(given.get("notify", {}))
     except (DataError, OSError, ValueError):
         return None
-    if not settings.webhook or event not in settings.events:
+    try:
+        address = _address(settings)
+    except DataError as unusable:
+        return str(unusable)
+    if not (address and text and event in settings.events):
         return None
     name, synthetic = str(given.get("name", folder.name)), given.get("synthetic") is True
     day = str(as_of or given.get("as_of", "")) or None
     title = name + " (synthetic data)" * synthetic + f" at {day}" * bool(day)
-    message = {"event": event, "company": name, "synthetic": synthetic, "as_of": day, **more}
-    # Chat services show `text`, and would take angle brackets in it for links and mentions.
-    body = json.dumps(message | {"text": f"{title}: {text}".translate(_MARKUP)}).encode()
+    fields = {"event": event, "company": name, "synthetic": synthetic, "as_of": day, **more}
+    form = settings.format or format_for(address)
+    body = json.dumps(message(form, f"{title}: {text}", fields)).encode()
     try:
-        request = Request(settings.webhook, body, {"Content-Type": "application/json"})
+        request = Request(address, body, {"Content-Type": "application/json"})
         build_opener(_NoRedirects).open(request, timeout=_SECONDS).close()
     except (HTTPException, OSError, ValueError) as fault:
         cause = fault if isinstance(fault, OSError) else type(fault).__name__
         return f"The webhook was not told of this {event}: {cause}"
     return None
+
+
+def _address(settings: Notify) -> str | None:
+    if not (variable := settings.webhook_variable):
+        return settings.webhook
+    given = os.environ.get(variable, "").strip()
+    try:
+        return web_address(given)
+    except ValueError:
+        state = "does not hold an https:// or http:// address" if given else "is not set"
+    raise DataError(
+        f"No message can reach the webhook: notify.webhook_variable names {variable}, which "
+        f"{state}. Set it to the webhook's address in the environment that starts tarifa."
+    )

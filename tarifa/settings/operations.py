@@ -1,16 +1,18 @@
 """When and where a close runs, and who hears of it. Nothing here changes a figure."""
 
 import re
+from contextlib import suppress
 from datetime import date
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 from urllib.parse import urlsplit
 from zoneinfo import available_timezones
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, model_validator
 
 from .values import Listed, Name, Section
 
 EngineName = Literal["duckdb", "spark"]
+MessageFormat = Literal["json", "slack", "teams", "google_chat"]
 
 
 def _a_timezone(name: str) -> str:
@@ -19,11 +21,18 @@ def _a_timezone(name: str) -> str:
     return name
 
 
-def _a_web_address(url: str) -> str:
-    parts = urlsplit(url)
-    if parts.scheme not in ("http", "https") or not parts.hostname:
-        raise ValueError("give an address that starts with https:// or http://")
-    return url
+def web_address(url: str) -> str:
+    with suppress(ValueError):  # whose words would quote a part of the address
+        parts = urlsplit(url)
+        if parts.scheme in ("http", "https") and parts.hostname:
+            return url
+    raise ValueError("give an address that starts with https:// or http://")
+
+
+def _a_variable(name: str) -> str:
+    if not re.fullmatch(r"[A-Za-z_]\w*", name):
+        raise ValueError("give the name of an environment variable that holds the address")
+    return name
 
 
 def memory_size(text: str) -> str:
@@ -50,12 +59,22 @@ class Schedule(Section):
 
 class Notify(Section):
     # Its address is a secret, so it stays out of the settings that the warehouse records.
-    webhook: Annotated[str, AfterValidator(_a_web_address)] | None = Field(None, exclude=True)
+    webhook: Annotated[str, AfterValidator(web_address)] | None = Field(
+        None, exclude=True, repr=False
+    )
+    webhook_variable: Annotated[str, AfterValidator(_a_variable)] | None = Field(None, exclude=True)
+    format: MessageFormat | None = None
     events: Listed[Literal["failure", "breach"]] = ("failure", "breach")
+
+    @model_validator(mode="after")
+    def _one_address(self) -> Self:
+        if self.webhook and self.webhook_variable:
+            raise ValueError("give webhook or webhook_variable, not both")
+        return self
 
 
 class Engine(Section):
     name: EngineName = "duckdb"
     memory_limit: Annotated[str, AfterValidator(memory_size)] | None = None
     spark_master: Name = "local[*]"
-    spark_config: dict[str, str] = Field(default_factory=dict, exclude=True)
+    spark_config: dict[str, str] = Field(default_factory=dict, exclude=True, repr=False)

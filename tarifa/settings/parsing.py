@@ -11,6 +11,8 @@ from pydantic_core import ErrorDetails
 
 from tarifa.errors import DataError, suggestion
 
+from .secrets import may_be_secret
+
 _Model = TypeVar("_Model", bound=BaseModel)
 Key = Sequence[str | int]
 
@@ -84,7 +86,8 @@ def _fault(model: type[BaseModel], details: ErrorDetails) -> SettingError:
         return SettingError(key, f"unknown key; {suggestion(str(key[-1]), known)}")
     if details["type"] == "missing":
         return SettingError(key, "a value is required")
-    found = "" if isinstance(details["input"], dict) else f" (found {details['input']!r})"
+    is_quoted = not (isinstance(details["input"], dict) or may_be_secret(key))
+    found = f" (found {details['input']!r})" if is_quoted else ""
     return SettingError(key, f"{cause or details['msg']}{found}")
 
 

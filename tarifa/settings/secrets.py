@@ -19,7 +19,7 @@ _OLD_SECRET = re.compile(r"(?i)webhook.*(=|://)|://\S*(hook|\?)|spark[._].*=")
 def may_be_secret(key: Sequence[str | int]) -> bool:
     """Whether an error must not quote the value: a secret, a section with one, or one misplaced."""
     within = any(tuple(key[: len(secret)]) == secret[: len(key)] for secret in _LEFT_OUT)
-    return within or "webhook" in key
+    return (bool(key) and within) or "webhook" in key
 
 
 def without_secrets(text: str) -> str:

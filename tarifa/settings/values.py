@@ -17,7 +17,13 @@ class Section(BaseModel):
     """Strict, so that `true` is no number and "7%" no rate."""
 
     model_config = ConfigDict(
-        extra="forbid", frozen=True, strict=True, allow_inf_nan=False, defer_build=True
+        extra="forbid",
+        frozen=True,
+        strict=True,
+        allow_inf_nan=False,
+        defer_build=True,
+        # Dagster logs the error behind ours, and the input may be a secret.
+        hide_input_in_errors=True,
     )
 
 

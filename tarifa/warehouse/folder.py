@@ -181,8 +181,15 @@ def _open(path: Path, stack: ExitStack) -> Connection:
     try:
         return stack.enter_context(connect(path, read_only=True))
     except duckdb.IOException as error:
-        if "lock" not in str(error):
+        # On Windows, "Cannot open file" is followed by the cause in the system's own language.
+        if not re.search(r"\block\b|Cannot open file|used by another process", str(error)):
             raise
     copy = Path(stack.enter_context(TemporaryDirectory())) / path.name
-    shutil.copyfile(path, copy)
+    try:
+        shutil.copyfile(path, copy)
+    except PermissionError:
+        raise DataError(
+            f"{path} cannot be read. If another program has it open, close it there or open it "
+            "read-only. Otherwise check the file's permissions."
+        ) from None
     return stack.enter_context(connect(copy, read_only=True))
