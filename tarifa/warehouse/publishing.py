@@ -7,9 +7,10 @@ nothing but what the folder holds, so whoever comes next can finish them after a
 import os
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import date
 from pathlib import Path
+from time import sleep
 
 from tarifa.errors import DataError, UnfinishedError
 
@@ -33,10 +34,20 @@ def drafting(out: OutFolder, as_of: date) -> Iterator[Path]:
         for path in filter(Path.is_file, draft.rglob("*")):
             with path.open("r+b") as file:
                 os.fsync(file.fileno())
-        draft.replace(out.root / _PUBLISHED)
+        _rename_patiently(draft, out.root / _PUBLISHED)
     finally:
         shutil.rmtree(draft, ignore_errors=True)
     finish(out)
+
+
+def _rename_patiently(source: Path, target: Path) -> None:
+    """On Windows a virus scanner holds a new file open for a moment."""
+    for seconds in (0.1, 0.5, 2, 5):
+        with suppress(PermissionError):
+            source.replace(target)
+            return
+        sleep(seconds)
+    source.replace(target)
 
 
 def finish_interrupted(out: OutFolder) -> str | None:
@@ -75,7 +86,8 @@ def finish(out: OutFolder) -> None:
     for as_of in out.kept_dates():
         drafts = [path for path in out.versions(as_of) if not (path / SIGNATURE).exists()]
         for old in drafts[:-KEPT_DRAFTS]:
-            shutil.rmtree(old, ignore_errors=True)
+            with suppress(PermissionError):  # one that a program has open goes another time
+                old.replace(ready / f"old-{as_of}-{old.name}")
     shutil.rmtree(ready)
 
 

@@ -26,6 +26,8 @@ def test_every_stage_runs_and_every_table_is_published(example):
     assert empty == {
         "audit.rejected_rows",
         "audit.skipped_rows",
+        "adequacy.adoption_cost",
+        "assumptions.approval",
         "raw.curves",
         "raw.payables",
         "reserves.unvalued",
