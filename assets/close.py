@@ -22,6 +22,9 @@ from tarifa.warehouse.folder import OutFolder
 MONTH = "%Y-%m"
 AS_OF_TAG = "tarifa/as_of"
 """A run's valuation date, where that is not the last day of its partition."""
+SCHEDULED_TAG = "tarifa/scheduled"
+"""On a run that opens a month unasked. It stops if the files are those of an earlier month."""
+COMPANY_TAG, OUT_TAG = "tarifa/company", "tarifa/out"
 _WAIT_SECONDS = 6 * 3600
 
 
@@ -76,6 +79,9 @@ class Close(dg.ConfigurableResource["Close"]):
     @contextmanager
     def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator["Close"]:
         self._tags = context.run.tags if context.run else {}
+        if context.run and context.instance:
+            whose = {COMPANY_TAG: self.company, OUT_TAG: self.out}
+            context.instance.add_run_tags(context.run.run_id, whose)
         # The command line has the lock already. A run from the UI waits its turn.
         with self.folder.locked(_WAIT_SECONDS), self._held:
             yield self

@@ -6,7 +6,7 @@ from pathlib import Path
 import dagster as dg
 
 from tarifa.publish import tables as history
-from tarifa.publish.reports.verdicts import Verdict, verdicts
+from tarifa.publish.reports.verdicts import Verdict, data_verdict, verdicts
 from tarifa.publish.reports.wording import Words
 from tarifa.publish.step import publish
 from tarifa.publish.webhook import notify_breaches
@@ -21,6 +21,7 @@ from .written import note_written
 WAREHOUSE = dg.AssetKey("warehouse")
 
 _TESTS = {
+    "data": "a file stops short of the valuation date or rows were rejected",
     "reserves": "a plan's reserves fail the gross premium valuation",
     "sufficiency": "claims exceed the risk premiums earned by more than chance explains",
     "premiums": "a rate on sale misses its profit target",
@@ -63,6 +64,7 @@ def warehouse(upstream: Sequence[dg.AssetsDefinition]) -> dg.AssetsDefinition:
             )
             warnings = build.records(f"from {audit.WARNINGS}")
         found = {verdict.test: verdict for verdict in verdicts(closes[0], Words("en"))}
+        found["data"] = data_verdict(closes[0], Words("en"))
         failed = [verdict for verdict in found.values() if not verdict.passed]
         if undelivered := notify_breaches(Path(close.company), company.as_of, failed):
             context.log.warning(undelivered)

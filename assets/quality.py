@@ -9,9 +9,10 @@ from tarifa.expectations.gates import GATES, Verdict, run_gates
 from tarifa.expectations.rejection import report_rejected_rows
 from tarifa.load.step import LOADED
 from tarifa.quality.accepted_inputs import accept_inputs, files_with_lost_rows
-from tarifa.quality.tables import INPUTS
+from tarifa.quality.reach import refuse_stale_files, write_reach
+from tarifa.quality.tables import INPUTS, REACH
 
-from .close import Close
+from .close import SCHEDULED_TAG, Close
 from .factories import python_asset, python_check
 from .metadata import as_table, key
 
@@ -39,6 +40,9 @@ def quality_gates(
             yield _result(_SPECS[gate], verdict, tolerated=may_go_on)
     if fault:
         raise DataError(fault)
+    if SCHEDULED_TAG in context.run.tags:
+        with close.loaded() as build:
+            refuse_stale_files(build)
 
 
 def _result(spec: dg.AssetCheckSpec, verdict: Verdict, *, tolerated: bool) -> dg.AssetCheckResult:
@@ -57,6 +61,7 @@ def _result(spec: dg.AssetCheckSpec, verdict: Verdict, *, tolerated: bool) -> dg
 
 
 accepted_inputs = python_asset(accept_inputs, [INPUTS], LOADED)
+reach = python_asset(write_reach, [REACH], LOADED)
 
 rows_reconcile = python_check(
     "rows_reconcile",

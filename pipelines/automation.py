@@ -1,7 +1,6 @@
 """The schedule and the sensors, which `tarifa ui` runs."""
 
 import json
-from contextlib import suppress
 from datetime import date
 from pathlib import Path
 from time import time
@@ -9,37 +8,32 @@ from typing import Any
 
 import dagster as dg
 
-from tarifa.assets.close import MONTH, valuation_date
+from tarifa.assets.close import COMPANY_TAG, MONTH, OUT_TAG, valuation_date
 from tarifa.errors import DataError
 from tarifa.load.readers.folder import fingerprint
 from tarifa.publish.webhook import notify_failure
-from tarifa.settings import Company, read_settings
+from tarifa.settings import Company
 from tarifa.warehouse.folder import BusyError, OutFolder
 
-from .months import last_month_end, request
+from .instance import home_of
+from .months import JOB, current_settings, last_closed, last_month_end, request
+from .schedule import SCHEDULE, Wait, late_files, month_end
 
-JOB = "close"
-SCHEDULE = "month_end"
+__all__ = [
+    "JOB",
+    "SCHEDULE",
+    "abandoned_runs",
+    "failures",
+    "files_changed",
+    "late_files",
+    "month_end",
+]
+
+_ASSET_JOB = "__ASSET_JOB"
+"""Dagster's name for the job of a run that is launched from the graph of assets."""
 _RUNNING = dg.DefaultSensorStatus.RUNNING
 _ABANDONED_AFTER = 60
 """Seconds. A run that has just started may not have taken the lock yet."""
-
-
-def month_end(company: Company, prefix: str = "") -> dg.ScheduleDefinition:
-    settings = company.schedule
-
-    @dg.schedule(
-        f"0 {settings.hour} {settings.day} * *",
-        name=prefix + SCHEDULE,
-        job_name=prefix + JOB,
-        execution_timezone=settings.timezone,
-        default_status=dg.DefaultScheduleStatus["RUNNING" if settings.monthly else "STOPPED"],
-        description="Closes the month that has just ended.",
-    )
-    def schedule(context: dg.ScheduleEvaluationContext) -> dg.RunRequest:
-        return request(last_month_end(company, context.scheduled_execution_time))
-
-    return schedule
 
 
 def files_changed(
@@ -72,7 +66,9 @@ def files_changed(
             return dg.SkipReason("The files have not changed.")
         if now - state["since"] < quiet:
             return dg.SkipReason(f"The files changed in the last {quiet} seconds.")
-        as_of = _open_month(folder, company, context.instance)
+        as_of = _open_month(out, current_settings(folder, company))
+        if isinstance(as_of, dg.SkipReason):
+            return as_of
         if not months.has_partition_key(as_of.strftime(MONTH)):
             return dg.SkipReason(f"{as_of:{MONTH}} is not a partition yet. Reload the definitions.")
         context.update_cursor(json.dumps(state | {"handled": files}))
@@ -83,15 +79,19 @@ def files_changed(
     return sensor
 
 
-def _open_month(folder: Path, company: Company, instance: dg.DagsterInstance) -> date:
-    """`as_of`, until the schedule has run. From then on, the last month that has ended."""
-    # Broken settings should fail a run, where somebody will hear of it.
-    with suppress(DataError):
-        company, _ = read_settings(folder)
-    scheduled = dg.RunsFilter(tags={"dagster/schedule_name": SCHEDULE})
-    if company.schedule.monthly and instance.get_runs_count(scheduled):
-        return max(company.as_of, last_month_end(company))
-    return company.as_of
+def _open_month(out: OutFolder, company: Company) -> date | dg.SkipReason:
+    """The date that changed files may close, or why there is none."""
+    closed, wait = last_closed(out, company), Wait.read(out)
+    as_of = max(closed or company.as_of, company.as_of)
+    if wait and wait.as_of >= str(as_of) and wait.as_of > str(closed or date.min):
+        return dg.SkipReason(f"The schedule will close {wait.as_of} on these files.")
+    if out.is_signed(as_of):
+        return dg.SkipReason(f"The close at {as_of} is signed, so it is not run again.")
+    if as_of == closed and company.schedule.monthly and closed < last_month_end(company):
+        return dg.SkipReason(
+            f"A later month has ended, so the close at {closed} is run again only by hand."
+        )
+    return as_of
 
 
 def failures(folder: Path, prefix: str = "") -> dg.SensorDefinition:
@@ -102,10 +102,14 @@ def failures(folder: Path, prefix: str = "") -> dg.SensorDefinition:
         description="Sends each failed run to the webhook of company.toml, if it names one.",
     )
     def sensor(context: dg.RunFailureSensorContext) -> None:
+        run = context.dagster_run
+        is_from_graph = run.job_name == _ASSET_JOB and run.tags.get(COMPANY_TAG) == str(folder)
+        if run.job_name != prefix + JOB and not is_from_graph:
+            return
         errors = [event.step_failure_data.error for event in context.get_step_failure_events()]
         causes = [(error.cause or error).message for error in errors if error]
         reason = causes[0] if causes else context.failure_event.message or ""
-        as_of = valuation_date(context.dagster_run.tags)
+        as_of = valuation_date(run.tags)
         if undelivered := notify_failure(
             folder, as_of, reason.removeprefix("tarifa.errors.DataError: ")
         ):
@@ -124,18 +128,22 @@ def abandoned_runs(folder: Path, out: OutFolder, prefix: str = "") -> dg.SensorD
         instance, states = context.instance, dg.DagsterRunStatus
         going = dg.RunsFilter(statuses=[states.STARTING, states.STARTED, states.CANCELING])
         cutoff = time() - _ABANDONED_AFTER
-        if not any(
-            r.update_timestamp.timestamp() < cutoff for r in instance.get_run_records(going)
-        ):
-            return dg.SkipReason("No run has been going for long.")
+
+        def old_runs() -> list[dg.DagsterRun]:
+            return [
+                record.dagster_run
+                for record in instance.get_run_records(going)
+                if record.update_timestamp.timestamp() < cutoff
+                and _is_own(record.dagster_run, context, out, prefix + JOB)
+            ]
+
+        if not old_runs():
+            return dg.SkipReason("No close has been going for long.")
         try:
             with out.locked(wait=0):
-                records = instance.get_run_records(going)
+                dead = old_runs()
         except BusyError:
             return dg.SkipReason("A close is running.")
-        dead = [
-            record.dagster_run for record in records if record.update_timestamp.timestamp() < cutoff
-        ]
         for run in dead:
             instance.report_run_failed(run, reason := "Its process was killed.")
             # The sensor for failures sees only the runs that the UI launched.
@@ -144,3 +152,18 @@ def abandoned_runs(folder: Path, out: OutFolder, prefix: str = "") -> dg.SensorD
         return dg.SkipReason(f"Runs marked as failed: {len(dead)}.")
 
     return sensor
+
+
+def _is_own(
+    run: dg.DagsterRun, context: dg.SensorEvaluationContext, out: OutFolder, job: str
+) -> bool:
+    """Whether the run, if it were alive, would hold this output folder's lock."""
+    is_at_home = Path(context.instance.root_directory).resolve() == home_of(out)
+    # In a team's instance, a run from the graph may be busy with the team's own assets.
+    if run.job_name != job and not (is_at_home and run.job_name == _ASSET_JOB):
+        return False
+    if OUT_TAG in run.tags:
+        return Path(run.tags[OUT_TAG]) == out.root.resolve()
+    # It died before it could tag itself, or an earlier version started it.
+    origin, here = run.remote_job_origin, context.code_location_origin
+    return origin.location_name == here.location_name if origin and here else is_at_home

@@ -14,7 +14,7 @@ from tarifa.assets.publish import warehouse
 from tarifa.settings import read_settings
 from tarifa.warehouse.folder import OutFolder
 
-from .automation import JOB, abandoned_runs, failures, files_changed, month_end
+from .automation import JOB, abandoned_runs, failures, files_changed, late_files, month_end
 from .months import months
 
 
@@ -32,6 +32,7 @@ def definitions(
     assets = [
         load.load_inputs,
         quality.accepted_inputs,
+        quality.reach,
         *dbt_models(out),
         studies.completion,
         studies.own_tables,
@@ -69,9 +70,10 @@ def definitions(
             adequacy.best_estimates_reconcile,
         ],
         jobs=[dg.define_asset_job(JOB, description="One close, from the files to the report.")],
-        schedules=[month_end(company)],
+        schedules=[month_end(folder, out, company)],
         sensors=[
             files_changed(folder, out, company, partitions),
+            late_files(folder, out, company),
             failures(folder),
             abandoned_runs(folder, out),
         ],

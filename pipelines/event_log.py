@@ -1,5 +1,6 @@
 """Dagster's SQLite event log, with its connections kept open for the length of one run."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
@@ -9,6 +10,8 @@ from typing import Any, Self
 import dagster as dg
 import sqlalchemy
 from dagster._core.storage.event_log import SqliteEventLogStorage
+
+_OWN_STORAGE = re.compile(rb"(?m)^(storage|event_log_storage|instance_class) *:")
 
 
 class KeptOpenEventLog(SqliteEventLogStorage):
@@ -42,6 +45,8 @@ class KeptOpenEventLog(SqliteEventLogStorage):
 
 def run_instance(home: Path) -> dg.DagsterInstance:
     """On the same files as the UI's instance, which keeps Dagster's own class to watch them."""
+    if _OWN_STORAGE.search((home / "dagster.yaml").read_bytes()):
+        return dg.DagsterInstance.from_config(str(home))
     storage = {
         "module": __name__,
         "class": KeptOpenEventLog.__name__,

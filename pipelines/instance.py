@@ -18,10 +18,16 @@ compute_logs:
 """
 
 
+def home_of(out: OutFolder) -> Path:
+    return out.work.resolve() / "dagster"
+
+
 def dagster_home(out: OutFolder) -> Path:
-    home = out.work.resolve() / "dagster"
+    """Not the user's DAGSTER_HOME: a second daemon there would launch that instance's runs too."""
+    home = home_of(out)
     home.mkdir(parents=True, exist_ok=True)
     settings = home / "dagster.yaml"
-    if not settings.exists() or settings.read_text() != _SETTINGS:
+    # Once written it is the user's to edit. A full disk can leave it empty.
+    if not settings.exists() or not settings.stat().st_size:
         settings.write_text(_SETTINGS)
     return home

@@ -1,11 +1,12 @@
 """`tarifa ui`: Dagster's web server and daemon. It has no login, so it stays on loopback."""
 
 import os
-import signal
 import socket
-import subprocess
 import sys
+from collections.abc import Mapping
+from contextlib import ExitStack
 from pathlib import Path
+from time import sleep
 
 from tarifa.errors import DataError
 from tarifa.example import example_in
@@ -13,16 +14,20 @@ from tarifa.settings import read_settings
 from tarifa.warehouse.folder import OutFolder
 
 from .instance import dagster_home
+from .processes import running, stop_requests
 
 _HOST = "127.0.0.1"
 # The state of the schedule and sensors is stored under the location's name.
+_LOCATION = "tarifa"
 _WORKSPACE = """\
 load_from:
-  - python_module:
-      module_name: tarifa.pipelines.definitions
-      attribute: from_environment
-      location_name: tarifa
+  - grpc_server: {{host: {host}, port: {port}, location_name: {location}}}
 """
+# Runs an installed command with this Python, wherever its script was put.
+_COMMAND = (
+    "import sys; from importlib.metadata import entry_points; del sys.argv[0]; "
+    "sys.exit(entry_points(group='console_scripts')[sys.argv[0]].load()())"
+)
 
 
 def serve(folder: Path | None, out: OutFolder, port: int) -> int:
@@ -38,22 +43,63 @@ def serve(folder: Path | None, out: OutFolder, port: int) -> int:
         ) from None
 
     home = dagster_home(out)
+    with socket.create_server((_HOST, 0)) as free:
+        code_port = free.getsockname()[1]
     workspace = home / "workspace.yaml"
-    workspace.write_text(_WORKSPACE)
     env = os.environ | {
         "DAGSTER_HOME": str(home),
         "DAGSTER_DISABLE_TELEMETRY": "1",
         "TARIFA_COMPANY": str(folder.resolve()),
         "TARIFA_OUT": str(out.root.resolve()),
     }
-    command = [sys.executable, "-W", "ignore:Function `dev_command`", "-m", "dagster", "dev"]
-    command += ["--host", _HOST, "--port", str(port)]
-    command += ["--workspace", str(workspace)]
-    print(f"Starting the Dagster UI at http://{_HOST}:{port}. Ctrl-C stops it.", flush=True)
-    # A shell's background job ignores SIGINT. Dagster would inherit that and ignore SIGTERM too.
-    signal.signal(signal.SIGINT, signal.default_int_handler)
-    with subprocess.Popen(command, env=env, cwd=home) as server:
-        # Dagster stops its own processes when asked; being killed would leave them running.
-        for stop in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(stop, lambda *_: server.terminate())
-        return 1 if server.wait() else 0
+    # Without a code server to share, the daemon would load the definitions anew every minute.
+    code = ["code-server", "start", "--host", _HOST, "--port", str(code_port)]
+    code += ["--module-name", "tarifa.pipelines.definitions", "--attribute", "from_environment"]
+    commands = {
+        "dagster": [*code, "--location-name", _LOCATION],
+        "dagster-daemon": ["run", "--workspace", str(workspace)],
+        "dagster-webserver": ["--host", _HOST, "--port", str(port), "--workspace", str(workspace)],
+    }
+    with ExitStack() as held:
+        _hold_the_service(held, out)
+        workspace.write_text(_WORKSPACE.format(host=_HOST, port=code_port, location=_LOCATION))
+        print(f"Starting the Dagster UI at http://{_HOST}:{port}. Ctrl-C stops it.", flush=True)
+        return _supervise(commands, env, home, code_port)
+
+
+def _hold_the_service(held: ExitStack, out: OutFolder) -> None:
+    """Two daemons would each launch every run."""
+    from filelock import FileLock, Timeout  # kept out of the quick commands' start-up
+
+    try:
+        held.enter_context(FileLock(out.work / "ui.lock", timeout=0))
+    except Timeout:
+        raise DataError(f"`tarifa ui` is already running for {out.root}. Stop it first.") from None
+
+
+def _supervise(
+    commands: Mapping[str, list[str]], env: Mapping[str, str], home: Path, code_port: int
+) -> int:
+    """The first is the code server. The others start once it answers, and stop before it."""
+    with stop_requests() as stop, ExitStack() as stack:
+        waiting, started = list(commands.items()), {}
+        while not stop.is_set():
+            if waiting and (not started or _answers(code_port)):
+                name, arguments = waiting.pop(0)
+                command = [sys.executable, "-c", _COMMAND, name, *arguments]
+                started[name] = stack.enter_context(running(command, env, home))
+            sleep(0.2)
+            for name, process in started.items():
+                if process.poll() is not None and not stop.is_set():
+                    print(
+                        f"error: {name} ended with status {process.returncode}, so the service "
+                        "is stopping. Its own messages are above.",
+                        file=sys.stderr,
+                    )
+                    return 1
+    return 0
+
+
+def _answers(port: int) -> bool:
+    with socket.socket() as probe:
+        return probe.connect_ex((_HOST, port)) == 0

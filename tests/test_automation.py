@@ -2,18 +2,20 @@
 
 import graphlib
 import time
-from datetime import UTC, date, datetime
+from datetime import date
 
 import dagster as dg
 import pytest
 from filelock import FileLock
 
-from tarifa.assets.close import valuation_date
+from tarifa.assets.close import OUT_TAG, valuation_date
 from tarifa.errors import DataError
 from tarifa.load.readers.folder import fingerprint
 from tarifa.pipelines import automation
 from tarifa.pipelines.cli import main
 from tarifa.pipelines.definitions import definitions
+from tarifa.pipelines.event_log import run_instance
+from tarifa.pipelines.instance import dagster_home
 from tarifa.publish.webhook import notify_failure
 from tarifa.warehouse.declarations import STAGES
 from tarifa.warehouse.folder import OutFolder
@@ -93,14 +95,9 @@ def test_a_run_cannot_span_months():
         valuation_date(span)
 
 
-def test_the_schedule_closes_the_month_just_ended(repository, instance):
+def test_the_schedule_runs_on_the_first_of_the_month(repository):
     schedule = repository.get_schedule_def(automation.SCHEDULE)
     assert (schedule.cron_schedule, schedule.default_status.name) == ("0 6 1 * *", "RUNNING")
-    context = dg.build_schedule_context(
-        instance, datetime(2024, 3, 1, 12, tzinfo=UTC), repository_def=repository
-    )
-    (request,) = schedule.evaluate_tick(context).run_requests
-    assert valuation_date(request.tags) == date(2024, 2, 29)
 
 
 @pytest.fixture
@@ -138,28 +135,23 @@ def test_the_sensor_knows_what_the_last_run_read(tick, folder, out):
     out.last_load.unlink()
 
 
-def started(instance, **tags):
-    run = dg.DagsterRun(automation.JOB, status=dg.DagsterRunStatus.STARTED, tags=tags)
+def started(instance, job=automation.JOB, **tags):
+    run = dg.DagsterRun(job, status=dg.DagsterRunStatus.STARTED, tags=tags)
     return instance.add_run(run).run_id
-
-
-def test_once_the_schedule_has_run_the_open_month_is_the_last_that_ended(
-    tick, folder, instance, repository
-):
-    started(instance, **{"dagster/schedule_name": automation.SCHEDULE})
-    tick(0)
-    write_company(folder, expenses="changed")
-    latest = repository.get_job(automation.JOB).partitions_def.get_last_partition_key()
-    assert [tick(0), tick(200)] == [[], [latest]]
 
 
 def test_a_killed_run_is_failed_and_a_live_one_is_not(tmp_path, instance, monkeypatch):
     with webhook() as (address, received):
         folder = write_company(tmp_path, HEAD + f'notify.webhook = "{address}"')
-        out, run = (
-            OutFolder(tmp_path / "out"),
-            started(instance, **{"dagster/partition": "2024-06"}),
-        )
+        out = OutFolder(tmp_path / "out")
+        own = {"dagster/partition": "2024-06", OUT_TAG: str(out.root.resolve())}
+        run = started(instance, **own)
+        others = [
+            started(instance, "nightly_sales"),
+            started(instance, "__ASSET_JOB", **own),
+            started(instance, **own | {OUT_TAG: str(tmp_path / "another")}),
+            started(instance),
+        ]
         sensor = automation.abandoned_runs(folder, out)
 
         def status():
@@ -172,9 +164,33 @@ def test_a_killed_run_is_failed_and_a_live_one_is_not(tmp_path, instance, monkey
         with FileLock(out.work / "run.lock"):
             assert status() == "STARTED"
         assert status() == "FAILURE"
+        assert {instance.get_run_by_id(other).status.name for other in others} == {"STARTED"}
     assert [(message["event"], message["as_of"]) for message in received] == [
         ("failure", "2024-06-30")
     ]
+
+
+def test_an_untagged_run_in_the_output_folders_own_history_is_failed(tmp_path, monkeypatch):
+    out = OutFolder(tmp_path / "out")
+    monkeypatch.setattr(automation, "time", lambda: time.time() + 120)
+    with run_instance(dagster_home(out)) as instance:
+        runs = [started(instance, job) for job in (automation.JOB, "__ASSET_JOB", "theirs")]
+        sensor = automation.abandoned_runs(write_company(tmp_path), out)
+        sensor.evaluate_tick(dg.build_sensor_context(instance))
+        found = [instance.get_run_by_id(run).status.name for run in runs]
+    assert found == ["FAILURE", "FAILURE", "STARTED"]
+
+
+def test_a_users_dagster_yaml_is_kept_and_used(tmp_path):
+    out = OutFolder(tmp_path / "out")
+    settings = dagster_home(out) / "dagster.yaml"
+    assert "telemetry:\n  enabled: false" in settings.read_text()
+    own = settings.read_text() + f"storage:\n  sqlite:\n    base_dir: {tmp_path / 'theirs'}\n"
+    settings.write_text(own)
+    with run_instance(dagster_home(out)) as instance:
+        started(instance)
+    assert settings.read_text() == own
+    assert list((tmp_path / "theirs").rglob("runs.db"))
 
 
 def test_broken_settings_are_sent_to_the_webhook(tmp_path):

@@ -10,7 +10,7 @@ from tarifa.adequacy.gross_premium.tables import RESERVE_ADEQUACY
 from tarifa.adequacy.risk_premiums_tables import RISK_PREMIUMS
 from tarifa.assumptions import tables as assumptions
 from tarifa.pricing import tables as pricing
-from tarifa.quality.tables import INPUTS
+from tarifa.quality.tables import INPUTS, REACH
 from tarifa.reserves import ibnr_tables as claims
 from tarifa.reserves import tables as reserves
 from tarifa.settings import Company
@@ -34,6 +34,8 @@ _IF_KNOWN = f"if(exists (from {studies.EXIT_CAUSES} where not %s_are_known), nul
 _BY_TABLE = {
     INPUTS: """sum(rows_rejected) as rows_rejected,
         total(sum_assured_rejected) as sum_assured_rejected""",
+    REACH: """nullif(array_to_string(list_sort(list(distinct file || ' (' || reaches || ')')
+        filter (is_stale)), ', '), '') as stale_files""",
     studies.POLICY_HISTORY: """if(count(*) > 0, count(*) filter (valid_to is null), null)
         as policies_in_force""",
     studies.MORTALITY: f"""sum(deaths) as deaths,

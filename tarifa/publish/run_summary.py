@@ -70,6 +70,8 @@ def summary(out: OutFolder, company: Company) -> str:
 
 
 def _verdicts(row: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    if stale := row.get("stale_files"):
+        yield "OUT OF DATE", f"these files stop short of {row['as_of']}: {stale}: see audit.reach"
     if rejected := row["rows_rejected"]:
         amount = f"{row['sum_assured_rejected'] or 0:,.0f} {row['currency']} of sum assured"
         yield "LEFT OUT", f"{rejected:,} rejected rows, with {amount}: see audit.rejected_rows"

@@ -74,6 +74,7 @@ CLOSES = Table(
         Column("groups_untested", "BIGINT", "Groups that the files give no test for."),
         number("recoverable", "From reinsurers: an asset beside total_reserve. Empty if none."),
         *SIGNED,
+        Column("stale_files", "VARCHAR", "Those that stop short, each with the day it reaches."),
     ),
 )
 

@@ -28,3 +28,23 @@ REJECTED_ROWS = Table(
         Column("policy_id", "VARCHAR", "That of the row, where it could be read."),
     ),
 )
+
+REACH = Table(
+    "audit",
+    "reach",
+    "quality",
+    "How far each dated input reaches. One that stops short fails the data verdict.",
+    ("kind", "series"),
+    (
+        Column("kind", "VARCHAR", "The kind of input, as in audit.inputs."),
+        Column("series", "VARCHAR", "The events that were counted, or the book or triangle."),
+        Column("file", "VARCHAR", "The file that reaches furthest."),
+        Column("reaches", "DATE", "Its last event or period, up to the valuation date."),
+        Column(
+            "current_until",
+            "DATE",
+            "The last valuation date that it can stand for. Empty if that cannot be told.",
+        ),
+        Column("is_stale", "BOOLEAN", "Whether the valuation date is later than that."),
+    ),
+)

@@ -55,6 +55,7 @@ class Schedule(Section):
     first_close: Annotated[date, Field(strict=False, ge=date(1900, 1, 1))] | None = None
     watch_files: bool = True
     quiet_seconds: Annotated[int, Field(ge=1)] = 120
+    late_days: Annotated[int, Field(ge=0, le=27)] = 5
 
 
 class Notify(Section):

@@ -1,5 +1,6 @@
 """`tarifa ui` in headless Chromium. The tests share one server, and each builds on the last."""
 
+import os
 import re
 import shutil
 import signal
@@ -7,13 +8,17 @@ import socket
 import subprocess
 import time
 from contextlib import suppress
+from datetime import date
 from functools import partial
 from types import SimpleNamespace
 
+import dagster as dg
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.harness import HEAD, TARIFA, close, offline, write_company
+from tarifa.pipelines.months import last_month_end
+from tarifa.settings import read_settings
+from tests.harness import HEAD, TARIFA, close, in_process, offline, write_company
 from tests.webhook import webhook
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
@@ -45,15 +50,19 @@ def wait_for(probe):
     pytest.fail("the UI did not answer as expected")
 
 
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        return free.getsockname()[1]
+
+
 @pytest.fixture(scope="module")
 def ui(tmp_path_factory):
     folder = tmp_path_factory.mktemp("ui")
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
+    port = free_port()
     with webhook() as (address, received), offline() as env:
         settings = f"""
             notify.webhook = "{address}"
-            schedule = {{ monthly = false, quiet_seconds = 3 }}"""
+            schedule = {{ monthly = false, quiet_seconds = 3, late_days = 0 }}"""
         company = write_company(
             folder / "company", HEAD + settings, triangles__a=TRIANGLE.format(40)
         )
@@ -72,9 +81,29 @@ def ui(tmp_path_factory):
                 expect.set_options(timeout=1000 * PATIENCE)
                 yield SimpleNamespace(page=page, company=company, result=result, received=received)
         finally:
+            children = descendants(server.pid)
             server.terminate()
             server.wait(timeout=120)
+    wait_for(lambda: are_gone(children))
     assert server.returncode == 0
+
+
+def descendants(pid):
+    listing = subprocess.check_output(
+        ["ps", "-A", "-ww", "-o", "pid=,ppid=,stat=,args="], text=True
+    )
+    rows = [line.split(None, 3) for line in listing.splitlines()]
+    found, parents = {}, {str(pid)}
+    while new := {p: args for p, up, _, args in rows if up in parents and p not in parents}:
+        found, parents = found | new, parents | set(new)
+    return {int(child): command for child, command in found.items()}
+
+
+def are_gone(pids):
+    states = subprocess.run(
+        ["ps", "-o", "stat=", "-p", ",".join(map(str, pids))], capture_output=True, text=True
+    )
+    return all(state.startswith("Z") for state in states.stdout.split())
 
 
 def ended_runs(ui, count):
@@ -129,3 +158,66 @@ def test_a_bad_file_starts_a_run_fails_a_check_and_reaches_the_webhook(ui):
     (message,) = wait_for(lambda: ui.received)
     assert (message["event"], message["as_of"]) == ("failure", "2024-12-31")
     assert message["error"].startswith("The quality gates found 1 problem")
+
+
+def diagonal_of(as_of):
+    months = [divmod(12 * as_of.year + as_of.month - 1 - back, 12) for back in (3, 2, 1, 0)]
+    origins = (f"{year}-{month + 1:02}" for year, month in months)
+    return "origin,1,2\n{},10,15\n{},20,30\n{},30,45\n{},50,\n".format(*origins)
+
+
+def test_the_schedule_waits_for_late_files_and_closes_when_they_arrive(ui):
+    triangle, as_of = (
+        ui.company / "triangles" / "a.csv",
+        last_month_end(read_settings(ui.company)[0]),
+    )
+    old = time.mktime(date(2025, 1, 2).timetuple())
+    os.utime(triangle, (old, old))
+    ui.page.goto("about:blank")
+    switch_on_before_the_last_tick(ui)
+    late = wait_for(lambda: [message for message in ui.received if "are late" in message["text"]])
+    assert (late[0]["as_of"], "triangles/a" in late[0]["error"]) == (str(as_of), True)
+
+    triangle.write_text(TRIANGLE.format(40))  # written today, and as old as ever
+    wait_for(lambda: [message for message in ui.received if "stop short" in message["text"]])
+    assert not (ui.result.out / "closes" / str(as_of)).exists()
+
+    triangle.write_text(diagonal_of(as_of))
+    wait_for((ui.result.out / "closes" / str(as_of) / "report.html").exists)
+    assert ui.result.value("select passed from audit.verdicts where test = 'data'")
+    assert ui.result.value(f"select ibnr from history.closes where as_of = '{as_of}'") == 25
+    assert not (ui.result.out / "versions" / "2024-12-31").exists()
+    assert sum("are late" in message["text"] for message in ui.received) == 1
+
+
+def switch_on_before_the_last_tick(ui):
+    """The daemon then finds that it has missed one, and fires it."""
+    start = """mutation { startSchedule(scheduleSelector: {repositoryLocationName: "tarifa",
+        repositoryName: "__repository__", scheduleName: "month_end"}) { __typename } }"""
+    answer = ui.page.request.post("/graphql", data={"query": start}).json()
+    assert answer["data"]["startSchedule"]["__typename"] == "ScheduleStateResult"
+    with dg.DagsterInstance.from_config(str(ui.result.out / ".tarifa" / "dagster")) as instance:
+        (state,) = [s for s in instance.all_instigator_state() if s.name == "month_end"]
+        earlier = {"start_timestamp": time.time() - 32 * 86400, "last_iteration_timestamp": None}
+        instance.update_instigator_state(state.with_data(state.instigator_data._replace(**earlier)))
+
+
+def test_a_second_service_on_the_same_folder_is_refused(ui):
+    result = in_process("ui", ui.company, "--out", ui.result.out, "--port", free_port())
+    assert (result.returncode, "already running" in result.stderr) == (1, True)
+
+
+def test_the_service_fails_and_stops_the_rest_when_its_daemon_dies(tmp_path):
+    command = [TARIFA, "ui", write_company(tmp_path), "--out", tmp_path / "out"]
+    with offline() as env, (tmp_path / "errors.log").open("w") as log:
+        server = subprocess.Popen([*command, "--port", str(free_port())], env=env, stderr=log)
+        try:
+            wait_for(lambda: "dagster-webserver" in str(descendants(server.pid)))
+            children = descendants(server.pid)
+            (daemon,) = [pid for pid, command in children.items() if " dagster-daemon " in command]
+            os.kill(daemon, signal.SIGKILL)
+            assert server.wait(PATIENCE) == 1
+        finally:
+            server.terminate()
+    wait_for(lambda: are_gone(children))
+    assert "error: dagster-daemon ended" in (tmp_path / "errors.log").read_text()

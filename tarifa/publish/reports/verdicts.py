@@ -53,8 +53,12 @@ def verdicts(headlines: dict[str, Any], words: Words) -> Iterator[Verdict]:
 
 
 def data_verdict(headlines: dict[str, Any], words: Words) -> Verdict:
-    if not (rejected := headlines["rows_rejected"]):
+    stale, rejected = headlines.get("stale_files"), headlines["rows_rejected"]
+    if not stale and not rejected:
         return Verdict("data", True, *map(words, ("data_subject", "data_passed", "data_whole")))
-    amount = number(headlines["sum_assured_rejected"] or 0)
-    detail = words("data_detail", rows=number(rejected), amount=amount)
-    return Verdict("data", False, words("data_subject"), words("data_failed"), detail)
+    details = [words("data_short", files=stale)] if stale else []
+    if rejected:
+        amount = number(headlines["sum_assured_rejected"] or 0)
+        details.append(words("data_detail", rows=number(rejected), amount=amount))
+    outcome = words("data_stale" if stale else "data_failed")
+    return Verdict("data", False, words("data_subject"), outcome, "; ".join(details))
