@@ -8,7 +8,6 @@ import socket
 import subprocess
 import time
 from contextlib import suppress
-from datetime import date
 from functools import partial
 from types import SimpleNamespace
 
@@ -50,6 +49,11 @@ def wait_for(probe):
     pytest.fail("the UI did not answer as expected")
 
 
+def backdate(company):
+    """To January 2025, so that the schedule does not take the file for this month's."""
+    os.utime(company / "triangles" / "a.csv", (1_736_000_000, 1_736_000_000))
+
+
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as free:
         return free.getsockname()[1]
@@ -66,6 +70,7 @@ def ui(tmp_path_factory):
         company = write_company(
             folder / "company", HEAD + settings, triangles__a=TRIANGLE.format(40)
         )
+        backdate(company)
         result = close(company, folder / "out")
         command = [TARIFA, "ui", company, "--out", result.out, "--port", str(port)]
         in_background = partial(signal.signal, signal.SIGINT, signal.SIG_IGN)
@@ -150,6 +155,7 @@ def test_a_backfill_launched_from_the_ui_closes_one_month_at_a_time(ui):
 
 def test_a_bad_file_starts_a_run_fails_a_check_and_reaches_the_webhook(ui):
     (ui.company / "triangles" / "a.csv").write_text(TRIANGLE.format("forty"))
+    backdate(ui.company)
     run = ended_runs(ui, 4)[-1]
     assert (run["status"], run["tags"]["dagster/sensor_name"]) == ("FAILURE", "files_changed")
     ui.page.goto("/assets/raw/triangles?view=checks&checkDetail=types")
@@ -171,8 +177,6 @@ def test_the_schedule_waits_for_late_files_and_closes_when_they_arrive(ui):
         ui.company / "triangles" / "a.csv",
         last_month_end(read_settings(ui.company)[0]),
     )
-    old = time.mktime(date(2025, 1, 2).timetuple())
-    os.utime(triangle, (old, old))
     ui.page.goto("about:blank")
     switch_on_before_the_last_tick(ui)
     late = wait_for(lambda: [message for message in ui.received if "are late" in message["text"]])

@@ -122,6 +122,7 @@ def test_a_triangle_is_stale_once_it_lacks_a_diagonal(tmp_path, origins, as_of, 
 @pytest.mark.parametrize(("as_of", "expected"), [("2024-09-30", set()), (END, {"expenses"})])
 def test_a_monthly_ledger_may_be_a_quarter_behind(tmp_path, as_of, expected):
     ledger = "year,month,cost_center,amount\n" + "".join(f"2024,{m},a,9\n" for m in range(1, 7))
-    build = judged(tmp_path, as_of, "cost_centers.a.renewal = 1", expenses=ledger)
+    settings = 'cost_centers.a.renewal = 1\nfiles.expenses.path = "expenses.csv"'
+    build = judged(tmp_path, as_of, settings, expenses=ledger)
     assert stale(build) == expected
     refuse_stale_files(build)
