@@ -6,6 +6,7 @@ import sys
 from collections.abc import Mapping
 from contextlib import ExitStack
 from pathlib import Path
+from subprocess import Popen
 from time import sleep
 
 from tarifa.errors import DataError
@@ -82,7 +83,8 @@ def _supervise(
 ) -> int:
     """The first is the code server. The others start once it answers, and stop before it."""
     with stop_requests() as stop, ExitStack() as stack:
-        waiting, started = list(commands.items()), {}
+        waiting = list(commands.items())
+        started: dict[str, Popen[bytes]] = {}
         while not stop.is_set():
             if waiting and (not started or _answers(code_port)):
                 name, arguments = waiting.pop(0)
