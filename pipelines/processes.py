@@ -15,10 +15,11 @@ _SECONDS_TO_STOP = 25
 @contextmanager
 def stop_requests() -> Iterator[Event]:
     """Set by Ctrl-C, by a service manager, or by the terminal's closing."""
-    asked, names = Event(), ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
-    numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
-    # nohup's choice stands. A background job's ignored SIGINT must not, as children inherit it.
-    numbers = [n for n in numbers if n == signal.SIGINT or signal.getsignal(n) != signal.SIG_IGN]
+    # A background job may inherit these as ignored, and would pass that on to its children.
+    asked, numbers = Event(), [signal.SIGINT, signal.SIGTERM]
+    # nohup's choice stands.
+    others = [getattr(signal, name) for name in ("SIGHUP", "SIGBREAK") if hasattr(signal, name)]
+    numbers += [number for number in others if signal.getsignal(number) != signal.SIG_IGN]
     before = {number: signal.signal(number, lambda *_: asked.set()) for number in numbers}
     try:
         yield asked
