@@ -25,13 +25,13 @@ _ABANDONED_AFTER = 60
 """Seconds. A run that has just started may not have taken the lock yet."""
 
 
-def month_end(company: Company) -> dg.ScheduleDefinition:
+def month_end(company: Company, prefix: str = "") -> dg.ScheduleDefinition:
     settings = company.schedule
 
     @dg.schedule(
         f"0 {settings.hour} {settings.day} * *",
-        name=SCHEDULE,
-        job_name=JOB,
+        name=prefix + SCHEDULE,
+        job_name=prefix + JOB,
         execution_timezone=settings.timezone,
         default_status=dg.DefaultScheduleStatus["RUNNING" if settings.monthly else "STOPPED"],
         description="Closes the month that has just ended.",
@@ -43,13 +43,17 @@ def month_end(company: Company) -> dg.ScheduleDefinition:
 
 
 def files_changed(
-    folder: Path, out: OutFolder, company: Company, months: dg.PartitionsDefinition
+    folder: Path,
+    out: OutFolder,
+    company: Company,
+    months: dg.PartitionsDefinition,
+    prefix: str = "",
 ) -> dg.SensorDefinition:
     quiet = company.schedule.quiet_seconds
 
     @dg.sensor(
-        name="files_changed",
-        job_name=JOB,
+        name=f"{prefix}files_changed",
+        job_name=prefix + JOB,
         minimum_interval_seconds=min(30, quiet),
         default_status=dg.DefaultSensorStatus[
             "RUNNING" if company.schedule.watch_files else "STOPPED"
@@ -90,9 +94,9 @@ def _open_month(folder: Path, company: Company, instance: dg.DagsterInstance) ->
     return company.as_of
 
 
-def failures(folder: Path) -> dg.SensorDefinition:
+def failures(folder: Path, prefix: str = "") -> dg.SensorDefinition:
     @dg.run_failure_sensor(
-        name="failures",
+        name=f"{prefix}failures",
         default_status=_RUNNING,
         minimum_interval_seconds=10,
         description="Sends each failed run to the webhook of company.toml, if it names one.",
@@ -110,9 +114,9 @@ def failures(folder: Path) -> dg.SensorDefinition:
     return sensor
 
 
-def abandoned_runs(folder: Path, out: OutFolder) -> dg.SensorDefinition:
+def abandoned_runs(folder: Path, out: OutFolder, prefix: str = "") -> dg.SensorDefinition:
     @dg.sensor(
-        name="abandoned_runs",
+        name=f"{prefix}abandoned_runs",
         default_status=_RUNNING,
         description="Marks a killed run as failed. Otherwise it would hold up the queue for ever.",
     )
