@@ -56,6 +56,11 @@ def run_dbt(
     ]
 
 
+def run_project(project: Path, command: Sequence[str]) -> Any:
+    """dbt's result, for a project that has its own profile and may be written in."""
+    return _invoke(dbtRunner(), command, "duckdb", project, project, project).result
+
+
 def _parse(parsed: Path, engine: str) -> Path:
     if _is_intact(parsed):
         return parsed
@@ -83,14 +88,14 @@ def _checksum(parsed: Path) -> bytes:
 
 
 def _invoke(
-    runner: dbtRunner, command: Sequence[str], engine: str, work: Path, database: Path
+    runner: dbtRunner, command: Sequence[str], engine: str, work: Path, database: Path, project: Path = dbt_project.FOLDER
 ) -> dbtRunnerResult:
     """The installed package may be read-only, so dbt writes only in `work`."""
     from dbt.adapters.duckdb.connections import DuckDBConnectionManager
 
     options = {
-        "--project-dir": dbt_project.FOLDER,
-        "--profiles-dir": dbt_project.FOLDER,
+        "--project-dir": project.absolute(),
+        "--profiles-dir": project.absolute(),
         "--target": engine,
         "--target-path": work.absolute() / "target",
         "--log-path": work.absolute(),

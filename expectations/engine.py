@@ -2,7 +2,8 @@
 
 import os
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from duckdb_sqlalchemy import ConnectionWrapper
@@ -43,6 +44,12 @@ _ENGINE = {
 def failed_rules(
     connection: Connection, suites: Mapping[Table, Sequence[Rule]]
 ) -> dict[Table, list[Rule]]:
+    with data_source(connection) as source:
+        return {table: _validate(source, table, rules) for table, rules in suites.items()}
+
+
+@contextmanager
+def data_source(connection: Connection) -> Iterator[Any]:
     context = gx.get_context(
         mode="ephemeral",
         project_config=config.DataContextConfig(
@@ -57,21 +64,39 @@ def failed_rules(
         name="build", connection_string="duckdb://", kwargs=_ENGINE | shared
     )
     try:
-        return {table: _validate(source, table, rules) for table, rules in suites.items()}
+        yield source
     finally:
         source.get_execution_engine().close()
         source.get_engine().dispose()
 
 
+def batch_of(source: Any, table: str) -> Any:
+    schema, name = table.split(".")
+    asset = source.add_table_asset(name=table, table_name=name, schema_name=schema)
+    return asset.add_batch_definition_whole_table("all").get_batch()
+
+
+def configured(expectation: Mapping[str, Any]) -> Any:
+    """From its entry in a suite's JSON."""
+    return gx.ExpectationSuite(name="own", expectations=[dict(expectation)]).expectations[0]  # type: ignore[list-item]
+
+
+def crash_of(result: Any) -> str | None:
+    """A crash also comes back as a failed expectation, and must not be blamed on the data."""
+    info = result.exception_info
+    for crash in [info] if "raised_exception" in info else info.values():
+        if crash["raised_exception"]:
+            return str(crash["exception_message"] or "the database does not support it")
+    return None
+
+
 def _validate(source: Any, table: Table, rules: Sequence[Rule]) -> list[Rule]:
-    asset = source.add_table_asset(name=table.name, table_name=table.name, schema_name=table.schema)
-    batch = asset.add_batch_definition_whole_table("all").get_batch()
+    batch = batch_of(source, str(table))
     suite = gx.ExpectationSuite(name=table.name, expectations=[_expectation(r) for r in rules])
     passed = {}
     for result in batch.validate(suite, result_format="BOOLEAN_ONLY").results:
         name = result.expectation_config.meta["rule"]
-        # A crash also comes back as a failed expectation, and must not be blamed on the data.
-        if result.exception_info.get("raised_exception", bool(result.exception_info)):
+        if crash_of(result):
             raise RuntimeError(f"Expectation {name} on {table} crashed: {result.exception_info}")
         passed[name] = result.success
     return [rule for rule in rules if not passed[rule.name]]

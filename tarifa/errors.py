@@ -1,7 +1,6 @@
 """Errors that the user can mend, and help with wording them."""
 
 from collections.abc import Iterable
-from difflib import get_close_matches
 
 
 class DataError(Exception):
@@ -9,6 +8,8 @@ class DataError(Exception):
 
 
 def nearest(word: str, known: Iterable[str], cutoff: float = 0.5) -> str | None:
+    from difflib import get_close_matches  # kept out of `import tarifa`
+
     spellings = {name.lower(): name for name in known}
     matches = get_close_matches(word.lower(), spellings, n=1, cutoff=cutoff)
     return spellings[matches[0]] if matches else None

@@ -1,6 +1,7 @@
 """The one way to open DuckDB, and safe spellings of names and text."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,10 @@ OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False}
 def connect(path: Path | None = None, *, read_only: bool = False) -> Connection:
     """In memory without a path. One process cannot open a file with two configurations."""
     connection = duckdb.connect(path or ":memory:", read_only=read_only, config=OFFLINE)
-    connection.execute("set enable_progress_bar = false; set global timezone = 'UTC'")
+    connection.execute("set global timezone = 'UTC'")
+    # In Jupyter without ipywidgets there is no bar, and DuckDB refuses the setting.
+    with suppress(duckdb.InvalidInputException):
+        connection.execute("set enable_progress_bar = false")
     return connection
 
 

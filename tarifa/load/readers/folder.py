@@ -15,6 +15,7 @@ from tarifa.settings.selling import DEFAULT_SURCHARGES
 
 from .kinds.curve_labels import file_of_the_date
 from .kinds.registry import KINDS, Kind
+from .own_files import own_paths
 from .source import Source, file_key
 from .values.spellings import key
 
@@ -152,6 +153,7 @@ def snapshot(folder: Path) -> Snapshot:
         folder / SETTINGS_FILE,
         *(p for kind in KINDS.values() for p in _own_files(kind, folder)),
         *declared_paths(folder, _sections(folder)),
+        *own_paths(folder),
     ]
     found = {}
     for path in paths:
