@@ -7,6 +7,10 @@ class DataError(Exception):
     """The data or settings stop the work. The message names the place and the remedy."""
 
 
+class UnfinishedError(DataError):
+    """A close is complete, but could not all be moved into place."""
+
+
 def nearest(word: str, known: Iterable[str], cutoff: float = 0.5) -> str | None:
     from difflib import get_close_matches  # kept out of `import tarifa`
 
