@@ -88,7 +88,12 @@ def _checksum(parsed: Path) -> bytes:
 
 
 def _invoke(
-    runner: dbtRunner, command: Sequence[str], engine: str, work: Path, database: Path, project: Path = dbt_project.FOLDER
+    runner: dbtRunner,
+    command: Sequence[str],
+    engine: str,
+    work: Path,
+    database: Path,
+    project: Path = dbt_project.FOLDER,
 ) -> dbtRunnerResult:
     """The installed package may be read-only, so dbt writes only in `work`."""
     from dbt.adapters.duckdb.connections import DuckDBConnectionManager

@@ -189,7 +189,9 @@ def _run(
     faults += [each.message for each in findings if each.failing_rows and each.blocking]
     if not faults:
         own_results.fetch_models(build, own.models.values(), project / DATABASE)
-        made = {own.models[i].table: r.execution_time for i, r in results.items() if i in own.models}
+        made = {
+            own.models[i].table: r.execution_time for i, r in results.items() if i in own.models
+        }
         own_results.record_own(build, own.files, made, own.readers)
     (project / DATABASE).unlink()
     return findings, faults

@@ -113,6 +113,10 @@ def _dispatch(options: argparse.Namespace) -> int:
             from .printing import sql
 
             sql(options.query, OutFolder(options.out), options.csv)
+        case "dbt":
+            from .dbt_projects import write_projects
+
+            write_projects(options.dir, OutFolder(options.out))
         case "ui":
             from .ui import serve
 
@@ -139,6 +143,9 @@ def _parser() -> argparse.ArgumentParser:
     quote = command("quote", "Print one policy's premiums and its table of values.")
     explain = command("explain", "Show how the close valued one policy, from its rows on.")
     sql = command("sql", "Query the published warehouse.")
+    dbt = command("dbt", "Write the last close's dbt projects, for dbt's own commands.")
+    dbt.add_argument("dir", type=Path, metavar="DIR", help="a new or empty folder")
+    dbt.add_argument("--out", type=Path, default="out", metavar="DIR", help="default: out")
     ui = command("ui", "Start the Dagster UI and scheduler, on loopback.")
     for closing in (run, ui):
         closing.add_argument(

@@ -42,7 +42,9 @@ def write_projects(folder: Path, out: OutFolder) -> None:
 
 def _write_tarifas(project: Path, out: OutFolder) -> None:
     manifest = json.loads((parsed_project(out) / "manifest.json").read_bytes())
-    models = {n["name"]: name_of(n) for n in manifest["nodes"].values() if n["resource_type"] == "model"}
+    models = {
+        n["name"]: name_of(n) for n in manifest["nodes"].values() if n["resource_type"] == "model"
+    }
     shutil.copytree(
         dbt_project.FOLDER,
         project,
@@ -61,7 +63,9 @@ def _write_tarifas(project: Path, out: OutFolder) -> None:
             if name in declared:
                 _describe(entry, declared[name])
         _write(path, content)
-    rest = [_describe({"name": m}, declared[name]) for m, name in models.items() if name in declared]
+    rest = [
+        _describe({"name": m}, declared[name]) for m, name in models.items() if name in declared
+    ]
     _write(project / "models" / "declared.yml", {"models": rest})
 
 

@@ -1,8 +1,11 @@
 """The whole graph, assembled for one company and one output folder."""
 
 import os
+import re
+from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 import dagster as dg
 
@@ -10,23 +13,42 @@ from tarifa.assets import adequacy, assumptions, load, pricing, quality, reserve
 from tarifa.assets.close import Close
 from tarifa.assets.dbt_models import dbt_models
 from tarifa.assets.documents import DOCUMENTS
+from tarifa.assets.own import own_assets
+from tarifa.assets.prefixes import prefixed
 from tarifa.assets.publish import warehouse
+from tarifa.errors import DataError
 from tarifa.settings import read_settings
 from tarifa.warehouse.folder import OutFolder
 
 from .automation import JOB, abandoned_runs, failures, files_changed, month_end
 from .months import months
 
+# Steps in processes of their own would be slower, and would queue for the output folder's lock.
+_EXECUTOR = dg.in_process_executor
+
 
 def definitions(
+    folder: Path, out: OutFolder, as_of: date | None = None, **engine: str | None
+) -> dg.Definitions:
+    """For a code location that holds this company alone."""
+    own = mergeable(folder, out, as_of, prefix="", **engine)
+    return dg.Definitions.merge(own, dg.Definitions(executor=_EXECUTOR))
+
+
+def mergeable(
     folder: Path,
     out: OutFolder,
     as_of: date | None = None,
     *,
+    prefix: str,
     engine: str | None = None,
     memory_limit: str | None = None,
 ) -> dg.Definitions:
     """`as_of` is a date that the partitions must reach."""
+    if not re.fullmatch("([A-Za-z][A-Za-z0-9_]*)?", prefix):
+        raise DataError(
+            f"prefix: {prefix!r} must be a letter, then letters, digits or underscores."
+        )
     company, _ = read_settings(folder, as_of)
     folder, out, partitions = folder.resolve(), OutFolder(out.root.resolve()), months(company, out)
     assets = [
@@ -55,28 +77,46 @@ def definitions(
         adequacy.back_test,
         adequacy.earnings,
     ]
+    assets += own_assets(folder, out)
+    steps = [
+        *assets,
+        warehouse(assets),
+        *DOCUMENTS,
+        quality.quality_gates,
+        quality.rows_reconcile,
+        reserves.fackler_recursion,
+        adequacy.best_estimates_reconcile,
+    ]
+    if prefix:
+        steps, prefix = [prefixed(step, prefix) for step in steps], f"{prefix}_"
     close = Close(company=str(folder), out=str(out.root), engine=engine, memory_limit=memory_limit)
     return dg.Definitions(
         assets=[
-            asset.map_asset_specs(lambda spec: spec.replace_attributes(partitions_def=partitions))
-            for asset in (*assets, warehouse(assets), *DOCUMENTS)
+            step.map_asset_specs(lambda spec: spec.replace_attributes(partitions_def=partitions))
+            for step in steps
+            if step.keys
         ],
-        asset_checks=[
-            quality.quality_gates,
-            quality.rows_reconcile,
-            reserves.fackler_recursion,
-            adequacy.best_estimates_reconcile,
-        ],
-        jobs=[dg.define_asset_job(JOB, description="One close, from the files to the report.")],
-        schedules=[month_end(company)],
+        asset_checks=[step for step in steps if not step.keys],
+        jobs=[_job(prefix + JOB, steps)],
+        schedules=[month_end(company, prefix)],
         sensors=[
-            files_changed(folder, out, company, partitions),
-            failures(folder),
-            abandoned_runs(folder, out),
+            files_changed(folder, out, company, partitions, prefix),
+            failures(folder, prefix),
+            abandoned_runs(folder, out, prefix),
         ],
-        resources={"close": close},
-        # Steps in processes of their own would be slower, and would collide on DuckDB's lock.
-        executor=dg.in_process_executor,
+        resources={f"{prefix}close": close},
+    )
+
+
+def _job(name: str, steps: Sequence[dg.AssetsDefinition]) -> Any:
+    """Only these steps: others may add assets to the definitions, and checks to these assets."""
+    assets = dg.AssetSelection.assets(*(key for step in steps for key in step.keys))
+    checks = dg.AssetSelection.checks(*(key for step in steps for key in step.check_keys))
+    return dg.define_asset_job(
+        name,
+        assets.without_checks() | checks,
+        description="One close, from the files to the report.",
+        executor_def=_EXECUTOR,
     )
 
 

@@ -51,6 +51,8 @@ def close(
     again. Raises `tarifa.DataError` if the files or settings stop the close.
     """
     folder, day = OutFolder(Path(out).expanduser()), _date(as_of)
+    if reopen is not None and not reopen.strip():
+        raise DataError("reopen: give the reason for closing a signed date again.")
     with _ONE_AT_A_TIME:
         day = run(Path(company).expanduser(), folder, day, reopen=reopen)
     with published(folder.close(day)) as connection:

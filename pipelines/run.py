@@ -3,11 +3,13 @@
 import logging
 import re
 import sys
+import threading
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from datetime import date
 from pathlib import Path
+from typing import Any, TextIO
 
 from tarifa.engines.spark_session import require_spark
 from tarifa.errors import DataError
@@ -34,7 +36,8 @@ def run(
     as_of: date | None,
     reopen: str | None = None,
     **engine: str | None,
-) -> None:
+) -> date:
+    """Returns the date that it closed."""
     with _telling_the_webhook(folder, as_of):
         if folder is not None:
             read_company(folder, as_of)  # a wrong folder should leave no output folder behind
@@ -51,6 +54,7 @@ def run(
                 _execute(folder, out, company.as_of, reopen, engine)
             closing = summary(out, company)
     print(f"\n{closing}")
+    return company.as_of
 
 
 def _execute(
@@ -104,6 +108,18 @@ def _naming_a_shortage(out: OutFolder) -> Iterator[None]:
         ) from None
 
 
+class _Diverted:
+    """Writes to the log, except for the caller's other threads and once the log is closed."""
+
+    def __init__(self, stream: TextIO, log: TextIO) -> None:
+        self._stream, self._log = stream, log
+        self._others = {*threading.enumerate()} - {threading.current_thread()}
+
+    def __getattr__(self, name: str) -> Any:
+        is_ours = not self._log.closed and threading.current_thread() not in self._others
+        return getattr(self._log if is_ours else self._stream, name)
+
+
 @contextmanager
 def _progress_only(log: Path) -> Iterator[None]:
     """Show each stage as it ends, and send Dagster's and dbt's output to the log."""
@@ -112,7 +128,11 @@ def _progress_only(log: Path) -> Iterator[None]:
     progress.setLevel(logging.INFO)
     progress.propagate = False
     try:
-        with log.open("w", encoding="utf-8") as file, redirect_stdout(file), redirect_stderr(file):
+        with (
+            log.open("w", encoding="utf-8") as file,
+            redirect_stdout(_Diverted(sys.stdout, file)),
+            redirect_stderr(_Diverted(sys.stderr, file)),
+        ):
             yield
     finally:
         progress.removeHandler(handler)

@@ -21,6 +21,7 @@ from . import warehouse_files as publishing
 from .catalog import TABLES
 from .documents import write_documents
 from .lost_closes import losses
+from .own_tables import own_tables
 from .reports.verdicts import data_verdict, verdicts
 from .reports.wording import Words
 from .tables import CLOSES
@@ -55,6 +56,7 @@ def _write_warehouse(build: Build, out: OutFolder, draft: Path, started: float) 
     """Returns this stage's row of `audit.stages`."""
     on_spark = build.is_view(studies.POLICY_HISTORY)
     tables = [t.with_dimensions(build.company.study.dimensions) for t in TABLES if t.published]
+    tables += own_tables(build)
     outside = [table for table in tables if on_spark and table.per_policy]
     files = publishing.export_parquet(build.connection, outside, draft)
     _write_tables(
@@ -120,7 +122,7 @@ def _write_tables(build: Build, files: Mapping[str, str]) -> None:
             "skip_reason": steps[str(t)]["skip_reason"],
             "parquet": files.get(str(t)),
         }
-        for t in TABLES
+        for t in (*TABLES, *own_tables(build))
         if t.published and t.stage != "publish"
     ]
     build.connection.execute(f"delete from {audit.TABLES}")
