@@ -78,7 +78,7 @@ def batch_of(source: Any, table: str) -> Any:
 
 def configured(expectation: Mapping[str, Any]) -> Any:
     """From its entry in a suite's JSON."""
-    return gx.ExpectationSuite(name="own", expectations=[dict(expectation)]).expectations[0]  # type: ignore[list-item]
+    return gx.ExpectationSuite(name="own", expectations=[dict(expectation)]).expectations[0]
 
 
 def crash_of(result: Any) -> str | None:
