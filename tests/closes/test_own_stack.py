@@ -76,6 +76,7 @@ def closed(tmp_path_factory):
         return root, pool.submit(asyncio.run, cell()).result()
 
 
+@pytest.mark.slow
 def test_a_close_from_python_returns_its_figures(closed):
     root, result = closed
     assert result.as_of == date(2024, 12, 31)
@@ -87,6 +88,7 @@ def test_a_close_from_python_returns_its_figures(closed):
     assert result.verdicts["data"] is True
 
 
+@pytest.mark.slow
 def test_own_models_are_published_and_leave_tarifas_tables_alone(closed):
     out = Close(closed[0] / "out", "")
     expected = out.frame("select method, ibnr from reserves.ibnr_totals order by method")
@@ -99,6 +101,7 @@ def test_own_models_are_published_and_leave_tarifas_tables_alone(closed):
     assert set(out.frame("from audit.own_files").file) == {f"own/{name}" for name in OWN}
 
 
+@pytest.mark.slow
 def test_own_checks_are_published_and_warn(closed):
     root, result = closed
     checks = Close(root / "out", "").frame(
@@ -116,6 +119,7 @@ def test_own_checks_are_published_and_warn(closed):
     assert "own/tests/no_policies.sql reads reserves.policies, which this close skipped" in warnings
 
 
+@pytest.mark.slow
 def test_own_files_are_in_the_lineage_and_the_snapshot(closed):
     root, _ = closed
     graph = tarifa.definitions(root / "mine", root / "out").resolve_asset_graph()
@@ -145,6 +149,7 @@ def test_own_files_are_in_the_lineage_and_the_snapshot(closed):
         ("expectations/raw.triangles.json", suite("expect_luck"), "could not run"),
     ],
 )
+@pytest.mark.slow
 def test_a_fault_stops_the_close_and_names_the_file(closed, tmp_path, name, text, error):
     out = shutil.copytree(closed[0] / "out", tmp_path / "out")
     defs = tarifa.definitions(company(tmp_path / "mine", {name: text}), out)
