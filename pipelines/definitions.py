@@ -71,6 +71,7 @@ def mergeable(
         adequacy.risk_premiums,
         adequacy.premiums,
         adequacy.gross_premium,
+        adequacy.adoption_cost,
         adequacy.booking_inputs,
         adequacy.changes,
         adequacy.expected_flows,
