@@ -19,6 +19,7 @@ from .extract_dates import is_later
 from .readers.database import fetched
 from .readers.folder import matches, sources
 from .readers.kinds.registry import kinds_with
+from .readers.own_files import read_own_files
 from .readers.source import Source
 
 _NO_FIGURES = {"schedule", "notify", "engine", "reports"}
@@ -48,6 +49,15 @@ def copy_inputs(
     )
     keys = _changed(json.loads(settings), now, stated)
     return [*_file_changes(read, hashes), *(f"the setting {key} differs" for key in keys)]
+
+
+def copy_own_files(folder: Path, copy: Path, texts: Mapping[str, str]) -> list[str]:
+    """The same for the company's own models and suites, whose `texts` the close kept."""
+    found = read_own_files(folder)
+    for name, text in found.items():
+        (copy / name).parent.mkdir(parents=True, exist_ok=True)
+        (copy / name).write_text(text, encoding="utf-8")
+    return list(_file_changes(texts, found))
 
 
 def _sources(folder: Path, read: CompanyRead) -> Iterator[Source]:

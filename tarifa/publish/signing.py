@@ -7,7 +7,7 @@ from pathlib import Path
 
 from tarifa.errors import DataError
 from tarifa.load.catalogue import read_company
-from tarifa.load.input_copy import copy_inputs
+from tarifa.load.input_copy import copy_inputs, copy_own_files
 from tarifa.settings import Company, read_settings
 from tarifa.warehouse import audit
 from tarifa.warehouse.folder import SIGNATURE, SIGNED_INPUTS, WAREHOUSE, OutFolder, published
@@ -18,6 +18,7 @@ from tarifa.warehouse.sql import connect, definitions, records
 from .balances import has_table
 from .documents import write_documents
 from .history import write_latest
+from .own_tables import OWN_FILES
 from .tables import CLOSES
 
 
@@ -32,10 +33,17 @@ def sign(folder: Path, out: OutFolder, by: str, as_of: date | None = None) -> st
             (run,) = records(close, f"from {audit.RUN}")
             _require_signable(run, company.company)
             read = dict(close.execute("select file, sha256 from audit.inputs").fetchall())
+            own = (
+                close.execute(f"from {OWN_FILES}").fetchall()
+                if has_table(close, str(OWN_FILES))
+                else []
+            )
             failed = has_table(close, str(audit.VERDICTS)) and records(
                 close, f"select text from {audit.VERDICTS} where not passed order by test"
             )
-        if changed := copy_inputs(folder, company, draft / SIGNED_INPUTS, read, run["settings"]):
+        changed = copy_inputs(folder, company, draft / SIGNED_INPUTS, read, run["settings"])
+        changed += copy_own_files(folder, draft / SIGNED_INPUTS, dict(own))
+        if changed:
             raise DataError(
                 f"The inputs have changed since the close at {as_of} was run: "
                 f"{'; '.join(changed)}. Put them back, or run that close again. Nothing was signed."

@@ -84,7 +84,7 @@ def review(build: Build, table: Table) -> str | None:
         _warn_of_restatements(build)
     if table is reserves.PAYABLES:
         warn_of_payables(build)
-    return None if table is reserves.PAYABLES else no_valuation(build)
+    return None if table is reserves.PAYABLES and build.count(table) else no_valuation(build)
 
 
 def _warn_of_restatements(build: Build) -> None:

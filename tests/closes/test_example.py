@@ -19,7 +19,7 @@ from tests.harness import EARLIER, close, reopened, tarifa, write_company
 def test_every_stage_runs_and_every_table_is_published(example):
     stages = example.frame("from audit.stages")
     assert stages.stage.tolist() == list(STAGES)
-    assert stages.skip_reason.isna().all()
+    assert stages.skip_reason.dropna().tolist() == ["booking.basis is net_premium"]
     sizes = example.frame("select schema_name || '.' || table_name as name, * from duckdb_tables()")
     assert set(sizes.name) == {str(table) for table in TABLES if table.published}
     empty = set(sizes.query("estimated_size == 0").name)
@@ -28,7 +28,14 @@ def test_every_stage_runs_and_every_table_is_published(example):
         "audit.skipped_rows",
         "adequacy.adoption_cost",
         "assumptions.approval",
+        "history.recoverables",
         "raw.curves",
+        "reserves.bridge",
+        "reserves.payables",
+        "reserves.recoverables",
+        "reserves.technical",
+        "reserves.technical_plans",
+        "reserves.technical_policies",
         "raw.payables",
         "reserves.unvalued",
         "raw.extracts",

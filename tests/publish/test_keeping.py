@@ -211,12 +211,14 @@ def test_an_earlier_date_is_signed_in_the_latest_history(folder, out):
     [
         ("exports/a.csv", "20,", "21,", "a.csv (a) differs"),
         ("company/curves/other.csv", "", "term,rate\n1,0.07\n", "curves/other.csv is new"),
+        ("company/own/models/a.sql", "", "select 1 as a", "own/models/a.sql is new"),
         ("company/company.toml", "[notify]", "[ibnr]\ntail = 1.1\n[notify]", "ibnr.tail differs"),
         ("company/company.toml", "[notify]", "[ibnr.triangles.a]\n[notify]", "ibnr.triangles.a"),
     ],
 )
 def test_signing_is_refused_if_the_inputs_have_changed(folder, out, file, old, new, said):
     path, before = folder / file, contents(out.root)
+    path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text((path.read_text() if old else "").replace(old, new))
     result = sign(folder)
     assert (result.returncode, said in result.stderr) == (1, True), result.stderr

@@ -11,6 +11,7 @@ from tarifa.publish.warehouse_files import replacing
 
 from .booked import Booked, added, basis_of, labels
 from .published_close import PublishedClose, Row, grouped
+from .verdicts import data_verdict
 from .wording import Words, number
 
 _PARTS = ("best_estimate", "risk_margin", "floor_added")
@@ -83,6 +84,8 @@ def _cautions(booked: Booked, words: Words) -> Iterator[str]:
         yield words("untested_lines", count=untested)
     if unvalued := closed.rows("select count(*) as n from reserves.unvalued")[0]["n"]:
         yield words("unvalued", count=number(unvalued))
+    if now.get("stale_files"):
+        yield str(data_verdict(now, closed.words))
     if now["rows_rejected"]:
         yield words("rejected", count=number(now["rows_rejected"]))
     held = {row["reserve"] for row in booked.balances}
