@@ -9,6 +9,7 @@ import numpy as np
 
 from tarifa.assumptions.basis_rows import read_proposed
 from tarifa.assumptions.tables import APPROVAL
+from tarifa.load.missing_inputs import no_valuation
 from tarifa.plans.basis import missing
 from tarifa.pricing.priced_plans import pricers
 from tarifa.settings import SettingError
@@ -30,6 +31,8 @@ _ByPlan = dict[str, dict[str, float]]
 def write_adoption_cost(build: Build) -> None:
     with build.step(ADOPTION_COST):
         codes = [r["plan"] for r in build.records(f"from {APPROVAL} where is_approved order by 1")]
+        if not codes and (reason := no_valuation(build)):
+            raise SkipStep(reason)
         if not codes:
             return
         values, tariffs = _best_estimates(build, codes), _tariffs(build, codes)

@@ -71,7 +71,7 @@ class Policy:
     def booked(self) -> Row | None:
         """On the best-estimate basis."""
         table = "reserves.technical_policies"
-        return next(iter(self._rows(table)), None) if self._columns(table) else None
+        return next(iter(self._rows(table)), None) if self.close.has(table) else None
 
     @cached_property
     def is_first_release(self) -> bool:
