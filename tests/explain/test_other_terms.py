@@ -67,7 +67,16 @@ def test_their_reserves_add_up(tmp_path, form):
     build = modelled(build, tmp_path, "tag:before_python")
     write_factors(build)
     write_funds(build)
-    run_models(build, "policy_history", "exchange_rates", "index_periods", "valuation*", "policies")
+    run_models(
+        build,
+        "policy_history",
+        "exchange_rates",
+        "index_periods",
+        "valuation*",
+        "cessions",
+        "ceded_valuations",
+        "policies",
+    )
     company = build.company
     run = company.model_dump(include={"as_of", "currency"}) | {
         "settings": company.model_dump_json()

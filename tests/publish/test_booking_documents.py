@@ -292,7 +292,7 @@ def test_the_history_gains_the_lines_of_released_closes(tmp_path):
         run, totals = closed.run, [row["total_reserve"] for row in closed.history]
     build = Build.empty(connect(), TABLES)
     build.company = SimpleNamespace(
-        name=run["company"], former_names=(), synthetic=run["synthetic"], as_of=NOW
+        name=run["company"], former_names=(), synthetic=run["synthetic"], as_of=NOW, currency="MXN"
     )
     build.append(audit.RUN, [run | {"as_of": NOW}])
     write_history(build, out)
