@@ -31,10 +31,9 @@ projected as (
         p.own_term,
         p.age,
         coalesce(u.duration, 0) as duration,
-        {% for scenario in ['booked', 'loaded', 'technical'] -%}
-        {{ policy_value('p.premium', scenario ~ '_') }}
-        + p.fund * p.exchange_rate as {{ scenario }}{{ ',' if not loop.last }}
-        {% endfor %}
+        {{ policy_value('p.premium', 'booked_') }} + p.fund * p.exchange_rate as booked,
+        {{ policy_value('p.premium', 'loaded_') }} + p.fund * p.exchange_rate as loaded,
+        {{ policy_value('p.premium', 'technical_') }} + p.fund * p.exchange_rate as technical
     from {{ ref('best_estimates') }} as p
     {{ join_unit_values(source('staging', 'booking_values')) }}
     where exists (select 1 from {{ source('staging', 'booking_terms') }})
