@@ -124,6 +124,6 @@ def test_it_closes_on_the_best_estimate_basis_with_a_synthetic_curve(closed, tmp
     assert booked.value("select count(*) from reserves.technical_policies") == 1397 + 1077 + 600
     total = "select sum(amount) from reserves.summary"
     assert booked.value(total) == pytest.approx(rows.reserve.sum())
-    assert booked.value("select net_premium_total from history.closes") == pytest.approx(
-        closed.value(total)
-    )
+    # Of the net premium reserves, only the deficiency depends on the curve.
+    beside = "select sum(amount) from reserves.net_premium_summary where reserve <> 'deficiency'"
+    assert booked.value(beside) == pytest.approx(closed.value(beside))
