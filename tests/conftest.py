@@ -5,7 +5,15 @@ import pytest
 from tests.closes.ledger import closed_ledger
 from tests.harness import EARLIER, Close, in_process, tarifa
 
-_SLOWEST = ["test_million", "example", "test_ui", "test_faults", "test_publishing", "ledger"]
+_SLOWEST = [
+    "test_insurer",
+    "test_million",
+    "example",
+    "test_ui",
+    "test_faults",
+    "test_publishing",
+    "ledger",
+]
 
 
 def _group(item):
