@@ -5,6 +5,7 @@ import json
 import shutil
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -18,6 +19,7 @@ from .catalogue import CompanyRead
 from .extract_dates import is_later
 from .readers.database import fetched
 from .readers.folder import matches, sources
+from .readers.formats.encoding import file_hash
 from .readers.kinds.registry import kinds_with
 from .readers.own_files import read_own_files
 from .readers.source import Source
@@ -34,7 +36,7 @@ def copy_inputs(
     hashes, places = {}, defaultdict(list)
     for source in _sources(folder, company):
         if source.label.startswith("bundled:"):
-            hashes[source.label] = _sha256(source.path)
+            hashes[source.label] = file_hash(source)
             continue
         place = _place(folder, source)
         hashes[source.label] = _copy(source, copy / place)
@@ -86,15 +88,10 @@ def _copy(source: Source, target: Path) -> str:
     """Returns the hash of the copy, which no edit can come between."""
     target.parent.mkdir(parents=True, exist_ok=True)
     if not source.options.query:
-        return _sha256(shutil.copyfile(source.path, target))
+        return file_hash(replace(source, path=shutil.copyfile(source.path, target)))
     with connect() as connection, fetched(connection, source) as (rows, sha256):
         shutil.copyfile(rows.path, target)
     return sha256
-
-
-def _sha256(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _standing_alone(

@@ -20,7 +20,7 @@ from tarifa.warehouse.build import Build, Rows
 from tarifa.warehouse.declarations import Table
 from tarifa.warehouse.folder import OutFolder, published
 from tarifa.warehouse.ownership import is_same_company, latest_close, run_of
-from tarifa.warehouse.sql import Connection, connect, definitions, records
+from tarifa.warehouse.sql import Connection, add_missing_columns, connect, definitions, records
 
 from . import tables as history
 from .balances import booked_balances, booked_recoverables, has_table
@@ -169,8 +169,7 @@ def _rows_of(close: Path, company: Company) -> list[tuple[Table, Rows]]:
 def _replace_rows(target: Connection, table: Table, rows: Rows, as_of: str) -> None:
     # The later close may be from an earlier version, with fewer columns or tables.
     target.execute(f"create table if not exists {table} ({definitions(table.columns)})")
-    for column in table.columns:
-        target.execute(f"alter table {table} add column if not exists {definitions([column])}")
+    add_missing_columns(target, table, table.columns)
     target.execute(f"delete from {table} where as_of = ?::date", [as_of])
     Build(target).append(table, rows)
     target.execute(

@@ -13,7 +13,7 @@ from tarifa.warehouse import audit
 from tarifa.warehouse.folder import SIGNATURE, SIGNED_INPUTS, WAREHOUSE, OutFolder, published
 from tarifa.warehouse.ownership import is_same_company, latest_close
 from tarifa.warehouse.publishing import drafting
-from tarifa.warehouse.sql import connect, definitions, records
+from tarifa.warehouse.sql import add_missing_columns, connect, records
 
 from .balances import has_table
 from .documents import write_documents
@@ -69,10 +69,7 @@ def _mark(draft: Path, by: str, as_of: date) -> None:
     now = datetime.now(UTC).replace(microsecond=0)
     with connect(draft / WAREHOUSE) as connection:
         for table in (audit.RUN, CLOSES):
-            for column in audit.SIGNED:  # an earlier version's close lacks them
-                connection.execute(
-                    f"alter table {table} add column if not exists {definitions([column])}"
-                )
+            add_missing_columns(connection, table, audit.SIGNED)
             connection.execute(
                 f"update {table} set signed_by = ?, signed_at = ? where as_of = ?",
                 [by, now.replace(tzinfo=None), as_of],

@@ -37,6 +37,12 @@ def definitions(columns: Iterable[Column]) -> str:
     return ", ".join(f"{identifier(column.name)} {column.type}" for column in columns)
 
 
+def add_missing_columns(connection: Connection, table: Table, columns: Iterable[Column]) -> None:
+    """To a table that an earlier version of tarifa wrote."""
+    for column in columns:
+        connection.execute(f"alter table {table} add column if not exists {definitions([column])}")
+
+
 def create_tables(connection: Connection, tables: Iterable[Table]) -> None:
     connection.begin()
     for table in tables:

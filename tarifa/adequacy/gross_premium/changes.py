@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from tarifa.adequacy.booking import changes as booking
+from tarifa.assumptions.ageing import months_since
 from tarifa.assumptions.basis_rows import bases_from
 from tarifa.load import previous_valuation as previous
 from tarifa.plans.basis import Basis, missing
@@ -53,7 +54,7 @@ def write_changes(build: Build) -> None:
                 or "no earlier close has a monthly best estimate"
             )
         as_of, opening = build.company.as_of, next(iter(then.values()))["as_of"]
-        months = round((as_of - opening).days / 365.25 * 12)
+        months = months_since(opening, as_of)
         today, bases = Today.read(build), bases_from(build.connection, str(previous.BASIS))
         cells = dict(iter(build.frame(f"from {PROJECTION_CELLS} order by all").groupby("plan")))
         rates = dict(iter(build.frame(f"from {previous.RATES} order by all").groupby("plan")))
