@@ -19,6 +19,7 @@ from dbt_common.events.event_manager_client import cleanup_event_logger
 
 from tarifa import dbt_project
 from tarifa.warehouse.folder import OutFolder
+from tarifa.warehouse.progress import working_on
 
 _PARTS = ("dbt_project.yml", "profiles.yml", "macros", "models", "tests")
 _PARSED = ("partial_parse.msgpack", "manifest.json")
@@ -43,7 +44,7 @@ def run_dbt(
     manifest.build_flat_graph()  # type: ignore[no-untyped-call]
     selection = [".".join(node["fqn"]) for node in nodes]
     command = [task, "--no-write-json", "--indirect-selection", "empty", "--select", *selection]
-    outcome = _invoke(dbtRunner(manifest), command, engine, out.dbt, out.build)
+    outcome = _invoke(dbtRunner(manifest, [_report]), command, engine, out.dbt, out.build)
     results: Any = outcome.result
     return [
         {
@@ -56,6 +57,12 @@ def run_dbt(
     ]
 
 
+def _report(event: Any) -> None:
+    if event.info.name == "LogStartLine":
+        node = event.data
+        working_on(node.node_info.node_name, node.index - 1, node.total)
+
+
 def run_project(project: Path, command: Sequence[str]) -> Any:
     """dbt's result, for a project that has its own profile and may be written in."""
     return _invoke(dbtRunner(), command, "duckdb", project, project, project).result
@@ -65,6 +72,7 @@ def _parse(parsed: Path, engine: str) -> Path:
     if _is_intact(parsed):
         return parsed
     parsed.mkdir(parents=True, exist_ok=True)
+    working_on("parsing the dbt project, once for this version")
     with TemporaryDirectory(dir=parsed, ignore_cleanup_errors=True) as name:
         scratch = Path(name)
         _invoke(dbtRunner(), ["parse", "--quiet"], engine, scratch, scratch / "build.duckdb")

@@ -8,8 +8,7 @@ import dagster as dg
 from tarifa.load.readers.folder import fingerprint
 from tarifa.load.step import LOADED, load
 from tarifa.settings import read_settings
-from tarifa.warehouse.ownership import latest_close, require_unsigned
-from tarifa.warehouse.publishing import finish
+from tarifa.warehouse.ownership import prepare_to_close
 
 from .close import Close
 from .factories import selected, spec
@@ -25,9 +24,7 @@ def load_inputs(
 ) -> Iterator[dg.MaterializeResult[None]]:
     folder = Path(close.company)
     files, (company, _) = fingerprint(folder), read_settings(folder, close.valuation_date)
-    finish(close.folder)
-    latest_close(close.folder, company)  # refuses another company's folder now, not after the work
-    require_unsigned(close.folder, company.as_of, context.run.tags.get(REOPEN_TAG))
+    prepare_to_close(close.folder, company, context.run.tags.get(REOPEN_TAG))
     close.folder.last_load.write_text(f"{company.as_of} {files}")
     build = close.start(company.engine)
     load(build, folder, company.as_of, close.folder)

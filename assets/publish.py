@@ -11,7 +11,7 @@ from tarifa.publish.reports.wording import Words
 from tarifa.publish.step import publish
 from tarifa.publish.webhook import notify_breaches
 from tarifa.warehouse import audit
-from tarifa.warehouse.build import progress
+from tarifa.warehouse.progress import progress
 
 from .close import Close
 from .load import REOPEN_TAG

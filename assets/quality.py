@@ -11,6 +11,7 @@ from tarifa.load.step import LOADED
 from tarifa.quality.accepted_inputs import accept_inputs, files_with_lost_rows
 from tarifa.quality.reach import refuse_stale_files, write_reach
 from tarifa.quality.tables import INPUTS, REACH
+from tarifa.warehouse.progress import working_on
 
 from .close import SCHEDULED_TAG, Close
 from .factories import python_asset, python_check
@@ -32,6 +33,7 @@ _SPECS = {
 def quality_gates(
     context: dg.AssetCheckExecutionContext, close: Close
 ) -> Iterator[dg.AssetCheckResult]:
+    working_on("quality gates")
     with close.loaded() as build:
         verdicts, may_go_on = run_gates(build, close.folder)
         fault = None if may_go_on else report_rejected_rows(build, close.folder)

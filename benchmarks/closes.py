@@ -49,16 +49,16 @@ def main(scratch):
     small = typical(3, TARIFA, "run", company(scratch, 1000), "--out", scratch / "small")
     print(f"  the stack's floor: {floor:.1f} s; 1,000 policies: {small:.1f} s")
     profile(dict(query(scratch / "small", "select stage, seconds from audit.stages")), most=8)
-    verdict("1,000 policies, time over the floor", small / floor, at_most=2)
+    verdict("1,000 policies, time over the floor", small / floor, at_most=1.5)
     verdict("1M policies, time over 1,000", _described(scratch, 10**6).seconds / small, at_most=2)
 
 
 def ten_million(scratch):
     large = _described(scratch, 10**7, "--memory-limit", MEMORY_LIMIT)
     verdict(
-        "10M policies, time over 1M", large.seconds / closed(scratch, 10**6)[2].seconds, at_most=10
+        "10M policies, time over 1M", large.seconds / closed(scratch, 10**6)[2].seconds, at_most=6.1
     )
-    verdict("10M policies, peak GB", large.megabytes / 1024, at_most=4)
+    verdict("10M policies, peak GB", large.megabytes / 1024, at_most=3.4)
 
 
 def on_spark(scratch):

@@ -1,7 +1,5 @@
 """Run rules as Great Expectations suites, in the database."""
 
-import os
-import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -11,27 +9,16 @@ from duckdb_sqlalchemy import ConnectionWrapper
 from tarifa.warehouse.declarations import Table
 from tarifa.warehouse.sql import Connection
 
+from .imports import light_import
 from .rules import Rule
 
-# Great Expectations reads this as it is imported.
-os.environ["GX_ANALYTICS_ENABLED"] = "false"
-
-# It also imports pyspark if it can, whose Connect client ends any process that has no main script,
-# such as a run launched from the UI.
-_SPARK = {name: sys.modules.get(name) for name in ("pyspark", "pyspark.sql.connect")}
-sys.modules.update(dict.fromkeys(_SPARK))  # type: ignore[arg-type]
-try:
+with light_import():
     import great_expectations as gx
     import great_expectations.expectations as gxe
     from great_expectations.data_context.types import base as config
     from great_expectations.expectations.core.unexpected_rows_expectation import (
         UnexpectedRowsExpectation,
     )
-finally:
-    for _name, _module in _SPARK.items():
-        del sys.modules[_name]
-        if _module:
-            sys.modules[_name] = _module
 
 # Without these, every expectation fails on DuckDB with an index error.
 _ENGINE = {

@@ -31,6 +31,7 @@ KINDS = (
     "triangle",
 )
 DATE_ORDERS = ("day_first", "month_first", "year_first")
+_LONG = ("run", "check", "init", "survey", "sign", "compare", "dbt")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -43,7 +44,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
-        return _dispatch(options)
+        if options.command not in _LONG:
+            return _dispatch(options)
+        from .progress_display import live_line
+
+        with live_line(f"tarifa {options.command}"):
+            return _dispatch(options)
     except BrokenPipeError:
         # The reader, such as `head`, has all it wants. Python would complain again as it exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,9 +1,9 @@
 """Dagster's SQLite event log, with its connections kept open for the length of one run."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, Self
 
@@ -36,6 +36,14 @@ class KeptOpenEventLog(SqliteEventLogStorage):
                 connection.exec_driver_sql("pragma synchronous = normal")
         with self._db_lock, self._engines[shard].begin() as connection:
             yield connection
+
+    @cached_property
+    def _has_table(self) -> Callable[[str], bool]:
+        return cache(super().has_table)
+
+    def has_table(self, table_name: str) -> bool:
+        """Dagster asks for each event, and would open the file again each time."""
+        return self._has_table(table_name)
 
     def dispose(self) -> None:
         while self._engines:

@@ -1,6 +1,5 @@
 """`tarifa run`: one close, through Dagster, in this process."""
 
-import logging
 import re
 import sys
 import threading
@@ -17,12 +16,12 @@ from tarifa.example import example_in
 from tarifa.load.catalogue import read_company
 from tarifa.publish.run_summary import summary
 from tarifa.publish.webhook import notify_failure
-from tarifa.warehouse.build import progress
 from tarifa.warehouse.folder import OutFolder
-from tarifa.warehouse.ownership import latest_close, require_unsigned
-from tarifa.warehouse.publishing import finish
+from tarifa.warehouse.ownership import prepare_to_close
+from tarifa.warehouse.progress import working_on
 
 from .instance import dagster_home
+from .progress_display import plain_lines
 
 _FULL = re.compile(
     "No space left|not enough space|disk is full|quota exceeded|File too large|disk I/O error"
@@ -44,9 +43,7 @@ def run(
         with out.locked():
             folder = folder or example_in(out)
             company = read_company(folder, as_of).company
-            finish(out)
-            latest_close(out, company)  # refuses another company's folder now, not after the work
-            require_unsigned(out, company.as_of, reopen)
+            prepare_to_close(out, company, reopen)  # as loading does, but before the slow imports
             if (engine.get("engine") or company.engine.name) == "spark":
                 require_spark(out)
             print(f"Closing {company.label} at {company.as_of}", flush=True)
@@ -60,6 +57,7 @@ def run(
 def _execute(
     folder: Path, out: OutFolder, as_of: date, reopen: str | None, engine: dict[str, str | None]
 ) -> None:
+    working_on("starting Dagster and dbt")
     # Seconds to import, so not before the settings are known to be good.
     from tarifa.assets.load import REOPEN_TAG
 
@@ -123,16 +121,10 @@ class _Diverted:
 @contextmanager
 def _progress_only(log: Path) -> Iterator[None]:
     """Show each stage as it ends, and send Dagster's and dbt's output to the log."""
-    handler = logging.StreamHandler(sys.stdout)
-    progress.addHandler(handler)
-    progress.setLevel(logging.INFO)
-    progress.propagate = False
-    try:
-        with (
-            log.open("w", encoding="utf-8") as file,
-            redirect_stdout(_Diverted(sys.stdout, file)),
-            redirect_stderr(_Diverted(sys.stderr, file)),
-        ):
-            yield
-    finally:
-        progress.removeHandler(handler)
+    with (
+        plain_lines(),
+        log.open("w", encoding="utf-8") as file,
+        redirect_stdout(_Diverted(sys.stdout, file)),
+        redirect_stderr(_Diverted(sys.stderr, file)),
+    ):
+        yield

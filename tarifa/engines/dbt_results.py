@@ -61,7 +61,7 @@ def record_dbt_results(
     """The tables made and the tests run. `results` are in the order in which dbt finished them."""
     models = {node["name"]: node for node in nodes.values() if node["resource_type"] == "model"}
     outcomes = [(nodes[result["unique_id"]], result) for result in results]
-    made, tests, refused = [], [], set()
+    made, built, tests, refused = [], [], [], set()
     for node, result in outcomes:
         if node["resource_type"] != "test":
             continue
@@ -79,7 +79,8 @@ def record_dbt_results(
                 build.assert_grain(_DECLARED[name])
             if name not in refused:
                 reason = review(build, _DECLARED[name]) if name in _DECLARED else None
-                build.record_step(name, stage_of(node), result["execution_time"], reason)
+                built.append((name, stage_of(node), result["execution_time"], reason))
+    build.record_steps(built)
     return made, tests
 
 

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
-from tarifa.warehouse.sql import Connection, records
+from tarifa.warehouse.sql import Connection, has_table, records
 
 Row = dict[str, Any]
 
@@ -42,12 +42,6 @@ def booked_recoverables(connection: Connection) -> list[Row]:
     """The rows of `history.recoverables` for the close on this connection."""
     is_known = has_table(connection, "reserves.recoverables")
     return records(connection, _RECOVERABLES) if is_known else []
-
-
-def has_table(connection: Connection, name: str) -> bool:
-    """A close that an earlier version published lacks some."""
-    query = "from information_schema.tables where table_schema || '.' || table_name = ?"
-    return bool(records(connection, query, name))
 
 
 def _net_premium(connection: Connection) -> list[Row]:

@@ -5,6 +5,7 @@ from importlib import import_module
 from pathlib import Path
 
 from tarifa.warehouse.folder import Documents
+from tarifa.warehouse.progress import counted
 
 from .reports.published_close import PublishedClose
 
@@ -20,7 +21,7 @@ def write_documents(warehouse: Path, *names: str) -> dict[str, list[str]]:
     """Beside it; by default all of them. Returns the parts of each, such as its sheets."""
     found = {}
     with PublishedClose.at(warehouse) as closed:
-        for name in names or _WRITERS:
+        for name in counted(names or _WRITERS, "documents"):
             # Only a run should wait for the libraries that draw and write.
             module = import_module(f"tarifa.publish.reports.{_WRITERS[name]}")
             write: Callable[[PublishedClose, Path], list[str]] = getattr(module, f"write_{name}")

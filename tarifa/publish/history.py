@@ -1,6 +1,8 @@
 """This close's headline figures, beside those of the closes before it."""
 
 import shutil
+from collections.abc import Iterable
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -20,11 +22,17 @@ from tarifa.warehouse.build import Build, Rows
 from tarifa.warehouse.declarations import Table
 from tarifa.warehouse.folder import OutFolder, published
 from tarifa.warehouse.ownership import is_same_company, latest_close, run_of
-from tarifa.warehouse.sql import Connection, add_missing_columns, connect, definitions, records
+from tarifa.warehouse.sql import (
+    Connection,
+    add_missing_columns,
+    connect,
+    definitions,
+    has_table,
+    records,
+)
 
 from . import tables as history
-from .balances import booked_balances, booked_recoverables, has_table
-from .lost_closes import lost_dates
+from .balances import booked_balances, booked_recoverables
 
 _TARIFF_CHANGE = (
     "total(tariff_premium / current_premium) / count(current_premium) - 1 as tariff_change"
@@ -112,8 +120,11 @@ def headlines(build: Build, table_name: str) -> dict[str, Any]:
     return build.records(_HEADLINES[table_name])[0] if table_name in _HEADLINES else {}
 
 
-def write_history(build: Build, out: OutFolder) -> None:
-    """Each earlier close's rows come from its own file, so a rerun of it shows from now on."""
+def write_history(build: Build, out: OutFolder, lost: Iterable[date] = ()) -> None:
+    """Each earlier close's rows come from its own file, so a rerun of it shows from now on.
+
+    The rows of the `lost` closes come from the latest one's history.
+    """
     for table, query in _THIS_CLOSE.items():
         build.connection.execute(
             f"delete from {table}; insert into {table} by name "
@@ -126,10 +137,10 @@ def write_history(build: Build, out: OutFolder) -> None:
     for path in out.closes_before(company.as_of):
         for table, rows in _rows_of(path, company):
             build.append(table, rows)
-    lost = [day for day in lost_dates(out, company) if day < company.as_of]
+    lost = [day for day in lost if day < company.as_of]
     if lost and (latest := latest_close(out, company)):
         with published(latest["path"]) as source:
-            for table in (table for table in TABLES if has_table(source, str(table))):
+            for table in (table for table in TABLES if has_table(source, table)):
                 carried = source.execute(f"from {table} where list_contains(?, as_of)", [lost])
                 build.append(table, carried.to_arrow_table())
 

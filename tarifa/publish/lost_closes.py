@@ -1,6 +1,6 @@
 """Closes that the output folder should hold, and does not."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 
 from tarifa.settings import Company
@@ -20,9 +20,9 @@ def lost_dates(out: OutFolder, company: Company) -> list[date]:
     return [day for day in sorted(days) if not run_of(out.close(day))]
 
 
-def losses(out: OutFolder, company: Company) -> Iterator[str]:
+def losses(out: OutFolder, company: Company, lost: Iterable[date]) -> Iterator[str]:
     """A warning for each. An earlier close that is damaged stops the close when it is read."""
-    for day in lost_dates(out, company):
+    for day in lost:
         yield (
             f"The close at {day} is missing or damaged in closes/. Only its rows of the history "
             f"are left, so no later close can open with it. "

@@ -13,9 +13,8 @@ from tarifa.warehouse import audit
 from tarifa.warehouse.folder import SIGNATURE, SIGNED_INPUTS, WAREHOUSE, OutFolder, published
 from tarifa.warehouse.ownership import is_same_company, latest_close
 from tarifa.warehouse.publishing import drafting
-from tarifa.warehouse.sql import add_missing_columns, connect, records
+from tarifa.warehouse.sql import add_missing_columns, connect, has_table, records
 
-from .balances import has_table
 from .documents import write_documents
 from .history import write_latest
 from .own_tables import OWN_FILES

@@ -20,7 +20,7 @@ from . import history
 from . import warehouse_files as publishing
 from .catalog import TABLES
 from .documents import write_documents
-from .lost_closes import losses
+from .lost_closes import losses, lost_dates
 from .own_tables import own_tables
 from .reports.verdicts import data_verdict, verdicts
 from .reports.wording import Words
@@ -43,16 +43,18 @@ def publish(
         reopened = (run_of(out.close(company.as_of)) or {}).get("reopened_because")
         _write_run(build, reopen if out.is_signed(company.as_of) else reopened)
         build.forget(str(CLOSES))
-        for loss in losses(out, company):
+        lost = lost_dates(out, company)
+        for loss in losses(out, company, lost):
             build.warn(CLOSES, loss)
-        stage = _write_warehouse(build, out, folder / WAREHOUSE, started)
+        history.write_history(build, out, lost)
+        stage = _write_warehouse(build, folder / WAREHOUSE, started)
         parts = write_documents(folder / WAREHOUSE)
         history.write_latest(folder / WAREHOUSE, out, company)
     report_stage(stage | {"seconds": perf_counter() - started})
     return parts
 
 
-def _write_warehouse(build: Build, out: OutFolder, draft: Path, started: float) -> dict[str, Any]:
+def _write_warehouse(build: Build, draft: Path, started: float) -> dict[str, Any]:
     """Returns this stage's row of `audit.stages`."""
     on_spark = build.is_view(studies.POLICY_HISTORY)
     tables = [t.with_dimensions(build.company.study.dimensions) for t in TABLES if t.published]
@@ -62,7 +64,6 @@ def _write_warehouse(build: Build, out: OutFolder, draft: Path, started: float) 
     _write_tables(
         build, {name: path.relative_to(draft.parents[1]).as_posix() for name, path in files.items()}
     )
-    history.write_history(build, out)
     _write_verdicts(build)
     publishing.export(
         build.connection, [t for t in tables if t not in (*outside, audit.STAGES)], draft

@@ -1,12 +1,13 @@
 """Copy a finished build into a fresh file."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from secrets import token_hex
 
 from tarifa.warehouse.declarations import Table
+from tarifa.warehouse.progress import counted
 from tarifa.warehouse.publishing import unless_open
 from tarifa.warehouse.sql import (
     Connection,
@@ -16,12 +17,12 @@ from tarifa.warehouse.sql import (
 )
 
 
-def export(connection: Connection, tables: Iterable[Table], draft: Path) -> None:
+def export(connection: Connection, tables: Collection[Table], draft: Path) -> None:
     """Add the published columns of `tables` to the draft, with their comments."""
     # DuckDB 1.0's format opens in every later client.
     connection.execute(f"attach {literal(draft)} as draft (storage_version 'v1.0.0')")
     connection.begin()
-    for table in tables:
+    for table in counted(tables, "publishing tables"):
         renamed = [replace(c, name=c.header) for c in table.columns if c.published]
         names = [column.name for column in renamed]
         order = ", ".join(
@@ -33,13 +34,13 @@ def export(connection: Connection, tables: Iterable[Table], draft: Path) -> None
         statements = [
             f"create schema if not exists draft.{table.schema}",
             f"create table draft.{table} ({definitions(renamed)})",
-            f"insert into draft.{table} from ({_published_rows(table)}) order by {order}",
             f"comment on table draft.{table} is {literal(table.comment)}",
             *(
                 f"comment on column draft.{table}.{identifier(column.name)} "
                 f"is {literal(column.description)}"
                 for column in renamed
             ),
+            f"insert into draft.{table} from ({_published_rows(table)}) order by {order}",
         ]
         connection.execute(";".join(statements))
     connection.commit()

@@ -1,6 +1,5 @@
 """The private file in which a close is built, one step at a time."""
 
-import logging
 import shutil
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -17,6 +16,7 @@ from tarifa.settings import Company, SettingError, WrittenSettings
 from . import audit
 from .declarations import STAGES, Table
 from .folder import OutFolder
+from .progress import progress, working_on
 from .sql import Connection, connect, create_tables, identifier, literal, records, scalar
 
 Rows: TypeAlias = pd.DataFrame | pa.Table | Sequence[Mapping[str, Any]]
@@ -28,8 +28,6 @@ _TOTAL = """
         sum(floor(x)) + sum((x - floor(x) + 4194304e0) - 4194304e0)"""
 
 _SETTINGS = "raw.settings"
-
-progress = logging.getLogger("tarifa.progress")
 
 
 class SkipStep(Exception):  # noqa: N818 - not an error: the close goes on
@@ -49,6 +47,9 @@ class Build:
             stale.unlink(missing_ok=True)
         for folder in (out.spark, out.build.with_suffix(".duckdb.tmp")):
             shutil.rmtree(folder, ignore_errors=True)
+        with connect() as connection:
+            # The newest format is the quickest to write, and no other version reads this file.
+            connection.execute(f"attach {literal(out.build)} (storage_version 'latest')")
         with connect(out.build) as connection:
             yield cls.empty(connection, tables)
 
@@ -152,6 +153,7 @@ class Build:
     def step(self, *tables: Table) -> Iterator[None]:
         """Rebuild these tables. They count as built only if the block ends well or is skipped."""
         started, reason = perf_counter(), None
+        working_on(str(tables[0]) if len(tables) == 1 else tables[0].stage)
         for table in tables:
             self.forget(str(table))
             self.connection.execute(f"delete from {table}")
@@ -166,23 +168,23 @@ class Build:
             # The quality gates test the inputs' keys, and can name the lines at fault.
             if table.stage != "load":
                 self.assert_grain(table)
-        self._record_steps({str(table): table.stage for table in tables}, seconds, reason)
+        self.record_steps([(str(table), table.stage, seconds, reason) for table in tables])
 
     def forget(self, table_name: str) -> None:
         for log in (audit.STEPS, audit.WARNINGS):
             self.connection.execute(f"delete from {log} where table_name = ?", [table_name])
 
     def record_step(self, table_name: str, stage: str, seconds: float, reason: str | None) -> None:
-        self._record_steps({table_name: stage}, seconds, reason)
+        self.record_steps([(table_name, stage, seconds, reason)])
 
-    def _record_steps(self, stages: Mapping[str, str], seconds: float, reason: str | None) -> None:
-        """`stages` gives each table's."""
+    def record_steps(self, steps: Iterable[tuple[str, str, float, str | None]]) -> None:
+        """Each is a table's name, its stage, its seconds, and its reason for being skipped."""
         reported = len(self.stages())
-        for table_name, stage in stages.items():
+        for step in steps:
             self.connection.execute(
                 f"insert into {audit.STEPS} "
                 f"select ?, ?, coalesce(max(position), 0) + 1, ?, ? from {audit.STEPS}",
-                [table_name, stage, seconds, reason],
+                step,
             )
         for finished in self.stages()[reported:]:
             report_stage(finished)

@@ -11,7 +11,15 @@ from tarifa.errors import DataError
 from tarifa.settings import Company
 
 from .folder import SIGNATURE, DamagedError, OutFolder, published
+from .publishing import finish
 from .sql import records
+
+
+def prepare_to_close(out: OutFolder, company: Company, reopen: str | None) -> None:
+    """Refuses another company's folder, or a signed date, before the work and not after it."""
+    finish(out)
+    latest_close(out, company)
+    require_unsigned(out, company.as_of, reopen)
 
 
 def latest_close(out: OutFolder, company: Company) -> dict[str, Any] | None:

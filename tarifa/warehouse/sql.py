@@ -61,3 +61,9 @@ def records(connection: Connection, query: str, *parameters: object) -> list[dic
     result = connection.execute(query, parameters)
     names = [column[0] for column in result.description]
     return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
+
+
+def has_table(connection: Connection, table: Table | str) -> bool:
+    """A close that an earlier version published lacks some."""
+    query = "from information_schema.tables where table_schema || '.' || table_name = "
+    return bool(records(connection, query + literal(table)))

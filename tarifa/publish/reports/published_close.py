@@ -7,9 +7,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from tarifa.publish.balances import has_table
 from tarifa.warehouse.folder import published
-from tarifa.warehouse.sql import Connection, records
+from tarifa.warehouse.sql import Connection, has_table, records
 
 from .wording import Words
 
