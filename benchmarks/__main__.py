@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from . import closes, commands, credibility, extracts, pricing, reading, study, valuation
+from . import closes, commands, credibility, extracts, plans, pricing, reading, study, valuation
 
 BENCHMARKS = {
     "commands": commands.main,
@@ -17,6 +17,8 @@ BENCHMARKS = {
     "valuation": valuation.main,
     "closes": closes.main,
     "ten_million": closes.ten_million,
+    "plans": plans.main,
+    "two_thousand_plans": plans.two_thousand,
     "extracts": extracts.main,
     "spark": closes.on_spark,
 }
