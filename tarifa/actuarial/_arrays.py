@@ -22,7 +22,9 @@ def floats(values: ArrayLike) -> Floats:
 
 def by_year(values: ByYear, years: int) -> Floats:
     """One value for each policy year. A short list runs on with its last value."""
-    given = np.atleast_1d(np.asarray(values, dtype=np.float64))
+    given = np.asarray(values, dtype=np.float64)
+    if not given.ndim:
+        return given.repeat(years)
     if given.shape[-1] == years:
         return given
     if given.size == 0:
@@ -32,7 +34,7 @@ def by_year(values: ByYear, years: int) -> Floats:
 
 def column(values: ArrayLike) -> Floats:
     """One number, or one for each issue age, shaped to multiply an array by policy year."""
-    return np.reshape(floats(values), (-1, 1))
+    return floats(values).reshape(-1, 1)
 
 
 def within(lengths: Ints, years: int) -> Flags:

@@ -1,7 +1,7 @@
 """A contract as vectors by policy year."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -42,6 +42,16 @@ class Contract:
     def in_cover(self) -> Flags:
         return within(self.cover_years, self.years)
 
+    @cached_property
+    def _owes_premium(self) -> Flags:
+        """Whether another premium is due after each policy year."""
+        return within(self.premium_years - 1, self.years)
+
+    @cached_property
+    def _goes_on(self) -> Flags:
+        """Whether the cover goes on after each policy year."""
+        return within(self.cover_years - 1, self.years)
+
     @property
     def maturity_years(self) -> Ints:
         """The end of the term: the last anniversary with a survival payment, or else n."""
@@ -56,21 +66,26 @@ class Contract:
 
     def death_rates(self, table: MortalityTable, multiplier: ArrayLike = 1.0) -> Floats:
         """q by policy year. Lifelong cover closes a table that ends below 1."""
-        rates = (table.closed() if self.lifelong else table).rates(
-            self.ages, self.years, multiplier
-        )
-        table.refuse_gaps(
-            self.ages[:, None], np.arange(self.years) + 1, np.isnan(rates) & self.in_cover
-        )
-        span = f"{table.name}, which runs from age {table.first_age} to {table.last_age}"
-        outside = np.isnan(rates[:, 0]) | (self.ages > table.last_age)
-        if outside.any():
-            raise ActuarialError(f"age {self.ages[outside.argmax()]} is not in {span}", "ages")
-        missing = (np.isnan(rates) & self.in_cover).any(axis=1)
-        if not self.lifelong:
-            missing |= self.ages + self.cover_years > table.last_age + 1
-        if missing.any():
-            row = int(missing.argmax())
-            cover = f"{self.cover_years[row]} years of cover from age {self.ages[row]}"
-            raise ActuarialError(f"{cover} do not fit {span}", "term")
-        return np.where(self.in_cover, rates, 0.0)
+        rates, is_certain = _table_rates(self, table)
+        return np.where(is_certain, 1.0, np.minimum(rates * np.asarray(multiplier), 1.0))
+
+
+@lru_cache(maxsize=16)
+def _table_rates(contract: Contract, table: MortalityTable) -> tuple[Floats, Flags]:
+    """q before any multiplier, and where it is 1. Pricing asks for them under many multipliers."""
+    ages, in_cover = contract.ages, contract.in_cover
+    rates = (table.closed() if contract.lifelong else table).rates(ages, contract.years)
+    table.refuse_gaps(ages[:, None], np.arange(contract.years) + 1, np.isnan(rates) & in_cover)
+    span = f"{table.name}, which runs from age {table.first_age} to {table.last_age}"
+    outside = np.isnan(rates[:, 0]) | (ages > table.last_age)
+    if outside.any():
+        raise ActuarialError(f"age {ages[outside.argmax()]} is not in {span}", "ages")
+    missing = (np.isnan(rates) & in_cover).any(axis=1)
+    if not contract.lifelong:
+        missing |= ages + contract.cover_years > table.last_age + 1
+    if missing.any():
+        row = int(missing.argmax())
+        cover = f"{contract.cover_years[row]} years of cover from age {ages[row]}"
+        raise ActuarialError(f"{cover} do not fit {span}", "term")
+    rates = np.where(in_cover, rates, 0.0)
+    return rates, rates == 1

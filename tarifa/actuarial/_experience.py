@@ -5,12 +5,13 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from ._arrays import ByYear, Floats, by_year, ratio, within
+from ._arrays import ByYear, Floats, by_year, ratio
 from ._contracts import Contract
 from ._errors import ActuarialError
 from ._tables import MortalityTable
 
 ClaimInterest = Literal["simple", "compound", "continuous", "none"]
+_CLAIM_INTERESTS = get_args(ClaimInterest)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -45,9 +46,9 @@ class Experience:
     """Per unit of sum assured: received whole with each year's premium."""
 
     def __post_init__(self) -> None:
-        if self.claim_interest not in get_args(ClaimInterest):
+        if self.claim_interest not in _CLAIM_INTERESTS:
             raise ActuarialError(f"unknown claim interest {self.claim_interest!r}")
-        if not np.all(np.asarray(self.interest) > -1):
+        if not (np.asarray(self.interest) > -1).all():
             raise ActuarialError("interest must be above -100%", "interest")
 
     @property
@@ -63,16 +64,16 @@ class Experience:
         years = contract.years
         selection = by_year((*self.selection, 1.0), years)
         deaths = contract.death_rates(self.table, selection * self.mortality_multiplier)
-        owes_premium = within(contract.premium_years - 1, years)
-        lapses = np.where(owes_premium, by_year(self.lapse, years), self.paid_up_lapse)
-        return deaths, np.minimum(lapses * within(contract.cover_years - 1, years), 1 - deaths)
+        lapses = np.where(contract._owes_premium, by_year(self.lapse, years), self.paid_up_lapse)
+        return deaths, np.minimum(lapses * contract._goes_on, 1 - deaths)
 
     def claim_growth(self, years: int) -> Floats:
         """By policy year: what 1 paid on a death comes to by the year's end."""
         i = by_year(self.interest, years)
-        return {
-            "simple": 1 + i / 2,
-            "compound": np.sqrt(1 + i),
-            "continuous": ratio(i, np.log1p(i), otherwise=1.0),
-            "none": np.ones_like(i),
-        }[self.claim_interest]
+        if self.claim_interest == "simple":
+            return 1 + i / 2
+        if self.claim_interest == "compound":
+            return np.sqrt(1 + i)
+        if self.claim_interest == "continuous":
+            return ratio(i, np.log1p(i), otherwise=1.0)
+        return np.ones_like(i)

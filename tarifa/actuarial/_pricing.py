@@ -6,7 +6,7 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import Floats, Ints, floats, ratio
+from ._arrays import Floats, Ints, floats
 from ._errors import ActuarialError
 from ._profit import ProfitTest
 
@@ -67,8 +67,9 @@ class PremiumEquation:
     @property
     def solution(self) -> Floats:
         """G, or NaN at the ages that have a fault."""
-        sound = np.array([fault is None for fault in self.faults])
-        return np.where(sound, ratio(self._needed, self.annuity), np.nan)
+        needed = self._needed
+        sound = (self.annuity > 1e-12) & (needed > 0) & np.isfinite(needed)
+        return np.where(sound, needed / np.where(sound, self.annuity, 1.0), np.nan)
 
     @property
     def premium(self) -> Floats:
@@ -121,7 +122,9 @@ def price(
             interest=basis.interest,
             claim_interest="none",
         )
-    return _equation(replace(test, experience=experience, discount_rate=None), target, horizon)
+    if experience is not test.experience or test.discount_rate is not None:
+        test = replace(test, experience=experience, discount_rate=None)
+    return _equation(test, target, horizon)
 
 
 def average_cover(test: ProfitTest, horizon: int | None = None) -> Floats:
@@ -146,7 +149,9 @@ def _equation(test: ProfitTest, target: ProfitTarget, horizon: int | None) -> Pr
 
 
 def _charges(test: ProfitTest, target: ProfitTarget, horizon: int | None) -> Floats:
-    charge, reserve = target.yearly_charge or ProfitCharge(0, 0), test.reserves.terminal_reserve
+    charge, reserve = target.yearly_charge, test.reserves.terminal_reserve
+    if charge is None:
+        return np.zeros(reserve.shape[0])
     yearly = charge.on_funds * (test.reserves.net_premium + reserve[:, :-1])
     yearly += charge.on_risk * (test.contract.death_benefit - reserve[:, 1:])
     return test._value(yearly * (1 - test.death_rates) / test._growth, horizon)

@@ -82,7 +82,7 @@ class ProfitTest:
 
     def asset_shares(self, premium: ArrayLike) -> Floats:
         """A, by policy year: the fund at its end for each policy then in force; NaN if none is."""
-        earning = replace(self, discount_rate=None)
+        earning = self if self.discount_rate is None else replace(self, discount_rate=None)
         surplus = np.cumsum(earning.weights * self.book_profits(premium), axis=1)
         shares = ratio(surplus, earning._discounted[:, 1:], otherwise=np.nan)
         return np.where(self.contract.in_cover, shares + self.reserves.terminal_reserve[:, 1:], 0)
@@ -162,7 +162,7 @@ class ProfitTest:
         benefit = self.contract.death_benefit * (self.contract.refunded_premiums is None)
         return benefit + self._yearly(experience.claim_expense) + earned
 
-    @property
+    @cached_property
     def _fees(self) -> Floats:
         return np.where(self.contract.premium_pattern > 0, self.experience.policy_fee, 0.0)
 

@@ -11,9 +11,10 @@ from tarifa.assumptions.basis_rows import read_proposed
 from tarifa.assumptions.tables import APPROVAL
 from tarifa.load.missing_inputs import no_valuation
 from tarifa.plans.basis import missing
-from tarifa.pricing.priced_plans import pricers
+from tarifa.pricing.priced_plans import PricedPlans
 from tarifa.settings import SettingError
 from tarifa.warehouse.build import Build, SkipStep
+from tarifa.warehouse.progress import counted
 
 from .adoption_tables import ADOPTION_COST
 from .gross_premium.floors import floor_values
@@ -65,9 +66,9 @@ def _best_estimates(build: Build, codes: Collection[str]) -> _ByPlan:
         own, book = cells[code], today.book(code)
         outlook = today.outlook(code, set(own["currency"]))[0]
         blocks = book.blocks(own, outlook)
-        funds = float(own["fund"] @ own["currency"].map(outlook.exchange_rates))
+        funds = own.funds(outlook.exchange_rates)
         results = PlanResults(blocks, [floor_values(book, block) for block in blocks], funds)
-        proposed = float(results.monthly["present_value"].sum())
+        proposed = results.best_estimate
         found[code] = {
             "best_estimate": row["best_estimate"],
             "proposed_best_estimate": proposed,
@@ -78,22 +79,23 @@ def _best_estimates(build: Build, codes: Collection[str]) -> _ByPlan:
 
 def _tariffs(build: Build, codes: Collection[str]) -> _ByPlan:
     found: _ByPlan = defaultdict(dict)
-    by_plan, bases = defaultdict(list), read_proposed(build.connection, "pricing")
-    with suppress(SkipStep):
-        for pricer in pricers(build)[0]:
-            by_plan[pricer.product.code].append(pricer)
-    for code in codes:
-        if not by_plan[code]:
+    try:
+        priced = PricedPlans.read(build)
+    except SkipStep:
+        return found
+    bases = read_proposed(build.connection, "pricing")
+    for code in counted(codes, "plans"):
+        if not (pricers := priced.of(code)):
             continue
         proposed = None
         # A proposal that has no premium must not stop a close that does not use it.
         with suppress(SettingError):
             if not missing(bases[code]):
-                proposed = [replace(each, basis=bases[code]).premium for each in by_plan[code]]
+                proposed = [replace(each, basis=bases[code]).premium for each in pricers]
         if proposed is None:
             build.warn(ADOPTION_COST, f"{code} could not be priced on the proposed basis.")
             continue
-        changes = np.concatenate(proposed) / np.concatenate([p.premium for p in by_plan[code]]) - 1
+        changes = np.concatenate(proposed) / np.concatenate([p.premium for p in pricers]) - 1
         found[code] = {
             "tariff_change": float(changes.mean()),
             "lowest_tariff_change": float(changes.min()),

@@ -1,12 +1,11 @@
 """Does the tariff on sale still meet its profit target, on the best estimate?"""
 
 import numpy as np
-import pyarrow as pa
 
 from tarifa.load.inputs import TARIFFS
-from tarifa.plans.arrow_rows import by_age
+from tarifa.plans.arrow_rows import Rows, batches, by_age
 from tarifa.plans.product import Floats
-from tarifa.pricing.priced_plans import pricers
+from tarifa.pricing.priced_plans import PricedPlans
 from tarifa.pricing.pricer import Pricer
 from tarifa.pricing.tables import RATES
 from tarifa.pricing.tariff_on_sale import on_sale
@@ -27,13 +26,14 @@ def write_premium_adequacy(build: Build) -> None:
                 build.warn(PREMIUM_ADEQUACY, f"{row['plan']}: {reason}.")
         if not build.scalar(tested):
             raise SkipStep("no priced plan has a tariff on sale")
-        priced, _ = pricers(build, "best_estimate")
-        build.append_all(
-            PREMIUM_ADEQUACY, (_tested(pricer, on_sale(build, pricer.product)) for pricer in priced)
-        )
+        current = on_sale(build)
+        with batches(build.append) as add:
+            for pricer in PricedPlans.read(build, "best_estimate"):
+                premium = current[pricer.product.code, pricer.product.risk]
+                add(PREMIUM_ADEQUACY, _tested(pricer, premium))
 
 
-def _tested(pricer: Pricer, premium: Floats) -> pa.Table:
+def _tested(pricer: Pricer, premium: Floats) -> Rows:
     profit = 1000 * pricer.test.profit(premium, pricer.horizon)
     surplus = 1000 * pricer.surplus(premium)
     row = {
@@ -42,4 +42,4 @@ def _tested(pricer: Pricer, premium: Floats) -> pa.Table:
         "target": profit - surplus,
         "adequate": surplus >= -_ROUNDING,
     }
-    return by_age(pricer.product, row).filter(~np.isnan(premium))
+    return by_age(pricer.product, row).where(~np.isnan(premium))

@@ -93,6 +93,7 @@ def _warnings(proposal: Proposal) -> Iterator[str]:
 
 def _thin_data(proposal: Proposal, plan: Plan) -> Iterator[str]:
     best, lives = proposal.best_estimate, proposal.observed.lives
+    with_deaths = proposal.observed.once("died", lambda: set(lives["plan"][lives["deaths"] > 0]))
     one_premium = plan.premium_term == 1 or plan.cover_ends[0] == 1
     one_premium |= plan.is_annuity and not (plan.deferral or plan.deferred_to_age)
     can_be_studied = {
@@ -104,8 +105,5 @@ def _thin_data(proposal: Proposal, plan: Plan) -> Iterator[str]:
         name for name, can in can_be_studied.items() if can and best[name].origin == "prior"
     ]:
         yield f"no credible experience of {', '.join(kept)}, so the prior stands."
-    if (
-        best["mortality"].origin == "study"
-        and not lives["deaths"][lives["plan"] == proposal.code].any()
-    ):
+    if best["mortality"].origin == "study" and proposal.code not in with_deaths:
         yield "no deaths in the window, so mortality rests on the other plans and the prior."

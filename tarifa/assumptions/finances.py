@@ -79,7 +79,7 @@ class Finances:
 
     def average_sum(self, code: str) -> float | None:
         """Of the plan's latest issues, or if it has few the company's, in the plan's currency."""
-        own = [row for row in self.issues if row["plan"] == code]
+        own = self._issues_by_plan.get(code, [])
         is_enough = sum(row["policies"] for row in own) >= _FEWEST_ISSUES
         average = _recent_average(own) if is_enough else self._company_average
         return average and average / self.exchange_rates.of(self.company.plans[code])
@@ -180,6 +180,13 @@ class Finances:
     @cached_property
     def _yields_today(self) -> dict[bool, tuple[float, int] | None]:
         return {real: self.yield_today(real=real) for real in (False, True)}
+
+    @cached_property
+    def _issues_by_plan(self) -> dict[str, list[dict[str, Any]]]:
+        found: dict[str, list[dict[str, Any]]] = {}
+        for row in self.issues:
+            found.setdefault(row["plan"], []).append(row)
+        return found
 
     @cached_property
     def _company_average(self) -> float | None:

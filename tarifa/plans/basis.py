@@ -1,6 +1,7 @@
 """A plan's assumptions: the prior, the margins, and the sections that replace them."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -50,9 +51,16 @@ class Assumption:
     pooled: bool = False
     """Whether its prior is itself the study of all plans together."""
 
-    def by_year(self, years: int) -> Floats:
-        grown: Floats = run_on(self.value, years) * price_level(self.growth or (0.0,), years)
-        return grown
+    def by_year(self, years: int, inflation_shock: float = 0.0) -> Floats:
+        growth = tuple(rate + inflation_shock for rate in self.growth or (0.0,))
+        return _grown(tuple(self.value), growth, years).copy()
+
+
+@lru_cache(maxsize=256)
+def _grown(values: Values, inflation: Values, years: int) -> Floats:
+    """A plan's classes, methods and shocks ask for the same ones again and again."""
+    grown: Floats = run_on(values, years) * price_level(inflation, years)
+    return grown
 
 
 def price_level(inflation: Values, years: int) -> Floats:

@@ -1,7 +1,6 @@
 """A basis as the experience of one product, with or without a shock."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -15,6 +14,7 @@ from .risk_classes import Tables, rated
 
 Shocks = Mapping[str, float]
 """Shares added to mortality, lapse and expenses; points added to interest and inflation."""
+_NOTHING = Assumption((0.0,))
 
 
 def experience(
@@ -33,7 +33,7 @@ def experience(
     lapses, costs = (1 + shocks.get(name, 0.0) for name in ("lapse", "expenses"))
     per_policy = 1 / basis["average_sum"].value[0] if "average_sum" in basis else 0.0
     thousand, policy, claim, surrender = (
-        costs * _inflated(basis, name, shocks).by_year(years)
+        costs * basis.get(name, _NOTHING).by_year(years, shocks.get("inflation", 0.0))
         for name in (*COSTS, "surrender_expense")
     )
     commission = product.commission if commission is None else commission
@@ -50,7 +50,7 @@ def experience(
         unit_expense=thousand / 1000 + policy * per_policy,
         claim_expense=claim * per_policy + floor_claims(product, interest),
         surrender_expense=surrender * per_policy,
-        dividend=basis.get("dividend", Assumption((0.0,))).by_year(years) / 1000,
+        dividend=basis.get("dividend", _NOTHING).by_year(years) / 1000,
         dividend_on_death=bool(terms.dividend_on_death),
         premium_refund=bool(terms.premium_refund),
         claim_interest=terms.claim_interest or "simple",
@@ -59,7 +59,7 @@ def experience(
 
 def improvement(basis: Basis, years: int) -> Floats:
     """What death rates are multiplied by in each year from the valuation date, at its middle."""
-    left = 1 - basis.get("improvement", Assumption((0.0,))).by_year(years)
+    left = 1 - basis.get("improvement", _NOTHING).by_year(years)
     factors: Floats = np.cumprod(left) / np.sqrt(left)
     return factors
 
@@ -77,11 +77,6 @@ def overheads(product: Product, basis: Basis, commission: Floats | None = None) 
     paid = product.commission if commission is None else commission
     included = basis["commission"].by_year(years) if "commission" in basis else paid
     return basis["premium_expense"].by_year(years) - included
-
-
-def _inflated(basis: Basis, name: str, shocks: Shocks) -> Assumption:
-    item = basis.get(name, Assumption((0.0,)))
-    return replace(item, growth=tuple(np.add(item.growth or (0.0,), shocks.get("inflation", 0.0))))
 
 
 def floor_claims(product: Product, interest: Floats) -> Floats | float:

@@ -1,6 +1,6 @@
 """A plan in one risk class, with its values on the technical basis."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -13,9 +13,10 @@ from tarifa.settings import Company, Plan, SettingError
 from tarifa.settings.selling import CommissionScale
 from tarifa.settings.shapes import AdjustedPremium
 
-from .contracts import blaming, contract, technical_basis
+from .contracts import blaming, contract
 from .own_terms import OwnTerms
-from .risk_classes import RiskClass, Tables, risk_classes
+from .risk_classes import RiskClass, Tables
+from .shared_reserves import shared_reserves
 
 Floats = NDArray[np.float64]
 _PLANS_OWN = OwnTerms()
@@ -62,8 +63,7 @@ class Product:
         cls, company: Company, code: str, plan: Plan, tables: Tables, risk: RiskClass
     ) -> "Product":
         with blaming(code, plan):
-            basis = technical_basis(plan, tables, risk)
-            reserves = actuarial.reserves(contract(plan, tables, risk), basis, plan.reserve_method)
+            reserves = shared_reserves(plan, tables, risk)
         return cls(company, code, risk, reserves, plan)
 
     @property
@@ -129,18 +129,6 @@ class Product:
             name: np.where(single, np.nan, actuarial.instalment(premium, count, surcharges[name]))
             for name, count in FREQUENCIES.items()
         }
-
-
-def valued_products(
-    company: Company, tables: Tables, codes: Collection[str] | None = None
-) -> list[Product]:
-    """Each plan, in each class of its technical basis."""
-    return [
-        Product.of(company, code, tables, risk)
-        for code, plan in company.plans.items()
-        if codes is None or code in codes
-        for risk in risk_classes(plan.classes.by_sex, plan.classes.by_smoker)
-    ]
 
 
 def commission_scale(company: Company, code: str, premium_years: int) -> CommissionScale:

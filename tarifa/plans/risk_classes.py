@@ -1,6 +1,7 @@
 """Risk classes, and the mortality that each is given."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
 
@@ -42,7 +43,10 @@ def rated(
 ) -> tuple[MortalityTable, float]:
     """The class's table, and the multiplier that it adds."""
     rating = classes.rating(*risk)
-    return tables[rating.table or name].set_back(rating.age_setback), rating.mortality_multiplier
+    return _set_back(tables[rating.table or name], rating.age_setback), rating.mortality_multiplier
+
+
+_set_back = lru_cache(maxsize=64)(MortalityTable.set_back)
 
 
 def check_table_names(named: Mapping[tuple[str | int, ...], str], loaded: list[str]) -> None:

@@ -28,8 +28,9 @@ def check_results(pricer: Pricer) -> Iterator[dict[str, Any]]:
         ranks = [np.where(f.passed, np.nan_to_num(f.margin, nan=np.inf), -np.inf) for f in found]
         worst = np.argmin(ranks, axis=0)
         row = {
-            column: np.array([getattr(f, column) for f in found])[worst, ages]
-            for column in found[0]._fields
+            column: np.array([getattr(f, column) for f in found], kind)[worst, ages]
+            for column, kind in zip(found[0]._fields, (bool, object, float, float), strict=True)
         }
-        accepted = [None if passed else settings.accept.get(name) for passed in row["passed"]]
+        accepted = np.full(ages.size, None)
+        accepted[~row["passed"]] = settings.accept.get(name)
         yield {"name": name, **row, "accepted_because": accepted}

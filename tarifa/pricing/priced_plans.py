@@ -1,45 +1,73 @@
 """The plans that a close prices."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 
 from tarifa.assumptions.basis_rows import read_bases
+from tarifa.assumptions.finances import Finances
 from tarifa.assumptions.proposal import Proposal
 from tarifa.load.missing_inputs import NO_PLANS
 from tarifa.load.mortality_tables import mortality_tables
-from tarifa.plans.basis import missing
+from tarifa.plans.basis import Basis, missing
 from tarifa.plans.product import Product
-from tarifa.plans.risk_classes import risk_classes
+from tarifa.plans.risk_classes import Tables, risk_classes
+from tarifa.settings import Company
+from tarifa.studies.observations import Observations
 from tarifa.studies.saved_tables import own_tables
 from tarifa.warehouse.build import Build, SkipStep
+from tarifa.warehouse.progress import counted
 
 from .pricer import FEE_NEEDS_A_SUM, Pricer
 from .tariff_on_sale import Tariffs
 
 
-def pricers(build: Build, basis_name: str = "pricing") -> tuple[list[Pricer], list[str]]:
-    """One for each plan and class, and why any plan that asks for a price has none."""
-    if not build.company.plans:
-        raise SkipStep(NO_PLANS)
-    company = build.company
-    tables = mortality_tables(build.connection) | own_tables(build.connection)
-    bases, found, unpriced = read_bases(build.connection, basis_name), [], []
-    tariffs = Tariffs.read(build)
-    for code, plan in company.plans.items():
-        if plan.pricing is None:
-            continue
-        basis = bases[code]
-        unsized = plan.policy_fee and "average_sum" not in basis
-        if reason := missing(basis) or (FEE_NEEDS_A_SUM if unsized else None):
-            unpriced.append(f"{code} is not priced: {reason}")
-            continue
-        products = [
-            Product.of(company, code, tables, risk)
-            for risk in risk_classes(*tariffs.rated_by(code, plan))
-        ]
-        found += [Pricer.new(product, basis, tables) for product in products]
-    if not found:
-        raise SkipStep("; ".join(unpriced) or "no plan has a pricing section")
-    return found, unpriced
+@dataclass(frozen=True)
+class PricedPlans:
+    """A pricer holds all its workings, so each plan's are made only when they are asked for."""
+
+    company: Company
+    bases: dict[str, Basis]
+    """Of the plans that can be priced."""
+    unpriced: list[str]
+    """Why any other plan that asks for a price has none."""
+    tables: Tables
+    tariffs: Tariffs
+
+    @classmethod
+    def read(cls, build: Build, basis_name: str = "pricing") -> "PricedPlans":
+        if not build.company.plans:
+            raise SkipStep(NO_PLANS)
+        bases, found, unpriced = read_bases(build.connection, basis_name), {}, []
+        for code, plan in build.company.plans.items():
+            if plan.pricing is None:
+                continue
+            unsized = plan.policy_fee and "average_sum" not in bases[code]
+            if reason := missing(bases[code]) or (FEE_NEEDS_A_SUM if unsized else None):
+                unpriced.append(f"{code} is not priced: {reason}")
+            else:
+                found[code] = bases[code]
+        if not found:
+            raise SkipStep("; ".join(unpriced) or "no plan has a pricing section")
+        tables = mortality_tables(build.connection) | own_tables(build.connection)
+        return cls(build.company, found, unpriced, tables, Tariffs.read(build))
+
+    def of(self, code: str) -> list[Pricer]:
+        """One for each class, or none if the plan is not priced."""
+        if code not in self.bases:
+            return []
+        classes = risk_classes(*self.tariffs.rated_by(code, self.company.plans[code]))
+        products = (Product.of(self.company, code, self.tables, risk) for risk in classes)
+        return [Pricer.new(product, self.bases[code], self.tables) for product in products]
+
+    def __iter__(self) -> Iterator[Pricer]:
+        for code in counted(self.bases, "plans"):
+            yield from self.of(code)
+
+
+def priors(build: Build, tables: Tables) -> dict[str, Proposal]:
+    """Proposals that hold no deaths or lapses, as a prior needs none."""
+    observed, finances = Observations.none(build.company, tables), Finances.read(build)
+    return {code: Proposal(observed, finances, code) for code in build.company.plans}
 
 
 def on_prior(pricer: Pricer, proposals: Mapping[str, Proposal]) -> Pricer:

@@ -4,21 +4,18 @@ from collections.abc import Iterator
 from typing import get_args
 
 import numpy as np
-import pyarrow as pa
 
 from tarifa import actuarial
-from tarifa.assumptions.proposal import proposals
-from tarifa.plans.arrow_rows import by_age, by_year
+from tarifa.plans.arrow_rows import Rows, batches, by_age, by_year
 from tarifa.plans.experience import floor_claims
 from tarifa.plans.guaranteed_values import per_thousand
 from tarifa.plans.product import Floats, Product
 from tarifa.warehouse.build import Build
 
 from .check_results import check_results
-from .priced_plans import on_prior, pricers
+from .priced_plans import PricedPlans, on_prior, priors
 from .pricer import Pricer, with_experience
 from .tables import BANDS, CHECKS, COMMISSIONS, METHODS, RATES, WORKSHEETS
-from .tariff_on_sale import Tariffs
 from .worksheet import equation_terms, worksheet
 
 _ROUNDING = 1e-6
@@ -26,29 +23,30 @@ _ROUNDING = 1e-6
 
 def write_rates(build: Build) -> None:
     with build.step(RATES, BANDS, WORKSHEETS, METHODS, COMMISSIONS, CHECKS):
-        priced, unpriced = pricers(build)
-        for reason in unpriced:
-            build.warn(RATES, f"{reason}.")
-        priors, tariffs, rates = proposals(build), Tariffs.read(build), []
-        for pricer in priced:
-            measures = pricer.measures(pricer.premium)
-            rates.append(_rates(pricer, tariffs.premium(on_prior(pricer, priors)), measures))
-            for warning in _warnings(pricer, measures):
-                build.warn(RATES, warning)
-        build.append_all(RATES, rates)
-        build.append_all(
-            CHECKS, (by_age(p.product, row) for p in priced for row in check_results(p))
-        )
-        build.append_all(BANDS, (rows for pricer in priced for rows in _bands(pricer)))
-        build.append_all(WORKSHEETS, map(_worksheet, priced))
-        build.append_all(METHODS, (rows for pricer in priced for rows in _methods(pricer)))
-        paying = [p.product for p in priced if p.product.plan.commission is not None]
-        if scales := [_commissions(product) for product in paying]:
-            rows = pa.concat_tables(scales)
-            build.append(COMMISSIONS, rows.group_by(rows.column_names).aggregate([]))
+        priced = PricedPlans.read(build)
+        proposals = priors(build, priced.tables)
+        warnings = [f"{reason}." for reason in priced.unpriced]
+        scales: set[tuple[str, int]] = set()
+        with batches(build.append) as add:
+            for pricer in priced:
+                product, measures = pricer.product, pricer.measures(pricer.premium)
+                on_sale = priced.tariffs.premium(on_prior(pricer, proposals))
+                add(RATES, _rates(pricer, on_sale, measures))
+                warnings += _warnings(pricer, measures)
+                add(WORKSHEETS, _worksheet(pricer))
+                for table, parts in [
+                    (CHECKS, (by_age(product, row) for row in check_results(pricer))),
+                    (BANDS, _bands(pricer)),
+                    (METHODS, _methods(pricer)),
+                    (COMMISSIONS, _commissions(product, scales)),
+                ]:
+                    for part in parts:
+                        add(table, part)
+        for warning in dict.fromkeys(warnings):
+            build.warn(RATES, warning)
 
 
-def _rates(pricer: Pricer, on_sale: Floats, measures: dict[str, Floats]) -> pa.Table:
+def _rates(pricer: Pricer, on_sale: Floats, measures: dict[str, Floats]) -> Rows:
     product, premium = pricer.product, pricer.premium
     premiums = {
         "net_premium": product.reserves.level_premium,
@@ -99,31 +97,42 @@ def _warnings(pricer: Pricer, rates: dict[str, Floats]) -> Iterator[str]:
         yield f"{table.name} ends below 1, so pricing closes it at {table.last_age}."
 
 
-def _bands(pricer: Pricer) -> Iterator[pa.Table]:
+def _bands(pricer: Pricer) -> Iterator[Rows]:
     edges = [0.0, *pricer.limits, None]
     for number, band in enumerate(pricer.bands if pricer.limits else []):
         row = {"above": edges[number], "up_to": edges[number + 1], "premium": 1000 * band.premium}
         yield by_age(pricer.product, row)
 
 
-def _worksheet(pricer: Pricer) -> pa.Table:
+def _worksheet(pricer: Pricer) -> Rows:
     years = pricer.product.contract.years
     counted = {"in_horizon": np.arange(years) < (pricer.horizon or years)}
     return by_year(pricer.product, counted | worksheet(pricer.test, pricer.premium))
 
 
-def _methods(pricer: Pricer) -> Iterator[pa.Table]:
+def _methods(pricer: Pricer) -> Iterator[Rows]:
     for method in get_args(actuarial.PricingMethod):
         equation = pricer.equation(method)
-        row = {"method": method, "chosen": method == pricer.method, "reason": equation.faults}
         unsolved = np.isnan(equation.solution)
+        faults = np.array(equation.faults, dtype=object) if unsolved.any() else None
+        row = {"method": method, "chosen": method == pricer.method, "reason": faults}
         measures = pricer.measures(np.where(unsolved, 0.0, equation.solution))
         measures = {name: np.where(unsolved, np.nan, values) for name, values in measures.items()}
         yield by_age(pricer.product, row | equation_terms(equation) | measures)
 
 
-def _commissions(product: Product) -> pa.Table:
-    paying = product.contract.premium_years[:, None]
-    shares = product.commissions | {"commission": product.commission, "premium_years": paying}
-    rows = by_year(product, shares, np.arange(product.contract.years) < paying)
-    return rows.select(COMMISSIONS.column_names)
+def _commissions(product: Product, written: set[tuple[str, int]]) -> Iterator[Rows]:
+    """Each of the plan's scales that is not yet `written`, which gains it."""
+    if product.plan.commission is None:
+        return
+    terms, firsts = np.unique(product.contract.premium_years, return_index=True)
+    for years, row in zip(terms.tolist(), firsts, strict=True):
+        if (product.code, years) not in written:
+            written.add((product.code, years))
+            shares = product.commissions | {"commission": product.commission}
+            key = {
+                "plan": product.code,
+                "premium_years": years,
+                "policy_year": np.arange(years) + 1,
+            }
+            yield Rows(years, key | {name: share[row, :years] for name, share in shares.items()})

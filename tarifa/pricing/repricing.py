@@ -3,14 +3,12 @@
 from collections.abc import Iterator
 
 import numpy as np
-import pyarrow as pa
 
-from tarifa.assumptions.proposal import proposals
-from tarifa.plans.arrow_rows import by_age
+from tarifa.plans.arrow_rows import Rows, batches, by_age
 from tarifa.plans.product import Floats
 from tarifa.warehouse.build import Build
 
-from .priced_plans import on_prior, pricers
+from .priced_plans import PricedPlans, on_prior, priors
 from .pricer import Pricer
 from .tables import SENSITIVITIES, WALK
 from .tariff_on_sale import on_sale
@@ -19,14 +17,18 @@ from .tariff_walk import shocked, walk
 
 def write_repricing(build: Build) -> None:
     with build.step(WALK, SENSITIVITIES):
-        priced, _ = pricers(build)
-        priors = proposals(build)
-        walks = (_walk(on_sale(build, new.product), on_prior(new, priors), new) for new in priced)
-        build.append_all(WALK, (rows for steps in walks for rows in steps))
-        build.append_all(SENSITIVITIES, (rows for pricer in priced for rows in _shocks(pricer)))
+        priced = PricedPlans.read(build)
+        proposals, current = priors(build, priced.tables), on_sale(build)
+        with batches(build.append) as add:
+            for new in priced:
+                premium = current[new.product.code, new.product.risk]
+                for rows in _walk(premium, on_prior(new, proposals), new):
+                    add(WALK, rows)
+                for rows in _shocks(new):
+                    add(SENSITIVITIES, rows)
 
 
-def _walk(current: Floats, old: Pricer, new: Pricer) -> Iterator[pa.Table]:
+def _walk(current: Floats, old: Pricer, new: Pricer) -> Iterator[Rows]:
     if np.isnan(current).all():
         return
     for position, (step, change, premium) in enumerate(walk(current, old, new), start=1):
@@ -36,10 +38,10 @@ def _walk(current: Floats, old: Pricer, new: Pricer) -> Iterator[pa.Table]:
             "change": 1000 * change,
             "premium": 1000 * premium,
         }
-        yield by_age(new.product, row).filter(~np.isnan(current))
+        yield by_age(new.product, row).where(~np.isnan(current))
 
 
-def _shocks(pricer: Pricer) -> Iterator[pa.Table]:
+def _shocks(pricer: Pricer) -> Iterator[Rows]:
     expected = 1000 * pricer.test.profit(pricer.premium, pricer.horizon)
     for assumption, shock, moved in shocked(pricer):
         profit = 1000 * moved.test.profit(pricer.premium, pricer.horizon)

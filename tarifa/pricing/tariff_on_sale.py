@@ -8,8 +8,8 @@ import numpy as np
 
 from tarifa.load.inputs import TARIFFS
 from tarifa.plans.basis import missing
-from tarifa.plans.product import Floats, Product
-from tarifa.plans.risk_classes import priced_by
+from tarifa.plans.product import Floats
+from tarifa.plans.risk_classes import RiskClass, priced_by
 from tarifa.settings import Plan
 from tarifa.warehouse.build import Build
 
@@ -25,19 +25,21 @@ class Tariffs:
     @classmethod
     def read(cls, build: Build) -> "Tariffs":
         rows = defaultdict(list)
-        for row in build.records(f"from {TARIFFS} order by sex is not null, smoker is not null"):
+        for row in build.records(
+            f"""select plan, age, sex, smoker, premium from {TARIFFS}
+            order by sex is not null, smoker is not null"""
+        ):
             rows[row["plan"]].append(row)
         return cls(rows)
 
     def premium(self, old: Pricer) -> Floats:
         """Per unit: from the file, or else from the plan's `current` section, or NaN."""
         product = old.product
+        sexes, habits = (None, product.risk.sex), (None, product.risk.smoker)
         listed = {
             row["age"]: row["premium"] / 1000
             for row in self.rows[product.code]
-            if not any(product.own_terms)
-            and row["sex"] in (None, product.risk.sex)
-            and row["smoker"] in (None, product.risk.smoker)
+            if row["sex"] in sexes and row["smoker"] in habits and not any(product.own_terms)
         }
         premium = np.array([listed.get(age, np.nan) for age in product.plan.issue_ages])
         unsized = product.plan.policy_fee and "average_sum" not in old.basis
@@ -54,12 +56,12 @@ class Tariffs:
         )
 
 
-def on_sale(build: Build, product: Product) -> Floats:
-    """The current premium per unit, as `pricing.rates` has it."""
-    rows = build.frame(
-        f"""select current_premium from {RATES} where plan = ?
-        and sex is not distinct from ? and smoker is not distinct from ? order by age""",
-        product.code,
-        *product.risk,
-    )
-    return rows["current_premium"].to_numpy(dtype=float) / 1000
+def on_sale(build: Build) -> dict[tuple[str, RiskClass], Floats]:
+    """By plan and class: the current premium per unit, as `pricing.rates` has it."""
+    rows = build.connection.execute(
+        f"select plan, sex, smoker, list(current_premium order by age) from {RATES} group by all"
+    ).fetchall()
+    return {
+        (code, RiskClass(sex, smoker)): np.array(premiums, dtype=float) / 1000
+        for code, sex, smoker, premiums in rows
+    }

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
 
 from tarifa import actuarial
 from tarifa.load.missing_inputs import NO_PLANS
-from tarifa.plans.arrow_rows import arrays, by_year, rows
+from tarifa.plans.arrow_rows import Rows, arrays, batches, by_year, rows
 from tarifa.plans.guaranteed_values import guaranteed_values
 from tarifa.plans.product import Floats, Product
 from tarifa.warehouse.build import Build, SkipStep
@@ -19,48 +19,63 @@ from .products import products_in_use
 
 _TOLERANCE = 1e-9
 """Of the largest benefit: far above rounding error, far below a cent on any policy."""
+_CHECKED_TOGETHER = 400
+"""Products whose stored factors are read at once."""
 
 
 def write_factors(build: Build) -> None:
     with build.step(FACTORS, COMMUTATION):
         if not build.company.plans:
             raise SkipStep(NO_PLANS)
-        products = products_in_use(build)
-        for product in products:
-            table = product.reserves.basis.table
-            if product.contract.lifelong and not table.is_closed:
-                build.warn(
-                    FACTORS,
-                    f"{table.name} ends below 1, so lifelong cover closes it at {table.last_age}.",
-                )
-        build.append_all(FACTORS, map(_rows, products))
-        build.append_all(
-            COMMUTATION,
-            (part for each in products if not any(each.own_terms) for part in _commutation(each)),
-        )
+        warnings = []
+        with batches(build.append) as add:
+            for product in products_in_use(build):
+                table = product.reserves.basis.table
+                if product.contract.lifelong and not table.is_closed:
+                    warnings.append(
+                        f"{table.name} ends below 1, so lifelong cover closes it at "
+                        f"{table.last_age}."
+                    )
+                add(FACTORS, _rows(product))
+                for part in () if any(product.own_terms) else _commutation(product):
+                    add(COMMUTATION, part)
+        for warning in dict.fromkeys(warnings):
+            build.warn(FACTORS, warning)
 
 
 def fackler_failures(build: Build) -> int:
     """How many of the factors, as stored, break the recursion from one year to the next."""
-    failures = 0
-    stored = build.frame(
-        f"""select plan, risk_class, age, net_premium, terminal_reserve from {FACTORS}
-        order by age, policy_year"""
-    ).groupby(["plan", "risk_class"])
-    for product in products_in_use(build):
-        contract, found = product.contract, stored.get_group((product.code, product.key))
-        found = found[found["age"].isin(contract.ages)]
-        premium, closing = np.zeros((2, *contract.in_cover.shape))
-        premium[contract.in_cover] = found["net_premium"] / 1000
-        closing[contract.in_cover] = found["terminal_reserve"] / 1000
-        reserve = np.pad(closing, ((0, 0), (1, 0)))
-        residual = actuarial.fackler_residual(contract, product.reserves.basis, premium, reserve)
-        size = max(1.0, contract.death_benefit.max(), contract.survival_benefit.max())
-        failures += int(np.count_nonzero(~(np.abs(residual) < _TOLERANCE * size)))
+    failures, products = 0, products_in_use(build)
+    while some := list(islice(products, _CHECKED_TOGETHER)):
+        stored = _stored(build, sorted({product.code for product in some}))
+        failures += sum(_failures(each, stored[each.code, each.key]) for each in some)
     return failures
 
 
-def _rows(product: Product) -> pa.Table:
+def _stored(build: Build, codes: list[str]) -> dict[tuple[str, str], Floats]:
+    """By plan and class: each factor's age, net premium and terminal reserve, as three rows."""
+    found = build.frame(
+        f"""select plan, risk_class, age, net_premium, terminal_reserve from {FACTORS}
+        where plan in (select unnest(?::varchar[])) order by age, policy_year""",
+        codes,
+    )
+    values = found[["age", "net_premium", "terminal_reserve"]].to_numpy(float, na_value=np.nan).T
+    places: dict[Any, Any] = found.groupby(["plan", "risk_class"]).indices
+    return {key: values[:, own] for key, own in places.items()}
+
+
+def _failures(product: Product, stored: Floats) -> int:
+    contract = product.contract
+    premium, closing = np.zeros((2, *contract.in_cover.shape))
+    own = stored[1:, np.isin(stored[0], contract.ages)] / 1000
+    premium[contract.in_cover], closing[contract.in_cover] = own
+    reserve = np.pad(closing, ((0, 0), (1, 0)))
+    residual = actuarial.fackler_residual(contract, product.reserves.basis, premium, reserve)
+    size = max(1.0, contract.death_benefit.max(), contract.survival_benefit.max())
+    return int(np.count_nonzero(~(np.abs(residual) < _TOLERANCE * size)))
+
+
+def _rows(product: Product) -> Rows:
     contract = product.contract
     spans = {
         "risk_class": product.key,
@@ -124,7 +139,7 @@ def _expenses(product: Product) -> dict[str, Any]:
     }
 
 
-def _commutation(product: Product) -> Iterator[pa.Table]:
+def _commutation(product: Product) -> Iterator[Rows]:
     basis = product.reserves.basis
     if product.contract.lifelong:
         basis = replace(basis, table=basis.table.closed())

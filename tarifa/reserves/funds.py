@@ -4,13 +4,12 @@ from collections.abc import Iterator, Mapping
 from datetime import date, timedelta
 
 import numpy as np
-import pyarrow as pa
 from numpy.typing import ArrayLike
 
 from tarifa.load import inputs
 from tarifa.load.missing_inputs import NO_PLANS
 from tarifa.load.readers.values.dates import month_start
-from tarifa.plans.arrow_rows import by_year
+from tarifa.plans.arrow_rows import Rows, batches, by_year
 from tarifa.plans.guaranteed_values import fund_values
 from tarifa.plans.product import Floats, Product
 from tarifa.settings import SettingError
@@ -23,24 +22,24 @@ _STALE = timedelta(days=31)
 
 
 def write_funds(build: Build) -> None:
-    with build.step(FUNDS):
+    with build.step(FUNDS), batches(build.append) as add:
         if not build.company.plans:
             raise SkipStep(NO_PLANS)
         codes = [code for code, plan in build.company.plans.items() if plan.fund]
         for product in products_in_use(build, codes):
             if fund := product.plan.fund:
                 assumed = np.full(product.contract.years, product.fund_growth)
-                rows = [_rows(product, fund_values(product, assumed))]
-                rows += _on_prices(build, product, fund.index) if fund.index else []
-                build.append_all(FUNDS, rows)
+                add(FUNDS, _rows(product, fund_values(product, assumed)))
+                for rows in _on_prices(build, product, fund.index) if fund.index else ():
+                    add(FUNDS, rows)
 
 
-def _rows(product: Product, values: Mapping[str, object], kept: ArrayLike = True) -> pa.Table:
+def _rows(product: Product, values: Mapping[str, object], kept: ArrayLike = True) -> Rows:
     own = dict(zip(("own_term", "own_premium_term"), product.own_terms, strict=True))
     return by_year(product, {"risk_class": product.key, **own, **values}, kept)
 
 
-def _on_prices(build: Build, product: Product, index: str) -> Iterator[pa.Table]:
+def _on_prices(build: Build, product: Product, index: str) -> Iterator[Rows]:
     """Each issue month's years so far, priced at the last value of each anniversary's month."""
     prices, as_of = _monthly_prices(build, product, index), build.company.as_of
     years = np.arange(product.contract.years + 1)

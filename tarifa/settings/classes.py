@@ -32,7 +32,7 @@ class Classes(Section):
 
     @property
     def given(self) -> dict[str, Rating]:
-        return {name: rating for name, rating in self if rating is not None}
+        return {name: rating for name, rating in vars(self).items() if rating is not None}
 
     @property
     def by_sex(self) -> bool:
@@ -54,7 +54,7 @@ class Classes(Section):
         gender, habit = _SEXES.get(sex or ""), _HABITS.get(smoker or "")
         table, multiplier, setback = None, 1.0, 0
         for name in (gender, habit, f"{gender}_{habit}"):
-            if entry := self.given.get(name or ""):
+            if entry := vars(self).get(name or ""):
                 table = entry.table or table
                 multiplier *= entry.mortality_multiplier
                 setback += entry.age_setback

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from tarifa.adequacy.gross_premium.block import POSITIONS, Block
+from tarifa.adequacy.gross_premium.cells import Cells
 from tarifa.adequacy.gross_premium.floors import floor_values
 from tarifa.adequacy.gross_premium.outlook import Curve, Outlook
 from tarifa.adequacy.gross_premium.plan_blocks import PlanBook
@@ -20,13 +21,13 @@ _LOADING = 1.5
 """The regulator's loaded table is about this multiple of its base table, up to age 80."""
 
 
-def booking_values(book: PlanBook, cells: pd.DataFrame, outlook: Outlook) -> list[pd.DataFrame]:
+def booking_values(book: PlanBook, cells: Cells, outlook: Outlook) -> list[pd.DataFrame]:
     """Rows of `staging.booking_values`."""
     blocks, interest = book.blocks(cells, outlook), book.company.plans[book.code].interest
     technical = [_discounted_at(block, interest) for block in blocks]
     found = []
     for alike in zip(blocks, _loaded(book, cells, outlook, blocks), technical, strict=True):
-        columns = {name: alike[0].cells[name].to_numpy() for name in CELL_KEY}
+        columns = {name: alike[0].cells[name] for name in CELL_KEY}
         for scenario, block in zip(SCENARIOS, alike, strict=True):
             columns |= {f"{scenario}_{name}": v for name, v in _unit_values(book, block).items()}
         rows = pd.DataFrame(columns | {"duration": _duration(alike[0])})
@@ -34,9 +35,7 @@ def booking_values(book: PlanBook, cells: pd.DataFrame, outlook: Outlook) -> lis
     return found
 
 
-def _loaded(
-    book: PlanBook, cells: pd.DataFrame, outlook: Outlook, blocks: list[Block]
-) -> list[Block]:
+def _loaded(book: PlanBook, cells: Cells, outlook: Outlook, blocks: list[Block]) -> list[Block]:
     """The loaded table is one of deaths that cost money. It suits no annuity and no other risk."""
     plan, table = book.company.plans[book.code], book.company.booking.loaded_table
     if plan.is_annuity:
@@ -72,7 +71,7 @@ def _unit_values(book: PlanBook, block: Block) -> dict[str, Floats]:
 
 def _duration(block: Block) -> Floats:
     """For each cell: the chance of being in force 0, 1, ... years from now, discounted."""
-    flows, month = block.flows, block.cells["month"].to_numpy(dtype=np.int64)
+    flows, month = block.flows, block.cells["month"].astype(np.int64)
     discount, cohort = block.discount[::24], block.cohort[:, None]
     dates = month[:, None] + 12 * np.arange(discount.size)
     in_force = flows.after[cohort, np.minimum(dates, flows.after.shape[1] - 1)]

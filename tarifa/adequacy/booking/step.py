@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from tarifa.adequacy.gross_premium.cells import Cells
 from tarifa.adequacy.gross_premium.step import closing_cells
 from tarifa.adequacy.gross_premium.tables import RESERVE_ADEQUACY
 from tarifa.adequacy.gross_premium.today import Today
@@ -17,6 +18,7 @@ from tarifa.reserves.reinsurance import review_reinsurance
 from tarifa.reserves.tables import IBNR_SHARES, PAYABLES, POLICY_RESERVES
 from tarifa.settings import Company, SettingError
 from tarifa.warehouse.build import Build, SkipStep
+from tarifa.warehouse.progress import counted
 
 from .capital import estimated_capital, stated_capital
 from .claims import RunOff, deviation
@@ -39,7 +41,11 @@ def write_booking_inputs(build: Build) -> None:
             raise SettingError(("booking", "basis"), f"the policies cannot be valued, as {reason}")
         today, cells = Today.read(build), closing_cells(build)
         _require_rates(build, today.stated_rates)
-        parts = [rows for code, own in cells.items() for rows in _long_term(today, code, own)]
+        parts = [
+            rows
+            for code in counted(cells, "plans")
+            for rows in _long_term(today, code, cells[code])
+        ]
         build.append(BOOKING_VALUES, pd.concat(parts) if parts else [])
         run_off = build.frame(f"from {IBNR_PAYMENTS} order by triangle, period")
         ibnr = list(_ibnr(build, run_off, today.stated_rates[company.currency]))
@@ -66,7 +72,7 @@ def _require_rates(build: Build, stated: Mapping[str, Floats]) -> None:
             )
 
 
-def _long_term(today: Today, code: str, cells: pd.DataFrame) -> list[pd.DataFrame]:
+def _long_term(today: Today, code: str, cells: Cells) -> list[pd.DataFrame]:
     if reason := missing(today.bases[code], per_unit=False):
         raise DataError(f"{code} cannot be booked at its best estimate: {reason}.")
     return booking_values(today.book(code), cells, today.outlook(code, set(cells["currency"]))[0])

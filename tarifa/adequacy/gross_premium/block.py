@@ -10,10 +10,11 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
 from tarifa.plans.product import Floats
 
+from .cells import Cells
 from .cohorts import Ints
 from .monthly_flows import MEASURES, Flow, MonthlyFlows
 from .outlook import Outlook
@@ -35,7 +36,7 @@ class Block:
     """One plan's cells in one currency."""
 
     flows: MonthlyFlows
-    cells: pd.DataFrame
+    cells: Cells
     """Rows of `staging.projection_cells`, with the `tariff` of any policy that states no
     premium."""
     cohort: Ints
@@ -45,9 +46,8 @@ class Block:
     reporting_currency: str
 
     def shocked(self, *, mortality: float = 0.0, lapse: float = 0.0) -> "Block":
-        return replace(
-            self, flows=replace(self.flows, mortality_shock=mortality, lapse_shock=lapse)
-        )
+        flows = replace(self.flows, mortality_shock=mortality, lapse_shock=lapse)
+        return replace(self, flows=flows)
 
     def present_value(
         self, *, interest: float = 0.0, inflation: float = 0.0, item: str | None = None
@@ -60,15 +60,13 @@ class Block:
     @cached_property
     def streams(self) -> list[Stream]:
         size, starts = self.flows.after.shape[1], self._starts
-        ahead = np.minimum(starts[..., None] + np.arange(size), size)
+        by_start = np.zeros((starts.size, 2 * size))
+        ahead, from_start = sliding_window_view(by_start, size, axis=1), np.arange(starts.size)
         found = []
         for flow in self._flows:
-            by_start = np.zeros((starts.size, size + 1))
             with np.errstate(over="ignore", invalid="ignore"):  # only in dates before the start
-                by_start[:, :-1] = self._weights[flow.measure].T @ flow.outgo
-            by_time = np.take_along_axis(by_start.reshape(2, -1, size + 1), ahead, axis=2).sum(
-                axis=1
-            )
+                by_start[:, :size] = self._weights[flow.measure].T @ flow.outgo
+            by_time = ahead[from_start, starts.ravel()].reshape(2, -1, size).sum(axis=1)
             outgo = np.zeros((2, 2 * size))
             outgo[:, (not flow.on_dates) :: 2] = by_time * self._rate(flow)
             outgo[0, 0] = 0.0  # that date's payments have been made
@@ -172,12 +170,10 @@ class Block:
     def amount(self, measure: str, position: str) -> Floats:
         """Each cell's, in its own currency. `position` may also be `overdue`."""
         name = f"overdue_{measure}" if position == "overdue" else f"{measure}_{position}"
-        found: Floats = self.cells[name].to_numpy(dtype=np.float64)
+        found: Floats = self.cells[name].astype(np.float64)
         if measure == "premium":
-            unpriced = self.cells[name.replace("premium", "unpriced_sum")].to_numpy(
-                dtype=np.float64
-            )
-            found = found + unpriced * self.cells["tariff"].to_numpy()
+            unpriced = self.cells[name.replace("premium", "unpriced_sum")].astype(np.float64)
+            found = found + unpriced * self.cells["tariff"]
         return found
 
     @property
@@ -212,7 +208,7 @@ class Block:
 
     @cached_property
     def _month(self) -> Ints:
-        return self.cells["month"].to_numpy(dtype=np.int64)
+        return self.cells["month"].astype(np.int64)
 
     @cached_property
     def _starts(self) -> Ints:
@@ -286,5 +282,11 @@ class Block:
 
     def _worth(self, cost: str | None, interest: float = 0.0, inflation: float = 0.0) -> Floats:
         """By half month: the value now of 1 of this flow."""
-        discount = self._discount(cost, self._size, interest)
-        return discount * self.outlook.prices(cost, self._size, inflation) if cost else discount
+        if (key := (cost, interest, inflation)) not in self._worths:
+            prices = self.outlook.prices(cost, self._size, inflation) if cost else 1.0
+            self._worths[key] = self._discount(cost, self._size, interest) * prices
+        return self._worths[key]
+
+    @cached_property
+    def _worths(self) -> dict[tuple[str | None, float, float], Floats]:
+        return {}

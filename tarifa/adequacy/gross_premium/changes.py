@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from tarifa.adequacy.booking import changes as booking
@@ -13,7 +14,9 @@ from tarifa.load import previous_valuation as previous
 from tarifa.plans.basis import Basis, missing
 from tarifa.settings import Classes
 from tarifa.warehouse.build import Build, SkipStep
+from tarifa.warehouse.progress import counted
 
+from .cells import Cells
 from .outlook import Curve, Outlook
 from .plan_blocks import PlanBook
 from .tables import CHANGES, PROJECTION_CELLS, RESERVE_ADEQUACY
@@ -56,13 +59,14 @@ def write_changes(build: Build) -> None:
         as_of, opening = build.company.as_of, next(iter(then.values()))["as_of"]
         months = months_since(opening, as_of)
         today, bases = Today.read(build), bases_from(build.connection, str(previous.BASIS))
-        cells = dict(iter(build.frame(f"from {PROJECTION_CELLS} order by all").groupby("plan")))
+        every = build.connection.execute(f"from {PROJECTION_CELLS} order by all")
+        cells = Cells.by_plan(every.to_arrow_table())
         rates = dict(iter(build.frame(f"from {previous.RATES} order by all").groupby("plan")))
         is_booked = build.company.booking.is_best_estimate
         booked = booking.booked_changes(build) if is_booked else {}
         order = (*STEPS, *booking.STEPS * is_booked, *_LAST)
         rows: list[dict[str, Any]] = []
-        for code in sorted(then.keys() | now.keys()):
+        for code in counted(sorted(then.keys() | now.keys()), "plans"):
             old, new = then.get(code, _NONE), now.get(code, _NONE)
             steps = {name: new[name] - old[name] for name in _APART}
             projected = old["best_estimate"] - sum(old[name] for name in _APART)
@@ -108,15 +112,17 @@ def _earlier(today: Today, code: str, now: Outlook, basis: Basis, rates: pd.Data
 
 
 def _valuations(
-    book: PlanBook, cells: pd.DataFrame, opening: float, then: Outlook, now: Outlook, months: int
+    book: PlanBook, cells: Cells, opening: float, then: Outlook, now: Outlook, months: int
 ) -> dict[str, float]:
     """Each cause is the difference between two valuations that differ in it alone."""
 
-    def value(chosen: pd.DataFrame, outlook: Outlook) -> float:
+    def value(chosen: Cells, outlook: Outlook) -> float:
         return sum(block.present_value() for block in book.blocks(chosen, outlook))
 
-    def of(point: str, *fates: str) -> pd.DataFrame:
-        return cells[(cells["is_closing"] == (point == "closing")) & cells["fate"].isin(fates)]
+    def of(point: str, *fates: str) -> Cells:
+        return cells.at(
+            (cells["is_closing"] == (point == "closing")) & np.isin(cells["fate"], fates)
+        )
 
     blocks = book.blocks(of("previous", "stays", "altered", "left"), then)
     restated, rolled = (
@@ -130,8 +136,8 @@ def _valuations(
         else now
     )
     stayed, unaltered = (
-        value(of("previous", fate).assign(month=lambda rows: rows["month"] + months), aged)
-        for fate in ("stays", "altered")
+        value(earlier.having(month=earlier["month"] + months), aged)
+        for earlier in (of("previous", "stays"), of("previous", "altered"))
     )
     closing = of("closing", "stays", "altered", "new")
     steps = {

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from tarifa.plans.basis import Assumption, Basis, Values
@@ -16,6 +15,8 @@ from tarifa.plans.product import PAYEES, Floats, Product, commission_scale, run_
 from tarifa.plans.risk_classes import Tables, rated
 from tarifa.settings import Assumed, Classes, Company, Plan
 from tarifa.settings.selling import DEFAULT_SURCHARGES
+
+from .cells import Cells
 
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
@@ -66,24 +67,28 @@ class Cohorts:
 
     @classmethod
     def joined(cls, parts: Sequence["Cohorts"]) -> "Cohorts":
+        if len(parts) == 1:
+            return parts[0]
         years = max(part.death_rate.shape[1] for part in parts)
 
         def padded(values: Floats) -> Floats:
             missing = years - values.shape[1] if values.ndim == 2 else 0
-            return np.pad(values, ((0, 0), (0, missing))) if missing else values
+            if not missing:
+                return values
+            return np.hstack([values, np.zeros((len(values), missing), values.dtype)])
 
         names = [item.name for item in fields(cls)]
         return cls(*(np.concatenate([padded(getattr(p, name)) for p in parts]) for name in names))
 
 
-def cohorts_of(product: Product, basis: Basis, tables: Tables, keys: pd.DataFrame) -> Cohorts:
+def cohorts_of(product: Product, basis: Basis, tables: Tables, keys: Cells) -> Cohorts:
     """One for each row of `keys`."""
     contract, plan = product.contract, product.plan
     age, frequency, before, last_month = (
-        keys[name].to_numpy(dtype=np.int64)
+        keys[name].astype(np.int64)
         for name in ("age", "frequency", "years_before_term", "last_month")
     )
-    rows, status = age - contract.ages[0], keys["status"].to_numpy()
+    rows, status = age - contract.ages[0], keys["status"]
     paying, has_values = status == "active", (status != "extended_term")[:, None]
     # A basis counts policy years from the first issue, and a contract from its term's start.
     years = before[:, None] + np.arange(contract.years)
@@ -144,12 +149,12 @@ def _at(values: Values, years: Ints) -> Floats:
 
 
 def _death_rates(
-    product: Product, basis: Basis, tables: Tables, keys: pd.DataFrame, years: Ints
+    product: Product, basis: Basis, tables: Tables, keys: Cells, years: Ints
 ) -> Floats:
     contract, mortality, age = (
         product.contract,
         basis["mortality"],
-        keys["age"].to_numpy(dtype=np.int64),
+        keys["age"].astype(np.int64),
     )
     table, level = rated(
         tables, str(mortality.mortality_table), mortality.classes or Classes(), product.risk
@@ -162,9 +167,9 @@ def _death_rates(
         )
         rates = np.where(np.isnan(renewed), rates, renewed)
     factor = level * mortality.value[0] * _at((*basis["selection"].value, 1.0), years)
-    factor *= 1 + keys["extra_mortality"].to_numpy(dtype=np.float64)[:, None]
+    factor *= 1 + keys["extra_mortality"].astype(np.float64)[:, None]
     if "improvement" in basis:
-        ahead = np.maximum(np.arange(contract.years) - keys["years_done"].to_numpy()[:, None], 0)
+        ahead = np.maximum(np.arange(contract.years) - keys["years_done"][:, None], 0)
         left = 1 - run_on(basis["improvement"].value, int(ahead.max()) + 1)
         factor *= np.append(1.0, np.cumprod(left))[ahead]
     return np.where(rates < 1, np.minimum(rates * factor, 1.0), 1.0)

@@ -21,12 +21,11 @@ def floor_values(book: PlanBook, block: Block) -> Floats:
     if not (plan.fund and plan.fund.floor):
         return values
     for product, places in book.products(cells):
-        places = places[cells["status"].to_numpy()[places] == "active"]
+        places = places[cells["status"][places] == "active"]
         if not places.size:
             continue
-        funds = cells.iloc[places][["age", "month", "face", "fund_earned"]].to_numpy(
-            dtype=np.float64
-        )
+        names = ("age", "month", "face", "fund_earned")
+        funds = np.column_stack([cells[name][places].astype(np.float64) for name in names])
         distinct, fund = np.unique(funds, axis=0, return_inverse=True)
         age, month = distinct[:, :2].astype(np.int64).T
         volatility = plan.fund.volatility

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -37,7 +38,7 @@ class Outlook:
     def discount(self, currency: str, size: int, shock: float = 0.0, month: int = 0) -> Floats:
         """The value now of 1 in so many half months, for a policy that has run for `month`."""
         curve = self.curves[currency]
-        rates = np.add(curve.rates, shock * (not curve.is_fixed))
+        rates = tuple(rate + shock * (not curve.is_fixed) for rate in curve.rates)
         start = month if curve.by_policy_year else self.curve_age
         grown = _grown(rates, 2 * start + size)
         discount: Floats = grown[2 * start] / grown[2 * start :]
@@ -50,13 +51,14 @@ class Outlook:
         growth = (
             self.inflation if item.origin == "study" and not any(item.growth or ()) else item.growth
         )
-        return _grown(np.add(growth or (0.0,), shock), 2 * self.cost_age + size)[
-            2 * self.cost_age :
-        ]
+        rates = tuple(rate + shock for rate in growth or (0.0,))
+        return _grown(rates, 2 * self.cost_age + size)[2 * self.cost_age :]
 
 
-def _grown(yearly: Floats, size: int) -> Floats:
-    """What 1 comes to after each number of half months."""
-    forces = np.log1p(yearly)[np.minimum(np.arange(size - 1) // 24, yearly.size - 1)] / 24
+@lru_cache(maxsize=256)
+def _grown(yearly: Values, size: int) -> Floats:
+    """What 1 comes to after each number of half months. Most plans share their rates."""
+    forces = np.log1p(yearly)[np.minimum(np.arange(size - 1) // 24, len(yearly) - 1)] / 24
     grown: Floats = np.exp(np.append(0.0, np.cumsum(forces)))
+    grown.setflags(write=False)
     return grown

@@ -1,6 +1,6 @@
 """One plan's blocks, added up: its cash flows, its shocks, its risk margin and its verdict."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from tarifa import actuarial
+from tarifa.plans.arrow_rows import Rows
 from tarifa.plans.product import Floats
 from tarifa.settings.valuation import Adequacy
 
@@ -51,7 +52,7 @@ class PlanResults:
         return found
 
     @cached_property
-    def monthly(self) -> pd.DataFrame:
+    def monthly_flows(self) -> dict[str, Floats]:
         """By month from 1, with premiums received as positive amounts."""
         found = {
             name: _added([part.get(name) for part in self._by_month], self._months)
@@ -64,15 +65,27 @@ class PlanResults:
             found["present_value"][0] += amount
         found["net_outgo"] = np.sum([found[name] for name in (*ITEMS, "funds")], axis=0)
         found["premiums"] = 0.0 - found["premiums"]
-        return pd.DataFrame(found, pd.RangeIndex(1, self._months + 1, name="month"))
+        return found
+
+    @property
+    def yearly_flows(self) -> dict[str, Floats]:
+        starts = np.arange(0, self._months, 12)
+        return {name: np.add.reduceat(each, starts) for name, each in self.monthly_flows.items()}
+
+    @property
+    def monthly(self) -> pd.DataFrame:
+        return _frame(self.monthly_flows, "month")
 
     @property
     def yearly(self) -> pd.DataFrame:
-        return self.monthly.groupby(pd.Index((self.monthly.index + 11) // 12, name="year")).sum()
+        return _frame(self.yearly_flows, "year")
 
-    def unit_values(self) -> pd.DataFrame:
-        """What SQL multiplies each policy's amounts by."""
-        parts = []
+    @property
+    def best_estimate(self) -> float:
+        return float(self.monthly_flows["present_value"].sum())
+
+    def unit_values(self) -> Iterator[Rows]:
+        """What SQL multiplies each policy's amounts by. No two blocks share a key."""
         for block, floor in zip(self.blocks, self.floors, strict=True):
             values = dict(block.unit_values)
             values |= {
@@ -80,13 +93,12 @@ class PlanResults:
             }
             for position in POSITIONS:
                 values[f"sum_assured_{position}"] = values[f"sum_assured_{position}"] + floor
-            keys = {name: block.cells[name].to_numpy() for name in (*CELL_KEY, "tariff")}
-            parts.append(pd.DataFrame(keys | values))
-        return pd.concat(parts).drop_duplicates(CELL_KEY) if parts else pd.DataFrame()
+            keys = {name: block.cells[name] for name in (*CELL_KEY, "tariff")}
+            yield Rows(len(block.cells), keys | values).where(block.cells.is_first(CELL_KEY))
 
     def scenario_rows(self, settings: Adequacy, held: Mapping[str, float]) -> list[dict[str, Any]]:
         """`held` has the plan's reserves."""
-        expected = float(self.monthly["present_value"].sum())
+        expected = self.best_estimate
         losses = {"base": 0.0} | {name: self._loss(name, size) for name, size in settings.shocks}
         worst = [max(0.0, *(losses[name] for name in names)) for names in _RISKS.values()]
         capital = float(np.linalg.norm(worst))
@@ -152,6 +164,10 @@ class PlanResults:
     @cached_property
     def _months(self) -> int:
         return max((values.size for part in self._by_month for values in part.values()), default=1)
+
+
+def _frame(flows: dict[str, Floats], period: str) -> pd.DataFrame:
+    return pd.DataFrame(flows, pd.RangeIndex(1, flows["funds"].size + 1, name=period))
 
 
 def _added(parts: Sequence[Floats | None], size: int) -> Floats:

@@ -1,18 +1,20 @@
 """The gross premium valuation. NumPy projects cells, and SQL scales them to policies."""
 
 from collections import defaultdict
-from typing import Any
+from collections.abc import Iterator
 
-import pandas as pd
-import pyarrow as pa
+import numpy as np
 
 from tarifa.adequacy import tables as adequacy
 from tarifa.load.missing_inputs import no_valuation
+from tarifa.plans.arrow_rows import Rows, batches
 from tarifa.plans.basis import Basis, missing
-from tarifa.plans.product import run_on
+from tarifa.plans.product import Floats, run_on
 from tarifa.reserves import tables as reserves
 from tarifa.warehouse.build import Build, SkipStep
+from tarifa.warehouse.progress import counted
 
+from .cells import Cells
 from .floors import floor_values
 from .outlook import Outlook
 from .plan_results import PlanResults
@@ -47,44 +49,42 @@ def write_gross_premium_valuation(build: Build) -> None:
         if reason := no_valuation(build):
             raise SkipStep(reason)
         today, cells = Today.read(build), closing_cells(build)
-        tables: dict[Any, list[pd.DataFrame]] = defaultdict(list)
-        left_out = defaultdict(list)
-        for held in build.records(_HELD):
-            code = held.pop("plan")
-            if reason := missing(today.bases[code], per_unit=False):
-                left_out[reason].append(code)
-                continue
-            own, book = cells[code], today.book(code)
-            outlook, unstated = today.outlook(code, set(own["currency"]))
-            blocks = book.blocks(own, outlook)
-            funds = float(own["fund"] @ own["currency"].map(outlook.exchange_rates))
-            results = PlanResults(blocks, [floor_values(book, block) for block in blocks], funds)
-            yearly, monthly = results.yearly, results.monthly.iloc[:PUBLISHED_MONTHS]
-            for table, rows in {
-                RESERVE_ADEQUACY: pd.DataFrame(results.scenario_rows(build.company.adequacy, held)),
-                CASH_FLOWS: yearly[yearly.any(axis=1)].reset_index(),
-                MONTHLY_CASH_FLOWS: monthly[monthly.any(axis=1)].reset_index(),
-                RATES: _rates(outlook, build.company.currency),
-            }.items():
-                tables[table].append(rows.assign(plan=code))
-            tables[UNIT_VALUES].append(results.unit_values())
-            _warn(build, code, unstated, is_unpriced=bool(book.unpriced))
-            _warn_of_forfeits(build, code, outlook.basis)
+        left_out, scenarios = defaultdict(list), []
+        with batches(build.append) as add:
+            for held in counted(build.records(_HELD), "plans"):
+                code = held.pop("plan")
+                if reason := missing(today.bases[code], per_unit=False):
+                    left_out[reason].append(code)
+                    continue
+                own, book = cells.pop(code), today.book(code)
+                outlook, unstated = today.outlook(code, set(own["currency"]))
+                blocks = book.blocks(own, outlook)
+                floors = [floor_values(book, block) for block in blocks]
+                results = PlanResults(blocks, floors, own.funds(outlook.exchange_rates))
+                rows = results.scenario_rows(build.company.adequacy, held)
+                scenarios += [row | {"plan": code} for row in rows]
+                first = {n: flow[:PUBLISHED_MONTHS] for n, flow in results.monthly_flows.items()}
+                add(CASH_FLOWS, _flows(code, "year", results.yearly_flows))
+                add(MONTHLY_CASH_FLOWS, _flows(code, "month", first))
+                for part in _rates(code, outlook, build.company.currency):
+                    add(RATES, part)
+                for part in results.unit_values():
+                    add(UNIT_VALUES, part)
+                _warn(build, code, unstated, is_unpriced=bool(book.unpriced))
+                _warn_of_forfeits(build, code, outlook.basis)
         reasons = [
             f"{', '.join(codes)} cannot be projected: {why}" for why, codes in left_out.items()
         ]
-        if not tables:
+        if not scenarios:
             raise SkipStep("; ".join(reasons) or "no policy is in force")
         for reason in reasons:
             build.warn(RESERVE_ADEQUACY, f"{reason}. So no deficiency is known.")
-        for table, parts in tables.items():
-            build.append(table, pa.Table.from_pandas(pd.concat(parts), preserve_index=False))
+        build.append(RESERVE_ADEQUACY, scenarios)
 
 
-def closing_cells(build: Build) -> dict[str, pd.DataFrame]:
-    """By plan. By way of Arrow, their text reaches pandas without being copied."""
-    cells = build.connection.execute(_CELLS).to_arrow_table().to_pandas()
-    return dict(iter(cells.groupby("plan")))
+def closing_cells(build: Build) -> dict[str, Cells]:
+    """By plan."""
+    return Cells.by_plan(build.connection.execute(_CELLS).to_arrow_table())
 
 
 def unreconciled_plans(build: Build) -> int:
@@ -105,20 +105,26 @@ def unreconciled_plans(build: Build) -> int:
     return count
 
 
-def _rates(outlook: Outlook, home: str) -> pd.DataFrame:
-    rows = []
+def _flows(code: str, period: str, flows: dict[str, Floats]) -> Rows:
+    """The periods that have any."""
+    has_any = np.any(list(flows.values()), axis=0)
+    key = {"plan": code, period: np.arange(has_any.size) + 1}
+    return Rows(has_any.size, key | flows).where(has_any)
+
+
+def _rates(code: str, outlook: Outlook, home: str) -> Iterator[Rows]:
     for currency, curve in sorted(outlook.curves.items()):
         years = max(len(curve.rates), len(outlook.inflation) * (currency == home))
         columns = {
+            "plan": code,
             "currency": currency,
-            "year": range(1, years + 1),
+            "year": np.arange(years) + 1,
             "by_policy_year": curve.by_policy_year,
             "discount_rate": run_on(curve.rates, years),
-            "inflation": run_on(outlook.inflation, years) if currency == home else float("nan"),
+            "inflation": run_on(outlook.inflation, years) if currency == home else None,
             "exchange_rate": outlook.exchange_rates[currency],
         }
-        rows.append(pd.DataFrame(columns))
-    return pd.concat(rows)
+        yield Rows(years, columns)
 
 
 def _warn(build: Build, code: str, unstated: list[str], *, is_unpriced: bool) -> None:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 import jinja2
@@ -89,8 +89,28 @@ def _template() -> jinja2.Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"formula": _formula, "kind": lambda block: type(block).__name__}
+    environment.filters |= {
+        "cells": _cells,
+        "formula": _formula,
+        "kind": lambda block: type(block).__name__,
+    }
     return environment.get_template("page.html")
+
+
+def _cells(row: Sequence[str], labels: int, shades: Sequence[float]) -> Markup:
+    """A row's cells. A loop in the template would take most of a technical note's time."""
+    cells = []
+    for place, text in enumerate(row):
+        looks = ' class="text"' if place < labels else ""
+        if place < len(shades) and shades[place]:
+            looks += f' style="background:rgb(47 109 168 / {round(shades[place] * 35)}%)"'
+        cells.append(f"<td{looks}>{_escaped(text)}</td>")
+    return Markup("".join(cells))
+
+
+@lru_cache(maxsize=4096, typed=True)
+def _escaped(text: str) -> str:
+    return str(escape(text))
 
 
 def _formula(text: str) -> Markup:

@@ -91,6 +91,19 @@ def grouped(rows: list[Row], *names: str) -> dict[Any, list[Row]]:
     return groups
 
 
+def sample_rows(rows: str) -> str:
+    """Those of each plan's first cell in the order of `SAMPLE`.
+
+    The cell is found on its key alone, as ranking whole rows would hold them all in memory.
+    """
+    return f"""(select whole.* from (from {rows}) as whole semi join (
+        from (select distinct plan, age, sex, smoker from {rows})
+        qualify row_number() over (partition by plan order by {SAMPLE}) = 1
+    ) as first on whole.plan = first.plan and whole.age = first.age
+        and whole.sex is not distinct from first.sex
+        and whole.smoker is not distinct from first.smoker)"""
+
+
 def plans_own(table: str) -> str:
     """The rows of a table of reserves that are on the plans' terms, and not on a policy's."""
     # A close that was published before there were own terms lacks the columns.

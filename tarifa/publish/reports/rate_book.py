@@ -1,22 +1,34 @@
-"""rate_book.xlsx: the rates, the guaranteed values and the assumptions, as numbers."""
+"""rate_book.xlsx: the rates, the guaranteed values and the assumptions, as numbers.
 
-from collections.abc import Iterator, Sequence
+A book too large for a spreadsheet is split by plan, and rate_book.xlsx is then its index.
+"""
+
+import shutil
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from datetime import datetime, time
-from itertools import islice
+from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-import xlsxwriter
+import pyarrow as pa
+import pyarrow.compute as pc
 
-from tarifa.publish.reports.published_close import plans_own
 from tarifa.publish.warehouse_files import replacing
+from tarifa.warehouse.progress import counted
+from tarifa.warehouse.publishing import unless_open
+from tarifa.warehouse.sql import literal
 
-from .assumption_formats import AMOUNTS, in_order
-from .published_close import PublishedClose, Row
-from .wording import Words
+from .assumption_formats import AMOUNTS
+from .long_sheets import LongSheets, Numbers, Texts, long_workbook
+from .published_close import PublishedClose, plans_own
+from .wording import Words, catalogue
+
+MOST_CELLS = 2_000_000
+"""In one file, unless a single plan has more."""
 
 _CELL = "plan, age, sex nulls first, smoker nulls first"
-_MOST_ROWS = 2**20 - 1
 _WHOLE, _RATE, _MONEY, _SHARE = "0", "#,##0.0000", "#,##0.00", "0.00%"
 _FORMATS = {
     **dict.fromkeys(("age", "policy_year", "extended_years", "extended_days"), _WHOLE),
@@ -34,6 +46,7 @@ _WIDTHS = {
     "mortality_table": 18,
     "basis": 18,
     "tariff_check": 50,
+    "workbook": 36,
 }
 
 _TEXT: dict[str, Any] = {"align": "left", "indent": 1}
@@ -45,59 +58,156 @@ _HEADER = {
     "valign": "top",
 }
 
-_RATES = f"""
+_SOURCES = {
+    "rates": "pricing.rates",
+    "bands": "pricing.bands",
+    "values": "reserves.factors",
+    "assumptions": "assumptions.basis",
+    "checks": "pricing.rates",
+}
+_RATES = """
     select plan, age, sex, smoker, tariff_premium, half_yearly_premium, quarterly_premium,
         monthly_premium, net_premium, current_premium,
         tariff_premium / current_premium - 1 as change, method, policy_fee, raised_by
     from (from pricing.rates union all by name
-        select null as policy_fee, null as raised_by where false) order by {_CELL}"""
-_BANDS = f"""
-    select plan, age, sex, smoker, above, up_to, premium
-    from pricing.bands order by {_CELL}, above"""
+        select null as policy_fee, null as raised_by where false)"""
+_BANDS = "select plan, age, sex, smoker, above, up_to, premium from pricing.bands"
 _VALUES = f"""
     select plan, age, sex, smoker, policy_year, terminal_reserve, surrender_value, paid_up_sum,
         paid_up_endowment, extended_years, extended_days, extended_endowment
-    from {plans_own("factors")} qualify max(surrender_value) over (partition by plan) > 0
-    order by {_CELL}, policy_year"""
+    from {plans_own("factors")}"""
+_WITH_VALUES = f"select distinct plan from {plans_own('factors')} where surrender_value > 0"
 _BASIS = """
     select plan, basis, assumption, policy_year, value, origin, observed, credibility, prior,
         margin, growth, mortality_table, reason
     from assumptions.basis"""
 
 
-class _Sheet(NamedTuple):
-    name: str
-    rows: list[Row]
-    source: str
+def write_rate_book(closed: PublishedClose, path: Path, most_cells: int = MOST_CELLS) -> list[str]:
+    """Returns the names of its sheets. Any parts go in a folder of the same name."""
+    words, queries = Words(closed.words.language, "rate_book"), _queries(closed)
+    parts, folder = _parts(closed, queries, most_cells), path.with_suffix("")
+    if len(parts) <= 1:
+        with replacing(path) as draft:
+            return _write_plans(closed, words, draft, queries, parts[0] if parts else [])
+    names = [f"{path.stem}_{n:0{len(str(len(parts)))}}.xlsx" for n in range(1, len(parts) + 1)]
+    with replacing(path) as draft, _replacing_folder(folder) as new_folder:
+        for name, plans in counted(list(zip(names, parts, strict=True)), "rate book files"):
+            note = words("part_text", first=plans[0], last=plans[-1], index=path.name)
+            _write_plans(closed, words, new_folder / name, queries, plans, note)
+        index = [
+            {"plan": code, "workbook": f"{folder.name}/{name}"}
+            for name, plans in zip(names, parts, strict=True)
+            for code in plans
+        ]
+        tables = {"index": pa.Table.from_pylist(index), "checks": _failed_checks(closed, None)}
+        return _write(closed, words, draft, tables)
 
 
-def write_rate_book(closed: PublishedClose, path: Path) -> list[str]:
-    """Returns the names of its sheets."""
-    words = Words(closed.words.language, "rate_book")
-    sheets = [
-        _Sheet("rates", closed.rows(_RATES), "pricing.rates"),
-        _Sheet("bands", closed.rows(_BANDS), "pricing.bands"),
-        _Sheet("values", closed.rows(_VALUES), "reserves.factors"),
-        _Sheet("assumptions", in_order(closed.rows(_BASIS)), "assumptions.basis"),
-        _Sheet("checks", closed.failed_checks, "pricing.rates"),
-    ]
-    with replacing(path) as draft, xlsxwriter.Workbook(draft, {"in_memory": True}) as book:
-        created = datetime.combine(closed.run["as_of"], time())
+def _queries(closed: PublishedClose) -> dict[str, tuple[str, str]]:
+    """Each long sheet's rows, and their order."""
+    assumptions = ", ".join(map(literal, catalogue("terms")["assumption"]))
+    guaranteed = ", ".join(literal(row["plan"]) for row in closed.rows(_WITH_VALUES))
+    return {
+        "rates": (_RATES, _CELL),
+        "bands": (_BANDS, f"{_CELL}, above"),
+        "values": (f"{_VALUES} where plan in ({guaranteed or 'null'})", f"{_CELL}, policy_year"),
+        "assumptions": (
+            _BASIS,
+            f"plan, basis, list_position([{assumptions}], assumption), policy_year nulls first",
+        ),
+    }
+
+
+def _parts(
+    closed: PublishedClose, queries: Mapping[str, tuple[str, str]], most_cells: int
+) -> list[list[str]]:
+    """The plans of each file, in the order of their codes."""
+    cells: Counter[str] = Counter()
+    for query, _ in queries.values():
+        width = len(closed.rows(f"describe {query}"))
+        for row in closed.rows(f"select plan, count(*) as size from ({query}) group by plan"):
+            cells[row["plan"]] += row["size"] * width
+    for row in closed.failed_checks:
+        cells[row["plan"]] += len(row)
+    parts: list[list[str]] = []
+    room = 0
+    for code in sorted(cells):
+        if cells[code] > room:
+            parts.append([])
+            room = most_cells
+        parts[-1].append(code)
+        room -= cells[code]
+    return parts
+
+
+@contextmanager
+def _replacing_folder(folder: Path) -> Iterator[Path]:
+    draft = folder.with_name(f".{folder.name}")
+    shutil.rmtree(draft, ignore_errors=True)
+    draft.mkdir()
+    try:
+        yield draft
+        with unless_open(folder, "Its warehouse is published"):
+            if folder.exists():
+                shutil.rmtree(folder)
+            draft.rename(folder)
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+
+
+def _write_plans(
+    closed: PublishedClose,
+    words: Words,
+    path: Path,
+    queries: Mapping[str, tuple[str, str]],
+    plans: Sequence[str],
+    note: str | None = None,
+) -> list[str]:
+    """`plans` are consecutive. Python and DuckDB both order text by its code points."""
+    ends = [plans[0], plans[-1]] if plans else ["", ""]
+    tables = {
+        name: closed.connection.execute(
+            f"from ({query}) where plan between ? and ? order by {order}", ends
+        ).to_arrow_table()
+        for name, (query, order) in queries.items()
+    }
+    return _write(closed, words, path, tables | {"checks": _failed_checks(closed, plans)}, note)
+
+
+def _failed_checks(closed: PublishedClose, plans: Collection[str] | None) -> pa.Table:
+    rows = closed.failed_checks
+    return pa.Table.from_pylist([row for row in rows if plans is None or row["plan"] in plans])
+
+
+def _write(
+    closed: PublishedClose,
+    words: Words,
+    path: Path,
+    tables: Mapping[str, pa.Table],
+    note: str | None = None,
+) -> list[str]:
+    """`note` says which part of the book it is."""
+    lines = [(words("company"), closed.label), (words("as_of"), words.date(closed.run["as_of"]))]
+    lines.append((words("standing"), closed.standing))
+    lines += [(words("part"), note)] if note else []
+    for name, rows in tables.items():
+        text = words(f"{name}_text")
+        if not len(rows):
+            reason = closed.skip_reason(_SOURCES[name]) or words("none_here" if note else "none")
+            text = words("empty", reason=reason)
+        lines.append((words(name), text))
+    with long_workbook(path) as sheets:
+        book, created = sheets.book, datetime.combine(closed.run["as_of"], time())
         book.set_properties({"title": words("title"), "company": closed.label, "created": created})
-        _cover(book, closed, words, sheets)
-        for sheet in sheets:
-            for number, rows in enumerate(_pages(sheet.rows), start=1):
-                _table(book, words, words(sheet.name) + f" {number}" * (number > 1), rows)
-        return [worksheet.name for worksheet in book.worksheets()]
+        _cover(book, words, lines)
+        for name, rows in tables.items():
+            if len(rows):
+                _table(sheets, words, words(name), rows)
+    return [worksheet.name for worksheet in book.worksheets()]
 
 
-def _pages(rows: list[Row]) -> Iterator[list[Row]]:
-    remaining = iter(rows)
-    while page := list(islice(remaining, _MOST_ROWS)):
-        yield page
-
-
-def _cover(book: Any, closed: PublishedClose, words: Words, sheets: Sequence[_Sheet]) -> None:
+def _cover(book: Any, words: Words, lines: Sequence[tuple[str, str]]) -> None:
     cover = book.add_worksheet(words("about"))
     cover.hide_gridlines(2)
     cover.set_landscape()
@@ -105,50 +215,36 @@ def _cover(book: Any, closed: PublishedClose, words: Words, sheets: Sequence[_Sh
     cover.set_column(0, 0, 24, book.add_format({"bold": True, "valign": "top"}))
     cover.set_column(1, 1, 100, book.add_format({"text_wrap": True, "valign": "top"}))
     cover.write_string(0, 0, words("title"), book.add_format({"bold": True, "font_size": 16}))
-    lines = [(words("company"), closed.label), (words("as_of"), words.date(closed.run["as_of"]))]
-    lines.append((words("standing"), closed.standing))
-    for sheet in sheets:
-        reason = closed.skip_reason(sheet.source) or words("none")
-        lines.append(
-            (
-                words(sheet.name),
-                words(f"{sheet.name}_text") if sheet.rows else words("empty", reason=reason),
-            )
-        )
     for row, (name, text) in enumerate(lines, start=2):
         cover.set_row(row, 22 + 15 * (len(text) // 90))
         cover.write_string(row, 0, name)
         cover.write_string(row, 1, text)
 
 
-def _table(book: Any, words: Words, title: str, rows: list[Row]) -> None:
-    """`write_string` never makes a formula or a link of a user's text."""
-    sheet, names = book.add_worksheet(title), list(rows[0])
-    styles = {
-        form: book.add_format({"num_format": form})
-        for form in {_RATE, _MONEY, _SHARE, *_FORMATS.values()}
-    }
-    headers = {
-        is_text: book.add_format(_HEADER | (_TEXT if is_text else {"align": "right"}))
-        for is_text in (True, False)
-    }
-    text = book.add_format(_TEXT)
+def _table(sheets: LongSheets, words: Words, title: str, rows: pa.Table) -> None:
+    book, names = sheets.book, rows.column_names
+    sheet, text = book.add_worksheet(title), book.add_format(_TEXT)
     sheet.set_row(0, 48)
     sheet.freeze_panes(1, 1)
     sheet.autofilter(0, 0, len(rows), len(names) - 1)
     sheet.repeat_rows(0)
     sheet.set_landscape()
     sheet.fit_to_pages(1, 0)
-    for position, (name, label) in enumerate(zip(names, words.names(*names), strict=True)):
+    columns: list[Texts | Numbers] = []
+    for position, name in enumerate(names):
+        is_text = name in (*_CODED, *_WIDTHS)
+        label = words(name) if name == "workbook" else words.names(name)[0]
+        header = book.add_format(_HEADER | (_TEXT if is_text else {"align": "right"}))
         sheet.set_column(position, position, _WIDTHS.get(name, 14))
-        sheet.write_string(0, position, label, headers[name in (*_CODED, *_WIDTHS)])
-        style = styles[_FORMATS.get(name, _RATE)]
-        for line, row in enumerate(rows, start=1):
-            if isinstance(value := row[name], str):
-                sheet.write_string(
-                    line, position, words.term(name, value) if name in _CODED else value, text
-                )
-            elif value is not None:
-                if name in _BY_ASSUMPTION:
-                    style = styles[_MONEY if row["assumption"] in AMOUNTS else _SHARE]
-                sheet.write_number(line, position, value, style)
+        sheet.write_string(0, position, label, header)
+        if is_text:
+            shown: Callable[[str], str] = partial(words.term, name) if name in _CODED else str
+            columns.append(Texts(rows[name].cast(pa.string()), text, shown))
+            continue
+        forms, chosen = [_FORMATS.get(name, _RATE)], None
+        if name in _BY_ASSUMPTION:
+            forms = [_SHARE, _MONEY]
+            chosen = pc.is_in(rows["assumption"], pa.array(AMOUNTS)).cast(pa.int64())
+        styles = [book.add_format({"num_format": form}) for form in forms]
+        columns.append(Numbers(rows[name], styles, chosen))
+    sheets.fill(sheet, columns)

@@ -32,7 +32,9 @@ class Words:
         def agreeing(found: re.Match[str]) -> str:
             return found[1] + "s" * (str(values[found[2]]) != "1")
 
-        form = re.sub(r"(\{(\w+)\} \w+)\(s\)", agreeing, self._pick(catalogue(self.document)[key]))
+        form = self._pick(catalogue(self.document)[key])
+        if "(s)" in form:
+            form = re.sub(r"(\{(\w+)\} \w+)\(s\)", agreeing, form)
         return form.format(**values)
 
     def term(self, group: str, code: object) -> str:

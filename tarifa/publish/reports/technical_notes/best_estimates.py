@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
-import pandas as pd
+import numpy as np
 
+from tarifa.adequacy.gross_premium.cells import Cells
 from tarifa.adequacy.gross_premium.floors import floor_values
 from tarifa.adequacy.gross_premium.monthly_flows import ITEMS, MEASURES
 from tarifa.adequacy.gross_premium.outlook import Curve, Outlook
@@ -13,6 +14,7 @@ from tarifa.adequacy.gross_premium.plan_blocks import PlanBook
 from tarifa.adequacy.gross_premium.plan_results import PlanResults
 from tarifa.assumptions.basis_rows import read_bases
 from tarifa.plans.basis import has_policy_costs, missing
+from tarifa.plans.product import Floats
 from tarifa.plans.risk_classes import Tables
 from tarifa.pricing.tariff_on_sale import Tariffs
 from tarifa.publish.reports.page import Absent, Block, Formulas, Grid
@@ -102,7 +104,8 @@ class Projector:
         if (select := basis["selection"].value) != (1.0,) * len(select):
             text += words("flows_selection", factors=", ".join(map(percent, select)))
         yield text + words("flows_improvement") * ("improvement" in basis)
-        yield _grid(plan, results.yearly / outlook.exchange_rates[plan.currency])
+        exchange_rate = outlook.exchange_rates[plan.currency]
+        yield _grid(plan, {n: flow / exchange_rate for n, flow in results.yearly_flows.items()})
 
     def _premium(self, plan: NotedPlan) -> float:
         """The new tariff, or for want of one that on sale."""
@@ -153,7 +156,8 @@ class Projector:
 
     @cached_property
     def _tariffs(self) -> dict[tuple[str, int], list[Row]]:
-        query = "from raw.tariffs order by sex is not null, smoker is not null"
+        query = """select plan, age, sex, smoker, premium from raw.tariffs
+            order by sex is not null, smoker is not null"""
         return grouped(self._closed.rows(query), "plan", "age")
 
 
@@ -161,7 +165,7 @@ def _curve(rows: list[Row]) -> Curve:
     return Curve(tuple(row["discount_rate"] for row in rows), rows[0]["by_policy_year"])
 
 
-def _cell(plan: NotedPlan, amounts: dict[str, float]) -> pd.DataFrame:
+def _cell(plan: NotedPlan, amounts: dict[str, float]) -> Cells:
     """As a row of `staging.projection_cells`."""
     life = plan.rate or plan.factors[0]
     zeros = ("own_term", "own_premium_term", "extra_mortality", "years_before_term", "month")
@@ -171,15 +175,16 @@ def _cell(plan: NotedPlan, amounts: dict[str, float]) -> pd.DataFrame:
     for name in (*MEASURES, "unpriced_sum"):
         cell[f"{name}_after"] = amounts.get(name, 0.0)
         cell[f"{name}_before"] = cell[f"overdue_{name}"] = 0.0
-    return pd.DataFrame([cell])
+    return Cells.of({name: np.array([value]) for name, value in cell.items()})
 
 
-def _grid(plan: NotedPlan, yearly: pd.DataFrame) -> Grid:
-    words, used = plan.words, yearly[yearly.any(axis=1)]
-    names = [name for name in (*ITEMS, "funds") if used[name].any()]
+def _grid(plan: NotedPlan, yearly: dict[str, Floats]) -> Grid:
+    words, used = plan.words, np.flatnonzero(np.any(list(yearly.values()), axis=0))
+    names = [name for name in (*ITEMS, "funds") if yearly[name].any()]
     names += ["net_outgo", "present_value"]
-    rows = [*zip(map(str, used.index), used[names].to_numpy(), strict=True)]
-    rows.append((words("total"), used[names].to_numpy().sum(axis=0)))
+    shown = np.array([yearly[name][used] for name in names])
+    rows = [*zip(map(str, used + 1), shown.T.tolist(), strict=True)]
+    rows.append((words("total"), shown.sum(axis=1).tolist()))
     return Grid(
         words("flows_table"),
         [words("year"), *(words.term("item", name) for name in names)],

@@ -12,6 +12,7 @@ from tarifa.publish.reports.approval import approvals, note_on_approval
 from tarifa.publish.reports.page import Section, render
 from tarifa.publish.reports.published_close import PublishedClose
 from tarifa.studies.saved_tables import own_tables
+from tarifa.warehouse.progress import counted
 
 from . import bases as note_bases
 from . import methods as note_methods
@@ -48,7 +49,7 @@ def write_technical_notes(closed: PublishedClose, folder: Path) -> list[str]:
         "tables_section": TableGrids(tables).of,
         "symbols_section": symbols,
     }
-    for plan in plans:
+    for plan in counted(plans, "technical notes"):
         sections = [Section(plan.words(key), list(blocks(plan))) for key, blocks in parts.items()]
         sections = [section for section in sections if section.blocks]
         page = render(closed, plan.words("title", plan=plan.code), sections)

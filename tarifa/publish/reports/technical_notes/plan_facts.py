@@ -4,7 +4,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from tarifa.publish.reports.assumption_formats import in_order
-from tarifa.publish.reports.published_close import SAMPLE, PublishedClose, Row, grouped, plans_own
+from tarifa.publish.reports.published_close import (
+    PublishedClose,
+    Row,
+    grouped,
+    plans_own,
+    sample_rows,
+)
 from tarifa.publish.reports.wording import Words
 
 
@@ -51,8 +57,7 @@ def noted_plans(closed: PublishedClose) -> list[NotedPlan]:
         return grouped(closed.rows(query), "plan")
 
     def sampled(rows: str, order: str = "plan") -> dict[str, list[Row]]:
-        first = f"rank() over (partition by plan order by {SAMPLE}) = 1"
-        return by_plan(f"from {rows} qualify {first} order by {order}")
+        return by_plan(f"from {sample_rows(rows)} order by {order}")
 
     extents = by_plan(
         f"""select plan, [min(age), max(age)] as ages,
