@@ -26,7 +26,7 @@ class TechnicalBasis:
     mortality_multiplier: float = 1.0
 
     def __post_init__(self) -> None:
-        if not (self.interest > -1 and self.mortality_multiplier >= 0):
+        if not (self.interest > -1 and np.all(self.mortality_multiplier >= 0)):
             raise ActuarialError("interest must be above -100% and the multiplier not negative")
 
     def death_rates(self, contract: Contract) -> Floats:

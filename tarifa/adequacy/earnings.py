@@ -51,14 +51,15 @@ def write_earnings(build: Build) -> None:
         if any(each.taken_as_to_date for each in amounts):
             received = sum(each.amount for each in amounts if each.item == "premiums")
             _warn_of_a_whole_year(build, received, sum(row["premiums"] for row in due.values()))
-        unallocated = cash.get(None, {})
+        unallocated, lines = cash.get(None, {}), []
         for plan in sorted({*cash, *moved} or {None}, key=str):
             own = defaultdict(float, due.get(plan, {}))
             rows = _lines(terms.get(plan, {}), defaultdict(float, cash[plan]), moved[plan], own)
             for row in rows:
                 lacking = any(unallocated.get(item) for item in _ITEMS_OF.get(row["source"], ()))
                 row |= {"plan": plan, "complete": not lacking}
-            build.append(PLAN_EARNINGS, rows)
+            lines += rows
+        build.append(PLAN_EARNINGS, lines)
         build.connection.execute(
             f"""insert into {EARNINGS} by name
             select position, source, total(columns('^(provided|needed|gain)$'))

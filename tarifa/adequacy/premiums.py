@@ -29,8 +29,7 @@ def write_premium_adequacy(build: Build) -> None:
         current = on_sale(build)
         with batches(build.append) as add:
             for pricer in PricedPlans.read(build, "best_estimate"):
-                premium = current[pricer.product.code, pricer.product.risk]
-                add(PREMIUM_ADEQUACY, _tested(pricer, premium))
+                add(PREMIUM_ADEQUACY, _tested(pricer, current(pricer.product)))
 
 
 def _tested(pricer: Pricer, premium: Floats) -> Rows:

@@ -3,7 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
+from math import fsum
 from typing import Any, get_args
+
+import numpy as np
 
 from tarifa import actuarial
 from tarifa.load import inputs
@@ -17,6 +20,9 @@ from . import tables as adequacy
 from .tables import SUFFICIENCY, SUFFICIENCY_RESERVES
 
 _YEARS = 5
+_CLAIMS = f"""
+    select plan, year, coalesce(age, -1) as age, amount from {adequacy.CLAIM_CELLS}
+    where year is not null"""
 _LIKENESS = {
     "kind",
     "coverage",
@@ -88,14 +94,18 @@ def _write_factors(build: Build) -> None:
         raise SkipStep(f"the price index gives no inflation for {', '.join(absent)}")
     _warn_of_loose_claims(build, years)
 
-    left_out = defaultdict(list)
-    for codes in like_plans(build.company):
+    left_out, rows, inflation = defaultdict(list), [], {year: known[year] for year in years}
+    groups = like_plans(build.company)
+    claims = _by_group(build, groups, _CLAIMS)
+    in_force = _by_group(build, groups, f"from {adequacy.IN_FORCE_CELLS} order by all")
+    for codes, paid, held in zip(groups, claims, in_force, strict=True):
         try:
-            found = _sufficiency(build, codes, {year: known[year] for year in years})
+            found = _sufficiency(build.company, codes, paid, held, inflation)
         except actuarial.ActuarialError as error:
             left_out[str(error)].append("+".join(codes))
         else:
-            build.append(SUFFICIENCY, _rows(build.company, codes, found))
+            rows += _rows(build.company, codes, found)
+    build.append(SUFFICIENCY, rows)
     reasons = [
         f"{', '.join(groups)}: no sufficiency factor, as {cause}"
         for cause, groups in left_out.items()
@@ -114,25 +124,36 @@ def like_plans(company: Company) -> list[list[str]]:
     return list(groups.values())
 
 
+def _by_group(build: Build, groups: list[list[str]], query: str) -> list[list[dict[str, Any]]]:
+    """The query's rows for each group's plans, in its order."""
+    found: list[list[dict[str, Any]]] = [[] for _ in groups]
+    of_plan = {code: rows for codes, rows in zip(groups, found, strict=True) for code in codes}
+    for row in build.records(query):
+        if row["plan"] in of_plan:
+            of_plan[row["plan"]].append(row)
+    return found
+
+
 def _sufficiency(
-    build: Build, codes: list[str], inflation: dict[int, float]
+    company: Company,
+    codes: list[str],
+    claims: list[dict[str, Any]],
+    in_force: list[dict[str, Any]],
+    inflation: dict[int, float],
 ) -> actuarial.Sufficiency:
-    claims = build.frame(
-        f"select year, coalesce(age, -1) as age, amount from {adequacy.CLAIM_CELLS} "
-        "where list_contains(?, plan) order by all",
-        codes,
-    ).pivot_table(index="age", columns="year", values="amount", aggfunc="sum", fill_value=0)
-    in_force = build.frame(
-        (f"from {adequacy.IN_FORCE_CELLS} where list_contains(?, plan) order by all"), codes
-    )
-    setting = build.company.assumptions.inflation
+    amounts = defaultdict(list)
+    for row in claims:
+        amounts[row["age"], row["year"]].append(row["amount"] or 0.0)
+    ages = sorted({age for age, _ in amounts})
+    by_age = [[fsum(amounts[age, year]) for year in inflation] for age in ages]
+    setting = company.assumptions.inflation
     return actuarial.sufficiency(
-        claims.reindex(columns=list(inflation), fill_value=0),
+        np.reshape(by_age, (len(ages), len(inflation))),
         inflation=list(inflation.values()),
         next_inflation=inflation[max(inflation)] if setting is None else setting,
-        sum_assured=in_force["death_benefit"],
-        death_rates=in_force["death_rate"],
-        interest=build.company.plans[codes[0]].interest,
+        sum_assured=[row["death_benefit"] for row in in_force],
+        death_rates=[row["death_rate"] for row in in_force],
+        interest=company.plans[codes[0]].interest,
     )
 
 

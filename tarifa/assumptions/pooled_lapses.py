@@ -1,9 +1,11 @@
 """Lapses by variance: from the priors to the company, to each group, and to each plan."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from tarifa import actuarial
 from tarifa.plans.product import Floats
@@ -53,11 +55,9 @@ def pooled_lapses(
 ) -> tuple[Bases, dict[str, Lapses]]:
     """The rates of the pool's plans, and the experience of each. `name` is the assumption's."""
     codes = [pool[1]] if pool[1] else [c for c in priors if lapse_pool(study, name, c) == pool]
-    cells = study.lapses if name == "lapse" else study.surrenders.assign(policy_year=1)
-    if cells.empty:
+    cells = study.once(("cells", name), lambda: _cells(study, name))
+    if not cells:
         return {}, {}
-    declared = cells["plan"].isin([*study.company.plans, UNKNOWN_PLAN])
-    cells = cells.assign(plan=cells["plan"].where(declared, NO_PLAN))
     # One year past the data holds the rate that runs on.
     studied = int(cells["policy_year"].max()) + 1 if name == "lapse" else 1
     lengths = [max(studied, len(priors[code][name].value)) for code in codes]
@@ -86,12 +86,27 @@ def pooled_lapses(
     )
 
 
-def _by_year(cells: pd.DataFrame, codes: list[str], years: int) -> Lapses:
-    row = pd.Index(codes).get_indexer(pd.Index(cells["plan"]))
-    at = row[row >= 0], cells["policy_year"].to_numpy(dtype=int)[row >= 0] - 1
+def _cells(study: Observations, name: str) -> dict[str, NDArray[Any]]:
+    """As arrays, since each plan may be a pool of its own. Nothing if there are none."""
+    cells = study.lapses if name == "lapse" else study.surrenders.assign(policy_year=1)
+    if cells.empty:
+        return {}
+    declared = cells["plan"].isin([*study.company.plans, UNKNOWN_PLAN])
+    places, plans = pd.factorize(cells["plan"].where(declared, NO_PLAN))
+    return {
+        "plans": plans.to_numpy(),
+        "plan": places,
+        "policy_year": cells["policy_year"].to_numpy(dtype=int),
+    } | {sums: cells[sums].to_numpy(dtype=float, na_value=0.0) for sums in ("lapses", "exposure")}
+
+
+def _by_year(cells: dict[str, NDArray[Any]], codes: list[str], years: int) -> Lapses:
+    rows = {code: row for row, code in enumerate(codes)}
+    row = np.array([rows.get(code, -1) for code in cells["plans"]])[cells["plan"]]
+    at = row[row >= 0], cells["policy_year"][row >= 0] - 1
     sums = np.zeros((2, len(codes), years))
     for total, name in zip(sums, ("lapses", "exposure"), strict=True):
-        np.add.at(total, at, cells[name].to_numpy(dtype=float, na_value=0.0)[row >= 0])
+        np.add.at(total, at, cells[name][row >= 0])
     return Lapses(*sums)
 
 

@@ -1,6 +1,7 @@
 """A product's arrays as rows, gathered into Arrow tables of a size that is quick to insert."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import fields
 from typing import Any, NamedTuple
@@ -11,8 +12,8 @@ from numpy.typing import ArrayLike
 
 from .product import Product
 
-_BATCH = 2 * 122_880
-"""Rows. DuckDB stores them in groups of half as many."""
+_BATCH = 122_880
+"""Rows: as many as DuckDB stores together."""
 
 
 class Rows(NamedTuple):
@@ -27,9 +28,7 @@ class Rows(NamedTuple):
 
 def rows(product: Product, ages: Any, columns: Mapping[str, Any]) -> Rows:
     """A column is one value for each of `ages`, or one for all."""
-    sex, smoker = product.risk
-    cell = {"plan": product.code, "sex": sex, "smoker": smoker, "age": ages}
-    return Rows(len(ages), {**cell, **columns})
+    return Rows(len(ages), {"plan": product.code, **product.class_by_row, "age": ages, **columns})
 
 
 def by_age(product: Product, columns: Mapping[str, Any]) -> Rows:
@@ -47,6 +46,7 @@ def by_year(product: Product, columns: Mapping[str, Any], kept: ArrayLike = True
         return whole[chosen]
 
     cells = {name: picked(value) if _varies(value) else value for name, value in columns.items()}
+    cells |= {name: v[positions] for name, v in product.class_by_row.items() if _varies(v)}
     return rows(product, contract.ages[positions], {"policy_year": years + 1} | cells)
 
 
@@ -57,14 +57,28 @@ def arrays(result: Any) -> dict[str, Any]:
 
 @contextmanager
 def batches(
-    append: Callable[[Any, pa.Table], None],
+    append: Callable[[Any, pa.Table], None], *, in_background: bool = False
 ) -> Iterator[Callable[[Any, Rows], None]]:
     """Gives a function that adds rows to a table. They reach `append` a batch at a time.
 
-    So memory does not grow with the plans, and a few large inserts replace many small ones.
+    So memory does not grow with the plans, and a few large inserts replace many small ones. One
+    batch can be inserted `in_background` while the next is worked out, if `append` has a
+    connection to itself.
     """
     waiting: dict[int, tuple[Any, list[Rows]]] = {}
     sizes: dict[int, int] = {}
+    inserting: list[Future[None]] = []
+
+    def insert(key: int) -> None:
+        (table, parts), _ = waiting.pop(key), sizes.pop(key)
+        batch = _joined(parts)
+        parts.clear()
+        if inserting:
+            inserting.pop().result()
+        if in_background:
+            inserting.append(thread.submit(append, table, batch))
+        else:
+            append(table, batch)
 
     def add(table: Any, part: Rows) -> None:
         if part.size:
@@ -72,13 +86,14 @@ def batches(
             waiting.setdefault(key, (table, []))[1].append(part)
             sizes[key] = sizes.get(key, 0) + part.size
             if sizes[key] >= _BATCH:
-                del sizes[key]
-                append(table, _joined(waiting.pop(key)[1]))
+                insert(key)
 
-    yield add
-    while waiting:
-        table, parts = waiting.popitem()[1]
-        append(table, _joined(parts))
+    with ThreadPoolExecutor(max_workers=1) as thread:
+        yield add
+        for key in list(waiting):
+            insert(key)
+        for last in inserting:
+            last.result()
 
 
 def _joined(parts: Sequence[Rows]) -> pa.Table:

@@ -10,7 +10,7 @@ from tarifa.settings import Assumed, Classes
 
 from .basis import COSTS, Assumption, Basis, Values
 from .product import Floats, Product
-from .risk_classes import Tables, rated
+from .risk_classes import Tables
 
 Shocks = Mapping[str, float]
 """Shares added to mortality, lapse and expenses; points added to interest and inflation."""
@@ -27,8 +27,8 @@ def experience(
 ) -> actuarial.Experience:
     """`commission` replaces the product's, which is that of a new sale. The fee is left out."""
     years, mortality = product.contract.years, basis["mortality"]
-    table, multiplier = rated(
-        tables, str(mortality.mortality_table), mortality.classes or Classes(), product.risk
+    table, multiplier = product.rated(
+        tables, str(mortality.mortality_table), mortality.classes or Classes()
     )
     lapses, costs = (1 + shocks.get(name, 0.0) for name in ("lapse", "expenses"))
     per_policy = 1 / basis["average_sum"].value[0] if "average_sum" in basis else 0.0

@@ -4,18 +4,19 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tarifa import actuarial
-from tarifa.settings import Company, Plan, SettingError
+from tarifa.settings import Classes, Company, Plan, SettingError
 from tarifa.settings.selling import CommissionScale
 from tarifa.settings.shapes import AdjustedPremium
 
 from .contracts import blaming, contract
 from .own_terms import OwnTerms
-from .risk_classes import RiskClass, Tables
+from .risk_classes import RiskClass, Tables, rated
 from .shared_reserves import shared_reserves
 
 Floats = NDArray[np.float64]
@@ -74,6 +75,22 @@ class Product:
     @property
     def contract(self) -> actuarial.Contract:
         return self.reserves.contract
+
+    @property
+    def parts(self) -> tuple["Product", ...]:
+        """A product for each of its classes. Only `stacked` gives one with several."""
+        return (self,)
+
+    @cached_property
+    def class_by_row(self) -> dict[str, Any]:
+        """The sex and smoker status: each one value, or an array with one for each row."""
+        return self.risk._asdict()
+
+    def rated(
+        self, tables: Tables, name: str, classes: Classes
+    ) -> tuple[actuarial.MortalityTable, float]:
+        """Its class's table on a basis, and the multiplier that the class adds."""
+        return rated(tables, name, classes, self.risk)
 
     @cached_property
     def surrender_value(self) -> Floats:

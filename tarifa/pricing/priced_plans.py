@@ -11,6 +11,7 @@ from tarifa.load.mortality_tables import mortality_tables
 from tarifa.plans.basis import Basis, missing
 from tarifa.plans.product import Product
 from tarifa.plans.risk_classes import Tables, risk_classes
+from tarifa.plans.stacked_classes import stacked
 from tarifa.settings import Company
 from tarifa.studies.observations import Observations
 from tarifa.studies.saved_tables import own_tables
@@ -53,15 +54,18 @@ class PricedPlans:
 
     def of(self, code: str) -> list[Pricer]:
         """One for each class, or none if the plan is not priced."""
-        if code not in self.bases:
-            return []
-        classes = risk_classes(*self.tariffs.rated_by(code, self.company.plans[code]))
-        products = (Product.of(self.company, code, self.tables, risk) for risk in classes)
+        products = self._products(code) if code in self.bases else []
         return [Pricer.new(product, self.bases[code], self.tables) for product in products]
 
     def __iter__(self) -> Iterator[Pricer]:
+        """Every plan's, with its classes stacked where they can be."""
         for code in counted(self.bases, "plans"):
-            yield from self.of(code)
+            for product in stacked(self._products(code)):
+                yield Pricer.new(product, self.bases[code], self.tables)
+
+    def _products(self, code: str) -> list[Product]:
+        classes = risk_classes(*self.tariffs.rated_by(code, self.company.plans[code]))
+        return [Product.of(self.company, code, self.tables, risk) for risk in classes]
 
 
 def priors(build: Build, tables: Tables) -> dict[str, Proposal]:

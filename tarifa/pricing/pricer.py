@@ -46,6 +46,11 @@ class Pricer:
         return cls(product, prior, plan.current.over(plan.pricing or Assumed()), tables, "current")
 
     @property
+    def by_class(self) -> list["Pricer"]:
+        """One for each class of its product."""
+        return [replace(self, product=part) for part in self.product.parts]
+
+    @property
     def method(self) -> actuarial.PricingMethod:
         return self.terms.method or "anderson"
 

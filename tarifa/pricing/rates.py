@@ -10,6 +10,7 @@ from tarifa.plans.arrow_rows import Rows, batches, by_age, by_year
 from tarifa.plans.experience import floor_claims
 from tarifa.plans.guaranteed_values import per_thousand
 from tarifa.plans.product import Floats, Product
+from tarifa.settings import Classes
 from tarifa.warehouse.build import Build
 
 from .check_results import check_results
@@ -27,10 +28,11 @@ def write_rates(build: Build) -> None:
         proposals = priors(build, priced.tables)
         warnings = [f"{reason}." for reason in priced.unpriced]
         scales: set[tuple[str, int]] = set()
-        with batches(build.append) as add:
+        with build.session() as writer, batches(writer.append, in_background=True) as add:
             for pricer in priced:
                 product, measures = pricer.product, pricer.measures(pricer.premium)
-                on_sale = priced.tariffs.premium(on_prior(pricer, proposals))
+                old = on_prior(pricer, proposals).by_class
+                on_sale = np.concatenate([priced.tariffs.premium(each) for each in old])
                 add(RATES, _rates(pricer, on_sale, measures))
                 warnings += _warnings(pricer, measures)
                 add(WORKSHEETS, _worksheet(pricer))
@@ -71,7 +73,7 @@ def _floor_cost(pricer: Pricer) -> Floats:
 
 
 def _warnings(pricer: Pricer, rates: dict[str, Floats]) -> Iterator[str]:
-    product, table = pricer.product, pricer.test.experience.table
+    product, mortality = pricer.product, pricer.basis["mortality"]
     if not pricer.has_target:
         yield f"{product.code} has no profit target, so it is priced to break even."
     if (rates["whole_term_profit"] < -_ROUNDING).any():
@@ -93,8 +95,10 @@ def _warnings(pricer: Pricer, rates: dict[str, Floats]) -> Iterator[str]:
             f"{product.code}: at some ages a new sale does not repay its first term's costs, even "
             "with its renewals. Stop selling at a younger age, or raise the profit target."
         )
-    if product.contract.lifelong and not table.is_closed:
-        yield f"{table.name} ends below 1, so pricing closes it at {table.last_age}."
+    for part in product.parts if product.contract.lifelong else ():
+        name, classes = str(mortality.mortality_table), mortality.classes or Classes()
+        if not (table := part.rated(pricer.tables, name, classes)[0]).is_closed:
+            yield f"{table.name} ends below 1, so pricing closes it at {table.last_age}."
 
 
 def _bands(pricer: Pricer) -> Iterator[Rows]:

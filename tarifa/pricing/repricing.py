@@ -19,11 +19,13 @@ def write_repricing(build: Build) -> None:
     with build.step(WALK, SENSITIVITIES):
         priced = PricedPlans.read(build)
         proposals, current = priors(build, priced.tables), on_sale(build)
-        with batches(build.append) as add:
+        with build.session() as writer, batches(writer.append, in_background=True) as add:
             for new in priced:
-                premium = current[new.product.code, new.product.risk]
-                for rows in _walk(premium, on_prior(new, proposals), new):
-                    add(WALK, rows)
+                # A class with nothing on sale has no walk, so its prior basis is never tried.
+                is_whole = not np.isnan(current(new.product)).any()
+                for each in [new] if is_whole else new.by_class:
+                    for rows in _walk(current(each.product), on_prior(each, proposals), each):
+                        add(WALK, rows)
                 for rows in _shocks(new):
                     add(SENSITIVITIES, rows)
 

@@ -1,6 +1,7 @@
 """The premiums now on sale."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from tarifa.load.inputs import TARIFFS
 from tarifa.plans.basis import missing
-from tarifa.plans.product import Floats
+from tarifa.plans.product import Floats, Product
 from tarifa.plans.risk_classes import RiskClass, priced_by
 from tarifa.settings import Plan
 from tarifa.warehouse.build import Build
@@ -56,12 +57,13 @@ class Tariffs:
         )
 
 
-def on_sale(build: Build) -> dict[tuple[str, RiskClass], Floats]:
-    """By plan and class: the current premium per unit, as `pricing.rates` has it."""
+def on_sale(build: Build) -> Callable[[Product], Floats]:
+    """Gives a product's current premium per unit, as `pricing.rates` has it."""
     rows = build.connection.execute(
         f"select plan, sex, smoker, list(current_premium order by age) from {RATES} group by all"
     ).fetchall()
-    return {
+    found = {
         (code, RiskClass(sex, smoker)): np.array(premiums, dtype=float) / 1000
         for code, sex, smoker, premiums in rows
     }
+    return lambda product: np.concatenate([found[p.code, p.risk] for p in product.parts])

@@ -28,7 +28,7 @@ def write_factors(build: Build) -> None:
         if not build.company.plans:
             raise SkipStep(NO_PLANS)
         warnings = []
-        with batches(build.append) as add:
+        with build.session() as writer, batches(writer.append, in_background=True) as add:
             for product in products_in_use(build):
                 table = product.reserves.basis.table
                 if product.contract.lifelong and not table.is_closed:
