@@ -65,7 +65,7 @@ DOCUMENTS = (
     _document(
         "rate_book",
         "sheet",
-        "rate_book.xlsx: rates, guaranteed values and assumptions.",
+        "rate_book.xlsx: rates, guaranteed values and assumptions, or the index of their files.",
     ),
     _document(
         "reserves_book",

@@ -12,6 +12,7 @@ from tarifa.plans.guaranteed_values import per_thousand
 from tarifa.plans.product import Floats, Product
 from tarifa.settings import Classes
 from tarifa.warehouse.build import Build
+from tarifa.warehouse.large_writes import large_writes
 
 from .check_results import check_results
 from .priced_plans import PricedPlans, on_prior, priors
@@ -28,7 +29,7 @@ def write_rates(build: Build) -> None:
         proposals = priors(build, priced.tables)
         warnings = [f"{reason}." for reason in priced.unpriced]
         scales: set[tuple[str, int]] = set()
-        with build.session() as writer, batches(writer.append, in_background=True) as add:
+        with large_writes(build) as append, batches(append, in_background=True) as add:
             for pricer in priced:
                 product, measures = pricer.product, pricer.measures(pricer.premium)
                 old = on_prior(pricer, proposals).by_class

@@ -7,6 +7,7 @@ import numpy as np
 from tarifa.plans.arrow_rows import Rows, batches, by_age
 from tarifa.plans.product import Floats
 from tarifa.warehouse.build import Build
+from tarifa.warehouse.large_writes import large_writes
 
 from .priced_plans import PricedPlans, on_prior, priors
 from .pricer import Pricer
@@ -19,7 +20,7 @@ def write_repricing(build: Build) -> None:
     with build.step(WALK, SENSITIVITIES):
         priced = PricedPlans.read(build)
         proposals, current = priors(build, priced.tables), on_sale(build)
-        with build.session() as writer, batches(writer.append, in_background=True) as add:
+        with large_writes(build) as append, batches(append, in_background=True) as add:
             for new in priced:
                 # A class with nothing on sale has no walk, so its prior basis is never tried.
                 is_whole = not np.isnan(current(new.product)).any()

@@ -13,6 +13,7 @@ from tarifa.plans.arrow_rows import Rows, arrays, batches, by_year, rows
 from tarifa.plans.guaranteed_values import guaranteed_values
 from tarifa.plans.product import Floats, Product
 from tarifa.warehouse.build import Build, SkipStep
+from tarifa.warehouse.large_writes import large_writes
 
 from .factor_tables import COMMUTATION, FACTORS
 from .products import products_in_use
@@ -28,7 +29,7 @@ def write_factors(build: Build) -> None:
         if not build.company.plans:
             raise SkipStep(NO_PLANS)
         warnings = []
-        with build.session() as writer, batches(writer.append, in_background=True) as add:
+        with large_writes(build) as append, batches(append, in_background=True) as add:
             for product in products_in_use(build):
                 table = product.reserves.basis.table
                 if product.contract.lifelong and not table.is_closed:

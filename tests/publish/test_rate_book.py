@@ -62,7 +62,7 @@ def test_a_split_book_has_every_row_once_in_the_file_that_its_index_names(closed
     write_rate_book(closed, path, most // 4)  # its files must not outlive it
     assert write_rate_book(closed, path, most) == ["About", "Index"]
     index = dict(sheets_of(path)["Index"][1:])
-    files = sorted((tmp_path / "rate_book").iterdir())
+    files = sorted((tmp_path / "rate_book_parts").iterdir())
     assert len(files) > 3
     assert {tmp_path / name for name in index.values()} == set(files)
     joined = {name: rows[:1] for name, rows in whole.items() if name != "About"}

@@ -84,9 +84,9 @@ _BASIS = """
 
 
 def write_rate_book(closed: PublishedClose, path: Path, most_cells: int = MOST_CELLS) -> list[str]:
-    """Returns the names of its sheets. Any parts go in a folder of the same name."""
+    """Returns the names of its sheets. Any parts go in a folder beside it."""
     words, queries = Words(closed.words.language, "rate_book"), _queries(closed)
-    parts, folder = _parts(closed, queries, most_cells), path.with_suffix("")
+    parts, folder = _parts(closed, queries, most_cells), path.with_name(f"{path.stem}_parts")
     if len(parts) <= 1:
         with replacing(path) as draft:
             return _write_plans(closed, words, draft, queries, parts[0] if parts else [])
