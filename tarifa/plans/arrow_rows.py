@@ -101,7 +101,7 @@ def _joined(parts: Sequence[Rows]) -> pa.Table:
     owners = pa.array(np.repeat(np.arange(len(parts)), [part.size for part in parts]))
     columns = {}
     for name in dict.fromkeys(name for part in parts for name in part.columns):
-        values = [part.columns.get(name) for part in parts]
+        values: list[Any] = [part.columns.get(name) for part in parts]
         if any(map(_varies, values)):
             pieces = [
                 value if _varies(value) else np.full(part.size, np.nan if value is None else value)

@@ -12,6 +12,7 @@ from tarifa.publish.reports.published_close import (
     sample_rows,
 )
 from tarifa.publish.reports.wording import Words
+from tarifa.warehouse.large_writes import release_cache
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,7 @@ def noted_plans(closed: PublishedClose) -> list[NotedPlan]:
         return grouped(closed.rows(query), "plan")
 
     def sampled(rows: str, order: str = "plan") -> dict[str, list[Row]]:
+        release_cache(closed.connection)
         return by_plan(f"from {sample_rows(rows)} order by {order}")
 
     extents = by_plan(
@@ -80,6 +82,7 @@ def noted_plans(closed: PublishedClose) -> list[NotedPlan]:
         sampled("pricing.bands", "above"),
     )
     mortality = by_plan("from assumptions.basis where assumption = 'mortality' order by basis")
+    release_cache(closed.connection)
     failed = grouped(closed.failed_checks, "plan")
     return [
         NotedPlan(
