@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import fields
+from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from .product import Product
 
 _BATCH = 122_880
-"""Rows: as many as DuckDB stores together."""
+"""Rows: as many as DuckDB stores together. It rewrites smaller groups to merge them."""
 
 
 class Rows(NamedTuple):
@@ -65,14 +65,10 @@ def batches(
     batch can be inserted `in_background` while the next is worked out, if `append` has a
     connection to itself.
     """
-    waiting: dict[int, tuple[Any, list[Rows]]] = {}
-    sizes: dict[int, int] = {}
+    waiting: dict[int, _Waiting] = {}
     inserting: list[Future[None]] = []
 
-    def insert(key: int) -> None:
-        (table, parts), _ = waiting.pop(key), sizes.pop(key)
-        batch = _joined(parts)
-        parts.clear()
+    def insert(table: Any, batch: pa.Table) -> None:
         if inserting:
             inserting.pop().result()
         if in_background:
@@ -82,18 +78,38 @@ def batches(
 
     def add(table: Any, part: Rows) -> None:
         if part.size:
-            key = id(table)
-            waiting.setdefault(key, (table, []))[1].append(part)
-            sizes[key] = sizes.get(key, 0) + part.size
-            if sizes[key] >= _BATCH:
-                insert(key)
+            own = waiting.get(id(table)) or waiting.setdefault(id(table), _Waiting(table))
+            own.parts.append(part)
+            own.size += part.size
+            if own.size >= _BATCH:
+                insert(table, own.take(own.size // _BATCH * _BATCH))
 
     with ThreadPoolExecutor(max_workers=1) as thread:
         yield add
-        for key in list(waiting):
-            insert(key)
+        for own in waiting.values():
+            if own.size:
+                insert(own.table, own.take(own.size))
         for last in inserting:
             last.result()
+
+
+@dataclass
+class _Waiting:
+    """The rows of one table that are still to be inserted."""
+
+    table: Any
+    size: int = 0
+    parts: list[Rows] = field(default_factory=list)
+    left_over: pa.Table | None = None
+
+    def take(self, count: int) -> pa.Table:
+        tables = [] if self.left_over is None else [self.left_over]
+        tables += [_joined(self.parts)] if self.parts else []
+        whole = pa.concat_tables(tables, promote_options="permissive").combine_chunks()
+        # A copy, as a slice would keep all the rows alive.
+        self.left_over = whole.take(np.arange(count, len(whole))) if count < len(whole) else None
+        self.size, self.parts = len(whole) - count, []
+        return whole.slice(0, count)
 
 
 def _joined(parts: Sequence[Rows]) -> pa.Table:

@@ -183,10 +183,15 @@ class Pricer:
         amounts = {name: measures[name] for name in ("profit", "first_year_strain")}
         return measures | per_thousand(amounts | {"whole_term_profit": self.test.profit(premium)})
 
-    @cached_property
+    @property
     def bands(self) -> list["Pricer"]:
         """This pricer for the basic rate, and then one for each further slice of the sum."""
-        return [self, *map(self._excess, self.terms.bands or ())]
+        return [self, *self._excesses]
+
+    @cached_property
+    def _excesses(self) -> list["Pricer"]:
+        """Apart from this pricer, which would outlive its use if it kept a reference to itself."""
+        return [*map(self._excess, self.terms.bands or ())]
 
     @property
     def limits(self) -> list[float]:

@@ -152,7 +152,8 @@ def _triangle(closed: PublishedClose, name: str, method: str) -> Grid:
         method,
     )
     known = closed.rows(
-        """from raw.triangles, audit.run where triangle = ? and amount is not null
+        """select origin, development, amount from raw.triangles, audit.run
+        where triangle = ? and amount is not null
         and coalesce(period_end <= as_of, true)""",
         name,
     )

@@ -38,8 +38,8 @@ _CAUSES = f"""
         and current_premium is not null and plan in ({_LARGEST})
     group by plan, step order by plan"""
 _PROFITS = f"""
-    from pricing.worksheets where plan in ({_LARGEST})
-    qualify rank() over (partition by plan order by {SAMPLE}) = 1 order by plan, policy_year"""
+    from pricing.worksheets where plan = ?
+    qualify rank() over (order by {SAMPLE}) = 1 order by policy_year"""
 
 
 def tariff(closed: PublishedClose) -> Iterator[Block]:
@@ -90,7 +90,9 @@ def _causes(closed: PublishedClose) -> Block:
 
 
 def _signatures(closed: PublishedClose) -> Chart:
-    words, plans = closed.words, grouped(closed.rows(_PROFITS, _SIGNATURES), "plan")
+    # Asked for one by one, the plans are found without reading the whole of a large table.
+    codes = sorted(row["plan"] for row in closed.rows(_LARGEST, _SIGNATURES))
+    words, plans = closed.words, {code: closed.rows(_PROFITS, code) for code in codes}
     canvas = Canvas(len(plans), height=1.25, bottom=0.3)
     for axes, (plan, rows) in zip(canvas.panels, plans.items(), strict=True):
         rows = rows[:30]
