@@ -7,6 +7,7 @@ from pathlib import Path
 from secrets import token_hex
 
 from tarifa.warehouse.declarations import Table
+from tarifa.warehouse.large_writes import release_cache
 from tarifa.warehouse.progress import counted
 from tarifa.warehouse.publishing import unless_open
 from tarifa.warehouse.sql import (
@@ -15,6 +16,10 @@ from tarifa.warehouse.sql import (
     identifier,
     literal,
 )
+
+_SLICED = ("reserves.factors", "pricing.worksheets")
+"""They have a row for each plan, class, age and policy year, and their keys start with the plan."""
+_SLICE = 250_000
 
 
 def export(connection: Connection, tables: Collection[Table], draft: Path) -> None:
@@ -40,12 +45,29 @@ def export(connection: Connection, tables: Collection[Table], draft: Path) -> No
                 f"is {literal(column.description)}"
                 for column in renamed
             ),
-            f"insert into draft.{table} from ({_published_rows(table)}) order by {order}",
         ]
+        insert = f"insert into draft.{table} from ({_published_rows(table)})"
+        if not (slices := _slices(connection, table)):
+            statements.append(f"{insert} order by {order}")
         connection.execute(";".join(statements))
+        for ends in slices:
+            connection.execute(f"{insert} where plan between ? and ? order by {order}", ends)
+            release_cache(connection)
     connection.commit()
     # Commits still in the write-ahead log would be lost when the file is moved.
     connection.execute("checkpoint draft; detach draft")
+
+
+def _slices(connection: Connection, table: Table) -> list[tuple[str, str]]:
+    """The first and last plan of each, if the table is one that is too large to sort at once."""
+    if str(table) not in _SLICED:
+        return []
+    return connection.execute(
+        f"""select min(plan), max(plan) from (
+            select plan, sum(count(*)) over (order by plan) // {_SLICE} as slice
+            from {table} group by plan
+        ) group by slice order by slice"""
+    ).fetchall()
 
 
 def export_parquet(connection: Connection, tables: Iterable[Table], close: Path) -> dict[str, Path]:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import compress
 from typing import TypeVar, cast
 
 import numpy as np
@@ -14,7 +15,7 @@ from tarifa.load.context import PLANS
 from tarifa.load.mortality_tables import mortality_tables
 from tarifa.plans.basis import Assumption
 from tarifa.plans.product import Floats
-from tarifa.plans.risk_classes import Tables, rated, risk_classes
+from tarifa.plans.risk_classes import RiskClass, Tables, rated, risk_classes
 from tarifa.settings import Classes, Company
 from tarifa.settings.studies import OWN_TABLES
 from tarifa.warehouse.build import Build
@@ -107,13 +108,18 @@ class Observations:
         """On the assumption's table and classes and each life's rating, before its level, or
         NaN."""
         classes, found = mortality.classes or Classes(), np.full(len(cells), np.nan)
+        ages, years = (
+            cells[name].to_numpy(dtype=float, na_value=np.nan)
+            for name in ("issue_age", "policy_year")
+        )
+        told_apart = compress(RiskClass._fields, (classes.by_sex, classes.by_smoker))
+        labels = {name: cells[name].to_numpy(dtype=object, na_value="") for name in told_apart}
         for risk in risk_classes(classes.by_sex, classes.by_smoker):
             table, multiplier = rated(self.tables, str(mortality.mortality_table), classes, risk)
-            chosen = cells["issue_age"].notna()
-            for column, value in risk._asdict().items():
-                chosen &= cells[column].isin([value]) if value else True
-            lives = cells[chosen]
-            found[chosen] = _cell_rates(table, lives["issue_age"], lives["policy_year"], multiplier)
+            chosen = ~np.isnan(ages)
+            for name, values in labels.items():
+                chosen &= values == getattr(risk, name)
+            found[chosen] = _cell_rates(table, ages[chosen], years[chosen], multiplier)
         found *= 1 + cells["extra_mortality"].to_numpy(dtype=float)
         return found.clip(max=1.0)
 
@@ -134,11 +140,11 @@ class Observations:
 
 
 def _cell_rates(
-    table: MortalityTable, ages: pd.Series, policy_years: pd.Series, multiplier: float = 1.0
+    table: MortalityTable, ages: Floats, policy_years: Floats, multiplier: float = 1.0
 ) -> Floats:
     """q for each pair of issue age and policy year; NaN where the table has none."""
-    years = policy_years.to_numpy(dtype=np.int64)
-    distinct, rows = np.unique(ages.to_numpy(dtype=np.int64), return_inverse=True)
+    years = policy_years.astype(np.int64)
+    distinct, rows = np.unique(ages.astype(np.int64), return_inverse=True)
     rates: Floats = table.rates(distinct, int(years.max(initial=1)), multiplier)[rows, years - 1]
     try:
         table.refuse_gaps(distinct[rows], years, np.isnan(rates))

@@ -117,13 +117,6 @@ class Build:
             self.connection.execute(f"insert into {table} by name from new_rows")
             self.connection.unregister("new_rows")
 
-    def append_all(self, table: Table, parts: Iterable[pa.Table]) -> None:
-        """In one insert, which is much quicker than many."""
-        if filled := [part for part in parts if len(part)]:
-            self.append(
-                table, pa.concat_tables(filled, promote_options="permissive").combine_chunks()
-            )
-
     def warn(self, table: Table | str, message: str) -> None:
         self.connection.execute(
             f"insert into {audit.WARNINGS} select ?, ? except from {audit.WARNINGS}",

@@ -28,10 +28,17 @@ class Documents(NamedTuple):
     rate_book: Path
     technical_notes: Path
     reserves_book: Path
+    rate_book_parts: Path
 
     @classmethod
     def of(cls, folder: Path) -> "Documents":
-        names = ("report.html", "rate_book.xlsx", "technical_notes", "reserves.xlsx")
+        names = (
+            "report.html",
+            "rate_book.xlsx",
+            "technical_notes",
+            "reserves.xlsx",
+            "rate_book_parts",
+        )
         return cls(*(folder / name for name in names))
 
 
