@@ -1,4 +1,7 @@
-{{ config(materialized='table', tags='before_python') }}
+{{ config(
+    materialized='table', tags='before_python',
+    pre_hook="{{ join_as_written(true) }}", post_hook="{{ join_as_written(false) }}"
+) }}
 
 select distinct
     plan,

@@ -1,10 +1,15 @@
 {{ config(materialized='table', tags=['per_policy', 'before_python']) }}
 
-{% set terms = ['plan', 'sex', 'smoker', 'annual_premium', 'frequency', 'term', 'premium_term'] %}
-{% set no_values %}{% for name in terms + ['sum_assured', 'issue_age', 'expiry_date'] %}null as {{ name }},
-        {% endfor %}{% endset %}
+with reported as (
+    select
+        m.*,
+        -- An amount on an exit's row, often 0, must not be what a reinstatement brings back.
+        m.movement not in ({{ endings() }}) as has_terms
+    from {{ source('raw', 'movements') }} as m
+    where m.movement <> 'issue'
+),
 
-with from_movements as (
+from_movements as (
     select
         -- A number joins and sorts much faster than the id.
         p.policy_line,
@@ -12,26 +17,29 @@ with from_movements as (
         greatest(m.date, m.reported_date) as known_on,
         m.movement,
         coalesce(m.position, m.line) as position,
-        -- An amount on an exit's row, often 0, must not be what a reinstatement brings back.
-        {% for term in terms -%}
-        case when m.movement not in ({{ endings() }}) then m.{{ term }} end as {{ term }},
-        {% endfor -%}
+        case when m.has_terms then m.plan end as plan,
+        case when m.has_terms then m.sex end as sex,
+        case when m.has_terms then m.smoker end as smoker,
+        case when m.has_terms then m.annual_premium end as annual_premium,
+        case when m.has_terms then m.frequency end as frequency,
+        case when m.has_terms then m.term end as term,
+        case when m.has_terms then m.premium_term end as premium_term,
         case
             when m.movement in ('reinstatement', 'renewal') then nullif(m.sum_assured, 0)
-            when m.movement not in ({{ endings() }}) then m.sum_assured
+            when m.has_terms then m.sum_assured
         end as sum_assured,
         case
             when m.movement = 'correction'
                 then coalesce(m.issue_age, {{ age_at('m.birth_date', 'p.issue_date', 's.age_basis') }})
         end as issue_age,
         m.expiry_date,
-        p.filed_in as origin
-    from {{ source('raw', 'movements') }} as m
+        p.filed_in as origin,
+        p.entry_status = 'active' and m.date > p.entered_on as follows_plain_entry
+    from reported as m
     inner join {{ ref('known_policies') }} as p on m.policy_id = p.policy_id and p.filed_in <> 'extracts'
     cross join {{ source('raw', 'settings') }} as s
     where
         greatest(m.date, m.reported_date) <= s.as_of
-        and m.movement <> 'issue'
         and (p.filed_in = 'policies' or (m.date >= p.entered_on and coalesce(m.position, m.line) <> -p.policy_line))
         -- Cancelling a rider leaves its base policy in force.
         and (m.movement <> 'rider_cancelled' or p.is_rider)
@@ -39,16 +47,27 @@ with from_movements as (
 
 from_statuses as (
     select
-        policy_line,
-        exit_date as event_date,
-        exit_date as known_on,
-        status as movement,
-        line as position,
-        {{ no_values }}filed_in as origin
+        p.policy_line,
+        p.exit_date as event_date,
+        p.exit_date as known_on,
+        p.status as movement,
+        p.line as position,
+        null as plan,
+        null as sex,
+        null as smoker,
+        null as annual_premium,
+        null as frequency,
+        null as term,
+        null as premium_term,
+        null as sum_assured,
+        null as issue_age,
+        null as expiry_date,
+        p.filed_in as origin,
+        p.exit_date > p.entered_on as follows_plain_entry
     from {{ ref('known_policies') }} as p
     where
-        exit_date is not null
-        and (status <> 'rider_cancelled' or is_rider)
+        p.exit_date is not null
+        and (p.status <> 'rider_cancelled' or p.is_rider)
         -- The movements have the last word on an exit that they hold, and know when it was reported.
         and not exists (
             select 1 from {{ source('raw', 'movements') }} as m
@@ -63,12 +82,21 @@ from_extracts as (
         v.known_on,
         v.movement,
         v.position,
-        {% for name in terms + ['sum_assured', 'issue_age', 'expiry_date'] -%}
-        v.{{ name }},
-        {% endfor -%}
-        'extracts' as origin
+        v.plan,
+        v.sex,
+        v.smoker,
+        v.annual_premium,
+        v.frequency,
+        v.term,
+        v.premium_term,
+        v.sum_assured,
+        v.issue_age,
+        v.expiry_date,
+        'extracts' as origin,
+        e.status = 'active' and v.event_date > e.entered_on as follows_plain_entry
     from {{ ref('cover_events') }} as v
     inner join {{ ref('extract_covers') }} as c on v.policy_id = c.policy_id
+    inner join {{ ref('cover_entries') }} as e on v.policy_id = e.policy_id
     union all
     -- No extract shows this policy, so it has left, whatever its endorsements say.
     select
@@ -77,7 +105,18 @@ from_extracts as (
         last_known_on as known_on,
         'unknown' as movement,
         9000000000000000000 as position,
-        {{ no_values }}'movements' as origin
+        null as plan,
+        null as sex,
+        null as smoker,
+        null as annual_premium,
+        null as frequency,
+        null as term,
+        null as premium_term,
+        null as sum_assured,
+        null as issue_age,
+        null as expiry_date,
+        'movements' as origin,
+        last_event_date > entered_on as follows_plain_entry
     from {{ ref('unlisted_policies') }}
     where has_entry and is_left_in_force
 ),
@@ -125,7 +164,18 @@ events as (
         r.due_on as known_on,
         'renewal' as movement,
         0 as position,
-        {{ no_values }}'plan' as origin
+        null as plan,
+        null as sex,
+        null as smoker,
+        null as annual_premium,
+        null as frequency,
+        null as term,
+        null as premium_term,
+        null as sum_assured,
+        null as issue_age,
+        null as expiry_date,
+        'plan' as origin,
+        false as follows_plain_entry
     from renewals as r
     where not exists (
         select 1 from filed as f
@@ -139,20 +189,31 @@ events as (
     )
 ),
 
-plain_exits as (
-    select e.policy_line
-    from events as e
-    inner join {{ ref('known_policies') }} as p on e.policy_line = p.policy_line
-    group by e.policy_line
-    having
-        count(*) = 1
-        and bool_and(
-            e.event_date > p.entered_on and e.movement in ('death', {{ endings() }}) and p.entry_status = 'active'
-        )
+-- The other policies have one exit and nothing else, so their events need no sorting.
+eventful as (
+    select policy_line
+    from events
+    group by policy_line
+    having count(*) > 1 or not bool_and(coalesce(follows_plain_entry and movement in ('death', {{ endings() }}), false))
 )
 
 select
-    e.*,
-    x.policy_line is not null as is_only_event
+    e.policy_line,
+    e.event_date,
+    e.known_on,
+    e.movement,
+    e.position,
+    e.plan,
+    e.sex,
+    e.smoker,
+    e.annual_premium,
+    e.frequency,
+    e.term,
+    e.premium_term,
+    e.sum_assured,
+    e.issue_age,
+    e.expiry_date,
+    e.origin,
+    x.policy_line is null as is_only_event
 from events as e
-left join plain_exits as x on e.policy_line = x.policy_line
+left join eventful as x on e.policy_line = x.policy_line

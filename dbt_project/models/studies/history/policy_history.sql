@@ -1,4 +1,7 @@
-{{ config(materialized='table', schema='studies', tags='per_policy') }}
+{{ config(
+    materialized='table', schema='studies', tags='per_policy',
+    pre_hook="{{ join_as_written(true) }}", post_hook="{{ join_as_written(false) }}"
+) }}
 
 with ends as (
     select
@@ -80,18 +83,42 @@ select
     t.known_on,
     t.ended_with_base,
     fx.exchange_rate,
-    {% for name in [
-        'status', 'issue_date', 'plan', 'issue_age', 'sex', 'smoker', 'currency', 'sum_assured', 'endowment',
-        'annual_premium', 'frequency', 'paid_to', 'covers_death', 'age', 'risk_class', 'fund_month',
-        'years_before_term', 'years_at_conversion', 'cover_end', 'premium_end', 'converted_on', 'extended_to',
-        'policy_number', 'certificate', 'is_rider', 'is_short_term', 'observed_from', 'own_term', 'own_premium_term',
-        'extra_mortality', 'policy_fee', 'ceded_share', 'has_unknown_cause'
-    ] -%}
-    t.{{ name }},
-    {% endfor -%}
-    {% for name in ['issue_age', 'sex', 'smoker'] -%}
-    coalesce(t.corrected_{{ name }}, t.{{ name }}) as true_{{ name }},
-    {% endfor -%}
+    t.status,
+    t.issue_date,
+    t.plan,
+    t.issue_age,
+    t.sex,
+    t.smoker,
+    t.currency,
+    t.sum_assured,
+    t.endowment,
+    t.annual_premium,
+    t.frequency,
+    t.paid_to,
+    t.covers_death,
+    t.age,
+    t.risk_class,
+    t.fund_month,
+    t.years_before_term,
+    t.years_at_conversion,
+    t.cover_end,
+    t.premium_end,
+    t.converted_on,
+    t.extended_to,
+    t.policy_number,
+    t.certificate,
+    t.is_rider,
+    t.is_short_term,
+    t.observed_from,
+    t.own_term,
+    t.own_premium_term,
+    t.extra_mortality,
+    t.policy_fee,
+    t.ceded_share,
+    t.has_unknown_cause,
+    coalesce(t.corrected_issue_age, t.issue_age) as true_issue_age,
+    coalesce(t.corrected_sex, t.sex) as true_sex,
+    coalesce(t.corrected_smoker, t.smoker) as true_smoker,
     {{ dimensions('t.') }},
     case when t.is_outlived then t.due_end end as outlived_on,
     t.base_policy_id is not null as has_base_policy,

@@ -1,10 +1,5 @@
 {{ config(materialized='table', tags=['per_policy', 'before_python']) }}
 
-{% set so_far = '(partition by policy_line order by sequence rows unbounded preceding)' %}
-{% set on_conversion = 'case when movement in (' ~ conversions() ~ ') then %s end' %}
-
-{% set terms = 'plan, sex, smoker, sum_assured, annual_premium, frequency, issue_age, term, premium_term' %}
-
 with eventful as (
     select
         policy_line,
@@ -15,7 +10,15 @@ with eventful as (
         origin,
         position,
         expiry_date,
-        {{ terms }}
+        plan,
+        sex,
+        smoker,
+        sum_assured,
+        annual_premium,
+        frequency,
+        issue_age,
+        term,
+        premium_term
     from {{ ref('policy_events') }}
     where not is_only_event
 
@@ -31,7 +34,15 @@ with eventful as (
         filed_in as origin,
         0 as position,
         extended_to as expiry_date,
-        {{ terms }}
+        plan,
+        sex,
+        smoker,
+        sum_assured,
+        annual_premium,
+        frequency,
+        issue_age,
+        term,
+        premium_term
     from {{ ref('known_policies') }}
     where entry_status <> 'active' or policy_line in (
         select e.policy_line from {{ ref('policy_events') }} as e
@@ -65,7 +76,8 @@ events as (
             when e.movement = 'renewal' and e.origin in ('plan', 'extracts') then null
             when e.movement in ('issue', 'reinstatement', 'renewal') then 'active'
             when e.movement not in ({{ alterations() }}) then e.movement
-        end as new_status
+        end as new_status,
+        e.movement in ({{ conversions() }}) as converts
     from eventful as e
 )
 
@@ -74,43 +86,42 @@ select
     sequence,
     event_date,
     -- A state is known once every event that leads to it is.
-    max(known_on) over {{ so_far }} as known_on,
+    max(known_on) over so_far as known_on,
     coalesce(entered_by, movement) as movement,
-    {{ carried('new_status', so_far) }} as status,
-    {% for term in ['plan', 'issue_age', 'sex', 'smoker', 'frequency'] -%}
-    {{ carried(term, so_far) }} as {{ term }},
-    {% endfor -%}
+    {{ carried('new_status', 'so_far') }} as status,
+    {{ carried('plan', 'so_far') }} as plan,
+    {{ carried('issue_age', 'so_far') }} as issue_age,
+    {{ carried('sex', 'so_far') }} as sex,
+    {{ carried('smoker', 'so_far') }} as smoker,
+    {{ carried('frequency', 'so_far') }} as frequency,
     -- The -1 stops a policy's own terms from being carried into another plan.
-    {% for term in ['term', 'premium_term'] -%}
-    nullif({{ carried('coalesce(' ~ term ~ ", case when movement = 'plan_change' then -1 end)", so_far) }}, -1)
-        as {{ term }},
-    {% endfor -%}
+    nullif({{ carried("coalesce(term, case when movement = 'plan_change' then -1 end)", 'so_far') }}, -1)
+        as term,
+    nullif({{ carried("coalesce(premium_term, case when movement = 'plan_change' then -1 end)", 'so_far') }}, -1)
+        as premium_term,
     -- A conversion's row does not touch what a reinstatement brings back.
-    {% set unconverted = 'case when movement not in (' ~ conversions() ~ ') then ' -%}
-    {{ carried(unconverted ~ 'sum_assured end', so_far) }} as full_sum,
+    {{ carried('case when not converts then sum_assured end', 'so_far') }} as full_sum,
     -- A cover that is first seen paid-up has only that row's premium for its expense reserve.
     {{ carried(
-        unconverted ~ 'annual_premium when entered_by is not null then nullif(annual_premium, 0) end', so_far
+        'case when not converts then annual_premium when entered_by is not null then nullif(annual_premium, 0) end',
+        'so_far'
     ) }} as annual_premium,
     -- The -1 stops the sum before a conversion from being carried past it.
-    nullif({{ carried(
-        'coalesce(sum_assured, case when movement in (' ~ conversions() ~ ') then -1 end)', so_far
-    ) }}, -1) as reduced_sum,
-    {{ carried(on_conversion % 'event_date', so_far) }} as converted_on,
+    nullif({{ carried('coalesce(sum_assured, case when converts then -1 end)', 'so_far') }}, -1) as reduced_sum,
+    {{ carried('case when converts then event_date end', 'so_far') }} as converted_on,
     -- An expiry is always after its own row's date, which therefore stands for none.
     nullif(
-        {{ carried(on_conversion % 'coalesce(expiry_date, event_date)', so_far) }},
-        {{ carried(on_conversion % 'event_date', so_far) }}
+        {{ carried('case when converts then coalesce(expiry_date, event_date) end', 'so_far') }},
+        {{ carried('case when converts then event_date end', 'so_far') }}
     ) as expiry_date,
-    {{ carried("case when movement = 'renewal' then event_date end", so_far) }} as renewed_on,
-    lead(event_date) over (partition by policy_line order by sequence) as next_date,
-    lead(movement) over (partition by policy_line order by sequence) as next_movement,
-    greatest(max(known_on) over {{ so_far }}, lead(known_on) over (partition by policy_line order by sequence))
-        as next_known_on,
+    {{ carried("case when movement = 'renewal' then event_date end", 'so_far') }} as renewed_on,
+    lead(event_date) over in_order as next_date,
+    lead(movement) over in_order as next_movement,
+    greatest(max(known_on) over so_far, lead(known_on) over in_order) as next_known_on,
     -- A correction says what was true all along.
-    {% for term in ['issue_age', 'sex', 'smoker'] -%}
-    {{ carried("case when movement = 'correction' then " ~ term ~ ' end', 'later') }} as corrected_{{ term }},
-    {% endfor -%}
+    {{ carried("case when movement = 'correction' then issue_age end", 'later') }} as corrected_issue_age,
+    {{ carried("case when movement = 'correction' then sex end", 'later') }} as corrected_sex,
+    {{ carried("case when movement = 'correction' then smoker end", 'later') }} as corrected_smoker,
     min(case when movement = 'reinstatement' then event_date end) over later as reinstated_on,
     min(case when movement = 'not_taken' then known_on end) over later as not_taken_on
 from events
@@ -120,4 +131,7 @@ where
     or entered_by is not null
     or event_date < death_date
     or (event_date = death_date and movement not in ({{ endings() }}, {{ conversions() }}))
-window later as (partition by policy_line order by sequence rows between 1 following and unbounded following)
+window
+    in_order as (partition by policy_line order by sequence),
+    so_far as (partition by policy_line order by sequence rows unbounded preceding),
+    later as (partition by policy_line order by sequence rows between 1 following and unbounded following)

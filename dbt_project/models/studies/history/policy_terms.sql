@@ -4,7 +4,8 @@ with planned as (
         case when has_fund_index then make_date(year(issue_date), month(issue_date), 1) end as fund_month,
         coalesce(coverage, 'death') = 'death' and filed_in <> 'movements' as covers_death,
         coalesce(kind = 'short_term', false) as is_short_term,
-        {{ completed_years('issue_date', 'converted_on') }} - years_before_term as years_at_conversion,
+        case when converted_on is not null then {{ completed_years('issue_date', 'converted_on') }} end
+        - years_before_term as years_at_conversion,
         -- Lifelong cover has no end, so that a life past the table is reported and not dropped.
         case
             when kind = 'short_term' then own_expiry

@@ -109,12 +109,19 @@ unlisted as (
         null as smoker,
         u.sum_assured,
         u.annual_premium,
-        {% for name in [
-            'frequency', 'term', 'premium_term', 'extended_to', 'expiry_date', 'currency', 'paid_to', 'extra_mortality',
-            'policy_fee', 'ceded_share', 'status', 'exit_date', 'shown_until'
-        ] -%}
-        null as {{ name }},
-        {% endfor -%}
+        null as frequency,
+        null as term,
+        null as premium_term,
+        null as extended_to,
+        null as expiry_date,
+        null as currency,
+        null as paid_to,
+        null as extra_mortality,
+        null as policy_fee,
+        null as ceded_share,
+        null as status,
+        null as exit_date,
+        null as shown_until,
         {{ dimensions('null as ') }}
     from {{ ref('unlisted_policies') }} as u
     cross join {{ source('raw', 'settings') }} as s
