@@ -1,6 +1,8 @@
 with covered as (
     select
         st.*,
+        s.as_of,
+        s.unknown_exits,
         plans.kind,
         plans.ending,
         plans.coverage,
@@ -18,6 +20,7 @@ with covered as (
             when st.term <> coalesce(plans.term, plans.to_age - st.issue_age) then st.term
         end as own_term
     from {{ ref('covered_states') }} as st
+    cross join {{ source('raw', 'settings') }} as s
     left join {{ source('raw', 'plans') }} as plans on st.plan = plans.plan
 ),
 

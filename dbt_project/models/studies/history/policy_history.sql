@@ -6,13 +6,11 @@
 with ends as (
     select
         t.*,
-        s.as_of,
-        s.unknown_exits,
         least(t.term_end, t.extended_to) as due_end,
         -- Cover that the file shows in force and paid past its end goes on, and cannot be valued.
         coalesce(
             t.next_date is null
-            and least(t.term_end, t.extended_to) <= s.as_of
+            and least(t.term_end, t.extended_to) <= t.as_of
             and (t.filed_in = 'extracts' or (
                 t.status = 'active' and coalesce(t.filed_status, 'active') = 'active' and t.paid_to > t.term_end
             )),
@@ -22,7 +20,6 @@ with ends as (
         t.next_movement = 'unknown' and (t.kind <> 'renewable_term' or t.age + 2 * t.plan_term > t.renew_to_age)
             as may_have_expired
     from {{ ref('policy_conversions') }} as t
-    cross join {{ source('raw', 'settings') }} as s
 ),
 
 terms as (
