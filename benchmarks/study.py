@@ -14,11 +14,28 @@ POLICIES = 1_000_000
 END = np.datetime64("2024-12-31")
 # The window holds every policy year, as actxps would drop those that straddle its start.
 _SETTINGS = f'name = "Census"\nsynthetic = true\nas_of = {END}\nstudy.years = 25\n'
+_HISTORY = "studies.policy_history"
+# Every table between the file and the study, though a census leaves most of them empty.
 _MODELS = (
+    "staging.extract_dates",
+    "staging.extract_rows",
+    "staging.extract_runs",
+    "staging.extract_covers",
+    "staging.endorsements",
+    "staging.cover_notices",
+    "staging.cover_steps",
+    "staging.cover_entries",
+    "staging.cover_events",
+    "staging.unlisted_policies",
+    "staging.index_periods",
     "staging.known_policies",
     "staging.policy_events",
     "staging.policy_states",
-    "studies.policy_history",
+    _HISTORY,
+    "staging.cessions",
+    "staging.unpaid_lapses",
+    "staging.lapse_delays",
+    "staging.completion_days",
     "staging.exposure_cells",
     "studies.mortality_detail",
     "studies.mortality",
@@ -77,7 +94,8 @@ def main(scratch):
     for other in (theirs[0]["rows"], plain):
         np.testing.assert_allclose(other, ours, rtol=1e-9)
 
-    spent = {name: seconds for name, seconds in steps(out).items() if name in _MODELS}
+    timed = steps(out)
+    spent = {name: timed[name] for name in _MODELS}
     ((spent["load"],),) = query(out, "select seconds from audit.stages where stage = 'load'")
     seconds, peers = sum(spent.values()), median(found["seconds"] for found in theirs)
     print(f"  {sum(row[1] for row in ours):,.0f} policy years")
@@ -87,6 +105,8 @@ def main(scratch):
         f"  actxps {peers:.1f} s, {theirs[0]['megabytes']:,.0f} MB; one plain query {floor:.1f} s"
     )
     verdict("speed over actxps's", peers / seconds, at_least=2)
+    without = peers / (seconds - spent[_HISTORY])
+    print(f"  the same without {_HISTORY}, which actxps does not make: {without:.2f}")
     verdict("memory over actxps's", done.megabytes / theirs[0]["megabytes"], at_most=0.5)
     print(f"  time over the plain query's: {seconds / floor:.1f}")
     tight = run(TARIFA, "run", file.parent, "--out", out, "--memory-limit", "250MB").megabytes

@@ -21,7 +21,7 @@ _BASE_EXISTS = Rule(
     "base_policy_id",
     "there is no other policy with this id; for a basic cover, map its code to basic",
     "base_policy_id = policy_id or base_policy_id not in "
-    "(select policy_id from checked where policy_id is not null)",
+    "(select policy_id from checked where policy_id in (select base_policy_id from checked))",
 )
 _CURRENCY_RULES = (
     Rule(
@@ -189,8 +189,8 @@ MOVEMENT_RULES = (
         "policy_exists",
         "policy_id",
         "there is no such policy",
-        f"policy_id is not null and {_NO_EXTRACTS} and not exists (select 1 from {POLICIES} as p "
-        "where p.policy_id = checked.policy_id)",
+        f"policy_id is not null and {_NO_EXTRACTS} and policy_id not in "
+        f"(select policy_id from {POLICIES} where policy_id is not null)",
     ),
     Rule(
         "keys",
@@ -208,7 +208,8 @@ MOVEMENT_RULES = (
         "needs the new value of what changed",
         f"""((movement = 'sum_change' and sum_assured is null)
         or (movement = 'plan_change' and plan is null))
-        and ({_NO_EXTRACTS} or policy_id in (select policy_id from {POLICIES}))""",
+        and ({_NO_EXTRACTS} or exists (
+            select 1 from {POLICIES} as p where p.policy_id = checked.policy_id))""",
     ),
     Rule(
         "dates",
@@ -238,10 +239,10 @@ MOVEMENT_RULES = (
         "nothing_follows_death",
         "date",
         "after the policy's death was known",
-        """movement <> 'death' and exists (
-            select 1 from checked as death
-            where death.movement = 'death' and death.policy_id = checked.policy_id
-            and checked.date > coalesce(death.reported_date, death.date))""",
+        "movement <> 'death' and date > death_known_on",
+        source="""(select checked.*, death_known_on from checked join (
+            select policy_id, min(coalesce(reported_date, date)) as death_known_on
+            from checked where movement = 'death' group by policy_id) using (policy_id))""",
     ),
 )
 

@@ -6,7 +6,7 @@ from tarifa.warehouse.build import Build
 from tarifa.warehouse.folder import OutFolder
 
 
-def test_the_worked_cases_of_exposure(tmp_path):
+def test_the_bands_of_issue_dates_and_their_years(tmp_path):
     out = OutFolder(tmp_path)
     out.work.mkdir()
     with Build.start(out, TABLES):

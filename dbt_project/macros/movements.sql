@@ -12,10 +12,7 @@
 
 {# What an extract says of a cover, and a change in which makes an event. #}
 {% macro cover_terms() -%}
-    {{ return([
-        'plan', 'issue_age', 'sex', 'smoker', 'sum_assured', 'annual_premium', 'frequency', 'term', 'premium_term',
-        'expiry_date'
-    ]) }}
+    plan, issue_age, sex, smoker, sum_assured, annual_premium, frequency, term, premium_term, expiry_date
 {%- endmacro %}
 
 {# The status in which a movement leaves a cover. It is empty for one that leaves it as it was. #}

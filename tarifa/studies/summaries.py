@@ -136,7 +136,7 @@ def _summed(
     sums: str,
 ) -> pd.DataFrame:
     """The cells are first added up to what each cut needs, which is far fewer rows."""
-    life = dict.fromkeys([*key, *_LIFE])
+    life = list(dict.fromkeys([*key, *_LIFE]))
     matched = " and ".join(f"c.{name} is not distinct from r.{name}" for name in key)
     measures = ", ".join(
         added for name, added in _MEASURES.items() if re.search(rf"\b{name}\b", sums)
@@ -157,9 +157,10 @@ def _summed(
             for name, (level, order) in cuts.items()
             if finer[name] == column
         ]
+        kept = ", ".join(life if column == "1" else [*key, column])
         query = f"""with joined as (
             select c.*, r.* exclude ({", ".join(key)}), rate is not null as rated
-            from (select {", ".join(life)}, {column}, {measures} from {cells} group by all) as c
+            from (select {kept}, {measures} from {cells} group by all) as c
             join (select * replace ({", ".join(text)}) from rates) as r on {matched}
         ) {" union all ".join(parts)}"""
         found.append(build.frame(query))

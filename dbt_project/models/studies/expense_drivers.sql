@@ -18,9 +18,20 @@ with spans as (
     inner join {{ ref('study_years') }} as y
         on h.valid_from < y.year_end and {{ stop }} >= y.year_start
     where h.is_taken and not h.is_short_term
-)
+),
 
 -- A rider adds to the sums and premiums, but is not another policy or another death.
+running as (
+    select
+        year,
+        {{ total('case when not has_base_policy then in_force end') }} as policies,
+        {{ total('in_force * sum_assured') }} / 1000 as thousands,
+        {{ total('paying * annual_premium') }} as premium,
+        sum(case when not has_base_policy then deaths end) as deaths
+    from spans
+    group by year
+)
+
 select
     year,
     'first_year' as function,
@@ -30,15 +41,21 @@ select
     0 as deaths
 from {{ ref('issued_policies') }}
 group by year
-{% for function in ['renewal', 'claims'] %}
 union all
 select
     year,
-    '{{ function }}' as function,
-    {{ total('case when not has_base_policy then in_force end') }} as policies,
-    {{ total('in_force * sum_assured') }} / 1000 as thousands,
-    {{ total('paying * annual_premium') }} as premium,
-    sum(case when not has_base_policy then deaths end) as deaths
-from spans
-group by year
-{% endfor %}
+    'renewal' as function,
+    policies,
+    thousands,
+    premium,
+    deaths
+from running
+union all
+select
+    year,
+    'claims' as function,
+    policies,
+    thousands,
+    premium,
+    deaths
+from running

@@ -18,19 +18,27 @@ classes as (
         net_income
     from given
     where lower(asset_class) <> 'total'
-    {% for name, kept in [('total', 'true'), ('total_without_captive', 'not captive')] %}
     union all
     select
         year,
-        '{{ name }}' as asset_class,
+        'total' as asset_class,
         null as captive,
         sum(opening_assets) as opening_assets,
         sum(closing_assets) as closing_assets,
         sum(net_income) as net_income
     from given
-    where {{ kept }}{% if not loop.first %} and exists (select 1 from {{ source('raw', 'captive_assets') }}){% endif %}
     group by year
-    {% endfor %}
+    union all
+    select
+        year,
+        'total_without_captive' as asset_class,
+        null as captive,
+        sum(opening_assets) as opening_assets,
+        sum(closing_assets) as closing_assets,
+        sum(net_income) as net_income
+    from given
+    where not captive and exists (select 1 from {{ source('raw', 'captive_assets') }})
+    group by year
 ),
 
 yields as (
@@ -44,6 +52,13 @@ yields as (
 )
 
 select
-    *,
+    year,
+    asset_class,
+    captive,
+    opening_assets,
+    closing_assets,
+    net_income,
+    inflation,
+    hardy_yield,
     (1 + hardy_yield) / (1 + inflation) - 1 as real_yield
 from yields

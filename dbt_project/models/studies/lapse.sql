@@ -4,9 +4,9 @@ select
     plan,
     policy_year,
     complete_year,
-    {% for name in ['exposure_amount', 'lapse_amount', 'net_lapse_amount'] -%}
-    {{ total_of(name) }} as {{ name }},
-    {% endfor -%}
+    {{ total('exposure_amount') }} as exposure_amount,
+    {{ total('lapse_amount') }} as lapse_amount,
+    {{ total('net_lapse_amount') }} as net_lapse_amount,
     sum(lapses) as lapses,
     sum(net_lapses) as net_lapses,
     {{ total('exposure') }} as exposure

@@ -6,13 +6,17 @@ select
     smoker,
     issue_age,
     policy_year,
-    {% for name in [
-        'completed_deaths', 'expected_deaths', 'exposure_amount', 'death_amount', 'completed_amount',
-        'expected_amount', 'exposure_amount_squared', 'retained_exposure_amount', 'retained_death_amount',
-        'retained_completed_amount', 'retained_expected_amount'
-    ] -%}
-    {{ total_of(name) }} as {{ name }},
-    {% endfor -%}
+    {{ total('completed_deaths') }} as completed_deaths,
+    {{ total('expected_deaths') }} as expected_deaths,
+    {{ total('exposure_amount') }} as exposure_amount,
+    {{ total('death_amount') }} as death_amount,
+    {{ total('completed_amount') }} as completed_amount,
+    {{ total('expected_amount') }} as expected_amount,
+    {{ total_of('exposure_amount_squared') }} as exposure_amount_squared,
+    {{ total('retained_exposure_amount') }} as retained_exposure_amount,
+    {{ total('retained_death_amount') }} as retained_death_amount,
+    {{ total('retained_completed_amount') }} as retained_completed_amount,
+    {{ total('retained_expected_amount') }} as retained_expected_amount,
     sum(deaths) as deaths,
     {{ total('exposure') }} as exposure
 from {{ ref('mortality_detail') }}

@@ -14,9 +14,9 @@ with cells as (
         {{ total('exposure_amount * (1 + extra_mortality)') }} as rated_amount,
         {{ total('(exposure_amount - coalesce(ceded_exposure_amount, 0)) * (1 + extra_mortality)') }}
             as retained_rated_amount,
-        {% for name in ['exposure_amount', 'death_amount', 'completed_amount'] -%}
-        {{ total('%s - coalesce(ceded_%s, 0)' % (name, name)) }} as retained_{{ name }},
-        {% endfor -%}
+        {{ total('exposure_amount - coalesce(ceded_exposure_amount, 0)') }} as retained_exposure_amount,
+        {{ total('death_amount - coalesce(ceded_death_amount, 0)') }} as retained_death_amount,
+        {{ total('completed_amount - coalesce(ceded_completed_amount, 0)') }} as retained_completed_amount,
         sum(deaths) as deaths,
         {{ total('completed_deaths') }} as completed_deaths,
         {{ total('completed_amount') }} as completed_amount,
@@ -29,13 +29,35 @@ with cells as (
 ),
 
 rates as (
-    select t.*
+    select
+        t.age,
+        t.policy_year,
+        t.qx
     from {{ source('raw', 'mortality_tables') }} as t
     inner join {{ source('raw', 'settings') }} as s on t.mortality_table = s.expected_table
 )
 
 select
-    c.*,
+    c.plan,
+    c.sex,
+    c.smoker,
+    c.issue_age,
+    c.policy_year,
+    c.calendar_year,
+    {{ dimensions('c.') }},
+    c.exposure,
+    c.rated_exposure,
+    c.rated_amount,
+    c.retained_rated_amount,
+    c.retained_exposure_amount,
+    c.retained_death_amount,
+    c.retained_completed_amount,
+    c.deaths,
+    c.completed_deaths,
+    c.completed_amount,
+    c.exposure_amount,
+    c.exposure_amount_squared,
+    c.death_amount,
     c.rated_exposure * coalesce(select_rate.qx, ultimate_rate.qx) as expected_deaths,
     c.rated_amount * coalesce(select_rate.qx, ultimate_rate.qx) as expected_amount,
     c.retained_rated_amount * coalesce(select_rate.qx, ultimate_rate.qx) as retained_expected_amount

@@ -1,6 +1,4 @@
 models:
-  - name: exposure
-    description: Days exposed and decrements, for each span of a policy in each policy year of each period.
   - name: issued_policies
     description: Each policy that was taken, with its values at issue in the reporting currency.
   - name: issues

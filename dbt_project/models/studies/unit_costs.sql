@@ -37,6 +37,11 @@ measured as (
 )
 
 select
-    *,
+    year,
+    function,
+    driver,
+    cost,
+    volume,
+    restatement,
     cost * coalesce(restatement, 1) / nullif(volume, 0) as unit_cost
 from measured

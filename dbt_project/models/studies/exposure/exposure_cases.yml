@@ -1,72 +1,66 @@
 unit_tests:
-  - name: exposure_from_2020_to_2022
-    description: The worked cases of the annual exposure method, in a window of three years.
-    model: exposure
+  - name: bands_are_cut_where_policy_years_stop_being_alike
+    description: At the new year, the leap day, the window's edges and the last day that completes a year.
+    model: issue_bands
     given:
-      - input: source('raw', 'periods')
-        rows:
-          - {first_day: 2020-01-01, last_day: 2022-12-31}
-      - input: source('staging', 'completion_days')
-        rows: []
-      - input: source('raw', 'study_days')
-        rows: []
-      - input: ref('unpaid_lapses')
-        rows: []
-      - input: ref('ceded_shares')
+      - input: ref('study_windows')
         format: sql
-        rows: select '' as policy_id, 0 as sequence, 0 as share_ceded
-      - input: ref('lapse_delays')
+        rows: |
+          select 'study' as period, date '2020-07-01' as window_start, date '2022-07-01' as window_stop,
+            date '2022-06-01' as complete_before, date '2021-06-01' as lately_from
+      - input: source('raw', 'study_days')
         rows: []
       - input: ref('policy_history')
         format: csv
         rows: |
-          policy_id,issue_date,valid_from,valid_to,ended_by,status
-          leap_issue,2020-02-29,2020-02-29,,,active
-          death,2021-05-10,2021-05-10,2022-06-10,death,active
-          anniversary_lapse,2021-04-05,2021-04-05,2022-04-05,lapse,active
-          straddling_death,2019-07-01,2019-07-01,2020-03-01,death,active
-          anniversary_death,2020-02-29,2020-02-29,2021-02-28,death,active
-          later_death,2022-01-01,2022-01-01,2023-03-01,death,active
-          exit_at_issue,2021-01-01,2021-01-01,2021-01-01,lapse,active
-          lapse_before_window,2019-01-01,2019-01-01,2020-01-01,lapse,active
+          issue_date
+          2016-01-01
+          2016-01-02
+          2016-02-28
+          2016-02-29
+          2016-03-05
+          2016-05-31
+          2016-06-01
+          2016-06-30
+          2016-07-01
+          2016-07-02
+          2016-12-31
+          2017-12-31
     expect:
       format: csv
       rows: |
-        policy_id,policy_year,year_days,mortality_days,deaths,lapse_days,lapses,complete_year
-        leap_issue,1,365,365,0,365,0,true
-        leap_issue,2,365,365,0,365,0,true
-        leap_issue,3,365,307,0,307,0,false
-        death,1,365,365,0,365,0,true
-        death,2,365,365,1,31,0,false
-        anniversary_lapse,1,365,365,0,365,1,true
-        straddling_death,1,366,182,1,60,0,false
-        anniversary_death,1,365,365,0,365,0,true
-        anniversary_death,2,365,365,1,0,0,true
-        later_death,1,365,365,0,365,0,false
+        issue_date,band
+        2016-01-01,2016-01-01
+        2016-01-02,2016-01-02
+        2016-02-28,2016-01-02
+        2016-02-29,2016-02-29
+        2016-03-05,2016-03-05
+        2016-05-31,2016-03-05
+        2016-06-01,2016-06-01
+        2016-06-30,2016-06-01
+        2016-07-01,2016-07-01
+        2016-07-02,2016-07-02
+        2016-12-31,2016-07-02
+        2017-12-31,2017-12-31
 
-  - name: exposure_of_a_leap_day_death
-    description: A death on 29 February, the last day of its policy year, opens no second year.
-    model: exposure
+  - name: a_bands_years_are_cut_by_the_window
+    description: A later issue date moves only those ends of a policy year that are in the window.
+    model: band_years
     given:
-      - input: source('raw', 'periods')
-        rows:
-          - {first_day: 2019-01-01, last_day: 2022-12-31}
-      - input: source('staging', 'completion_days')
-        rows: []
+      - input: ref('study_windows')
+        format: sql
+        rows: |
+          select 'study' as period, date '2020-07-01' as window_start, date '2022-07-01' as window_stop,
+            date '2022-06-01' as complete_before, date '2021-06-01' as lately_from
       - input: source('raw', 'study_days')
         rows: []
-      - input: ref('unpaid_lapses')
-        rows: []
-      - input: ref('ceded_shares')
+      - input: ref('issue_bands')
         format: sql
-        rows: select '' as policy_id, 0 as sequence, 0 as share_ceded
-      - input: ref('lapse_delays')
-        rows: []
-      - input: ref('policy_history')
-        format: csv
-        rows: |
-          policy_id,issue_date,valid_from,valid_to,ended_by,status
-          leap_death,2019-03-01,2019-03-01,2020-02-29,death,active
+        rows: select date '2019-03-01' as issue_date, date '2019-03-01' as band
     expect:
-      rows:
-        - {policy_year: 1, year_days: 366, mortality_days: 366, deaths: 1, lapse_days: 365}
+      format: csv
+      rows: |
+        policy_year,early_days,early_step,late_days,late_step,complete_year
+        2,184,0,59,1,false
+        3,306,-1,59,1,true
+        4,122,-1,0,0,false

@@ -58,10 +58,9 @@ spans as (
         coalesce(
             case
                 when k.unpaid_from <= k.known_end then k.unpaid_from > greatest(k.window_start, k.valid_from)
-                when k.ends_in_lapse
-                    then
-                        k.known_end > greatest(k.window_start, case when k.is_active then k.issue_date else k.converted_on end)
-                        and k.known_end <= k.as_of
+                when not k.ends_in_lapse or k.known_end > k.as_of then false
+                when k.is_active then k.known_end > greatest(k.window_start, k.issue_date)
+                when k.is_paid_up then k.known_end > greatest(k.window_start, k.converted_on)
             end,
             false
         ) as lapsed

@@ -25,11 +25,13 @@ edges as (
 -- Issues of 1 January and of 29 February have policy years like no others.
 cuts as (
     select 100 * month(day) + day(day) as month_and_day from edges
-    union
-    select {{ each_integer(101, 102) }} as month_and_day
-    union
+    union distinct
+    select 101 as month_and_day
+    union distinct
+    select 102 as month_and_day
+    union distinct
     select 229 as month_and_day
-    union
+    union distinct
     select 301 as month_and_day
 ),
 

@@ -9,9 +9,16 @@ with believed as (
         n.movement,
         n.event_date,
         n.known_on,
-        {% for name in cover_terms() -%}
-        case when coalesce(n.status, 'active') <> 'absent' then n.{{ name }} end as {{ name }},
-        {% endfor -%}
+        case when coalesce(n.status, 'active') <> 'absent' then n.plan end as plan,
+        case when coalesce(n.status, 'active') <> 'absent' then n.issue_age end as issue_age,
+        case when coalesce(n.status, 'active') <> 'absent' then n.sex end as sex,
+        case when coalesce(n.status, 'active') <> 'absent' then n.smoker end as smoker,
+        case when coalesce(n.status, 'active') <> 'absent' then n.sum_assured end as sum_assured,
+        case when coalesce(n.status, 'active') <> 'absent' then n.annual_premium end as annual_premium,
+        case when coalesce(n.status, 'active') <> 'absent' then n.frequency end as frequency,
+        case when coalesce(n.status, 'active') <> 'absent' then n.term end as term,
+        case when coalesce(n.status, 'active') <> 'absent' then n.premium_term end as premium_term,
+        case when coalesce(n.status, 'active') <> 'absent' then n.expiry_date end as expiry_date,
         'told' as origin
     from {{ ref('cover_notices') }} as n
     inner join {{ ref('cover_steps') }} as st on n.policy_id = st.policy_id and n.number = st.number
@@ -66,6 +73,23 @@ status_notices as (
 ),
 
 -- A notice captured an extract or two early or late still gives the cause and the date.
+mistimed as (
+    select
+        u.policy_id,
+        u.number,
+        n.rank,
+        n.movement,
+        n.event_date,
+        row_number() over (partition by u.policy_id, u.number order by n.event_date desc, n.rank desc) as choice
+    from unexplained as u
+    inner join status_notices as n on u.policy_id = n.policy_id and u.status = n.status
+    where
+        u.movement not in ('details', {{ alterations() }})
+        and abs(u.number - coalesce(n.number, u.number)) <= 2
+        and u.extract_date >= n.event_date
+        and coalesce(u.extract_date < n.replaced_on, true)
+),
+
 inferred as (
     select
         u.policy_id,
@@ -73,17 +97,9 @@ inferred as (
         n.rank,
         coalesce(n.movement, u.movement) as movement,
         coalesce(n.event_date, u.half_way) as event_date,
-        {{ within('coalesce(n.event_date, u.extract_date)', 'u') }} as known_on,
-        row_number() over (partition by u.policy_id, u.number order by n.event_date desc, n.rank desc) as choice
+        {{ within('coalesce(n.event_date, u.extract_date)', 'u') }} as known_on
     from unexplained as u
-    left join status_notices as n
-        on
-            u.policy_id = n.policy_id
-            and u.status = n.status
-            and u.movement not in ('details', {{ alterations() }})
-            and abs(u.number - coalesce(n.number, u.number)) <= 2
-            and u.extract_date >= n.event_date
-            and coalesce(u.extract_date < n.replaced_on, true)
+    left join mistimed as n on u.policy_id = n.policy_id and u.number = n.number and n.choice = 1
 ),
 
 events as (
@@ -96,11 +112,18 @@ events as (
         case when movement = 'details' then 'correction' else movement end as movement,
         event_date,
         known_on,
-        {% for name in cover_terms() %}null as {{ name }},
-        {% endfor -%}
+        null as plan,
+        null as issue_age,
+        null as sex,
+        null as smoker,
+        null as sum_assured,
+        null as annual_premium,
+        null as frequency,
+        null as term,
+        null as premium_term,
+        null as expiry_date,
         case when rank is not null then 'mistimed' when movement = 'details' then 'minor' else 'inferred' end as origin
     from inferred
-    where choice = 1
 ),
 
 ordered as (
@@ -124,9 +147,16 @@ select
     ) over (partition by v.policy_id order by v.position rows unbounded preceding) end) as event_date,
     greatest(e.known_on, v.known_on) as known_on,
     -- The last event before an extract leaves the cover as that extract shows it.
-    {% for name in cover_terms() -%}
-    case when v.ends_step and st.status <> 'absent' then st.{{ name }} else v.{{ name }} end as {{ name }},
-    {% endfor -%}
+    case when v.ends_step and st.status <> 'absent' then st.plan else v.plan end as plan,
+    case when v.ends_step and st.status <> 'absent' then st.issue_age else v.issue_age end as issue_age,
+    case when v.ends_step and st.status <> 'absent' then st.sex else v.sex end as sex,
+    case when v.ends_step and st.status <> 'absent' then st.smoker else v.smoker end as smoker,
+    case when v.ends_step and st.status <> 'absent' then st.sum_assured else v.sum_assured end as sum_assured,
+    case when v.ends_step and st.status <> 'absent' then st.annual_premium else v.annual_premium end as annual_premium,
+    case when v.ends_step and st.status <> 'absent' then st.frequency else v.frequency end as frequency,
+    case when v.ends_step and st.status <> 'absent' then st.term else v.term end as term,
+    case when v.ends_step and st.status <> 'absent' then st.premium_term else v.premium_term end as premium_term,
+    case when v.ends_step and st.status <> 'absent' then st.expiry_date else v.expiry_date end as expiry_date,
     coalesce(v.ends_step and abs(v.sum_assured - st.sum_assured) > 0.005, false) as sum_differs
 from ordered as v
 inner join {{ ref('cover_steps') }} as st on v.policy_id = st.policy_id and v.number = st.number

@@ -42,9 +42,16 @@ compared as (
         c.issue_date > d.first_date as is_new,
         coalesce(b.status, 'absent') as old_status,
         coalesce(a.status, 'absent') as status,
-        {% for name in cover_terms() -%}
-        a.{{ name }},
-        {% endfor -%}
+        a.plan,
+        a.issue_age,
+        a.sex,
+        a.smoker,
+        a.sum_assured,
+        a.annual_premium,
+        a.frequency,
+        a.term,
+        a.premium_term,
+        a.expiry_date,
         case
             when a.status is null or b.status is null then null
             when {{ differ('a.expiry_date', 'b.expiry_date') }} and a.status = 'extended_term' then 'extended_term'
@@ -99,7 +106,16 @@ select
     half_way,
     case when number = 1 then status when number = entry_number then 'active' else old_status end as old_status,
     status,
-    {{ cover_terms() | join(', ') }},
+    plan,
+    issue_age,
+    sex,
+    smoker,
+    sum_assured,
+    annual_premium,
+    frequency,
+    term,
+    premium_term,
+    expiry_date,
     alteration,
     agrees,
     case when agrees then first_movement end as first_movement,

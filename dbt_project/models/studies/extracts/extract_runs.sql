@@ -1,6 +1,6 @@
 {{ config(materialized='table', tags=['per_policy', 'before_python']) }}
 
-{% set values = 'policy_id, book, issue_date, birth_date, status, exit_date, ' ~ cover_terms() | join(', ') %}
+{% set values = 'policy_id, book, issue_date, birth_date, status, exit_date, ' ~ cover_terms() %}
 
 -- Most covers are the same in every extract, so grouping leaves few rows and sorts none.
 with alike as (

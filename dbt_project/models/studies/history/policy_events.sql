@@ -2,7 +2,23 @@
 
 with reported as (
     select
-        m.*,
+        m.policy_id,
+        m.date,
+        m.reported_date,
+        m.movement,
+        m.position,
+        m.line,
+        m.plan,
+        m.sex,
+        m.smoker,
+        m.sum_assured,
+        m.annual_premium,
+        m.frequency,
+        m.term,
+        m.premium_term,
+        m.issue_age,
+        m.birth_date,
+        m.expiry_date,
         -- An amount on an exit's row, often 0, must not be what a reinstatement brings back.
         m.movement not in ({{ endings() }}) as has_terms
     from {{ source('raw', 'movements') }} as m

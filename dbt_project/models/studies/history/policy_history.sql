@@ -19,7 +19,7 @@ with ends as (
         -- A cover that left the extracts as its last term ran out needs no other cause.
         t.next_movement = 'unknown' and (t.kind <> 'renewable_term' or t.age + 2 * t.plan_term > t.renew_to_age)
             as may_have_expired
-    from {{ ref('policy_conversions') }} as t
+    from {{ ref('policy_terms') }} as t
 ),
 
 terms as (

@@ -44,7 +44,7 @@ rates as (
 ),
 
 -- The retention and the maximum become shares of the sum assured.
-step_0 as (
+treaty_terms as (
     select
         c.policy_id,
         c.sequence,
@@ -53,43 +53,48 @@ step_0 as (
         c.position,
         c.share as treaty_share,
         c.filed_share,
-        {% for name in ['retention', 'maximum'] -%}
-        case when c.{{ name }} = 0 then 0 else c.{{ name }} / nullif(c.sum_assured, 0) end
+        case when c.retention = 0 then 0 else c.retention / nullif(c.sum_assured, 0) end
         * case when c.currency <> c.own_currency then coalesce(stated.value, 1) / coalesce(own.value, 1) else 1 end
-            as {{ name }},
-        {% endfor -%}
+            as retention,
+        case when c.maximum = 0 then 0 else c.maximum / nullif(c.sum_assured, 0) end
+        * case when c.currency <> c.own_currency then coalesce(stated.value, 1) / coalesce(own.value, 1) else 1 end
+            as maximum,
         c.currency is not null and c.sum_assured is null as lacks_sum,
-        coalesce(c.currency <> c.own_currency and (own.is_later or stated.is_later), false) as predates_rates,
-        0 as share_0,
-        1 as left_0
+        coalesce(c.currency <> c.own_currency and (own.is_later or stated.is_later), false) as predates_rates
     from covered as c
     left join rates as own on c.issue_date = own.issue_date and c.own_currency = own.currency
     left join rates as stated on c.issue_date = stated.issue_date and c.currency = stated.currency
 ),
 
 -- Each treaty takes from what those of a lower order have left.
-{% for step in [1, 2, 3, 4] -%}
-taken_{{ step }} as (
+first_turn as (
     select
         *,
-        case
-            when position <> {{ step }} or lacks_sum then share_{{ step - 1 }}
-            when kind = 'ceded_sums' then treaty_share * least(1, filed_share)
-            else least(treaty_share * greatest(0, left_{{ step - 1 }} - retention), maximum)
-        end as share_{{ step }}
-    from step_{{ step - 1 }}
+        {{ treaty_takes(1, '1', '0') }} as share_1
+    from treaty_terms
 ),
 
-{% if not loop.last -%}
-step_{{ step }} as (
+second_turn as (
     select
         *,
-        1 - sum(share_{{ step }}) over (partition by policy_id, sequence) as left_{{ step }}
-    from taken_{{ step }}
+        {{ treaty_takes(2, '1 - sum(share_1) over (partition by policy_id, sequence)', 'share_1') }} as share_2
+    from first_turn
 ),
 
-{% endif -%}
-{% endfor -%}
+third_turn as (
+    select
+        *,
+        {{ treaty_takes(3, '1 - sum(share_2) over (partition by policy_id, sequence)', 'share_2') }} as share_3
+    from second_turn
+),
+
+fourth_turn as (
+    select
+        *,
+        {{ treaty_takes(4, '1 - sum(share_3) over (partition by policy_id, sequence)', 'share_3') }} as share_4
+    from third_turn
+),
+
 undescribed as (
     select
         h.policy_id,
@@ -109,7 +114,7 @@ select
     share_4 as share,
     lacks_sum,
     predates_rates
-from taken_4
+from fourth_turn
 union all
 select
     policy_id,

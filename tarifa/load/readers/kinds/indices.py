@@ -83,10 +83,12 @@ def _date_columns(source: Source, cells: Sequence[str]) -> list[int]:
 
 
 def _score(source: Source, cells: list[str]) -> int:
+    if not _date_columns(source, cells):
+        return 0
     names = [
         cell for cell in cells if cell and not (parse_date(cell) or parse_number(cell).readings)
     ]
-    return 2 * bool(_date_columns(source, cells) and len(names) > 1)
+    return 2 * (len(names) > 1)
 
 
 def _series(grid: Grid, dated: int) -> int:
