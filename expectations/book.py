@@ -20,7 +20,7 @@ _BASE_EXISTS = Rule(
     "base_policy_exists",
     "base_policy_id",
     "there is no other policy with this id; for a basic cover, map its code to basic",
-    "base_policy_id = policy_id or base_policy_id not in "
+    "base_policy_id = policy_id or base_policy_id is not null and base_policy_id not in "
     "(select policy_id from checked where policy_id in (select base_policy_id from checked))",
 )
 _CURRENCY_RULES = (

@@ -10,5 +10,7 @@ select
     p.plan,
     p.issue_age
 from {{ ref('known_policies') }} as p
-left join {{ ref('policy_history') }} as h on p.policy_id = h.policy_id
-where p.filed_in = 'policies' and h.policy_id is null
+where p.filed_in = 'policies' and not exists (
+    select 1 from {{ ref('policy_history') }} as h
+    where h.policy_id = p.policy_id
+)
