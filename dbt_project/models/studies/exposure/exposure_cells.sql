@@ -116,6 +116,12 @@ summed as (
         owes_premium, is_paid_up, exits_late
 ),
 
+sides as (
+    select false as is_late
+    union all
+    select true as is_late
+),
+
 parts as (
     select
         s.*,
@@ -125,11 +131,7 @@ parts as (
         0 * s.early_amount as no_amount,
         0 * s.early_ceded as no_ceded_amount
     from summed as s
-    cross join (
-        select false as is_late
-        union all
-        select true as is_late
-    ) as p
+    cross join sides as p
     where
         case when p.is_late then s.late_days + s.late_lapse_days else s.early_days + s.early_lapse_days end > 0
         or (p.is_late = s.exits_late and s.lapses > 0)
