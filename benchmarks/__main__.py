@@ -1,5 +1,6 @@
 """`make bench`: tarifa beside its peers, in one run and on the same synthetic data."""
 
+import compileall
 import os
 import platform
 import sys
@@ -26,6 +27,9 @@ BENCHMARKS = {
 if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
     sys.exit(f"There is no benchmark {unknown.pop()}. There are: {' '.join(BENCHMARKS)}")
 print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
+# An installed copy has its bytecode, as the peers do. A checkout may not.
+for folder in ("tarifa", "assets", "expectations", "pipelines"):
+    compileall.compile_dir(Path(__file__).parents[1] / folder, quiet=1)
 with tempfile.TemporaryDirectory() as scratch:
     for name in sys.argv[1:] or BENCHMARKS:
         print(f"\n{name}", flush=True)

@@ -3,8 +3,7 @@
 A catalogue grows by new products, by new terms and by old products sold under new codes. So in each
 ten plans here, four are products of their own, three are the first at other terms, and three
 repeat a contract under another code. Seven contracts in ten are thus distinct. Every plan has its
-own
-policies and tariff rows, and so its own bases.
+own policies and tariff rows, and so its own bases.
 """
 
 import sys

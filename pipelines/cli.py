@@ -40,6 +40,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # The imports make objects that last, millions in a close, and collecting among them is slow.
     gc.set_threshold(200_000, 20, 20)
     atexit.register(gc.freeze)
+    # The arrays are too small to share out, and idle threads would spin on DuckDB's cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
