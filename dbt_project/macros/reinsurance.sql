@@ -12,8 +12,3 @@
 {% macro sparse_total(value) -%}
     coalesce({{ total('nullif(' ~ value ~ ', 0)') }}, 0)
 {%- endmacro %}
-
-{# The amounts of the movement report that a close from before reinsurance lacks. #}
-{% macro ceded_amounts() -%}
-    {{ return(['ceded_sum', 'ceded_reserve']) }}
-{%- endmacro %}

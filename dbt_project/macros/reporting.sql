@@ -1,6 +1,9 @@
-{# The amounts of the movement report, beside its count of policies. #}
-{% macro amounts() -%}
-    {{ return(['sum_assured', 'reserve', 'booked_reserve', 'expense_reserve', 'annual_premium'] + ceded_amounts()) }}
+{# The largest of a row's amounts in the movement report, whatever its sign. #}
+{% macro largest_amount() -%}
+    greatest(
+        abs(sum_assured), abs(reserve), abs(booked_reserve), abs(expense_reserve), abs(annual_premium),
+        abs(ceded_sum), abs(ceded_reserve)
+    )
 {%- endmacro %}
 
 {# A floating-point sum depends on the order of its rows, and that changes from run to run. This one

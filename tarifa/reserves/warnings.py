@@ -13,7 +13,8 @@ from .payable_warnings import warn_of_payables
 CAUTIONS = (
     Caution(
         reserves.POLICY_RESERVES,
-        "select count(*) from staging.valuations where point = 'closing' and lacks_loading",
+        f"""select (select count(*) from {reserves.POLICY_RESERVES} where lacks_loading)
+            + (select count(*) from {reserves.UNVALUED} where lacks_loading)""",
         "Paid-up or extended-term policies with no expense reserve, as no file has the premium "
         "that they paid: {:,}.",
     ),
@@ -64,8 +65,8 @@ CAUTIONS = (
     ),
     Caution(
         reserves.MOVEMENTS,
-        "select count(distinct policy_id) from staging.valuations "
-        "where point <> 'closing' and reason is not null and plan is distinct from 'unknown'",
+        "select count(distinct policy_id) from staging.period_valuations "
+        "where not is_valued and plan is distinct from 'unknown'",
         "Policies that the movement report counts with no reserve, as they could not be "
         "valued at some date in the period: {:,}.",
     ),

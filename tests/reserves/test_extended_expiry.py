@@ -22,7 +22,7 @@ def test_the_last_day_of_cover_keeps_the_pure_endowment(tmp_path):
         policies += f"{name},2016-05-28,DOT,40,100000\n"
         movements += f"{name},2023-05-28,extended_term,{expiry}\n"
     build = valued(tmp_path, HEAD + PLAN, policies=policies, movements=movements)
-    reserve = build.frame("from staging.valuations where point = 'closing'")
+    reserve = build.frame("from reserves.policies")
     reserve = reserve.set_index("policy_id").reserve
     assert reserve["unstated"] > 50_000
     assert reserve[["term", "eve"]].tolist() == pytest.approx([reserve["unstated"]] * 2)

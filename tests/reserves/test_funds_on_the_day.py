@@ -39,7 +39,7 @@ def build(tmp_path_factory):
 @pytest.fixture(scope="module")
 def closing(build):
     assert not build.failed
-    return build.frame("from staging.valuations where point = 'closing'").set_index("policy_id")
+    return build.frame("from reserves.policies").set_index("policy_id")
 
 
 @pytest.mark.parametrize("plan", FUNDS)

@@ -83,8 +83,8 @@ exits as (
         v.death_benefit * s.exchange_rate as death_benefit,
         v.surrender_value * s.exchange_rate as surrender_value
     from spans as s
-    left join {{ ref('valuations') }} as v
-        on s.policy_id = v.policy_id and s.sequence = v.sequence and v.point = 'end' and v.reason is null
+    left join {{ ref('period_valuations') }} as v
+        on s.policy_id = v.policy_id and s.sequence = v.sequence and v.point = 'end'
     where s.is_claim or (s.is_withdrawn and s.reinstated_on is null)
 ),
 

@@ -57,11 +57,8 @@ funds as (
         v.passed_on,
         v.face,
         v.fund_earned
-    from {{ ref('valuations') }} as v
-    where v.point = 'closing' and v.plan in (
-        select f.plan from {{ source('raw', 'plans') }} as f
-        where f.kind in ('variable_life', 'unit_linked')
-    )
+    from {{ ref('policies') }} as v
+    where v.fund_earned is not null
 )
 
 select

@@ -1,132 +1,203 @@
-{{ config(materialized='table', schema='reserves', tags='per_policy') }}
+{{ config(materialized='view' if target.type == 'duckdb' else 'table', schema='reserves', tags='per_policy') }}
 
-{% set key = 'policy_id, plan, currency, coverage' %}
-
-with points as (
+-- Every row is stored already, so on DuckDB this is a view, and only the warehouse has it as a table.
+with moves as (
     select
-        {{ key }},
+        policy_id,
+        plan,
+        currency,
+        coverage,
         sequence,
         point,
         movement,
         moved_on,
-        exchange_rate,
-        {% for name in amounts() -%}
-        coalesce({{ name if 'sum' in name else 'case when reason is null then ' ~ name ~ ' end' }}, 0)
-            as {{ name }},
-        {% endfor -%}
-        case when point = 'end' then -1 else 1 end as sign
-    from {{ ref('net_valuations') }}
+        sum_assured * exchange_rate * sign as sum_assured,
+        reserve * exchange_rate * sign as reserve,
+        booked_reserve * exchange_rate * sign as booked_reserve,
+        expense_reserve * exchange_rate * sign as expense_reserve,
+        annual_premium * exchange_rate * sign as annual_premium,
+        ceded_sum * exchange_rate * sign as ceded_sum,
+        ceded_reserve * exchange_rate * sign as ceded_reserve,
+        sign as policies
+    from (
+        select
+            *,
+            case when point = 'end' then -1 else 1 end as sign
+        from {{ ref('period_valuations') }}
+        where point in ('start', 'end')
+    ) as signed
 ),
 
 -- The two sides of an alteration, the old terms out and the new ones in, make one row.
 alterations as (
     select
-        {{ key }},
+        policy_id,
+        plan,
+        currency,
+        coverage,
         movement,
         moved_on,
-        {% for name in amounts() -%}
-        sum(sign * {{ name }} * exchange_rate) as {{ name }},
-        {% endfor -%}
-        sum(sign) as policies
-    from points
-    where point in ('start', 'end') and movement in ({{ alterations() }})
-    group by {{ key }}, movement, moved_on, sequence + (1 - sign) / 2
+        sum(sum_assured) as sum_assured,
+        sum(reserve) as reserve,
+        sum(booked_reserve) as booked_reserve,
+        sum(expense_reserve) as expense_reserve,
+        sum(annual_premium) as annual_premium,
+        sum(ceded_sum) as ceded_sum,
+        sum(ceded_reserve) as ceded_reserve,
+        sum(policies) as policies
+    from moves
+    where movement in ({{ alterations() }})
+    group by policy_id, plan, currency, coverage, movement, moved_on, sequence + (1 - policies) / 2
 ),
 
--- From where a span enters the period to where it leaves: its own growth, and its currency's.
-drifts as (
+lines as (
     select
-        {% for name in amounts() -%}
-        {{ sparse_total('(l.%s - e.%s) * l.exchange_rate' % (name, name)) }} as {{ name }}_reserve_growth,
-        {{ sparse_total('e.%s * (l.exchange_rate - e.exchange_rate)' % name) }} as {{ name }}_currency_revaluation,
-        {% endfor -%}
-        e.policy_id,
-        e.plan,
-        e.currency,
-        e.coverage
-    from points as e
-    inner join points as l on e.policy_id = l.policy_id and e.sequence = l.sequence
-    where e.point in ('opening', 'start') and l.point in ('end', 'closing')
-    group by e.policy_id, e.plan, e.currency, e.coverage
-),
-
-drifted as (
-    select
-        *,
-        {% for movement in ['reserve_growth', 'currency_revaluation'] -%}
-        {% for name in amounts() -%}
-        abs({{ name }}_{{ movement }}) {{ 'as ' ~ movement ~ ',' if loop.last else '+' }}
-        {% endfor -%}
-        {% endfor -%}
-        0 as policies
-    from drifts
-),
-
-gross_and_ceded as (
-    select
-        {{ key }},
-        case
-            when point = 'closing' then point
-            when point = 'start' then 'entry'
-            when movement = 'rider_cancelled' then 'change'
-            else 'exit'
-        end as section,
-        case when point in ('start', 'end') then movement else 'in_force' end as movement,
-        case when point in ('start', 'end') then moved_on end as date,
-        {% for name in amounts() -%}
-        sign * {{ name }} * exchange_rate as {{ name }},
-        {% endfor -%}
-        sign as policies
-    from points
-    where point = 'closing' or (point <> 'opening' and movement not in ({{ alterations() }}))
-
+        policy_id,
+        plan,
+        currency,
+        coverage,
+        'opening' as section,
+        'in_force' as movement,
+        null as date,
+        sum_assured,
+        reserve,
+        booked_reserve,
+        expense_reserve,
+        annual_premium,
+        ceded_sum,
+        ceded_reserve,
+        policies
+    from {{ ref('recomputed_openings') }}
+    where opens_the_report
     union all
-
     select
-        {{ key }},
+        policy_id,
+        plan,
+        currency,
+        coverage,
+        'opening' as section,
+        'in_force' as movement,
+        null as date,
+        sum_assured,
+        reserve,
+        booked_reserve,
+        expense_reserve,
+        annual_premium,
+        ceded_sum,
+        ceded_reserve,
+        policies
+    from {{ ref('recorded_openings') }}
+    union all
+    select
+        policy_id,
+        plan,
+        currency,
+        coverage,
         'change' as section,
-        case
-            when movement <> 'sum_change' then movement
-            when sum_assured < 0 then 'sum_down'
-            else 'sum_up'
-        end as movement,
+        'restatement' as movement,
+        null as date,
+        sum_assured,
+        reserve,
+        booked_reserve,
+        expense_reserve,
+        annual_premium,
+        ceded_sum,
+        ceded_reserve,
+        policies
+    from {{ ref('restatements') }}
+    union all
+    select
+        policy_id,
+        plan,
+        currency,
+        coverage,
+        case when point = 'start' then 'entry' when movement = 'rider_cancelled' then 'change' else 'exit' end
+            as section,
+        movement,
         moved_on as date,
-        {{ amounts() | join(', ') }},
+        sum_assured,
+        reserve,
+        booked_reserve,
+        expense_reserve,
+        annual_premium,
+        ceded_sum,
+        ceded_reserve,
+        policies
+    from moves
+    where movement not in ({{ alterations() }})
+    union all
+    select
+        policy_id,
+        plan,
+        currency,
+        coverage,
+        'change' as section,
+        case when movement <> 'sum_change' then movement when sum_assured < 0 then 'sum_down' else 'sum_up' end
+            as movement,
+        moved_on as date,
+        sum_assured,
+        reserve,
+        booked_reserve,
+        expense_reserve,
+        annual_premium,
+        ceded_sum,
+        ceded_reserve,
         policies
     from alterations
-    {% for movement in ['reserve_growth', 'currency_revaluation'] %}
     union all
-
     select
-        {{ key }},
+        policy_id,
+        plan,
+        currency,
+        coverage,
         'change' as section,
-        '{{ movement }}' as movement,
+        case when is_growth then 'reserve_growth' else 'currency_revaluation' end as movement,
         null as date,
-        {% for name in amounts() -%}
-        {{ name }}_{{ movement }} as {{ name }},
-        {% endfor -%}
-        policies
-    from drifted
-    where {{ movement }} > 0
-    {% endfor %}
-    {% for section, movement, model in [
-        ('opening', 'in_force', 'openings'), ('change', 'restatement', 'restatements')
-    ] %}
+        sum_assured,
+        reserve,
+        booked_reserve,
+        expense_reserve,
+        annual_premium,
+        ceded_sum,
+        ceded_reserve,
+        0 as policies
+    from {{ ref('policy_drifts') }}
     union all
-
     select
-        {{ key }},
-        '{{ section }}' as section,
-        '{{ movement }}' as movement,
+        policy_id,
+        plan,
+        currency,
+        coverage,
+        'closing' as section,
+        'in_force' as movement,
         null as date,
-        {{ amounts() | join(', ') }},
-        policies
-    from {{ ref(model) }}
-    {% endfor %}
+        sum_assured,
+        reserve,
+        booked_reserve,
+        expense_reserve,
+        annual_premium,
+        ceded_sum,
+        ceded_reserve,
+        1 as policies
+    from {{ ref('closing_valuations') }}
 )
 
 select
-    *,
+    policy_id,
+    plan,
+    currency,
+    coverage,
+    section,
+    movement,
+    date,
+    sum_assured,
+    reserve,
+    booked_reserve,
+    expense_reserve,
+    annual_premium,
+    ceded_sum,
+    ceded_reserve,
+    policies,
     sum_assured - ceded_sum as retained_sum,
     booked_reserve - ceded_reserve as retained_reserve
-from gross_and_ceded
+from lines

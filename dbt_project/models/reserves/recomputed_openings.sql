@@ -3,11 +3,15 @@ select
     plan,
     currency,
     coverage,
+    opens_the_report,
     sum_assured as own_sum,
-    {% for name in amounts() -%}
-    coalesce({{ name if 'sum' in name else 'case when reason is null then ' ~ name ~ ' end' }}, 0)
-    * exchange_rate as {{ name }},
-    {% endfor -%}
+    sum_assured * exchange_rate as sum_assured,
+    reserve * exchange_rate as reserve,
+    booked_reserve * exchange_rate as booked_reserve,
+    expense_reserve * exchange_rate as expense_reserve,
+    annual_premium * exchange_rate as annual_premium,
+    ceded_sum * exchange_rate as ceded_sum,
+    ceded_reserve * exchange_rate as ceded_reserve,
     1 as policies
-from {{ ref('net_valuations') }}
+from {{ ref('period_valuations') }}
 where point = 'opening'

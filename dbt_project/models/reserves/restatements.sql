@@ -1,36 +1,71 @@
 {{ config(materialized='table', tags='per_policy') }}
 
-{% set key = 'policy_id, plan, currency, coverage' %}
-
+-- Where the report opens with today's own figures, there is nothing to restate.
 with sides as (
-    {% for model, sign in [('recomputed_openings', 1), ('openings', -1)] -%}
     select
-        {{ key }},
-        {% for name in amounts() -%}
-        {{ sign }} * {{ name }} as {{ name }},
-        {% endfor -%}
-        {{ sign }} * policies as policies
-    from {{ ref(model) }}
-    {{ 'union all' if loop.first }}
-    {% endfor %}
+        policy_id,
+        plan,
+        currency,
+        coverage,
+        sum_assured,
+        reserve,
+        booked_reserve,
+        expense_reserve,
+        annual_premium,
+        ceded_sum,
+        ceded_reserve,
+        policies
+    from {{ ref('recomputed_openings') }}
+    where not opens_the_report
+    union all
+    select
+        policy_id,
+        plan,
+        currency,
+        coverage,
+        -sum_assured as sum_assured,
+        -reserve as reserve,
+        -booked_reserve as booked_reserve,
+        -expense_reserve as expense_reserve,
+        -annual_premium as annual_premium,
+        -ceded_sum as ceded_sum,
+        -ceded_reserve as ceded_reserve,
+        -policies as policies
+    from {{ ref('recorded_openings') }}
 ),
 
 differences as (
     select
-        {{ key }},
-        {% for name in amounts() -%}
-        sum({{ name }}) as {{ name }},
-        {% endfor -%}
+        policy_id,
+        plan,
+        currency,
+        coverage,
+        sum(sum_assured) as sum_assured,
+        sum(reserve) as reserve,
+        sum(booked_reserve) as booked_reserve,
+        sum(expense_reserve) as expense_reserve,
+        sum(annual_premium) as annual_premium,
+        sum(ceded_sum) as ceded_sum,
+        sum(ceded_reserve) as ceded_reserve,
         sum(policies) as policies,
         max(greatest(abs(sum_assured), abs(reserve))) as size
     from sides
-    group by {{ key }}
+    group by policy_id, plan, currency, coverage
 )
 
 -- Anything smaller is the rounding of floating-point numbers.
 select
-    {{ key }},
-    {{ amounts() | join(', ') }},
+    policy_id,
+    plan,
+    currency,
+    coverage,
+    sum_assured,
+    reserve,
+    booked_reserve,
+    expense_reserve,
+    annual_premium,
+    ceded_sum,
+    ceded_reserve,
     policies
 from differences
-where policies <> 0 or greatest(abs({{ amounts() | join('), abs(') }})) > 1e-12 * size
+where policies <> 0 or {{ largest_amount() }} > 1e-12 * size

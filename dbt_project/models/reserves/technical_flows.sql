@@ -120,9 +120,11 @@ flows as (
 )
 
 select
-    {% for name in ['premiums', 'net_premiums', 'survival_payments', 'required_interest', 'expected_strain'] -%}
-    coalesce({{ total(name) }}, 0) as {{ name }},
-    {% endfor -%}
+    coalesce({{ total('premiums') }}, 0) as premiums,
+    coalesce({{ total('net_premiums') }}, 0) as net_premiums,
+    coalesce({{ total('survival_payments') }}, 0) as survival_payments,
+    coalesce({{ total('required_interest') }}, 0) as required_interest,
+    coalesce({{ total('expected_strain') }}, 0) as expected_strain,
     plan
 from flows
 group by plan

@@ -1,23 +1,21 @@
-{{ config(materialized='table', tags='per_policy') }}
-
+-- Never stored whole. `policies` keeps the closing date's rows, and `period_valuations` the others.
 with scaled as (
     select
         *,
-        status = 'active' as is_paying,
         -- Per thousand: what the ordinary values are multiplied by, and the units held beside them.
         case
             when not has_fund then 1
-            when status = 'active' then face
+            when is_paying then face
             when has_units then 0
             else price / conversion_price
         end as scale,
         case
             when not has_units then 0
-            when status = 'active' then initial_fund * price / initial_price
+            when is_paying then initial_fund * price / initial_price
             else 1000 * price / conversion_price
         end as fund,
         case
-            when status = 'active' and valuation = 'receipt' then net_premium * receipt_left
+            when is_paying and by_receipt then net_premium * receipt_left
             else {{ ordinary_reserve('h') }}
         end as ordinary,
         {{ pure_endowment_reserve('h') }} as endowment_reserve,
@@ -25,9 +23,9 @@ with scaled as (
         -- at a face of 1.
         case
             when has_units or not has_fund then null
-            when status <> 'active' and fund_paid_up <> 'variable' then 1
+            when not is_paying and is_fixed_when_paid_up then 1
             else (1 + fund_earned) / power(1 + interest, year_elapsed) * case
-                when status = 'active' then face + (1 - face) * coalesce(net_premium / nullif(initial_reserve, 0), 0)
+                when is_paying then face + (1 - face) * coalesce(net_premium / nullif(initial_reserve, 0), 0)
                 else price / conversion_price
             end
         end as scale_on_the_day
@@ -42,24 +40,38 @@ valued as (
             when is_short_term then case when is_paying then annual_premium * receipt_left * loss_ratio else 0 end
             else sum_assured / 1000 * (fund + scale * ordinary) + scale * coalesce(endowment_reserve, 0)
         end as reserve,
-        case when is_paying and valuation <> 'receipt' then sum_assured / 1000 * net_premium * year_unpaid else 0 end
+        case when is_paying and not by_receipt then sum_assured / 1000 * net_premium * year_unpaid else 0 end
             as deferred_premium
     from scaled
 )
 
 -- Amounts are in the policy's currency.
 select
-    {% for name in [
-        'policy_id', 'sequence', 'point', 'movement', 'moved_on', 'plan', 'coverage', 'currency', 'status', 'age',
-        'sex', 'smoker', 'has_base_policy', 'policy_year', 'year_elapsed', 'year_unpaid', 'expiry_year',
-        'expiry_elapsed', 'overdue', 'sum_assured', 'death_rate', 'reserve', 'deferred_premium', 'policy_number',
-        'certificate', 'is_rider', 'is_short_term', 'own_term', 'own_premium_term', 'extra_mortality', 'policy_fee',
-        'frequency'
-    ] -%}
-    {{ name }},
-    {% endfor -%}
-    rate_on_the_day as exchange_rate,
-    annual_premium as stated_premium,
+    policy_id,
+    sequence,
+    point,
+    movement,
+    moved_on,
+    policy_number,
+    plan,
+    coverage,
+    currency,
+    exchange_rate,
+    status,
+    age,
+    frequency,
+    is_rider,
+    has_base_policy,
+    is_short_term,
+    policy_year,
+    year_elapsed,
+    expiry_year,
+    expiry_elapsed,
+    overdue,
+    sum_assured,
+    death_rate,
+    reserve,
+    deferred_premium,
     case
         when is_paying and is_short_term then annual_premium
         when is_paying and premium_pattern > 0 then annual_premium * premium_pattern
@@ -103,9 +115,8 @@ select
     end as savings_fund,
     case when has_units then face when has_fund then scale end as face,
     fund_earned,
-    case when has_units then 0 else coalesce(endowment, 0) end as endowment,
     case when is_short_term then administration_loading * unearned_premium else coalesce(loading, 0) * greatest(0, case
-        when expense_method = 'unearned'
+        when has_unearned_loading
             then (1 + interest) * least(1, (1 - years_elapsed / unearned_years) / nullif(survival, 0))
         when is_paying then {{ between('initial_costs - initial_loadings', 'terminal_costs - terminal_loadings') }}
         else {{ between('initial_costs', 'terminal_costs') }}
@@ -116,7 +127,7 @@ select
         when is_short_term then case when reserve is null then 'a short-term plan needs its premium' end
         when age is null then 'it has no issue age or birth date'
         when risk_class is null then 'its plan is valued by sex or smoker status, which it lacks'
-        when net_premium is null and coalesce(own_term, own_premium_term) is not null
+        when net_premium is null and has_own_terms
             then 'its own term or premium term does not fit its plan or the table'
         when net_premium is null then 'its age is outside the plan''s ages, or it has outlived the table'
         when scale + fund is null then 'its fund''s index lacks a price for one of its anniversaries'

@@ -1,6 +1,6 @@
 {{ config(meta={
     'description': 'These covers are not in force, or not for the same sum, in both the last extract and the close.',
-    'dagster': {'ref': {'name': 'valuations'}}
+    'dagster': {'ref': {'name': 'policies'}}
 }) }}
 
 with extracted as (
@@ -11,10 +11,10 @@ with extracted as (
 valued as (
     select
         v.policy_id,
-        v.sum_assured
-    from {{ ref('valuations') }} as v
+        v.sum_assured / v.exchange_rate as sum_assured
+    from {{ ref('closing_valuations') }} as v
     inner join {{ ref('known_policies') }} as p on v.policy_id = p.policy_id
-    where v.point = 'closing' and p.filed_in <> 'policies'
+    where p.filed_in <> 'policies'
 )
 
 select

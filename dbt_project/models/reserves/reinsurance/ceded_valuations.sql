@@ -1,8 +1,23 @@
-{{ config(materialized='table', tags='per_policy') }}
+{{ config(
+    materialized='table', tags='per_policy',
+    pre_hook="{{ join_as_written(true) }}", post_hook="{{ join_as_written(false) }}"
+) }}
 
 with points as (
     select
-        v.*,
+        v.policy_id,
+        v.sequence,
+        v.point,
+        v.plan,
+        v.currency,
+        v.exchange_rate,
+        v.age,
+        v.policy_year,
+        v.is_short_term,
+        v.death_rate,
+        v.death_benefit,
+        v.reserve,
+        v.reason,
         c.treaty,
         c.share,
         t.mortality_table,
