@@ -1,6 +1,6 @@
-"""The work that lifelib is timed on: from model points in memory to each policy's value.
+"""The work that the peers are timed on: from policies in memory to one value for each.
 
-It runs a finished close's own models and step again, with no shocks and no disk.
+It runs a finished close's own models and steps again, with no shocks and no disk.
 """
 
 from contextlib import contextmanager
@@ -9,31 +9,45 @@ from time import perf_counter
 import numpy as np
 
 from tarifa.adequacy.gross_premium.step import write_gross_premium_valuation
+from tarifa.reserves.factors import write_factors
 from tarifa.warehouse.build import Build
 from tarifa.warehouse.sql import connect, literal
 
-_MODELS = ".tarifa/dbt/target/compiled/tarifa/models/adequacy"
-_VALUES = "select best_estimate from {} order by policy_id"
+_MODELS = ".tarifa/dbt/target/compiled/tarifa/models"
+
+
+@contextmanager
+def reserves_in_memory(out):
+    """A function that does it once, and returns the seconds of each part.
+
+    It starts from the policy history, so it also counts the durations that pyliferisk is given.
+    """
+    valuations = _compiled(out, "reserves/valuations")
+    with _copy_of(out) as build:
+        parts = {
+            "factors": lambda: write_factors(build),
+            "policies": lambda: build.connection.execute(
+                f"""create or replace table found as
+                select policy_id, reserve from ({valuations}) where point = 'closing'"""
+            ),
+        }
+        yield lambda: {name: _seconds(work) for name, work in parts.items()}
+        _assert_found(build, "reserve", "reserves.policies")
 
 
 @contextmanager
 def projection_in_memory(out):
-    """A function that does it once, and returns the seconds of each part."""
-    sql = {path.stem: path.read_text() for path in (out / _MODELS).glob("*.sql")}
-    points = sql["projection_points"]
+    """The same for the best estimate, from model points."""
+    points = _compiled(out, "adequacy/projection_points")
     cells, values = (
-        sql[name].replace(points, "from points") for name in ("projection_cells", "best_estimates")
+        _compiled(out, f"adequacy/{name}").replace(points, "from points")
+        for name in ("projection_cells", "policy_estimates")
     )
     assert "from points" in cells
     assert "from points" in values
-    with connect() as connection:
-        connection.execute(
-            f"""attach {literal(out / ".tarifa" / "build.duckdb")} as closed (read_only);
-            attach ':memory:' as build; copy from database closed to build; use build;
-            set disabled_optimizers = 'join_order,build_side_probe_side';
-            create table points as {points}"""
-        )
-        build = Build(connection)
+    with _copy_of(out) as build:
+        connection = build.connection
+        connection.execute(f"create table points as {points}")
         build.company = _without_shocks(build.company)
         parts = {
             "cells": lambda: connection.execute(
@@ -45,10 +59,30 @@ def projection_in_memory(out):
             ),
         }
         yield lambda: {name: _seconds(work) for name, work in parts.items()}
-        found, published = (
-            build.frame(_VALUES.format(table)) for table in ("found", "closed.adequacy.policies")
+        _assert_found(build, "best_estimate", "staging.policy_estimates")
+
+
+def _compiled(out, model):
+    return (out / _MODELS / f"{model}.sql").read_text()
+
+
+@contextmanager
+def _copy_of(out):
+    with connect() as connection:
+        connection.execute(
+            f"""attach {literal(out / ".tarifa" / "build.duckdb")} as closed (read_only);
+            attach ':memory:' as build; copy from database closed to build; use build;
+            set disabled_optimizers = 'join_order,build_side_probe_side'"""
         )
-        np.testing.assert_array_equal(found, published)
+        yield Build(connection)
+
+
+def _assert_found(build, column, table):
+    found, stored = (
+        build.frame(f"select {column} from {name} order by policy_id")
+        for name in ("found", f"closed.{table}")
+    )
+    np.testing.assert_array_equal(found, stored)
 
 
 def _without_shocks(company):

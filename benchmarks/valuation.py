@@ -9,7 +9,7 @@ from pyarrow import csv
 
 from tarifa import data
 
-from .in_memory import projection_in_memory
+from .in_memory import projection_in_memory, reserves_in_memory
 from .measure import TARIFA, peer, profile, query, run, steps, verdict
 
 POLICIES = 1_000_000
@@ -42,7 +42,22 @@ thousand_expense = 0
 policy_expense = [{ACQUISITION + 60}, 60]
 inflation = {INFLATION}
 """
-_RESERVES = ("reserves.factors", "staging.valuations", "reserves.policies")
+_CLOSING = (
+    "reserves.factors",
+    "reserves.funds",
+    "staging.cessions",
+    "staging.ceded_valuations",
+    "reserves.policies",
+    "reserves.unvalued",
+)
+_MOVEMENTS = (
+    "staging.period_valuations",
+    "staging.extract_openings",
+    "staging.restatements",
+    "staging.policy_drifts",
+    "reserves.policy_movements",
+    "reserves.movements",
+)
 _PROJECTION = (
     "staging.projection_dates",
     "staging.projection_cohorts",
@@ -52,6 +67,7 @@ _PROJECTION = (
     "adequacy.monthly_cash_flows",
     "adequacy.rates",
     "staging.unit_values",
+    "staging.policy_estimates",
     "adequacy.policies",
 )
 _FOR_PEERS = f"""
@@ -89,16 +105,32 @@ def main(scratch):
     run(TARIFA, "run", company, "--out", out)
     duckdb.execute(_FOR_PEERS, [str(company / "policies.csv"), str(book)])
 
-    theirs = peer("reserves.py", book, TABLE, INTEREST, scratch / "reserves.npy")
+    _reserves(out, book, scratch)
+    _best_estimate(out, book, scratch)
+
+
+def _reserves(out, book, scratch):
+    # In turns, so that a busy spell of the machine falls on both.
+    with reserves_in_memory(out) as value:
+        arguments = book, TABLE, INTEREST, scratch / "reserves.npy"
+        turns = [(peer("reserves.py", *arguments)["seconds"], value()) for _ in range(TURNS)]
     ours = query(out, "select reserve from reserves.policies order by policy_id")
     np.testing.assert_allclose(np.load(scratch / "reserves.npy"), np.ravel(ours), rtol=1e-8)
-    _compare("reserves", steps(out), _RESERVES, "pyliferisk", POLICIES / theirs["seconds"], 3)
+    peers_seconds, spent = _medians(turns)
+    peers_rate, seconds = POLICIES / peers_seconds, steps(out)
+    _compare("closing valuation in a close", seconds, _CLOSING, "pyliferisk", peers_rate, 2)
+    _compare("one reserve for each policy in memory", spent, spent, "pyliferisk", peers_rate, 2)
+    movements = {table: seconds[table] for table in _MOVEMENTS}
+    print(f"  movement report, with the opening valuation: {sum(movements.values()):.2f} s")
+    profile(movements)
 
-    # In turns, so that a busy spell of the machine falls on both.
+
+def _best_estimate(out, book, scratch):
     with projection_in_memory(out) as project:
         arguments = book, TABLE, INTEREST, NEW, scratch / "values.npy"
         turns = [(peer("projection.py", *arguments)["seconds"], project()) for _ in range(TURNS)]
-    peers_rate = NEW / median(seconds for seconds, _ in turns)
+    peers_seconds, spent = _medians(turns)
+    peers_rate = NEW / peers_seconds
     claims, expenses, commissions, premiums = np.load(scratch / "values.npy")
     ours = query(
         out, f"select best_estimate from adequacy.policies order by policy_id limit {len(claims)}"
@@ -109,9 +141,14 @@ def main(scratch):
     costs = (expenses - ACQUISITION) * (1 + INFLATION) ** (1 / 24)
     expected = later * (claims + costs) + commissions - premiums
     np.testing.assert_allclose(np.ravel(ours), expected, rtol=1e-8, atol=1e-4)
-    spent = {part: median(own[part] for _, own in turns) for part in turns[0][1]}
     _compare("base projection in memory", spent, spent, "lifelib", peers_rate, 30)
     _compare("whole valuation in a close", steps(out), _PROJECTION, "lifelib", peers_rate, 30)
+
+
+def _medians(turns):
+    """Of the peer's seconds, and of those of each part of tarifa's work."""
+    own = {part: median(parts[part] for _, parts in turns) for part in turns[0][1]}
+    return median(seconds for seconds, _ in turns), own
 
 
 def _compare(work, seconds, tables, name, peers_rate, target):

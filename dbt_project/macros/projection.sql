@@ -59,9 +59,15 @@
 
 {% macro cell_value(cell, premium) -%}
     coalesce(
-        {% for name in ['sum_assured', 'policies', 'premium', 'fee', 'endowment'] -%}
-        {{ premium if name == 'premium' else 'p.' ~ name }}
-        * {{ between(cell ~ name ~ '_after', cell ~ name ~ '_before', 'p.month_elapsed') }}{{ ' +' if not loop.last }}
-        {% endfor -%}, 0
+        p.sum_assured * {{ unit_value(cell ~ 'sum_assured') }}
+        + p.policies * {{ unit_value(cell ~ 'policies') }}
+        + {{ premium }} * {{ unit_value(cell ~ 'premium') }}
+        + p.fee * {{ unit_value(cell ~ 'fee') }}
+        + p.endowment * {{ unit_value(cell ~ 'endowment') }},
+        0
     )
+{%- endmacro %}
+
+{% macro unit_value(amount) -%}
+    {{ between(amount ~ '_after', amount ~ '_before', 'p.month_elapsed') }}
 {%- endmacro %}

@@ -27,6 +27,11 @@ NET_OF_REINSURANCE = (
     RECOVERABLE,
 )
 _PREMIUM = number("annual_premium", "That of the policy year; 0 once premiums have ended.")
+_WORKINGS = (
+    Column("sequence", "BIGINT", "That of its open span of history.", published=False),
+    number("exchange_rate", "At the valuation date.", published=False),
+    Column("lacks_loading", "BOOLEAN", "Converted, and its premium is unknown.", published=False),
+)
 
 POLICY_RESERVES = Table(
     "reserves",
@@ -64,6 +69,10 @@ POLICY_RESERVES = Table(
         number("savings_fund", "Of a plan with a fund, at the day's price.", published=False),
         Column("is_short_term", "BOOLEAN", "Whether its plan is of that kind.", published=False),
         Column("frequency", "INTEGER", "Premium payments a year.", published=False),
+        *_WORKINGS,
+        number("passed_on", "What a fund adds to the reserve, in its currency.", published=False),
+        number("face", "Per unit, at the fund's last anniversary.", published=False),
+        number("fund_earned", "The fund's return since.", published=False),
     ),
 )
 
@@ -73,7 +82,14 @@ UNVALUED = Table(
     "reserves",
     "Policies in force that could not be valued. They hold no reserve.",
     ("policy_id",),
-    (POLICY_ID, PLAN, SUM_ASSURED, Column("reason", "VARCHAR", "Why it could not be valued.")),
+    (
+        POLICY_ID,
+        PLAN,
+        SUM_ASSURED,
+        Column("reason", "VARCHAR", "Why it could not be valued."),
+        *_WORKINGS,
+        *(replace(column, published=False) for column in (CURRENCY, _COVERAGE, _CEDED_SUM)),
+    ),
 )
 
 RECONCILIATION = Table(

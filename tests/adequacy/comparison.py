@@ -17,7 +17,7 @@ def projected(build):
     """Takes a build from `valued` as far as `adequacy.policies`."""
     for write in (write_own_tables, write_basis, write_sufficiency, write_gross_premium_valuation):
         write(build)
-    run_models(build, "best_estimates")
+    run_models(build, "policy_estimates", "best_estimates")
     return build
 
 

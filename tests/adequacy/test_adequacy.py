@@ -110,7 +110,8 @@ def test_a_mass_lapse_swaps_best_estimates_for_surrender_values(heavy):
     "fault",
     [
         "update adequacy.cash_flows set present_value = 0 where plan = 'OV' and year = 9",
-        "delete from adequacy.policies where plan = 'OV' and policy_id like '%77'",
+        "delete from staging.policy_estimates where policy_id like '%77' "
+        "and cohort in (select cohort from staging.projection_cohorts where plan = 'OV')",
     ],
 )
 def test_the_reconciliation_of_best_estimates_can_fail(heavy, tmp_path, fault):

@@ -72,7 +72,6 @@ def test_their_reserves_add_up(tmp_path, form):
         "policy_history",
         "exchange_rates",
         "index_periods",
-        "valuation*",
         "cessions",
         "ceded_valuations",
         "policies",

@@ -28,17 +28,32 @@ with alike as (
     group by all
 ),
 
--- Extended term that ends within a month is a mix of cover that stops before it and cover that runs through it.
 sides as (
-    select
-        *,
-        {{ each_integer(0, 'case when cover_months > floor(cover_months) then 1 else 0 end') }} as side
-    from alike
+    select 0 as side
+    union all
+    select 1 as side
 ),
 
+-- Extended term that ends within a month is a mix of cover that stops before it and cover that runs through it.
 pieces as (
     select
-        *,
+        is_closing,
+        cohort,
+        month,
+        face,
+        fund_earned,
+        policies,
+        fee,
+        endowment,
+        overdue_share,
+        overdue_fee,
+        covers,
+        covers_before,
+        sum_assured,
+        sum_assured_before,
+        premium,
+        premium_before,
+        fund,
         cast(coalesce(floor(cover_months) + side, 9999) as integer) as last_month,
         coalesce(abs(1 - side - cover_months + floor(cover_months)), 1) as weight,
         case when is_unpriced then sum_assured else 0 end as unpriced_sum,
@@ -49,7 +64,9 @@ pieces as (
             when is_closing then 'new'
             else 'left'
         end as fate
-    from sides
+    from alike
+    cross join sides
+    where side = 0 or cover_months > floor(cover_months)
 ),
 
 cells as (
@@ -61,14 +78,18 @@ cells as (
         face,
         fund_earned,
         last_month,
-        {% for name in ['sum_assured', 'premium', 'unpriced_sum'] -%}
-        {{ quick_total('weight * (' ~ name ~ ' - ' ~ name ~ '_before)') }} as {{ name }}_after,
-        {{ quick_total('weight * ' ~ name ~ '_before') }} as {{ name }}_before,
-        {% endfor -%}
-        {% for name in ['policies', 'fee', 'endowment'] -%}
-        {{ quick_total('weight * (covers - covers_before) * ' ~ name) }} as {{ name }}_after,
-        {{ quick_total('weight * covers_before * ' ~ name) }} as {{ name }}_before,
-        {% endfor -%}
+        {{ quick_total('weight * (sum_assured - sum_assured_before)') }} as sum_assured_after,
+        {{ quick_total('weight * sum_assured_before') }} as sum_assured_before,
+        {{ quick_total('weight * (premium - premium_before)') }} as premium_after,
+        {{ quick_total('weight * premium_before') }} as premium_before,
+        {{ quick_total('weight * (unpriced_sum - unpriced_sum_before)') }} as unpriced_sum_after,
+        {{ quick_total('weight * unpriced_sum_before') }} as unpriced_sum_before,
+        {{ quick_total('weight * (covers - covers_before) * policies') }} as policies_after,
+        {{ quick_total('weight * covers_before * policies') }} as policies_before,
+        {{ quick_total('weight * (covers - covers_before) * fee') }} as fee_after,
+        {{ quick_total('weight * covers_before * fee') }} as fee_before,
+        {{ quick_total('weight * (covers - covers_before) * endowment') }} as endowment_after,
+        {{ quick_total('weight * covers_before * endowment') }} as endowment_before,
         {{ quick_total('premium * overdue_share') }} as overdue_premium,
         {{ quick_total('unpriced_sum * overdue_share') }} as overdue_unpriced_sum,
         {{ quick_total('covers * overdue_fee') }} as overdue_fee,
@@ -78,7 +99,29 @@ cells as (
 )
 
 select
-    cells.*,
+    cells.is_closing,
+    cells.fate,
+    cells.cohort,
+    cells.month,
+    cells.face,
+    cells.fund_earned,
+    cells.last_month,
+    cells.sum_assured_after,
+    cells.sum_assured_before,
+    cells.premium_after,
+    cells.premium_before,
+    cells.unpriced_sum_after,
+    cells.unpriced_sum_before,
+    cells.policies_after,
+    cells.policies_before,
+    cells.fee_after,
+    cells.fee_before,
+    cells.endowment_after,
+    cells.endowment_before,
+    cells.overdue_premium,
+    cells.overdue_unpriced_sum,
+    cells.overdue_fee,
+    cells.fund,
     {{ projected_terms('c') }}
 from cells
 inner join {{ ref('projection_cohorts') }} as c on cells.cohort = c.cohort

@@ -8,11 +8,23 @@ with extracted as (
     where is_closing
 ),
 
+closing as (
+    select
+        policy_id,
+        sum_assured / exchange_rate as sum_assured
+    from {{ ref('policies') }}
+    union all
+    select
+        policy_id,
+        sum_assured / exchange_rate as sum_assured
+    from {{ ref('unvalued') }}
+),
+
 valued as (
     select
         v.policy_id,
-        v.sum_assured / v.exchange_rate as sum_assured
-    from {{ ref('closing_valuations') }} as v
+        v.sum_assured
+    from closing as v
     inner join {{ ref('known_policies') }} as p on v.policy_id = p.policy_id
     where p.filed_in <> 'policies'
 )

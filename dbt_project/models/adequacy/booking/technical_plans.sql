@@ -4,11 +4,13 @@ select
     plan,
     risk_group,
     currency,
-    {% for name in [
-        'best_estimate', 'deviation', 'risk_margin', 'floor_added', 'reserve', 'interest_effect', 'receivables'
-    ] -%}
-    {{ total(name) }} as {{ name }},
-    {% endfor -%}
+    {{ total('best_estimate') }} as best_estimate,
+    {{ total('deviation') }} as deviation,
+    {{ total('risk_margin') }} as risk_margin,
+    {{ total('floor_added') }} as floor_added,
+    {{ total('reserve') }} as reserve,
+    {{ total('interest_effect') }} as interest_effect,
+    {{ total('receivables') }} as receivables,
     {{ sparse_total('ceded') }} as ceded,
     {{ sparse_total('recoverable') }} as recoverable,
     {{ total('reserve') }} - {{ sparse_total('ceded') }} as retained,
