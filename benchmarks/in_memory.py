@@ -20,15 +20,19 @@ _MODELS = ".tarifa/dbt/target/compiled/tarifa/models"
 def reserves_in_memory(out):
     """A function that does it once, and returns the seconds of each part.
 
-    It starts from the policy history, so it also counts the durations that pyliferisk is given.
+    Like pyliferisk, it is handed each policy already placed within its policy year.
     """
-    valuations = _compiled(out, "reserves/valuations")
+    points = _compiled(out, "reserves/valuation_points")
+    valuations = _compiled(out, "reserves/valuations").replace(
+        "from __dbt__cte__valuation_points", "from points"
+    )
+    assert "from points" in valuations
     with _copy_of(out) as build:
+        build.connection.execute(f"create table points as from ({points}) where point = 'closing'")
         parts = {
             "factors": lambda: write_factors(build),
             "policies": lambda: build.connection.execute(
-                f"""create or replace table found as
-                select policy_id, reserve from ({valuations}) where point = 'closing'"""
+                f"create or replace table found as select policy_id, reserve from ({valuations})"
             ),
         }
         yield lambda: {name: _seconds(work) for name, work in parts.items()}

@@ -79,7 +79,9 @@ registered as (
 
 exits as (
     select
-        s.*,
+        s.policy_id,
+        s.projected_plan,
+        s.is_claim,
         v.death_benefit * s.exchange_rate as death_benefit,
         v.surrender_value * s.exchange_rate as surrender_value
     from spans as s
@@ -90,7 +92,27 @@ exits as (
 
 months as (
     select
-        *,
+        projected_plan,
+        plan,
+        kind,
+        risk_class,
+        age,
+        status,
+        issue_date,
+        years_before_term,
+        valid_from,
+        valid_to,
+        cover_end,
+        ended_by,
+        sum_assured,
+        endowment,
+        annual_premium,
+        frequency,
+        fee,
+        exchange_rate,
+        -- A reinstated policy owes what fell due while it was out. One that stays out never paid from its paid_to on.
+        case when is_withdrawn then coalesce(reinstated_on, valid_to) else valid_to end as stop,
+        case when is_withdrawn and reinstated_on is null then paid_to end as unpaid_from,
         unnest(generate_series(
             ({{ completed_months('issue_date', 'since') }} // months_apart + 1) * months_apart,
             {{ completed_months('issue_date', 'as_of') }},
@@ -99,21 +121,30 @@ months as (
     from spans
 ),
 
--- A reinstated policy owes what fell due while it was out. One that stays out never paid from its paid_to on.
 dates as (
     select
         *,
         {{ add_months('issue_date', 'month') }} as due_on,
         month // 12 - years_before_term + 1 as year_ahead,
-        (month + 11) // 12 - years_before_term as year_behind,
-        case when is_withdrawn then coalesce(reinstated_on, valid_to) else valid_to end as stop,
-        case when is_withdrawn and reinstated_on is null then paid_to end as unpaid_from
+        (month + 11) // 12 - years_before_term as year_behind
     from months
 ),
 
 payments as (
     select
-        d.*,
+        d.projected_plan,
+        d.plan,
+        d.kind,
+        d.status,
+        d.ended_by,
+        d.endowment,
+        d.annual_premium,
+        d.frequency,
+        d.fee,
+        d.exchange_rate,
+        d.month,
+        d.due_on,
+        d.unpaid_from,
         coalesce(d.due_on < d.stop, true) as goes_on,
         d.due_on = d.valid_to and d.due_on = d.cover_end as is_last,
         ahead.premium_pattern,

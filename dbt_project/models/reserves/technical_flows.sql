@@ -1,23 +1,35 @@
 {{ config(materialized='table') }}
 
 -- The spans of the movement report, each cut into its policy years.
-with spans as (
+{% set first_day = 'greatest(s.opening_date, h.valid_from)' %}
+{% set last_day = 'greatest(s.opening_date, coalesce(h.valid_to, s.as_of))' %}
+
+with parts as (
     select
-        h.*,
+        h.plan,
+        h.risk_class,
+        h.age,
+        h.currency,
+        h.status,
+        h.exchange_rate,
+        h.frequency,
+        h.sum_assured,
+        h.annual_premium,
+        h.is_short_term,
+        h.issue_date,
+        h.years_before_term,
+        h.cover_end,
+        h.valid_from,
+        h.valid_to,
         s.opening_date,
-        greatest(s.opening_date, h.valid_from) as first_day,
-        greatest(s.opening_date, coalesce(h.valid_to, s.as_of)) as last_day
+        h.opened_by in ('issue', 'renewal') and h.known_on > s.opening_date as starts_a_term,
+        {{ first_day }} as first_day,
+        {{ last_day }} as last_day,
+        {{ each_integer(completed_years('h.issue_date', first_day), completed_years('h.issue_date', last_day)) }}
+            as years
     from {{ ref('policy_history') }} as h
     cross join {{ source('raw', 'settings') }} as s
     where s.values_policies and (h.valid_to is null or least(h.end_known_on, h.cover_end) > s.opening_date)
-),
-
-parts as (
-    select
-        *,
-        {{ each_integer(completed_years('issue_date', 'first_day'), completed_years('issue_date', 'last_day')) }}
-            as years
-    from spans
 ),
 
 dated as (
@@ -25,14 +37,23 @@ dated as (
         *,
         {{ anniversary('issue_date', 'years') }} as year_start,
         {{ anniversary('issue_date', 'years + 1') }} as year_end,
-        least({{ anniversary('issue_date', 'years + 1') }}, cover_end) as cover_stop
+        case when is_short_term then least({{ anniversary('issue_date', 'years + 1') }}, cover_end) end as cover_stop
     from parts
     where years >= years_before_term
 ),
 
 shares as (
     select
-        *,
+        plan,
+        risk_class,
+        age,
+        currency,
+        status,
+        exchange_rate,
+        frequency,
+        sum_assured,
+        annual_premium,
+        years - years_before_term + 1 as policy_year,
         {{ shared_days('first_day', 'last_day', 'year_start', 'year_end') }} * case
             -- Cover of under a year earns the instalments that fall due in it. Months differ by a tenth in length.
             when is_short_term
@@ -44,8 +65,7 @@ shares as (
         end as exposed,
         -- A term's first premium comes with its entry. On other anniversaries, movements come before the premium.
         case
-            when years = years_before_term
-                then case when opened_by in ('issue', 'renewal') and known_on > opening_date then 1 else 0 end
+            when years = years_before_term then case when starts_a_term then 1 else 0 end
             when year_start <= opening_date or year_start < valid_from or year_start >= valid_to then 0
             else 1
         end as begun
@@ -59,14 +79,14 @@ cells as (
         age,
         currency,
         status,
-        years - years_before_term + 1 as policy_year,
+        policy_year,
         max(exchange_rate) as exchange_rate,
         {{ total('annual_premium * case when frequency = 1 then begun else exposed end') }} as premiums,
         {{ total('annual_premium * exposed') }} as earned_premiums,
         {{ total('sum_assured * begun') }} / 1000 as begun,
         {{ total('sum_assured * exposed') }} / 1000 as exposed
     from shares
-    group by plan, risk_class, age, currency, status, years - years_before_term + 1
+    group by plan, risk_class, age, currency, status, policy_year
 ),
 
 rates as (
@@ -80,7 +100,11 @@ rates as (
 
 valued as (
     select
-        c.*,
+        c.plan,
+        c.premiums,
+        c.earned_premiums,
+        c.begun,
+        c.exposed,
         f.net_premium,
         f.death_rate,
         f.death_benefit,
