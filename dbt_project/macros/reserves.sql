@@ -71,7 +71,8 @@
     end
 {%- endmacro %}
 
-{# The factors f of a plan that refunds premiums on death refund net ones. A paying policy p adds the rest of its own. #}
+{# The factors f of a plan that refunds premiums on death refund net ones. A paying policy p adds the rest of
+   its own. #}
 {% macro with_own_refund(factor) -%}
     case
         when f.refund_{{ factor }} <> 0 and p.is_paying and p.sum_assured <> 0 and p.annual_premium is not null

@@ -37,36 +37,36 @@ sides as (
 -- Extended term that ends within a month is a mix of cover that stops before it and cover that runs through it.
 pieces as (
     select
-        is_closing,
-        cohort,
-        month,
-        face,
-        fund_earned,
-        policies,
-        fee,
-        endowment,
-        overdue_share,
-        overdue_fee,
-        covers,
-        covers_before,
-        sum_assured,
-        sum_assured_before,
-        premium,
-        premium_before,
-        fund,
-        cast(coalesce(floor(cover_months) + side, 9999) as integer) as last_month,
-        coalesce(abs(1 - side - cover_months + floor(cover_months)), 1) as weight,
-        case when is_unpriced then sum_assured else 0 end as unpriced_sum,
-        case when is_unpriced then sum_assured_before else 0 end as unpriced_sum_before,
+        a.is_closing,
+        a.cohort,
+        a.month,
+        a.face,
+        a.fund_earned,
+        a.policies,
+        a.fee,
+        a.endowment,
+        a.overdue_share,
+        a.overdue_fee,
+        a.covers,
+        a.covers_before,
+        a.sum_assured,
+        a.sum_assured_before,
+        a.premium,
+        a.premium_before,
+        a.fund,
+        cast(coalesce(floor(a.cover_months) + s.side, 9999) as integer) as last_month,
+        coalesce(abs(1 - s.side - a.cover_months + floor(a.cover_months)), 1) as weight,
+        case when a.is_unpriced then a.sum_assured else 0 end as unpriced_sum,
+        case when a.is_unpriced then a.sum_assured_before else 0 end as unpriced_sum_before,
         case
-            when stays then 'stays'
-            when is_altered then 'altered'
-            when is_closing then 'new'
+            when a.stays then 'stays'
+            when a.is_altered then 'altered'
+            when a.is_closing then 'new'
             else 'left'
         end as fate
-    from alike
-    cross join sides
-    where side = 0 or cover_months > floor(cover_months)
+    from alike as a
+    cross join sides as s
+    where s.side = 0 or a.cover_months > floor(a.cover_months)
 ),
 
 cells as (

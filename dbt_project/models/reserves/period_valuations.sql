@@ -14,6 +14,7 @@ select
     v.currency,
     v.coverage,
     v.exchange_rate,
+    case when v.point = 'end' then -1 else 1 end as sign,
     v.reason is null as is_valued,
     v.point = 'opening' and o.policy_id is null and not coalesce(s.has_previous_closing, false) as opens_the_report,
     coalesce(v.sum_assured, 0) as sum_assured,

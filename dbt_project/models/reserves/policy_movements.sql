@@ -19,13 +19,8 @@ with moves as (
         ceded_sum * exchange_rate * sign as ceded_sum,
         ceded_reserve * exchange_rate * sign as ceded_reserve,
         sign as policies
-    from (
-        select
-            *,
-            case when point = 'end' then -1 else 1 end as sign
-        from {{ ref('period_valuations') }}
-        where point in ('start', 'end')
-    ) as signed
+    from {{ ref('period_valuations') }}
+    where point in ('start', 'end')
 ),
 
 -- The two sides of an alteration, the old terms out and the new ones in, make one row.

@@ -18,7 +18,6 @@ with plans as (
     from {{ source('raw', 'plans') }}
 ),
 
--- A policy year that runs into the period began less than 400 days before it.
 recent_prices as (
     select
         i.index_name,
@@ -26,8 +25,7 @@ recent_prices as (
         i.stop,
         i.value
     from {{ ref('index_periods') }} as i
-    inner join {{ source('raw', 'settings') }} as s on i.stop > {{ add_days('s.opening_date', -400) }}
-    where i.index_name in (select upper(f.fund_index) from {{ source('raw', 'plans') }} as f)
+    inner join {{ source('raw', 'settings') }} as s on i.stop > s.opening_date
 )
 
 {% set anniversary_priced_on = 'case when p.fund_month is not null then least(p.valued_on, '
@@ -133,6 +131,7 @@ left join {{ source('reserves', 'factors') }} as e on {{ same_cell('p', 'e', 'p.
 left join {{ source('reserves', 'funds') }} as u on {{ same_fund('p', 'u', 'p.policy_year') }}
 left join {{ source('reserves', 'funds') }} as c on {{ same_fund('p', 'c', 'p.years_at_conversion + 1') }}
 left join recent_prices as now on {{ quoted_on('now', 'plans.fund_index', 'p.valued_on') }}
-left join recent_prices as anniversary on {{ quoted_on('anniversary', 'plans.fund_index', anniversary_priced_on) }}
+left join {{ ref('index_periods') }} as anniversary
+    on {{ quoted_on('anniversary', 'plans.fund_index', anniversary_priced_on) }}
 left join {{ ref('index_periods') }} as earlier on {{ quoted_on('earlier', 'plans.fund_index', 'p.converted_on') }}
 left join {{ source('reserves', 'factors') }} as f on {{ same_cell('p', 'f', 'p.policy_year') }}

@@ -38,8 +38,9 @@ with placed as (
         case h.point when 'start' then h.valid_from when 'end' then h.valid_to end as moved_on,
         coalesce(h.own_term, h.own_premium_term) is not null as has_own_terms,
         h.outlived_on is not null and h.outlived_on <= h.valued_on as is_outlived,
-        case when h.extended_to is not null then {{ completed_years('h.issue_date', add_days('h.extended_to', -1)) }} end
-            as years_to_expiry
+        case
+            when h.extended_to is not null then {{ completed_years('h.issue_date', add_days('h.extended_to', -1)) }}
+        end as years_to_expiry
     from ({{ spans_at_points() }}) as h
     inner join {{ ref('valuation_dates') }} as d
         on
@@ -95,7 +96,9 @@ select
     p.years_to_expiry - p.years_before_term + 1 as expiry_year,
     case
         when p.extended_to is not null
-            then {{ days_between(last_year_start, 'p.extended_to') }} / {{ days_between(last_year_start, last_year_end) }}
+            then
+                {{ days_between(last_year_start, 'p.extended_to') }}
+                / {{ days_between(last_year_start, last_year_end) }}
     end as expiry_elapsed,
     case when p.converted_on is not null then {{ days_between(conversion_year_start, 'p.converted_on') }} / 365 end
         as conversion_elapsed,
