@@ -12,7 +12,17 @@ with altered as (
 
 spans as (
     select
-        h.*,
+        h.policy_id,
+        h.plan,
+        h.status,
+        h.currency,
+        h.issue_date,
+        h.years_before_term,
+        h.cover_end,
+        h.has_base_policy,
+        h.sum_assured,
+        h.endowment,
+        h.annual_premium,
         c.cohort,
         c.is_paying,
         c.is_extended,
@@ -57,11 +67,8 @@ funds as (
         v.passed_on,
         v.face,
         v.fund_earned
-    from {{ ref('valuations') }} as v
-    where v.point = 'closing' and v.plan in (
-        select f.plan from {{ source('raw', 'plans') }} as f
-        where f.kind in ('variable_life', 'unit_linked')
-    )
+    from {{ ref('policies') }} as v
+    where v.fund_earned is not null
 )
 
 select
@@ -70,8 +77,11 @@ select
     a.policy_id is not null as is_altered,
     p.policy_id,
     p.cohort,
-    {{ projected_terms('p') }},
-    p.months - 12 * p.years_before_term as month,
+    p.plan,
+    p.status,
+    p.currency,
+    p.years_before_term,
+    cast(p.months - 12 * p.years_before_term as integer) as month,
     coalesce(case when p.fund_floor then f.face end, 0) as face,
     coalesce(case when p.fund_floor then f.fund_earned end, 0) as fund_earned,
     p.month_elapsed,

@@ -1,6 +1,6 @@
 {{ config(meta={
     'description': 'These covers are not in force, or not for the same sum, in both the last extract and the close.',
-    'dagster': {'ref': {'name': 'valuations'}}
+    'dagster': {'ref': {'name': 'policies'}}
 }) }}
 
 with extracted as (
@@ -8,13 +8,25 @@ with extracted as (
     where is_closing
 ),
 
+closing as (
+    select
+        policy_id,
+        sum_assured / exchange_rate as sum_assured
+    from {{ ref('policies') }}
+    union all
+    select
+        policy_id,
+        sum_assured / exchange_rate as sum_assured
+    from {{ ref('unvalued') }}
+),
+
 valued as (
     select
         v.policy_id,
         v.sum_assured
-    from {{ ref('valuations') }} as v
+    from closing as v
     inner join {{ ref('known_policies') }} as p on v.policy_id = p.policy_id
-    where v.point = 'closing' and p.filed_in <> 'policies'
+    where p.filed_in <> 'policies'
 )
 
 select
