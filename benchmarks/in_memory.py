@@ -67,7 +67,7 @@ def projection_in_memory(out):
 
 
 def _compiled(out, model):
-    return (out / _MODELS / f"{model}.sql").read_text()
+    return (out / _MODELS / f"{model}.sql").read_text().replace('"build".', '"memory".')
 
 
 @contextmanager
@@ -75,7 +75,7 @@ def _copy_of(out):
     with connect() as connection:
         connection.execute(
             f"""attach {literal(out / ".tarifa" / "build.duckdb")} as closed (read_only);
-            attach ':memory:' as build; copy from database closed to build; use build;
+            copy from database closed to memory;
             set disabled_optimizers = 'join_order,build_side_probe_side'"""
         )
         yield Build(connection)

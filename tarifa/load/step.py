@@ -13,6 +13,7 @@ from tarifa.settings import SettingError
 from tarifa.warehouse.build import Build
 from tarifa.warehouse.declarations import Table, declared_in
 from tarifa.warehouse.folder import OutFolder
+from tarifa.warehouse.progress import counted
 
 from . import context, inputs, payable_tables, previous_booking, previous_valuation
 from .approved_basis import APPROVED_BASIS, load_approvals
@@ -82,7 +83,7 @@ def _read_files(build: Build, folder: Path, catalogue: tuple[Source, Reading] | 
     """Reads on past a file that cannot be read, to report them all at once."""
     company, faults, used, m_is_female = build.company, [], [], False
     for kind in kinds_with(company.study.dimensions).values():
-        for source in sources(kind, folder, company):
+        for source in counted(sources(kind, folder, company), f"files of {kind.name}"):
             used.append(source)
             if kind.table.name == "extracts" and is_later(source, company.as_of):
                 continue
