@@ -1,8 +1,10 @@
 """Copy a finished build into a fresh file."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import pairwise
+from math import ceil
 from pathlib import Path
 from secrets import token_hex
 
@@ -15,11 +17,11 @@ from tarifa.warehouse.sql import (
     definitions,
     identifier,
     literal,
+    scalar,
 )
 
-_SLICED = ("reserves.factors", "pricing.worksheets")
-"""They have a row for each plan, class, age and policy year, and their keys start with the plan."""
-_SLICE = 250_000
+_SLICE, _SLICE_OF_POLICIES = 250_000, 2_000_000
+"""The most rows to sort at once. A large book has memory to spare; a large catalogue may not."""
 
 
 def export(connection: Connection, tables: Collection[Table], draft: Path) -> None:
@@ -30,12 +32,7 @@ def export(connection: Connection, tables: Collection[Table], draft: Path) -> No
     for table in counted(tables, "publishing tables"):
         renamed = [replace(c, name=c.header) for c in table.columns if c.published]
         names = [column.name for column in renamed]
-        order = ", ".join(
-            map(
-                identifier,
-                table.key or (["file", "line", *names[:2]] if "line" in names else names),
-            )
-        )
+        order = table.key or (["file", "line", *names[:2]] if "line" in names else names)
         statements = [
             f"create schema if not exists draft.{table.schema}",
             f"create table draft.{table} ({definitions(renamed)})",
@@ -46,28 +43,35 @@ def export(connection: Connection, tables: Collection[Table], draft: Path) -> No
                 for column in renamed
             ),
         ]
-        insert = f"insert into draft.{table} from ({_published_rows(table)})"
-        if not (slices := _slices(connection, table)):
-            statements.append(f"{insert} order by {order}")
         connection.execute(";".join(statements))
-        for ends in slices:
-            connection.execute(f"{insert} where plan between ? and ? order by {order}", ends)
-            release_cache(connection)
+        _copy_in_order(connection, table, [*map(identifier, order)])
     connection.commit()
     # Commits still in the write-ahead log would be lost when the file is moved.
     connection.execute("checkpoint draft; detach draft")
 
 
-def _slices(connection: Connection, table: Table) -> list[tuple[str, str]]:
-    """The first and last plan of each, if the table is one that is too large to sort at once."""
-    if str(table) not in _SLICED:
-        return []
-    return connection.execute(
-        f"""select min(plan), max(plan) from (
-            select plan, sum(count(*)) over (order by plan) // {_SLICE} as slice
-            from {table} group by plan
-        ) group by slice order by slice"""
-    ).fetchall()
+def _copy_in_order(connection: Connection, table: Table, order: Sequence[str]) -> None:
+    """A large table goes in slices of its first column, as sorting it whole can exhaust memory."""
+    rows, first = f"({_published_rows(table)})", order[0]
+    insert, ordered = f"insert into draft.{table} from {rows}", f"order by {', '.join(order)}"
+    count = scalar(connection, f"select count(*) from {table}")
+    slices = ceil(count / (_SLICE_OF_POLICIES if table.per_policy else _SLICE))
+    cuts = slices > 1 and scalar(
+        connection,
+        f"""select list_sort(list_distinct(quantile_disc({first}, ?)))
+        from (select {first} from {rows} using sample 10000 rows)""",
+        [n / slices for n in range(1, slices)],
+    )
+    if not cuts:
+        connection.execute(f"{insert} {ordered}")
+        return
+    for condition, ends in [
+        (f"{first} < ?", cuts[:1]),
+        *((f"{first} >= ? and {first} < ?", pair) for pair in pairwise(cuts)),
+        (f"{first} >= ? or {first} is null", cuts[-1:]),
+    ]:
+        connection.execute(f"{insert} where {condition} {ordered}", ends)
+        release_cache(connection)
 
 
 def export_parquet(connection: Connection, tables: Iterable[Table], close: Path) -> dict[str, Path]:

@@ -18,6 +18,21 @@ with plans as (
     from {{ source('raw', 'plans') }}
 ),
 
+-- The joins below hold their factors in memory, and a large catalogue has millions that no policy uses.
+cells_in_use as (
+    select distinct
+        plan,
+        risk_class,
+        age
+    from {{ ref('policy_history') }}
+),
+
+factors as (
+    select f.*
+    from {{ source('reserves', 'factors') }} as f
+    inner join cells_in_use as c on f.plan = c.plan and f.risk_class = c.risk_class and f.age = c.age
+),
+
 recent_prices as (
     select
         i.index_name,
@@ -127,11 +142,11 @@ select
     end as conversion_price
 from {{ ref('valuation_points') }} as p
 left join plans on p.plan = plans.plan
-left join {{ source('reserves', 'factors') }} as e on {{ same_cell('p', 'e', 'p.expiry_year') }}
+left join factors as e on {{ same_cell('p', 'e', 'p.expiry_year') }}
 left join {{ source('reserves', 'funds') }} as u on {{ same_fund('p', 'u', 'p.policy_year') }}
 left join {{ source('reserves', 'funds') }} as c on {{ same_fund('p', 'c', 'p.years_at_conversion + 1') }}
 left join recent_prices as now on {{ quoted_on('now', 'plans.fund_index', 'p.valued_on') }}
 left join {{ ref('index_periods') }} as anniversary
     on {{ quoted_on('anniversary', 'plans.fund_index', anniversary_priced_on) }}
 left join {{ ref('index_periods') }} as earlier on {{ quoted_on('earlier', 'plans.fund_index', 'p.converted_on') }}
-left join {{ source('reserves', 'factors') }} as f on {{ same_cell('p', 'f', 'p.policy_year') }}
+left join factors as f on {{ same_cell('p', 'f', 'p.policy_year') }}
