@@ -8,6 +8,7 @@ from time import perf_counter
 import numpy as np
 
 from tarifa.actuarial import MortalityTable
+from tarifa.plans import shared_reserves
 from tarifa.plans.basis import prior_basis
 from tarifa.plans.guaranteed_values import guaranteed_values
 from tarifa.plans.product import Product
@@ -60,6 +61,7 @@ def price(company, tables):
 
 
 def timed(work):
+    shared_reserves.forget()  # or later turns would find the reserves worked out
     started = perf_counter()
     return work(), perf_counter() - started
 

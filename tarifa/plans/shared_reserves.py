@@ -45,6 +45,13 @@ def shared_reserves(plan: Plan, tables: Tables, risk: RiskClass) -> actuarial.Re
     return reserves
 
 
+def forget() -> None:
+    global _held
+    with _lock:
+        _known.clear()
+        _held = 0
+
+
 def _keep(key: Hashable, reserves: actuarial.Reserves) -> None:
     """When full, the newest gives way: each stage starts again from the first plan."""
     global _held
