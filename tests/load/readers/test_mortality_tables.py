@@ -3,7 +3,6 @@
 import shutil
 
 import numpy as np
-import pandas as pd
 import pytest
 
 from tarifa.errors import DataError
@@ -200,10 +199,10 @@ def test_a_gap_stops_a_study_with_lives_in_it(tmp_path):
     table = mortality_tables(loaded(tmp_path, PLAN, tables__S=select_table("33,2,")).connection)[
         "S"
     ]
-    found = _cell_rates(table, pd.Series([33, 20]), pd.Series([1, 1]))
+    found = _cell_rates(table, np.array([33, 20]), np.array([1, 1]))
     np.testing.assert_equal(found, [0.001, np.nan])
     with pytest.raises(DataError, match="issue age 33 in policy year 2"):
-        _cell_rates(table, pd.Series([33]), pd.Series([2]))
+        _cell_rates(table, np.array([33]), np.array([2]))
 
 
 def test_a_jump_in_a_file_with_policy_years_is_read_with_a_warning(tmp_path):
