@@ -11,7 +11,9 @@ _SLOWEST = [
     "example",
     "test_ui",
     "test_faults",
+    "test_keeping",
     "test_publishing",
+    "test_partial_inputs",
     "ledger",
 ]
 

@@ -1,9 +1,13 @@
 """The dbt project's own unit tests. A close runs only its data tests."""
 
+import pytest
+
 from tarifa.assets.dbt_setup import run_dbt
 from tarifa.publish.catalog import TABLES
 from tarifa.warehouse.build import Build
 from tarifa.warehouse.folder import OutFolder
+
+pytestmark = pytest.mark.slow
 
 
 def test_the_bands_of_issue_dates_and_their_years(tmp_path):

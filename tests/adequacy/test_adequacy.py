@@ -11,6 +11,8 @@ from tests.adequacy.policy_by_policy import best_estimate
 from tests.adequacy.reference_inputs import Book
 from tests.harness import close, reopened, tarifa
 
+pytestmark = pytest.mark.slow
+
 TERMS, RATES = [1, 5, 20], [0.05, 0.06, 0.08]
 
 

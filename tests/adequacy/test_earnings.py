@@ -9,6 +9,8 @@ from tarifa.adequacy.tables import EARNINGS
 from tarifa.warehouse.build import SkipStep
 from tests.harness import CASES, loaded, valued, warnings
 
+pytestmark = pytest.mark.slow
+
 BASIS = 'table = "CNSF_2000_I", interest = 0.05'
 PLANS = f"""
 cost_centers.office = {{ renewal = 1 }}

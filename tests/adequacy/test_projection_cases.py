@@ -13,6 +13,8 @@ from tests.adequacy.reference_inputs import Book
 from tests.harness import CASES, valued
 from tests.published import bundled
 
+pytestmark = pytest.mark.slow
+
 VALUATION = CASES / "valuation"
 TABLE = bundled("CNSF_2000_I")
 INTEREST = 0.05

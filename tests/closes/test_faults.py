@@ -12,6 +12,8 @@ from tarifa.pipelines.run import _naming_a_shortage
 from tarifa.warehouse.folder import OutFolder
 from tests.harness import TARIFA, close, offline, write_company
 
+pytestmark = pytest.mark.slow
+
 TRIANGLE = "origin,1,2\n2023,10,15\n2024,{},\n"
 IBNR = "select ibnr from reserves.ibnr_totals"
 

@@ -12,6 +12,8 @@ from tests.harness import HEAD, close, write_company
 from tests.pages import Page, blocks, page
 from tests.webhook import webhook
 
+pytestmark = pytest.mark.slow
+
 PUBLIC = os.environ.get("TARIFA_PUBLIC_DATA")
 
 

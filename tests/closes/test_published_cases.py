@@ -20,6 +20,8 @@ from tests.published import (
     reference,
 )
 
+pytestmark = pytest.mark.slow
+
 RIVERA = {
     "term_10": 'kind = "term"\nterm = 10',
     "endowment_10": 'kind = "endowment"\nterm = 10',

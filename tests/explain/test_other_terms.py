@@ -9,6 +9,8 @@ from tarifa.reserves.funds import write_funds
 from tarifa.warehouse import audit
 from tests.harness import HEAD, loaded, modelled, run_models
 
+pytestmark = pytest.mark.slow
+
 BASIS = 'table = "CNSF_2000_I", interest = 0.04, ages = [38, 42]'
 SETTINGS = f"""{HEAD}
 [plans]

@@ -22,6 +22,8 @@ from tarifa.warehouse.publishing import KEPT_DRAFTS, drafting
 from tests.harness import HEAD, Close, close, in_process, write_company
 from tests.pages import Page
 
+pytestmark = pytest.mark.slow
+
 TRIANGLE = "origin,1,2\n2023,10,15\n2024,20,\n"
 IBNR = "select ibnr from history.closes order by as_of"
 DAY, EARLIER = date(2024, 12, 31), date(2023, 12, 31)

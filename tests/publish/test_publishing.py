@@ -18,6 +18,8 @@ from tarifa.warehouse.sql import connect
 from tests.harness import HEAD, Close, close, in_process, tarifa, warnings, write_company
 from tests.pages import Page
 
+pytestmark = pytest.mark.slow
+
 TRIANGLE = "origin,1,2,3\n2022,100,150,180\n2023,200,300,\n2024,{},,\n"
 IBNR = "select ibnr from reserves.ibnr_totals"
 

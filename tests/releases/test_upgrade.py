@@ -12,6 +12,8 @@ from tests.harness import in_process
 from tests.releases import interface
 from tests.releases.comparison import breaks
 
+pytestmark = pytest.mark.slow
+
 
 def sql(out, query):
     result = in_process("sql", query, "--out", out, "--csv")

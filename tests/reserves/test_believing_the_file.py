@@ -4,6 +4,8 @@ import pytest
 
 from tests.harness import CASES, valued, warnings
 
+pytestmark = pytest.mark.slow
+
 LATER = """
 past_its_term,2019-06-01,LOAN,45,1000000,30000,single,2025-06-01,active,
 ended,2019-06-01,LOAN,45,1000000,30000,single,,active,

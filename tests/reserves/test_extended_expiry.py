@@ -4,6 +4,8 @@ import pytest
 
 from tests.harness import HEAD, valued
 
+pytestmark = pytest.mark.slow
+
 PLAN = """
 [plans.DOT]
 kind = "endowment"

@@ -5,6 +5,8 @@ import pytest
 
 from tests.harness import HEAD, valued, warnings
 
+pytestmark = pytest.mark.slow
+
 BASIS = 'kind = "variable_life", table = "CNSF_2000_I", interest = 0.05'
 PLANS = f"""
 plans.UP = {{ {BASIS}, fund = {{ index = "up", paid_up = "variable" }} }}

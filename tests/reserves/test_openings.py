@@ -13,6 +13,8 @@ from tarifa.warehouse.audit import FORMAT_VERSION
 from tarifa.warehouse.folder import OutFolder
 from tests.harness import CASES, loaded, modelled, run_models, valued, warnings
 
+pytestmark = pytest.mark.slow
+
 LINE = """select * exclude (section, movement, date) from reserves.policy_movements
     where {} order by policy_id"""
 OPENING, CLOSING = (LINE.format(f"section = '{name}'") for name in ("opening", "closing"))

@@ -9,6 +9,8 @@ from tarifa.reserves.payable_warnings import warn_of_payables
 from tests.harness import HEAD, in_process, loaded, valued, warnings, write_company
 from tests.quality import payable_faults
 
+pytestmark = pytest.mark.slow
+
 SETTINGS = f"""{HEAD}
 booking.basis = "best_estimate"
 files.claims.path = "claims.csv"

@@ -18,6 +18,8 @@ from tarifa.studies.own_tables import write_own_tables
 from tests.harness import FLAT, HEAD, loaded, modelled, run_models, valued, warnings
 from tests.reserves.test_openings import case, kept
 
+pytestmark = pytest.mark.slow
+
 TERM = """kind = "term"
 term = 10
 ages = [30, 45]

@@ -6,6 +6,8 @@ import pytest
 from tarifa.studies.observations import Observations
 from tests.harness import valued, warnings
 
+pytestmark = pytest.mark.slow
+
 SETTINGS = """
     name = "Test Life"
     as_of = 2024-12-31

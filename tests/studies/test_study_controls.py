@@ -12,6 +12,8 @@ from tests.closes.ledger import TERMS, book
 from tests.harness import HEAD, valued, warnings
 from tests.studies.test_ledger import totals
 
+pytestmark = pytest.mark.slow
+
 TECHNICAL = 'table = "CNSF_2000_I", interest = 0.04'
 PLANS = f"""[plans]
 T3 = {{ kind = "term", term = 3, {TECHNICAL} }}
@@ -202,7 +204,6 @@ def drawn(folder, setting="", *, pandemic=1.0, days_late=0, purged=False, paid_t
     return ratio, first_year, warnings(build)
 
 
-@pytest.mark.slow
 def test_a_purged_file_is_noticed_and_the_advice_puts_it_right(tmp_path):
     ratio, _, said = drawn(tmp_path / "as_given", purged=True)
     assert ratio < 0.75
@@ -214,7 +215,6 @@ def test_a_purged_file_is_noticed_and_the_advice_puts_it_right(tmp_path):
     assert "study." not in said
 
 
-@pytest.mark.slow
 def test_a_pandemic_and_late_lapses_are_noticed(tmp_path):
     ratio, lapse, said = drawn(tmp_path, pandemic=1.6, days_late=30, paid_to=False)
     assert ratio > 1.1
@@ -223,7 +223,6 @@ def test_a_pandemic_and_late_lapses_are_noticed(tmp_path):
     assert "100% of the lapses" in said
 
 
-@pytest.mark.slow
 def test_exclude_and_paid_to_put_them_right(tmp_path):
     setting = ", exclude = [[2020-01-01, 2021-12-31]]"
     ratio, lapse, said = drawn(tmp_path, setting, pandemic=1.6, days_late=30)

@@ -4,6 +4,8 @@ import pytest
 
 from tests.harness import loaded, modelled
 
+pytestmark = pytest.mark.slow
+
 SETTINGS = 'name = "Test Life"\nas_of = 2022-12-31\nstudy.years = 3\nstudy.dimensions = ["case"]\n'
 # Issue date, status and exit date, in a window from 2020 to 2022. Then each policy year's number,
 # days, days exposed to death, deaths, days exposed to lapse, lapses, and whether it is complete.
