@@ -20,6 +20,8 @@ _NEEDED = {
     "spark.sql.session.timeZone": "UTC",
     "spark.sql.parquet.datetimeRebaseModeInRead": "CORRECTED",
     "spark.sql.parquet.datetimeRebaseModeInWrite": "CORRECTED",
+    # Deriving constraints through the valuation's many aliases exhausts the driver's memory.
+    "spark.sql.constraintPropagation.enabled": "false",
     "spark.ui.showConsoleProgress": "false",
 }
 _LOOPBACK = "127.0.0.1"
