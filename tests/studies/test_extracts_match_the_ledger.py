@@ -135,7 +135,8 @@ def test_each_cell_of_a_study_is_the_same(books, study):
 
 
 def test_each_policys_reserve_is_the_same(books):
-    assert_same(books, "from reserves.policies")
+    # `sequence` is not published. It counts a policy's spans, which extracts begin to see later.
+    assert_same(books, "select * exclude (sequence) from reserves.policies")
 
 
 def test_each_policys_movements_are_the_same(books):
