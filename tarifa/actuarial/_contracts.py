@@ -66,13 +66,16 @@ class Contract:
 
     def death_rates(self, table: MortalityTable, multiplier: ArrayLike = 1.0) -> Floats:
         """q by policy year. Lifelong cover closes a table that ends below 1."""
-        rates, is_certain = _table_rates(self, table)
-        return np.where(is_certain, 1.0, np.minimum(rates * np.asarray(multiplier), 1.0))
+        rates = self._unmultiplied(table)
+        return np.where(rates == 1, 1.0, np.minimum(rates * np.asarray(multiplier), 1.0))
+
+    def _unmultiplied(self, table: MortalityTable) -> Floats:
+        return _table_rates(self, table)
 
 
 @lru_cache(maxsize=16)
-def _table_rates(contract: Contract, table: MortalityTable) -> tuple[Floats, Flags]:
-    """q before any multiplier, and where it is 1. Pricing asks for them under many multipliers."""
+def _table_rates(contract: Contract, table: MortalityTable) -> Floats:
+    """q before any multiplier. Pricing asks for them under many multipliers."""
     ages, in_cover = contract.ages, contract.in_cover
     rates = (table.closed() if contract.lifelong else table).rates(ages, contract.years)
     table.refuse_gaps(ages[:, None], np.arange(contract.years) + 1, np.isnan(rates) & in_cover)
@@ -87,5 +90,4 @@ def _table_rates(contract: Contract, table: MortalityTable) -> tuple[Floats, Fla
         row = int(missing.argmax())
         cover = f"{contract.cover_years[row]} years of cover from age {ages[row]}"
         raise ActuarialError(f"{cover} do not fit {span}", "term")
-    rates = np.where(in_cover, rates, 0.0)
-    return rates, rates == 1
+    return np.where(in_cover, rates, 0.0)

@@ -4,6 +4,7 @@ import math
 
 import pandas as pd
 
+from tarifa.adequacy.gross_premium.cells import Cells
 from tarifa.adequacy.gross_premium.floors import floor_values
 from tarifa.adequacy.gross_premium.outlook import Curve, Outlook
 from tarifa.adequacy.gross_premium.plan_blocks import PlanBook
@@ -27,7 +28,7 @@ def project(policy: Policy, row: Row) -> PlanResults:
     tables = mortality_tables(connection) | own_tables(connection)
     book = PlanBook(policy.company, row["plan"], tables, Tariffs.read(Build(connection)))
     outlook = _outlook(policy, row["plan"])
-    blocks = book.blocks(_cells(row), outlook)
+    blocks = book.blocks(Cells.of(_cells(row)), outlook)
     fund = row["fund"] * outlook.exchange_rates[row["currency"]]
     return PlanResults(blocks, [floor_values(book, block) for block in blocks], fund)
 

@@ -11,7 +11,6 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from tarifa import actuarial
 from tarifa.settings import Classes
@@ -75,10 +74,9 @@ class _Stack(Product):
 class _Contracts(actuarial.Contract):
     members: tuple[actuarial.Contract, ...]
 
-    def death_rates(self, table: Any, multiplier: ArrayLike = 1.0) -> Floats:
+    def _unmultiplied(self, table: Any) -> Floats:
         """`table` has one for each member."""
-        rates = _table_rates(self.members, table)
-        return np.where(rates == 1, 1.0, np.minimum(rates * np.asarray(multiplier), 1.0))
+        return _table_rates(self.members, table)
 
 
 @lru_cache(maxsize=4)

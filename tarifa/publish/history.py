@@ -120,7 +120,7 @@ def headlines(build: Build, table_name: str) -> dict[str, Any]:
     return build.records(_HEADLINES[table_name])[0] if table_name in _HEADLINES else {}
 
 
-def write_history(build: Build, out: OutFolder, lost: Iterable[date] = ()) -> None:
+def write_history(build: Build, out: OutFolder, lost: Iterable[date]) -> None:
     """Each earlier close's rows come from its own file, so a rerun of it shows from now on.
 
     The rows of the `lost` closes come from the latest one's history.

@@ -295,7 +295,7 @@ def test_the_history_gains_the_lines_of_released_closes(tmp_path):
         name=run["company"], former_names=(), synthetic=run["synthetic"], as_of=NOW, currency="MXN"
     )
     build.append(audit.RUN, [run | {"as_of": NOW}])
-    write_history(build, out)
+    write_history(build, out, lost=[])
     found = build.frame(
         """select sum(amount) as amount, count(*) filter (currency = 'USD') as dollars,
             count(*) filter (currency is null) as unplaced

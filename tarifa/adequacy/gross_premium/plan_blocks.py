@@ -37,9 +37,9 @@ class PlanBook:
     """Gains the plan's code once a policy has been projected at the net premium."""
     _products: dict[object, list[Product]] = field(default_factory=dict)
 
-    def blocks(self, given: Cells | pd.DataFrame, outlook: Outlook) -> list[Block]:
+    def blocks(self, cells: Cells, outlook: Outlook) -> list[Block]:
         """A cell that is past the end of its cover is in none."""
-        found, cells = [], given if isinstance(given, Cells) else Cells.of(given)
+        found = []
         for own in map(cells.at, cells.groups(["currency"])):
             currency = str(own["currency"][0])
             curves = (outlook.curves[name] for name in (currency, self.company.currency))
