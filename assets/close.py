@@ -11,6 +11,8 @@ from pydantic import Field, PrivateAttr
 
 from tarifa.errors import DataError
 from tarifa.expectations import gates
+from tarifa.messages import speaking
+from tarifa.messages.folders import language_of
 from tarifa.publish.catalog import TABLES
 from tarifa.settings import SETTINGS_FILE, parse, read_text
 from tarifa.settings.operations import Engine
@@ -83,7 +85,8 @@ class Close(dg.ConfigurableResource["Close"]):
             whose = {COMPANY_TAG: self.company, OUT_TAG: self.out}
             context.instance.add_run_tags(context.run.run_id, whose)
         # The command line has the lock already. A run from the UI waits its turn.
-        with self.folder.locked(_WAIT_SECONDS), self._held:
+        language = language_of(Path(self.company))
+        with speaking(language), self.folder.locked(_WAIT_SECONDS), self._held:
             yield self
 
     def start(self, settings: Engine) -> Build:

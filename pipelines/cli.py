@@ -13,6 +13,7 @@ from pathlib import Path
 
 from tarifa import __version__
 from tarifa.errors import DataError, UnfinishedError
+from tarifa.messages import LANGUAGES, speaking
 
 # The readers' own lists, repeated so that --help need not import them.
 KINDS = (
@@ -45,6 +46,18 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    with speaking(options.language or _language_of(options)):
+        return _guarded(options)
+
+
+def _language_of(options: argparse.Namespace) -> str | None:
+    from tarifa.messages.folders import language_of
+
+    folder = getattr(options, "company", None)
+    return language_of(folder) if folder else None
+
+
+def _guarded(options: argparse.Namespace) -> int:
     try:
         if options.command not in _LONG:
             return _dispatch(options)
@@ -149,7 +162,9 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def command(name: str, summary: str) -> argparse.ArgumentParser:
-        return commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        own = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        own.add_argument("--language", choices=LANGUAGES, help="default: reports.language")
+        return own
 
     run = command("run", "Run one close and publish its warehouse.")
     sign = command("sign", "Freeze a close, with who signed it and a copy of its inputs.")

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+from .messages import listed, tr
+
 
 class DataError(Exception):
     """The data or settings stop the work. The message names the place and the remedy."""
@@ -23,4 +25,6 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     """The nearest right name, or else all of them."""
     names = sorted(known)
     match = nearest(word, names)
-    return f"did you mean '{match}'?" if match else f"choose from {', '.join(names)}"
+    if match:
+        return tr("did you mean '{name}'?", name=match)
+    return tr("choose from {names}", names=listed(names, most=40))

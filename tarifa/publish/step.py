@@ -8,6 +8,7 @@ from typing import Any
 
 from tarifa import __version__
 from tarifa.errors import DataError
+from tarifa.messages import chosen_language
 from tarifa.studies import tables as studies
 from tarifa.warehouse import audit
 from tarifa.warehouse.build import Build, report_stage
@@ -92,6 +93,9 @@ def _require_whole_close(build: Build, lineage: Mapping[str, Collection[str]]) -
 
 def _write_run(build: Build, reopened_because: str | None) -> None:
     company = build.company
+    if language := chosen_language():
+        reports = company.reports.model_copy(update={"language": language})
+        company = company.model_copy(update={"reports": reports})
     row = company.model_dump(include={"as_of", "synthetic", "currency"}) | {
         "company": company.name,
         "engine": "spark" if build.is_view(studies.POLICY_HISTORY) else "duckdb",

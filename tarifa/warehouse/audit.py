@@ -89,7 +89,13 @@ WARNINGS = Table(
     "publish",
     "What a reader of the figures should know.",
     ("table_name", "message"),
-    (TABLE_NAME, Column("message", "VARCHAR", "The warning.")),
+    (
+        TABLE_NAME,
+        Column("message", "VARCHAR", "The warning, in the close's language."),
+        Column("plans", "VARCHAR[]", "Every plan that it is about. The message names only a few."),
+        Column("at_stake", "DOUBLE", "The amount that it bears on, in the reporting currency."),
+        Column("subject", "VARCHAR", "The same for repeats on other plans.", published=False),
+    ),
 )
 
 TABLES = Table(

@@ -18,6 +18,7 @@ from .declarations import STAGES, Table
 from .folder import OutFolder
 from .progress import progress, working_on
 from .sql import Connection, connect, create_tables, identifier, literal, records, scalar
+from .warnings import record_warning
 
 Rows: TypeAlias = pd.DataFrame | pa.Table | Sequence[Mapping[str, Any]]
 
@@ -117,11 +118,10 @@ class Build:
             self.connection.execute(f"insert into {table} by name from new_rows")
             self.connection.unregister("new_rows")
 
-    def warn(self, table: Table | str, message: str) -> None:
-        self.connection.execute(
-            f"insert into {audit.WARNINGS} select ?, ? except from {audit.WARNINGS}",
-            [str(table), message],
-        )
+    def warn(self, table: Table | str, message: str, at_stake: float | None = None) -> None:
+        """`at_stake` is the amount that it bears on, in the reporting currency, if that is
+        known."""
+        record_warning(self.connection, str(table), message, at_stake)
 
     def record_check(
         self,

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from tarifa.messages import Later, listed
+
 from .build import Build
 from .declarations import Table
 
@@ -11,11 +13,17 @@ class Caution(NamedTuple):
     table: Table
     query: str
     """Gives one value, which is empty, false or 0 if there is nothing to say."""
-    message: str
-    """The value fills its gap."""
+    message: Later
+    """The value fills its gap `{found}`. A list fills `{plans}` instead, if the gap is so named."""
 
 
 def warn_of(build: Build, table: Table, cautions: Iterable[Caution]) -> None:
     for caution in cautions:
         if caution.table is table and (found := build.scalar(caution.query)):
-            build.warn(table, caution.message.format(found))
+            if "{plans}" in caution.message.key:
+                build.warn(table, caution.message.say(plans=listed(found)))
+            else:
+                build.warn(
+                    table,
+                    caution.message.say(found=listed(found) if isinstance(found, list) else found),
+                )

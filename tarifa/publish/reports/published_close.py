@@ -7,6 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from tarifa.messages import chosen_language
 from tarifa.warehouse.folder import published
 from tarifa.warehouse.sql import Connection, has_table, records
 
@@ -24,7 +25,7 @@ class PublishedClose:
         (self.run,) = self.rows("from audit.run")
         self.settings: dict[str, Any] = json.loads(self.run["settings"])
         self.currency: str = self.run["currency"]
-        self.words = Words(self.settings["reports"]["language"])
+        self.words = Words(chosen_language() or self.settings["reports"]["language"])
         self._has: dict[str, bool] = {}
 
     @classmethod
