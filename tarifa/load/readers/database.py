@@ -15,13 +15,14 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from tarifa.messages import Later, tr
 from tarifa.warehouse.sql import Connection, identifier, literal
 
 from .formats.workbooks import native
 from .source import Source
 
 _BATCH = 10_000
-_READ_ONLY = {
+_READ_ONLY = {  # english
     "postgresql": "set transaction read only",
     "oracle": "set transaction read only",
     "mysql": "set session transaction read only",
@@ -29,9 +30,13 @@ _READ_ONLY = {
     "sqlite": "pragma query_only = on",
 }
 _REFUSALS = {
-    "password|authentication|access denied|login failed": "it refuses the user or the password",
-    "does not exist|unknown database|unable to open": "the database or the user does not exist",
-    "refused|timeout|timed out|resolve|no such file": "the server does not answer",
+    "password|authentication|access denied|login failed": Later(
+        "it refuses the user or the password"
+    ),
+    "does not exist|unknown database|unable to open": Later(
+        "the database or the user does not exist"
+    ),
+    "refused|timeout|timed out|resolve|no such file": Later("the server does not answer"),
 }
 
 
@@ -56,7 +61,9 @@ def _download(source: Source, path: Path) -> tuple[list[str], str]:
     with closing(_batches(source)) as batches, path.open("wb") as file:
         (names,) = next(batches)
         if len({name.lower() for name in names} - {""}) < len(names):
-            raise source.fault(f"each column needs a name of its own: {', '.join(names)}.")
+            raise source.fault(
+                tr("each column needs a name of its own: {names}.", names=", ".join(names))
+            )
         keys = [f"c{n}" for n in range(len(names))]
         for batch in batches:
             for row in batch:
@@ -64,7 +71,9 @@ def _download(source: Source, path: Path) -> tuple[list[str], str]:
                 total += int.from_bytes(hashlib.sha256(line).digest())
                 file.write(line + b"\n")
     if not total:
-        raise source.fault("it returns no rows. If that is right, remove its section of `files`.")
+        raise source.fault(
+            tr("it returns no rows. If that is right, remove its section of `files`.")
+        )
     return names, hashlib.sha256(json.dumps([names, total]).encode()).hexdigest()
 
 
@@ -74,7 +83,9 @@ def _batches(source: Source) -> Generator[Sequence[Any], None, None]:
 
     variable = source.options.database or ""
     if not (given := os.environ.get(variable)):
-        raise source.fault(f"set the environment variable {variable} to the database's URL.")
+        raise source.fault(
+            tr("set the environment variable {variable} to the database's URL.", variable=variable)
+        )
     # SQLAlchemy would not see the parameter in `:as_of::date`.
     query = sqlalchemy.text((source.options.query or "").replace(":as_of::", "(:as_of)::"))
     url, is_connected = None, False
@@ -98,14 +109,19 @@ def _batches(source: Source) -> Generator[Sequence[Any], None, None]:
 def _connection_fault(error: Exception, variable: str) -> str:
     """In our own words, since a driver's name the host and the user."""
     if isinstance(error, ImportError):
-        return (
-            f"the driver '{error.name}' is not installed. For PostgreSQL, install "
-            "tarifa[postgresql] and start the URL with postgresql+psycopg://."
+        return tr(
+            "the driver '{driver}' is not installed. For PostgreSQL, install tarifa[postgresql] "
+            "and start the URL with postgresql+psycopg://.",
+            driver=error.name,
         )
     said = str(error).lower()
     why = next((why for words, why in _REFUSALS.items() if re.search(words, said)), None)
-    usual = "check that it holds a URL such as postgresql://USER:PASSWORD@HOST/NAME"
-    return f"cannot connect to the database in {variable}: {why or usual}."
+    usual = tr("check that it holds a URL such as postgresql://USER:PASSWORD@HOST/NAME")
+    return tr(
+        "cannot connect to the database in {variable}: {cause}.",
+        variable=variable,
+        cause=why or usual,
+    )
 
 
 def _query_fault(error: Exception, url: Any) -> str:
@@ -113,4 +129,4 @@ def _query_fault(error: Exception, url: Any) -> str:
     hidden = [url.password, url.username, url.host, url.database, *url.query.values()]
     for part in sorted(map(str, filter(None, hidden)), key=len, reverse=True):
         said = re.sub(rf"(?<!\w){re.escape(part)}(?!\w)", "***", said)
-    return f"the database answers: {''.join(said.splitlines()[:1])[:300]}"
+    return tr("the database answers: {answer}", answer="".join(said.splitlines()[:1])[:300])

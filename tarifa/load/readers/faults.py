@@ -1,8 +1,12 @@
 """The faults that one file shows alone, for commands that read it without the quality gates."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from tarifa.errors import DataError
 from tarifa.load.conditions import declared_conditions
 from tarifa.load.file_tables import UNREADABLE
+from tarifa.messages import tr
 from tarifa.warehouse.sql import Connection, identifier, literal, records
 
 from .kinds.registry import Kind
@@ -28,12 +32,15 @@ def refuse_faults(connection: Connection, kind: Kind) -> None:
         ) order by file, line, rank limit {_SHOWN}""",
     )
     if faults:
-        lines = [
-            f"{row['file']}, line {row['line']}"
-            + (f", column {row['column_name']}: " if row["column_name"] else ": ")
-            + (f"{row['value']!r}: " if row["value"] is not None else "")
-            + row["reason"]
-            for row in faults
-        ]
-        more = faults[0]["total"] - len(lines)
-        raise DataError("\n".join(lines + [f"... and {more:,} more"] * bool(more)))
+        lines = list(map(_worded, faults))
+        if more := faults[0]["total"] - len(lines):
+            lines.append(tr("... and {more:,} more", more=more))
+        raise DataError("\n".join(lines))
+
+
+def _worded(fault: Mapping[str, Any]) -> str:
+    place = [fault["file"], tr("line {line}", line=fault["line"])]
+    if fault["column_name"]:
+        place.append(tr("column {column}", column=fault["column_name"]))
+    value = f"{fault['value']!r}: " if fault["value"] is not None else ""
+    return f"{', '.join(place)}: {value}{fault['reason']}"

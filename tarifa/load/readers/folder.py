@@ -9,6 +9,7 @@ from pathlib import Path
 
 from tarifa import data
 from tarifa.errors import DataError
+from tarifa.messages import tr
 from tarifa.settings import SETTINGS_FILE, Company, SettingError, read_text
 from tarifa.settings.files import Conventions, FileOptions
 from tarifa.settings.selling import DEFAULT_SURCHARGES
@@ -58,7 +59,13 @@ def sources(kind: Kind, folder: Path, company: Company) -> list[Source]:
     for path in _own_files(kind, folder):
         source = company_source(kind, path, path.relative_to(folder).as_posix(), company)
         if twin := found.get(source.key.lower()):
-            raise DataError(f"{twin.label} and {source.label} have one name. Keep only one.")
+            raise DataError(
+                tr(
+                    "{first} and {second} have one name. Keep only one.",
+                    first=twin.label,
+                    second=source.label,
+                )
+            )
         if path not in named_elsewhere and source.key.lower() not in keys:
             found[source.key.lower()] = source
     if kind.folder and (kind.name != "index" or company.currency == data.INDEX_CURRENCY):
@@ -105,19 +112,36 @@ def _declared(kind: Kind, folder: Path, company: Company) -> list[Source]:
             continue
         key = ("files", section, "path")
         if kind.folder and not name:
-            raise SettingError(key, f'name the {kind.name}, as in [files."{kind.folder}/NAME"]')
+            raise SettingError(
+                key,
+                tr(
+                    'name the {kind}, as in [files."{folder}/NAME"]',
+                    kind=kind.name,
+                    folder=kind.folder,
+                ),
+            )
         if options.query:
             found.append(
                 company_source(kind, folder / "query", f"query:{section}", company, section)
             )
         for pattern in options.path:
             if not matches(folder, pattern):
-                raise SettingError(key, f"no file of {folder} matches '{pattern}'")
+                raise SettingError(
+                    key,
+                    tr("no file of {folder} matches '{pattern}'", folder=folder, pattern=pattern),
+                )
         paths = sorted(declared_paths(folder, [options]))
         if kind.name == "curve" and len(paths) > 1:
             paths = [file_of_the_date(paths, options.curve_date or company.as_of, key)]
         if kind.folder and len(paths) > 1:
-            raise SettingError(key, f"it matches {len(paths)} files, and a {kind.name} is one")
+            raise SettingError(
+                key,
+                tr(
+                    "it matches {count} files, and a {kind} is one",
+                    count=len(paths),
+                    kind=kind.name,
+                ),
+            )
         for path in paths:
             # One file may hold several series, and each is recorded on its own.
             label = _label(folder, path) + f" ({name})" * bool(kind.folder)

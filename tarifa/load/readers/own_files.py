@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from tarifa.errors import DataError
+from tarifa.messages import tr
 from tarifa.settings import read_text
 
 FOLDER = "own"
@@ -30,9 +31,12 @@ def read_own_files(folder: Path) -> dict[str, str]:
         label = path.relative_to(folder)
         if path.suffix not in _PLACES.get(label.parts[1], ()):
             raise DataError(
-                f"{label.as_posix()} would not be run. dbt's .sql and .yml files go in own/models, "
-                "own/tests or own/macros, and suites' .json files in own/expectations. Move it, "
-                "or take it out of own/."
+                tr(
+                    "{file} would not be run. dbt's .sql and .yml files go in own/models, "
+                    "own/tests or own/macros, and suites' .json files in own/expectations. Move "
+                    "it, or take it out of own/.",
+                    file=label.as_posix(),
+                )
             )
         files[label.as_posix()] = read_text(path)
     return files

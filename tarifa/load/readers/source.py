@@ -7,6 +7,7 @@ from datetime import date
 from pathlib import Path, PurePosixPath
 
 from tarifa.errors import DataError
+from tarifa.messages import joined, tr
 from tarifa.settings.files import FileOptions
 
 Row = tuple[int, list[str]]
@@ -49,15 +50,33 @@ class Source:
         return self.key.partition("/")[2] if self.options.is_declared else self.path.stem
 
     def fault(self, cause: str, line: int | None = None, column: str | None = None) -> DataError:
-        place = [self.label, f"line {line}" * bool(line), f"column {column}" * bool(column)]
+        place = [
+            self.label,
+            tr("line {line}", line=line) if line else "",
+            tr("column {column}", column=column) if column else "",
+        ]
         return DataError(f"{', '.join(filter(None, place))}: {cause}")
 
     def advice(self, key: str, values: str) -> str:
         """The setting that settles a doubt."""
         section = json.dumps(self.key, ensure_ascii=False) if "/" in self.key else self.key
-        flag = f" (for `tarifa read`, --{key.replace('_', '-')})" if key in FLAGS else ""
-        flag = flag or f" (for `tarifa read`, --set {key}=...)" * ("/" in self.key)
-        return f"Set {key} = {values} under [files.{section}] in company.toml{flag}."
+        flag = f"--{key.replace('_', '-')}" if key in FLAGS else ""
+        flag = flag or f"--set {key}=..." * ("/" in self.key)
+        return tr(
+            "Set {setting} = {values} under [files.{section}] in company.toml{flag}.",
+            setting=key,
+            values=values,
+            section=section,
+            flag=" " + tr("(for `tarifa read`, {flag})", flag=flag) if flag else "",
+        )
+
+    def choice_advice(self, key: str, *words: str) -> str:
+        """For a setting that takes one of these words."""
+        return self.advice(key, joined((f'"{word}"' for word in words), "or"))
+
+    def header_advice(self, column: str) -> str:
+        """How to say which of the file's headers is this column."""
+        return self.advice("columns", tr('{{ {column} = "HEADER" }}', column=column))
 
 
 def file_key(folder: str | None, path: Path) -> str:
@@ -76,6 +95,22 @@ class Reading:
     unreadable: list[tuple[int, str, str, str]] = field(default_factory=list)
     """Line, column, value and reason."""
     m_is_female: bool = False
+    of_the_header: set[str] = field(default_factory=set)
+    """Those of the warnings that hold for any file with the same columns."""
+
+    def warn_of_header(self, warning: str) -> None:
+        self.warnings.append(warning)
+        self.of_the_header.add(warning)
+
+    def warn_of_unused(self, headers: Collection[str]) -> None:
+        if headers:
+            self.warn_of_header(
+                tr(
+                    "columns not used: {columns}. Map any that is needed under `columns`, and list "
+                    "the rest under `ignore`.",
+                    columns=", ".join(headers),
+                )
+            )
 
     def skip(self, row: Row, reason: str) -> None:
         self.skipped.append((row[0], reason, " | ".join(filter(None, map(shown, row[1])))[:500]))

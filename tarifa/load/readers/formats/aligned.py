@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from tarifa.load.readers import limits
 from tarifa.load.readers.source import Row
+from tarifa.messages import tr
 
 from .delimited import refuse_long_cells, text_lines, tidy
 from .sheet import Score, Sheet
@@ -45,9 +46,11 @@ def aligned_sheet(text: Sheet, score: Score) -> Sheet | None:
                 placed = dict(zip(places, cells, strict=True))
                 cells = [placed.get(n, "") for n in range(len(header))]
             else:
-                misfits[number] = (
-                    f"its {len(row)} values do not line up under the {len(header)} columns. Put "
-                    f"each under its column's name, or save the file as CSV"
+                misfits[number] = tr(
+                    "its {found} values do not line up under the {width} columns. Put each under "
+                    "its column's name, or save the file as CSV",
+                    found=len(row),
+                    width=len(header),
                 )
                 cells = [" ".join(cells)] if is_prose else cells
         refuse_long_cells(source, (number, cells))
@@ -55,7 +58,9 @@ def aligned_sheet(text: Sheet, score: Score) -> Sheet | None:
     return replace(
         text,
         every_row=lambda: iter(rows),
-        layout=f"{text.scan.encoding.removesuffix('-sig')} text aligned by spaces",
+        layout=tr(
+            "{encoding} text aligned by spaces", encoding=text.scan.encoding.removesuffix("-sig")
+        ),
         delimiter=None,
         broken=set(),
         misfits=misfits,

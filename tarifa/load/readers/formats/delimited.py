@@ -7,10 +7,17 @@ from itertools import islice
 
 from tarifa.load.readers import limits
 from tarifa.load.readers.source import NATIVE, Row, Source
+from tarifa.messages import Later, tr
 
 from .stray_quotes import joins_rows
 
-DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
+DELIMITERS = {
+    ",": Later("{encoding} text with commas"),
+    ";": Later("{encoding} text with semicolons"),
+    "\t": Later("{encoding} text with tabs"),
+    "|": Later("{encoding} text with bars"),
+}
+"""Each with the description of a file that uses it."""
 
 _INVISIBLE = " \t\r\n\xa0\u200b\u200e\u200f\u202f\u3000\ufeff\x1a"
 
@@ -51,7 +58,9 @@ def text_rows(
             del taken[1:]
             cells, reader = _alone(taken[0], delimiter, line, broken), parser()
         if len(cells) > limits.COLUMNS:
-            raise source.fault(f"it has over {limits.COLUMNS:,} columns, which is the limit.", line)
+            raise source.fault(
+                tr("it has over {limit:,} columns, which is the limit.", limit=limits.COLUMNS), line
+            )
         if sum(map(len, taken)) > limits.CELL_CHARACTERS:
             refuse_long_cells(source, (line, cells))
         yield line, [tidy(cell) for cell in cells]
@@ -61,7 +70,10 @@ def text_rows(
 
 def refuse_long_cells(source: Source, row: Row) -> None:
     if any(len(cell) > limits.CELL_CHARACTERS for cell in row[1]):
-        cause = f"a cell has over {limits.CELL_CHARACTERS:,} characters, which is the limit."
+        cause = tr(
+            "a cell has over {limit:,} characters, which is the limit.",
+            limit=limits.CELL_CHARACTERS,
+        )
         raise source.fault(cause, row[0])
 
 
@@ -82,10 +94,17 @@ def text_lines(source: Source, encoding: str) -> Iterator[str]:
     with source.path.open(encoding=encoding, errors="replace", newline="") as file:
         for line, text in enumerate(iter(lambda: file.readline(limits.LINE_CHARACTERS), ""), 1):
             if len(text) == limits.LINE_CHARACTERS:
-                raise source.fault(f"it passes the limit of {len(text):,} characters.", line)
+                raise source.fault(
+                    tr("it passes the limit of {limit:,} characters.", limit=len(text)), line
+                )
             if "\0" in text or NATIVE in text:
-                raise source.fault("it holds control bytes, so it is damaged or is not text.", line)
+                raise source.fault(
+                    tr("it holds control bytes, so it is damaged or is not text."), line
+                )
             if "\ufffd" in text and encoding != "utf-8-sig":
-                advice = source.advice("encoding", '"cp850", or whatever it is,')
-                raise source.fault(f"this is not {encoding} text. {advice}", line)
+                advice = source.advice("encoding", tr('"cp850", or whatever it is,'))
+                raise source.fault(
+                    tr("this is not {encoding} text. {advice}", encoding=encoding, advice=advice),
+                    line,
+                )
             yield text

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tarifa.load.readers.source import Source
+from tarifa.messages import tr
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -53,7 +54,7 @@ def scan(source: Source) -> Scan:
     if decoder.getstate()[0]:
         bad_line = bad_line or lines + 1
     if not encoding and bad_line and has_utf8 and not source.options.encoding:
-        cause = "part of the file is UTF-8 and this line is not. Save it all in one encoding."
+        cause = tr("part of the file is UTF-8 and this line is not. Save it all in one encoding.")
         raise source.fault(cause, bad_line)
     legacy = source.options.encoding or "cp1252"
     ended = last in b"\r\n" or (bool(encoding) and last == b"\0")

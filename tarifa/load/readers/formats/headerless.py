@@ -6,6 +6,7 @@ from itertools import accumulate, islice, pairwise
 
 from tarifa.load.readers import limits
 from tarifa.load.readers.source import Row, Source
+from tarifa.messages import tr
 
 from .delimited import text_lines, text_rows, tidy
 
@@ -17,7 +18,11 @@ def fixed_rows(source: Source, encoding: str, misfits: dict[int, str]) -> Iterat
     for line, ended in enumerate(text_lines(source, encoding), start=1):
         text = ended.rstrip("\r\n\x1a")
         if len(text) != length and tidy(text):
-            misfits[line] = f"{len(text)} characters, where `widths` adds up to {length}"
+            misfits[line] = tr(
+                "{found} characters, where `widths` adds up to {length}",
+                found=len(text),
+                length=length,
+            )
         yield line, [tidy(text[start:stop]) for start, stop in spans]
 
 
@@ -37,5 +42,11 @@ def delimiter_of(source: Source, encoding: str) -> str:
         if 2 * counts[width] >= counts.total():
             return delimiter
     if not any(fitting.values()):
-        raise source.fault(f"its rows have {usual} values, and `header` names {width} columns.")
+        raise source.fault(
+            tr(
+                "its rows have {found} values, and `header` names {width} columns.",
+                found=usual,
+                width=width,
+            )
+        )
     return max(fitting, key=fitting.__getitem__)

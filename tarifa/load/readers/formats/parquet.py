@@ -8,6 +8,7 @@ import duckdb
 
 from tarifa.load.readers import limits
 from tarifa.load.readers.source import NATIVE, Row, Source
+from tarifa.messages import tr
 from tarifa.warehouse.sql import Connection, identifier, literal
 
 _NUMBERS = ("TINYINT", "SMALLINT", "INTEGER", "BIGINT", "HUGEINT", "FLOAT", "DOUBLE", "DECIMAL")
@@ -28,7 +29,9 @@ def column_types(connection: Connection, source: Source) -> dict[str, str]:
     with damaged(source):
         described = connection.execute(f"describe from {table_function(source)}").fetchall()[:-1]
     if len(described) > limits.COLUMNS:
-        raise source.fault(f"it has over {limits.COLUMNS:,} columns, which is the limit.")
+        raise source.fault(
+            tr("it has over {limit:,} columns, which is the limit.", limit=limits.COLUMNS)
+        )
     kinds = {"number": _NUMBERS, "date": ("DATE", "TIMESTAMP")}
     return {
         name: next(
@@ -66,4 +69,6 @@ def damaged(source: Source) -> Iterator[None]:
     except duckdb.Error as error:
         if "write" in str(error):  # the disk's fault, not the file's
             raise
-        raise source.fault(f"it cannot be read as Parquet: {str(error).splitlines()[0]}") from None
+        raise source.fault(
+            tr("it cannot be read as Parquet: {cause}", cause=str(error).splitlines()[0])
+        ) from None

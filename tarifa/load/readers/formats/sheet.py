@@ -9,6 +9,7 @@ from tarifa.errors import suggestion
 from tarifa.load.readers import limits
 from tarifa.load.readers.source import Reading, Row, Source, shown
 from tarifa.load.readers.values.spellings import spelling
+from tarifa.messages import Later, tr
 from tarifa.warehouse.sql import Connection
 
 from . import parquet, workbooks
@@ -22,7 +23,10 @@ Score = Callable[[list[str]], int]
 _CERTAIN = 5
 """A score that no title has."""
 _SIGNATURES = {b"PK\x03\x04": "xlsx", b"\xd0\xcf\x11\xe0": "xls", b"PAR1": "parquet"}
-_UNREAD = {b"\x1f\x8b": "compressed; unpack it first", b"%PDF": "a PDF"}
+_UNREAD = {
+    b"\x1f\x8b": Later("it is compressed; unpack it first. Inputs are CSV, Excel or Parquet."),
+    b"%PDF": Later("it is a PDF. Inputs are CSV, Excel or Parquet."),
+}
 
 
 @dataclass
@@ -53,10 +57,14 @@ class Sheet:
 
     def reading(self) -> Reading:
         sha256 = self.scan.sha256 if self.scan else file_hash(self.source)
-        header = f"header on line {self.header_line}" if self.header_line else "no header"
+        header = (
+            tr("header on line {line}", line=self.header_line)
+            if self.header_line
+            else tr("no header")
+        )
         reading = Reading(sha256, f"{self.layout}, {header}")
         for row in self.titles:
-            reading.skip(row, "above the header")
+            reading.skip(row, tr("above the header"))
         return reading
 
     def find_header(self, score: Score) -> "Sheet":
@@ -84,12 +92,18 @@ class Sheet:
 def file_format(source: Source, limit: int) -> str:
     """xlsx, xls, parquet, xml or text."""
     if (size := source.path.stat().st_size) > limit:
-        raise source.fault(f"it has {size:,} bytes, over the limit of {limit:,} for its kind.")
+        raise source.fault(
+            tr(
+                "it has {size:,} bytes, over the limit of {limit:,} for its kind.",
+                size=size,
+                limit=limit,
+            )
+        )
     with source.path.open("rb") as file:
         head = file.read(256)
-    for start, what in _UNREAD.items():
+    for start, cause in _UNREAD.items():
         if head.startswith(start):
-            raise source.fault(f"it is {what}. Inputs are CSV, Excel or Parquet.")
+            raise source.fault(cause.say())
     markup = head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").startswith(b"<")
     other = "xml" if markup else "text"
     return next((name for start, name in _SIGNATURES.items() if head.startswith(start)), other)
@@ -99,19 +113,19 @@ def open_sheet(connection: Connection, source: Source, score: Score, limit: int)
     form = file_format(source, limit)
     if form == "xml":
         raise source.fault(
-            "it is XML or a web page. Open it in a spreadsheet and save it as .xlsx or CSV."
+            tr("it is XML or a web page. Open it in a spreadsheet and save it as .xlsx or CSV.")
         )
     if source.options.widths and form != "text":
-        raise source.fault("`widths` is for text, and this is not. Remove the setting.")
+        raise source.fault(tr("`widths` is for text, and this is not. Remove the setting."))
     if source.options.header and form == "parquet":
-        raise source.fault("it names its own columns. Use `columns` in place of `header`.")
+        raise source.fault(tr("it names its own columns. Use `columns` in place of `header`."))
     if form == "parquet":
         rows = partial(parquet.parquet_rows, connection, source)
         sheet = Sheet(source, form, rows, "Parquet").find_header(score)
     else:
         sheet = _text(source, score) if form == "text" else _workbook(source, form, score)
     if not sheet.header:
-        raise source.fault("it is empty: there is no header.", 1)
+        raise source.fault(tr("it is empty: there is no header."), 1)
     return sheet
 
 
@@ -121,15 +135,13 @@ def _text(source: Source, score: Score) -> Sheet:
     if source.options.widths:
         misfits: dict[int, str] = {}
         cut = partial(fixed_rows, source, found.encoding, misfits)
-        layout = f"{encoding} text of fixed widths"
+        layout = tr("{encoding} text of fixed widths", encoding=encoding)
         return Sheet(source, "text", cut, layout, scan=found, misfits=misfits).find_header(score)
     for delimiter in delimiter_of(source, found.encoding) if source.options.header else DELIMITERS:
-        name = DELIMITERS[delimiter]
+        layout = DELIMITERS[delimiter].say(encoding=encoding)
         broken: set[int] = set()
         rows = partial(text_rows, source, found.encoding, delimiter, broken)
-        sheet = Sheet(
-            source, "text", rows, f"{encoding} text with {name}", delimiter, found, broken
-        )
+        sheet = Sheet(source, "text", rows, layout, delimiter, found, broken)
         sheets.append(sheet.find_header(score))
         if sheet.score >= _CERTAIN:
             break
@@ -141,13 +153,20 @@ def _workbook(source: Source, form: str, score: Score) -> Sheet:
     if wanted := source.options.sheet:
         named = {name: rows for name, rows in found.items() if spelling(name) == spelling(wanted)}
         if not named:
-            raise source.fault(f"it has no sheet '{wanted}'; {suggestion(wanted, found)}")
+            raise source.fault(
+                tr(
+                    "it has no sheet '{sheet}'; {hint}",
+                    sheet=wanted,
+                    hint=suggestion(wanted, found),
+                )
+            )
         found = named
     sheets = {
-        n: Sheet(source, form, rows, f"sheet '{n}'").find_header(score) for n, rows in found.items()
+        n: Sheet(source, form, rows, tr("sheet '{sheet}'", sheet=n)).find_header(score)
+        for n, rows in found.items()
     }
     if not sheets:
-        raise source.fault("it has no visible sheet.")
+        raise source.fault(tr("it has no visible sheet."))
     # A sheet of notes may name a column or two. One with half as many as the best may be data.
     best = max(sheets.values(), key=lambda sheet: (sheet.score, len(sheet.header)))
     rivals = [name for name, sheet in sheets.items() if sheet.score >= max(2, best.score / 2)]
@@ -155,10 +174,23 @@ def _workbook(source: Source, form: str, score: Score) -> Sheet:
         rivals = [name for name, sheet in sheets.items() if any(sheet.rows())]
         best = sheets[rivals[0]] if rivals else best
     if len(rivals) > 1:
-        advice = source.advice("sheet", '"NAME"')
-        raise source.fault(f"several sheets could hold the data: {', '.join(rivals)}. {advice}")
+        advice = source.advice("sheet", tr('"NAME"'))
+        raise source.fault(
+            tr(
+                "several sheets could hold the data: {sheets}. {advice}",
+                sheets=", ".join(rivals),
+                advice=advice,
+            )
+        )
     if width := len(source.options.header):
         for line, cells in best.rows():
             if len(cells) > width:
-                raise source.fault(f"it has {len(cells)} values, and `header` names {width}.", line)
+                raise source.fault(
+                    tr(
+                        "it has {found} values, and `header` names {width}.",
+                        found=len(cells),
+                        width=width,
+                    ),
+                    line,
+                )
     return best

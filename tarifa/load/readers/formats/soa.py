@@ -8,18 +8,30 @@ from xml.parsers import expat
 from tarifa.load.readers import limits
 from tarifa.load.readers.source import NATIVE, Source, shown
 from tarifa.load.readers.values.spellings import spelling
+from tarifa.messages import Later, joined, tr, translated
 
 from .sheet import Sheet
 
 Rate = tuple[int, str, str, str]
 """A line, and the text of its age, its duration (or none) and its rate."""
 
-_NOT_MORTALITY = (
+_NOT_MORTALITY = (  # english
     "projection scale|improvement|termination|lapse|persistency|selection factor|claim cost|"
     "continuance|remarriage|recovery"
 )
 _NAMED_OTHERWISE = "remarriage|adjustment factors|factoring out|claim cost"
 """In the names of tables whose content type is that of a mortality table."""
+_XML_FAULTS = (
+    Later("syntax error"),
+    Later("no element found"),
+    Later("not well-formed (invalid token)"),
+    Later("unclosed token"),
+    Later("mismatched tag"),
+    Later("duplicate attribute"),
+    Later("junk after document element"),
+    Later("undefined entity"),
+)
+"""The usual ones, in expat's words, which `translated` looks up."""
 
 
 class Published(NamedTuple):
@@ -88,41 +100,60 @@ def csv_rates(sheet: Sheet) -> Published:
 def _chosen(source: Source, content: str, name: str, blocks: list[Block]) -> Published:
     """A table by age; or a select table by age and duration, followed by its ultimate table."""
     if re.search(_NOT_MORTALITY, spelling(content)):
-        raise source.fault(f"it is no mortality table: its content is '{content}'.")
+        raise source.fault(
+            tr("it is no mortality table: its content is '{content}'.", content=content)
+        )
     if re.search(_NAMED_OTHERWISE, spelling(name)):
-        raise source.fault(f"it is no mortality table: its name is '{name}'.")
+        raise source.fault(tr("it is no mortality table: its name is '{name}'.", name=name))
     if _is_abridged(blocks):
         raise source.fault(
-            "it is abridged: most of its ages are in groups. Give a yearly rate for each age, "
-            "since none is interpolated."
+            tr(
+                "it is abridged: most of its ages are in groups. Give a yearly rate for each age, "
+                "since none is interpolated."
+            )
         )
     if (number := source.options.column or "").isdecimal() and 1 <= int(number) <= len(blocks):
         blocks = [blocks[int(number) - 1]]
     if not (rates := _joined(blocks)):
-        found = "; ".join(
-            f"{n}: by {' and '.join(b.axes) or 'nothing'}"
-            + f" ({b.description[:120]})" * bool(b.description)
-            for n, b in enumerate(blocks, 1)
-        )
+        found = "; ".join(_described(n, block) for n, block in enumerate(blocks, 1))
         advice = (
-            " " + source.advice("column", '"1", or another number,')
+            " " + source.advice("column", tr('"1", or another number,'))
             if sum(block.shape == ("age",) for block in blocks) > 1
             else ""
         )
+        tables = (
+            tr("Its tables are {tables}.", tables=found) if found else tr("Its tables are none.")
+        )
         raise source.fault(
-            "it is not shaped as a mortality table, which has rates by age, or select rates by "
-            f"age and duration with ultimate ones. Its tables are {found or 'none'}.{advice}"
+            tr(
+                "it is not shaped as a mortality table, which has rates by age, or select rates by "
+                "age and duration with ultimate ones. {tables}{advice}",
+                tables=tables,
+                advice=advice,
+            )
         )
     for block in blocks:
         if block.scaling.strip("0. ") and source.options.per_thousand is None:
-            advice = source.advice("per_thousand", "true or false")
+            advice = source.advice("per_thousand", tr("true or false"))
             raise source.fault(
-                f"its scaling factor is {block.scaling}, not 0. {advice}", block.line
+                tr(
+                    "its scaling factor is {factor}, not 0. {advice}",
+                    factor=block.scaling,
+                    advice=advice,
+                ),
+                block.line,
             )
     by_attained_age = "[x-t]+t" in blocks[0].description.replace(" ", "")
     return Published(
         rates, spelling(content) == "life table", "attained" if by_attained_age else None
     )
+
+
+def _described(number: int, block: Block) -> str:
+    text = tr("{number}: by nothing", number=number)
+    if block.axes:
+        text = tr("{number}: by {axes}", number=number, axes=joined(block.axes))
+    return text + f" ({block.description[:120]})" * bool(block.description)
 
 
 def _is_abridged(blocks: list[Block]) -> bool:
@@ -173,7 +204,7 @@ class _Xtbml:
         self.parser.EndElementHandler = self._close
         self.parser.CharacterDataHandler = self.text.append
         self.parser.StartDoctypeDeclHandler = lambda *_: self._refuse(
-            "it declares a document type or entities, which are never expanded"
+            tr("it declares a document type or entities, which are never expanded")
         )
 
     def parsed(self) -> tuple[str, str, list[Block]]:
@@ -181,11 +212,12 @@ class _Xtbml:
             self.parser.Parse(self.source.path.read_bytes().lstrip(b" \t\r\n"), True)
         except expat.ExpatError as error:
             raise self.source.fault(
-                f"not valid XML: {expat.ErrorString(error.code)}.", error.lineno
+                tr("not valid XML: {cause}.", cause=translated(expat.ErrorString(error.code))),
+                error.lineno,
             ) from None
         except (LookupError, ValueError) as error:
             raise self.source.fault(
-                f"its encoding cannot be read: {error}. Save it as UTF-8."
+                tr("its encoding cannot be read: {cause}. Save it as UTF-8.", cause=error)
             ) from None
         return self.content, self.name, self.blocks
 
@@ -195,11 +227,13 @@ class _Xtbml:
     def _open(self, name: str, attributes: dict[str, str]) -> None:
         name = name.rpartition(":")[2]
         if not self.path and name != "XTbML":
-            self._refuse(f"it is XML but not XTbML: its root is <{name}>")
+            self._refuse(tr("it is XML but not XTbML: its root is <{root}>", root=name))
         self.path.append((name, attributes.get("t", "").strip()))
         self.text.clear()
         if len(self.path) > limits.XML_DEPTH:
-            self._refuse(f"it is nested over {limits.XML_DEPTH} deep, which is the limit")
+            self._refuse(
+                tr("it is nested over {limit} deep, which is the limit", limit=limits.XML_DEPTH)
+            )
         if name == "Table":
             self.blocks.append(Block(self.parser.CurrentLineNumber))
         if name == "AxisDef" and self.blocks:

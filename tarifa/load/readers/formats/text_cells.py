@@ -10,6 +10,7 @@ import duckdb
 from tarifa.load.readers.kinds.plain_listings import csv_function
 from tarifa.load.readers.source import Row
 from tarifa.load.readers.storing import select_columns
+from tarifa.messages import tr
 from tarifa.warehouse.sql import Connection, scalar
 
 from . import parquet
@@ -65,7 +66,7 @@ def _after_the_body(connection: Connection, sheet: Sheet, names: list[str]) -> I
     if scalar(connection, sound) != stop - first:
         connection.execute("delete from cells")
         return sheet.rows()
-    connection.execute(f"update cells set line = rowid + {first + 1}")
+    connection.execute(f"update cells set line = rowid + {first + 1}")  # english
     rest = text_rows(sheet.source, sheet.scan.encoding, sheet.delimiter, sheet.broken, stop + 1)
     return (row for row in rest if any(row[1]))
 
@@ -80,11 +81,17 @@ def _row_by_row(
         count += len(batch)
         for last, cells in batch:
             if len(cells) < width:
-                short[last] = f"{len(cells)} values under {width} columns, so one may be missing"
+                short[last] = tr(
+                    "{found} values under {width} columns, so one may be missing",
+                    found=len(cells),
+                    width=width,
+                )
             elif len(cells) > width:
-                (long if any(cells[width:]) else padded_out)[last] = (
-                    f"{len(cells)} values under {width} columns; a value that holds the separator "
-                    "needs quotes"
+                (long if any(cells[width:]) else padded_out)[last] = tr(
+                    "{found} values under {width} columns; a value that holds the separator needs "
+                    "quotes",
+                    found=len(cells),
+                    width=width,
                 )
             keeps_empty_ends |= len(cells) >= width and not cells[width - 1]
         padded = [
@@ -103,6 +110,8 @@ def _row_by_row(
         long |= padded_out
     # Some programs leave off a row's last, empty cells. Then they do it on every such row.
     cut_off = {last: short[last]} if last in short and not sheet.scan.ends_in_newline else {}
-    unpaired = {line: "a quote is not closed" for line in sheet.broken if line > sheet.header_line}
+    unpaired = {
+        line: tr("a quote is not closed") for line in sheet.broken if line > sheet.header_line
+    }
     is_strict = keeps_empty_ends or len(short) == 1 or not sheet.header_line
     return (short if is_strict else cut_off) | long | unpaired | sheet.misfits

@@ -14,6 +14,7 @@ from typing import Any
 from tarifa.errors import DataError
 from tarifa.load.readers import limits
 from tarifa.load.readers.source import NATIVE, Row, Source
+from tarifa.messages import tr
 
 from .delimited import refuse_long_cells, tidy
 
@@ -89,7 +90,11 @@ def _rows(source: Source, values: Iterable[Iterable[Any]]) -> Iterator[Row]:
             cells.pop()
         if len(cells) > limits.COLUMNS or line > limits.WORKBOOK_ROWS:
             raise source.fault(
-                f"it passes the limit of {limits.COLUMNS:,} columns or Excel's of rows.", line
+                tr(
+                    "it passes the limit of {limit:,} columns or Excel's of rows.",
+                    limit=limits.COLUMNS,
+                ),
+                line,
             )
         refuse_long_cells(source, (line, cells))
         yield line, cells
@@ -103,7 +108,11 @@ def _inspect(source: Source) -> None:
             limits.WORKBOOK_FREE_BYTES, limits.WORKBOOK_EXPANSION * source.path.stat().st_size
         )
         if size > (allowed := min(allowed, limits.WORKBOOK_BYTES)):
-            cause = f"it unpacks to {size:,} bytes, over the limit of {allowed:,}. Save it as CSV."
+            cause = tr(
+                "it unpacks to {size:,} bytes, over the limit of {limit:,}. Save it as CSV.",
+                size=size,
+                limit=allowed,
+            )
             raise source.fault(cause)
         for name in archive.namelist():
             if name.startswith("xl/worksheets/") and name.endswith(".xml"):
@@ -112,8 +121,11 @@ def _inspect(source: Source) -> None:
                     while block := part.read(1 << 22):
                         if b"<f" in block and (cell := _UNCALCULATED.search(tail + block)):
                             raise source.fault(
-                                f"the formula in cell {cell[1].decode()} has no saved result. "
-                                "Open the workbook in a spreadsheet and save it."
+                                tr(
+                                    "the formula in cell {cell} has no saved result. Open the "
+                                    "workbook in a spreadsheet and save it.",
+                                    cell=cell[1].decode(),
+                                )
                             )
                         tail = block[-10_000:]
 
@@ -130,6 +142,9 @@ def _damaged(source: Source) -> Iterator[None]:
     except Exception as error:
         cause = str(error.__cause__ or error).splitlines()[:1]
         raise source.fault(
-            f"it cannot be opened as an Excel workbook ({''.join(cause)[:200]}). If it has a "
-            "password or another format, save it as a plain .xlsx or CSV."
+            tr(
+                "it cannot be opened as an Excel workbook ({cause}). If it has a password or "
+                "another format, save it as a plain .xlsx or CSV.",
+                cause="".join(cause)[:200],
+            )
         ) from None

@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping
 
 from tarifa.load.inputs import BASIC
 from tarifa.load.readers.source import Source
+from tarifa.messages import tr
 from tarifa.settings.selling import DEFAULT_SURCHARGES
 from tarifa.warehouse.declarations import Table
 from tarifa.warehouse.sql import literal
@@ -23,7 +24,7 @@ def completions(source: Source, table: Table, given: Collection[str]) -> dict[st
     if "cover" in given and "plan" in names and (codes := source.known.get("plan")):
         # A rider's row often repeats the plan of its basic cover.
         listed = ", ".join(map(literal, codes))
-        found["plan"] = f"if({_IS_RIDER} and cover in ({listed}), cover, plan)"
+        found["plan"] = f"if({_IS_RIDER} and cover in ({listed}), cover, plan)"  # english
     if "cover" in given and "base_policy_id" in names:
         found["base_policy_id"] = f"if({_IS_RIDER}, {_BASIC_ID}, base_policy_id)"
     if "instalment" in given:
@@ -35,11 +36,15 @@ def completions(source: Source, table: Table, given: Collection[str]) -> dict[st
 def _yearly_premium(source: Source, given: Collection[str], plan: str) -> str:
     """It is empty where a surcharge is needed and unknown, which the gates then refuse."""
     if "frequency" not in given:
-        advice = source.advice("values", "{ frequency = 12 }, or whatever it is,")
-        raise source.fault(f"it gives instalments, but not how many there are a year. {advice}")
+        advice = source.advice("values", tr("{{ frequency = 12 }}, or whatever it is,"))
+        raise source.fault(
+            tr("it gives instalments, but not how many there are a year. {advice}", advice=advice)
+        )
     if source.options.surcharged is None:
-        advice = source.advice("surcharged", "true or false")
-        raise source.fault(f"do its instalments include the surcharge for paying so? {advice}")
+        advice = source.advice("surcharged", tr("true or false"))
+        raise source.fault(
+            tr("do its instalments include the surcharge for paying so? {advice}", advice=advice)
+        )
     if not source.options.surcharged:
         return "instalment * frequency"
     usual = source.surcharges.get(None, DEFAULT_SURCHARGES)
@@ -48,10 +53,12 @@ def _yearly_premium(source: Source, given: Collection[str], plan: str) -> str:
         for code, shares in source.surcharges.items()
         if shares != usual
     )
-    surcharge = f"case {own}else {_surcharge(usual)} end" if own else _surcharge(usual)
+    surcharge = f"case {own}else {_surcharge(usual)} end" if own else _surcharge(usual)  # english
     return f"instalment * frequency / (1 + {surcharge})"
 
 
 def _surcharge(shares: Mapping[int, float]) -> str:
-    listed = " ".join(f"when {count} then {share!r}::double" for count, share in shares.items())
-    return f"case frequency when 1 then 0 {listed} end"
+    listed = " ".join(
+        f"when {count} then {share!r}::double" for count, share in shares.items()
+    )  # english
+    return f"case frequency when 1 then 0 {listed} end"  # english

@@ -10,6 +10,7 @@ from tarifa.load.readers.source import Source, shown
 from tarifa.load.readers.values.dates import parse_date
 from tarifa.load.readers.values.spellings import CODES, key, spelling
 from tarifa.load.readers.values.tenors import words_of
+from tarifa.messages import tr
 from tarifa.settings import SettingError
 
 from .curve_layouts import Point
@@ -74,13 +75,20 @@ def file_of_the_date(paths: Sequence[Path], wanted: date, setting: Sequence[str]
     by_day: dict[date, Path] = {}
     for path in paths:
         if not (day := date_in_name(path.stem)):
-            cause = (
-                f"it matches {len(paths)} files, so each needs its date in its name, as 202412 "
-                f"or 2024-12-31. {path.name} has none"
+            cause = tr(
+                "it matches {count} files, so each needs its date in its name, as 202412 or "
+                "2024-12-31. {file} has none",
+                count=len(paths),
+                file=path.name,
             )
             raise SettingError(setting, cause)
         if day in by_day:
-            cause = f"{by_day[day].name} and {path.name} are both of {day}. Match only one"
+            cause = tr(
+                "{first} and {second} are both of {day}. Match only one",
+                first=by_day[day].name,
+                second=path.name,
+                day=day,
+            )
             raise SettingError(setting, cause)
         by_day[day] = path
     return by_day[max((day for day in by_day if day <= wanted), default=min(by_day))]

@@ -13,6 +13,7 @@ from tarifa.load.readers.values.headers import candidates, match, meaning
 from tarifa.load.readers.values.numbers import parse_number
 from tarifa.load.readers.values.spellings import MORE_HEADERS, key, spelling
 from tarifa.load.readers.values.tenors import UNITS, is_tenor, tenor_in, words_of
+from tarifa.messages import tr
 
 from .grid import Grid
 
@@ -22,7 +23,9 @@ _NAMES = {
     "currency": ("currency", "ccy", "curve", "curva", "country", "pais", "series", "serie"),
 }
 _TERM_WORDS = {"term", "plazo", "plazos", "tenor", "maturity", "vencimiento", "nodo"}
-_PARAMETER = re.compile(r"(coupon freq\w*|llp|last liquid point|convergence|ufr|alpha|cra|va)\b")
+_PARAMETER = re.compile(
+    r"(coupon freq\w*|llp|last liquid point|convergence|ufr|alpha|cra|va)\b"
+)  # english
 _NO_RATE = re.compile(r"factor|\bdf\b|price|precio|forward|\bfwd\b|spread|sobretasa")
 
 
@@ -62,9 +65,15 @@ def find_layout(sheet: Sheet) -> tuple[Layout, Reading]:
     names = ["term", "rate", *_NAMES]
     for name, header in source.options.columns.items():
         if name not in names:
-            raise source.fault(f"a curve has no column '{name}'; {suggestion(name, names)}")
+            raise source.fault(
+                tr(
+                    "a curve has no column '{name}'; {hint}",
+                    name=name,
+                    hint=suggestion(name, names),
+                )
+            )
         if key(header) not in map(key, sheet.header):
-            raise source.fault(f"no column named {header}.", sheet.header_line)
+            raise source.fault(tr("no column named {header}.", header=header), sheet.header_line)
     terms = _name_the_columns(sheet) if sheet.score == 2 else _terms(source, sheet.header)
     reading = sheet.reading()
     if len(terms) == 1:
@@ -73,7 +82,7 @@ def find_layout(sheet: Sheet) -> tuple[Layout, Reading]:
         layout = None if terms or not sheet.score else _terms_across(sheet, reading)
     if layout is None:
         match(sheet, (TERM, RATE), reading)  # names what is missing
-        raise source.fault("it needs a column of terms and one of rates.", sheet.header_line)
+        raise source.fault(tr("it needs a column of terms and one of rates."), sheet.header_line)
     return layout, reading
 
 
@@ -122,7 +131,7 @@ def _below_parameters(sheet: Sheet, reading: Reading, term: int) -> tuple[list[R
         is_text = not any(is_tenor(cell) for cell in cells)
         if line in sheet.broken or not (_is_parameter([label]) or (not label and is_text)):
             break
-        reading.skip((line, cells), "a parameter of the curve")
+        reading.skip((line, cells), tr("a parameter of the curve"))
         count += 1
     return rows[:count], rows[count:]
 
@@ -158,7 +167,7 @@ def _terms_down(sheet: Sheet, reading: Reading, term: int) -> Layout | None:
     )
     if not rates:
         return None
-    _warn_of_unused(reading, [header[n] for n in others if n not in rates])
+    reading.warn_of_unused([header[n] for n in others if n not in rates])
     points = []
     for n in rates:
         day = "" if dated else _date_in(header[n]) or _date_of_code(parameters, n)
@@ -179,7 +188,7 @@ def _terms_across(sheet: Sheet, reading: Reading) -> Layout:
         n for n, h in enumerate(header) if h and n not in dated + labels and key(h) not in ignored
     ]
     tenors = {n: tenor for n in others if (tenor := tenor_in(header[n]))}
-    _warn_of_unused(reading, [header[n] for n in others if n not in tenors])
+    reading.warn_of_unused([header[n] for n in others if n not in tenors])
     points = [
         Point(
             line,
@@ -199,8 +208,10 @@ def _date_column(grid: Grid) -> list[int]:
     sheet, source = grid.sheet, grid.sheet.source
     found = [n for n in _named(source, sheet.header, "date") if any(grid.column(n))]
     if len(found) > 1:
-        advice = source.advice("columns", '{ date = "HEADER" }')
-        raise source.fault(f"several columns could be its date. {advice}", sheet.header_line)
+        advice = source.header_advice("date")
+        raise source.fault(
+            tr("several columns could be its date. {advice}", advice=advice), sheet.header_line
+        )
     return found
 
 
@@ -213,8 +224,3 @@ def _date_of_code(parameters: Sequence[Row], position: int) -> str:
     codes = " ".join(cell for _, cells in parameters for cell in cells[position : position + 1])
     found = re.search(r"_(\d\d?)_(\d\d?)_(\d{4})_", codes)
     return "-".join(found.groups()[::-1]) if found else ""
-
-
-def _warn_of_unused(reading: Reading, headers: Sequence[str]) -> None:
-    if headers:
-        reading.warnings.append(f"columns not used: {', '.join(headers)}.")

@@ -17,6 +17,7 @@ from tarifa.load.readers.values.headers import Found
 from tarifa.load.readers.values.numbers import parse_number
 from tarifa.load.readers.values.spellings import CODES, key, spelling
 from tarifa.load.readers.values.tenors import YEARS, parse_tenor, unit_in, unlike_years
+from tarifa.messages import tr
 from tarifa.warehouse.sql import Connection
 
 from .curve_labels import DAYS_OLD, currency_of, date_in_series, date_in_title, is_fresh
@@ -37,14 +38,18 @@ def read_curve(connection: Connection, source: Source) -> Reading:
     blank = {p for p in points if layout.is_wide and p.rate.lower() in (*NO_VALUE, ".")}
     points = [p for p in points if p not in blank]
     if not points:
-        raise source.fault("it has no rates.", sheet.header_line)
+        raise source.fault(tr("it has no rates."), sheet.header_line)
     day, points = _of_one_date(sheet, reading, layout, points)
     if absent := sorted(shown(p.term) for p in blank if p.date == points[0].date):
         reading.warnings.append(
-            f"these terms have no rate, and take it from the others: {', '.join(absent)}."
+            tr(
+                "these terms have no rate, and take it from the others: {terms}. Fill in any that "
+                "you know.",
+                terms=", ".join(absent),
+            )
         )
     for line in sorted({p.line for p in layout.points} - {p.line for p in points}):
-        reading.skip((line, []), "no rate of this curve and date")
+        reading.skip((line, []), tr("no rate of this curve and date"))
 
     tenors = [parse_tenor(p.term) for p in points]
     cells = [(p.line, [number, p.rate]) for p, (number, _) in zip(points, tenors, strict=True)]
@@ -59,8 +64,11 @@ def read_curve(connection: Connection, source: Source) -> Reading:
     words = spelling(" ".join([sheet.title, *{f"{p.header} {p.series}" for p in points}]))
     if said := re.search(_NOT_SPOT, words):
         reading.warnings.append(
-            f"it says '{said[0]}', but its rates are read as spot rates compounded yearly. "
-            "Convert them if they are not."
+            tr(
+                "it says '{words}', but its rates are read as spot rates compounded yearly. "
+                "Convert them if they are not.",
+                words=said[0],
+            )
         )
     rows = list(zip((p.line for p in points), years, fractions, strict=True))
     said_of_it = {"date": day, "currency": currency_of(sheet, points)}
@@ -82,11 +90,15 @@ def _of_one_series(sheet: Sheet, points: list[Point]) -> list[Point]:
     if names in ([], [""]) or (len(names) == 1 and not wanted):
         return points
     if "" in names and (blank := next(p for p in points if not p.series)):
-        raise source.fault("the row does not say which curve it is of. Fill it in.", blank.line)
+        raise source.fault(tr("the row does not say which curve it is of. Fill it in."), blank.line)
     chosen = {name for name in names if _code(name) == _code(wanted or source.name)}
     if not chosen:
-        cause = f"it has no curve '{wanted}'" if wanted else f"it holds {len(names)} curves"
-        advice = source.advice("column", '"NAME"')
+        cause = (
+            tr("it has no curve '{name}'", name=wanted)
+            if wanted
+            else tr("it holds {count} curves", count=len(names))
+        )
+        advice = source.advice("column", tr('"NAME"'))
         raise source.fault(f"{cause} ({', '.join(names)[:800]}). {advice}", sheet.header_line)
     return [p for p in points if p.series in chosen]
 
@@ -97,8 +109,12 @@ def _of_one_date(
     source, stated = sheet.source, sheet.source.options.curve_date
     if stated and source.as_of and stated > source.as_of:
         raise source.fault(
-            f"its curve_date, {stated}, is after the valuation date, {source.as_of}. Remove that "
-            "setting, and each close takes its own date's rates."
+            tr(
+                "its curve_date, {stated}, is after the valuation date, {as_of}. Remove that "
+                "setting, and each close takes its own date's rates.",
+                stated=stated,
+                as_of=source.as_of,
+            )
         )
     wanted = stated or source.as_of
     if any(p.date for p in points):
@@ -106,7 +122,14 @@ def _of_one_date(
     # Only a warning, since a title's date may be that of the download.
     titled = date_in_title(sheet, wanted)
     if titled and wanted and not is_fresh(titled, wanted):
-        reading.warnings.append(f"its title is dated {titled}, and the valuation {wanted}.")
+        reading.warnings.append(
+            tr(
+                "its title is dated {titled}, and the valuation {wanted}. Check that these are the "
+                "rates of the valuation date.",
+                titled=titled,
+                wanted=wanted,
+            )
+        )
     if day := date_in_series(source):
         return _latest(source, reading, {day: points}, wanted)
     return stated or titled or date_in_name(source.path.stem), points
@@ -120,7 +143,7 @@ def _by_day(
     by_day: dict[date, list[Point]] = {}
     for point, text in zip(points, grid.convert([dated])[0], strict=True):
         if not text:
-            cause = f"'{shown(point.date)}' is not a date. Give every rate its date."
+            cause = tr("'{cell}' is not a date. Give every rate its date.", cell=shown(point.date))
             raise sheet.source.fault(cause, point.line, layout.date_header)
         by_day.setdefault(date.fromisoformat(text), []).append(point)
     return by_day
@@ -132,21 +155,54 @@ def _latest(
     days = sorted(by_day)
     if wanted is None and len(days) > 1:
         advice = source.advice("curve_date", str(days[-1]))
-        raise source.fault(f"it has {len(days):,} dates, from {days[0]} to {days[-1]}. {advice}")
+        raise source.fault(
+            tr(
+                "it has {count:,} dates, from {first} to {last}. {advice}",
+                count=len(days),
+                first=days[0],
+                last=days[-1],
+                advice=advice,
+            )
+        )
     wanted = wanted or days[0]
     earlier = [day for day in days if day <= wanted]
     if not earlier or not is_fresh(earlier[-1], wanted):
-        cause = f"it has no rates at {wanted} or in the {DAYS_OLD} days before. Add them."
+        cause = tr(
+            "it has no rates at {day} or in the {days} days before. Add them.",
+            day=wanted,
+            days=DAYS_OLD,
+        )
         if not earlier:
-            raise source.fault(f"{cause} Its first are of {days[0]}.")
+            raise source.fault(tr("{cause} Its first are of {day}.", cause=cause, day=days[0]))
         advice = source.advice("curve_date", str(earlier[-1]))
-        raise source.fault(f"{cause} Or, to use those of {earlier[-1]}: {advice}")
+        raise source.fault(
+            tr(
+                "{cause} Or, to use those of {day}: {advice}",
+                cause=cause,
+                day=earlier[-1],
+                advice=advice,
+            )
+        )
     day = earlier[-1]
-    reading.form += f", rates of {day}"
+    reading.form = tr("{form}, rates of {day}", form=reading.form, day=day)
     if source.as_of and not is_fresh(day, source.as_of):
-        reading.warnings.append(f"the curve of {day} is used for a valuation at {source.as_of}.")
+        reading.warnings.append(
+            tr(
+                "the curve of {day} is used for a valuation at {as_of}. Add the rates of the "
+                "valuation date.",
+                day=day,
+                as_of=source.as_of,
+            )
+        )
     if len(earlier) > 1 and len(by_day[day]) < len(by_day[earlier[-2]]):
-        reading.warnings.append(f"the curve of {day} has fewer terms than that of {earlier[-2]}.")
+        reading.warnings.append(
+            tr(
+                "the curve of {day} has fewer terms than that of {before}. Check that the export "
+                "is whole.",
+                day=day,
+                before=earlier[-2],
+            )
+        )
     return day, by_day[day]
 
 
@@ -162,15 +218,23 @@ def _in_years(
     usual = "years" if is_scaled else source.options.term_unit or unit_in(header)
     bare = {term for term, unit in zip(terms, units, strict=True) if term and not unit}
     if bare and not usual:
-        advice = source.advice("term_unit", '"days", "months" or "years"')
+        advice = source.choice_advice("term_unit", "days", "months", "years")
         titled = re.search(r"\b(en|in) (dias|days|meses|months)\b", sheet.title)
         if titled or unlike_years(bare) or set(units) - {None, "years"}:
             listed = ", ".join(f"{term.normalize():f}" for term in sorted(bare)[:8])
-            cause = f"its terms ({listed}{', ...' * (len(bare) > 8)}) may not be years. {advice}"
+            cause = tr(
+                "its terms ({terms}) may not be years. {advice}",
+                terms=listed + ", ..." * (len(bare) > 8),
+                advice=advice,
+            )
             raise source.fault(cause, sheet.header_line, header)
         if max(bare) == len(bare) and len(bare) % 12 == 0:
             reading.warnings.append(
-                f"its terms, 1 to {len(bare)}, are read as years but could be months. {advice}"
+                tr(
+                    "its terms, 1 to {last}, are read as years but could be months. {advice}",
+                    last=len(bare),
+                    advice=advice,
+                )
             )
     return [
         None if term is None else float(term * YEARS[unit or usual or "years"])
@@ -198,12 +262,16 @@ def _as_fractions(
 
 def _rate_unit(sheet: Sheet, reading: Reading, rates: Sequence[tuple[Point, Decimal]]) -> str:
     source = sheet.source
-    advice = source.advice("rate_unit", '"percent" or "fraction"')
+    advice = source.choice_advice("rate_unit", "percent", "fraction")
     point, largest = max(rates, key=lambda pair: abs(pair[1]))
     text = shown(point.rate)
     if any("%" in p.header or re.search(_PERCENT, spelling(p.header)) for p, _ in rates):
         if abs(largest) < _HIGH:
-            doubt = f"its header says percent, but no rate is above {text}. {advice}"
+            doubt = tr(
+                "its header says percent, but no rate is above {rate}. {advice}",
+                rate=text,
+                advice=advice,
+            )
             if point.rate.startswith(NATIVE):  # a cell that shows 7% holds 0.07
                 raise source.fault(doubt, point.line, point.header)
             reading.warnings.append(doubt)
@@ -217,8 +285,19 @@ def _rate_unit(sheet: Sheet, reading: Reading, rates: Sequence[tuple[Point, Deci
     if len(fitting) < len(rates) and not is_slip:
         if titled:
             return "percent"
-        cause = f"'{text}' looks like a percentage: a fraction must be from -0.2 to 0.99. {advice}"
+        cause = tr(
+            "'{cell}' looks like a percentage: a fraction must be from -0.2 to 0.99. {advice}",
+            cell=text,
+            advice=advice,
+        )
         raise source.fault(cause, point.line, point.header)
     if len(fitting) == len(rates) and (titled or abs(largest) > _HIGH):
-        reading.warnings.append(f"the rate {text} is read as {largest:.1%} a year. {advice}")
+        reading.warnings.append(
+            tr(
+                "the rate {cell} is read as {rate:.1%} a year. {advice}",
+                cell=text,
+                rate=largest,
+                advice=advice,
+            )
+        )
     return "fraction"

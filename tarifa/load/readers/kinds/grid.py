@@ -8,6 +8,7 @@ from tarifa.load.readers.source import Reading, Row, shown
 from tarifa.load.readers.values.conversion import Converter
 from tarifa.load.readers.values.headers import Found
 from tarifa.load.readers.values.titles_and_totals import why_not_data
+from tarifa.messages import tr
 
 
 @dataclass
@@ -32,11 +33,13 @@ class Grid:
             if line in sheet.misfits:
                 raise sheet.source.fault(f"{sheet.misfits[line]}.", line)
             if line in sheet.broken:
-                raise sheet.source.fault("a quote is not closed.", line)
+                raise sheet.source.fault(tr("a quote is not closed."), line)
             if any(cells[width:]) and sheet.format == "text":
-                cause = (
-                    f"{len(cells)} values under {width} columns. A value that holds the separator "
-                    "needs quotes."
+                cause = tr(
+                    "{found} values under {width} columns. A value that holds the separator needs "
+                    "quotes.",
+                    found=len(cells),
+                    width=width,
                 )
                 raise sheet.source.fault(cause, line)
             data.append((line, (cells + [""] * width)[:width]))

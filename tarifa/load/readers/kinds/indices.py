@@ -16,6 +16,7 @@ from tarifa.load.readers.values.dates import ORDERS, month_end, parse_date, pars
 from tarifa.load.readers.values.headers import Found, meaning
 from tarifa.load.readers.values.numbers import parse_number
 from tarifa.load.readers.values.spellings import key, spelling
+from tarifa.messages import Later, tr
 from tarifa.warehouse.sql import Connection
 
 from .grid import Grid
@@ -35,6 +36,11 @@ _DATE_NAMES = (
     "dia",
     "day",
 )
+_UNLIKE = {
+    "year": Later("not a year, like the others"),
+    "quarter": Later("not a quarter, like the others"),
+    "month": Later("not a month, like the others"),
+}
 _USUAL_SERIES = {"inpc": ("sp1",), "udi": ("sp68257",), "usd": ("sf43718", "fix")}
 
 
@@ -42,8 +48,10 @@ def read_index(connection: Connection, source: Source) -> Reading:
     sheet = open_sheet(connection, source, partial(_score, source), limits.SERIES_BYTES)
     positions = _date_columns(source, sheet.header)
     if not sheet.score or len(positions) > 1:
-        advice = source.advice("columns", '{ date = "HEADER" }')
-        cause = f"it needs one column named date or fecha, and one of values. {advice}"
+        advice = source.header_advice("date")
+        cause = tr(
+            "it needs one column named date or fecha, and one of values. {advice}", advice=advice
+        )
         raise source.fault(cause, sheet.header_line)
     reading, dated = sheet.reading(), Found(_DATE, positions[0], sheet.header[positions[0]])
     grid = Grid.of(sheet, reading, dated.position)
@@ -56,11 +64,11 @@ def read_index(connection: Connection, source: Source) -> Reading:
     rows = []
     for (line, cells), day, value in zip(grid.rows, days, values, strict=True):
         if day and cells[series].lower() in NO_VALUE:
-            reading.skip((line, [cells[dated.position], cells[series]]), "a date with no value")
+            reading.skip((line, [cells[dated.position], cells[series]]), tr("a date with no value"))
         else:
             rows.append((line, day, value))
     if not rows:
-        raise source.fault("it has no values.", sheet.header_line, sheet.header[series])
+        raise source.fault(tr("it has no values."), sheet.header_line, sheet.header[series])
     levels = [Level(day, float(value), line) for line, day, value in rows if day and value]
     check_prices(source, reading, sheet.header[series], levels)
     insert(
@@ -124,10 +132,19 @@ def _series(grid: Grid, dated: int) -> int:
         f"{k}: {' '.join(name.split())[-70:]}"
         for k, name in enumerate(list(names.values())[:12], start=1)
     )
-    cause = f"no one series matches '{wanted}'" if wanted else f"it holds {len(names)} series"
-    advice = source.advice("column", '"NAME", or its number,')
+    cause = (
+        tr("no one series matches '{name}'", name=wanted)
+        if wanted
+        else tr("it holds {count} series", count=len(names))
+    )
+    advice = source.advice("column", tr('"NAME", or its number,'))
     raise source.fault(
-        f"{cause} ({listed}{'; ...' * (len(names) > 12)}). Which series? {advice}",
+        tr(
+            "{cause} ({series}). Which series? {advice}",
+            cause=cause,
+            series=listed + "; ..." * (len(names) > 12),
+            advice=advice,
+        ),
         sheet.header_line,
     )
 
@@ -152,9 +169,7 @@ def _periods(grid: Grid, dated: Found) -> list[date | None] | None:
             )
         else:
             days.append(None)
-            grid.reading.unreadable.append(
-                (line, "date", shown(cell), f"not a {unit}, like the others")
-            )
+            grid.reading.unreadable.append((line, "date", shown(cell), _UNLIKE[unit].say()))
     return days
 
 
@@ -176,9 +191,13 @@ def period_unit(grid: Grid, found: Found, periods: Sequence[tuple[int, int, str]
     if unit := source.options.period or (said[0] if len(said) == 1 else None):
         return unit
     line, cells = grid.rows[0]
-    advice = source.advice("period", '"month" or "quarter"')
+    advice = source.choice_advice("period", "month", "quarter")
     raise source.fault(
-        f"'{shown(cells[found.position])}' could be a month or a quarter. {advice}",
+        tr(
+            "'{cell}' could be a month or a quarter. {advice}",
+            cell=shown(cells[found.position]),
+            advice=advice,
+        ),
         line,
         found.header,
     )
@@ -189,7 +208,7 @@ def _days(grid: Grid, dated: Found) -> list[date | None]:
     title = grid.sheet.title
     order = (
         "day_first"
-        if "banco de mexico" in title and key(dated.header) == "fecha"
+        if "banco de mexico" in title and key(dated.header) == "fecha"  # english
         else monthly_order(grid, dated)
     )
     days = [date.fromisoformat(day) if day else None for day in grid.convert([dated], order)[0]]

@@ -6,6 +6,7 @@ from tarifa.load.readers.source import Reading, Row
 from tarifa.load.readers.values.headers import Found
 from tarifa.load.readers.values.numbers import parse_number
 from tarifa.load.readers.values.titles_and_totals import TOTAL
+from tarifa.messages import tr
 from tarifa.warehouse.declarations import Table
 from tarifa.warehouse.sql import Connection, literal, records, scalar
 
@@ -27,9 +28,14 @@ def check_totals(
             abs(float(v) * s - added) <= s + 1e-6 * abs(added) for v in stated for s in scales
         ):
             reading.warnings.append(
-                f"the total of '{item.header}' on line {line} is "
-                f"{cells[item.position].lstrip(chr(1))}, "
-                f"but the rows add up to {added:,.2f}."
+                tr(
+                    "the total of '{header}' on line {line} is {stated}, but the rows add up to "
+                    "{added:,.2f}. Check that the export is whole.",
+                    header=item.header,
+                    line=line,
+                    stated=cells[item.position].lstrip(chr(1)),
+                    added=added,
+                )
             )
 
 
@@ -47,5 +53,5 @@ def drop_yearly_totals(connection: Connection, table: Table, reading: Reading) -
     for row in records(
         connection, f"select line, year, {name} from {table} qualify {named} and {equal}"
     ):
-        reading.skip((row["line"], [str(row["year"]), row[name]]), "a total")
+        reading.skip((row["line"], [str(row["year"]), row[name]]), tr("a total"))
         connection.execute(f"delete from {table} where line = {row['line']}")

@@ -20,6 +20,7 @@ from tarifa.load.readers.values.conversion import Converted, Converter
 from tarifa.load.readers.values.headers import Found, count_names, match
 from tarifa.load.readers.values.spellings import CODES
 from tarifa.load.readers.values.titles_and_totals import TOTAL, why_not_data
+from tarifa.messages import tr
 from tarifa.warehouse.declarations import Column, Table
 from tarifa.warehouse.sql import Connection, identifier, literal, records, scalar
 
@@ -122,14 +123,15 @@ def _drop_furniture(
     dropped, totals, last = [], [], True
     for row in reversed(_rows(connection, " or ".join(odd))):
         last = last and row[0] >= tail
-        reason = why_not_data(row, sheet.header, required, last=last) if any(row[1]) else "blank"
-        last = last and bool(reason)
-        if reason:
+        is_blank = not any(row[1])
+        reason = None if is_blank else why_not_data(row, sheet.header, required, last=last)
+        last = last and (is_blank or bool(reason))
+        if is_blank or reason:
             dropped.append(row[0])
             misfits.pop(row[0], None)
-            totals += [row] * (reason == "a total")
-            if reason != "blank":
-                reading.skip(row, reason)
+        if reason:
+            totals += [row] * (reason.key == tr("a total"))
+            reading.skip(row, reason)
     _delete(connection, dropped)
     return totals
 
@@ -205,10 +207,10 @@ def _insert(
 
 def _drop_ignored(connection: Connection, table: Table, reading: Reading) -> None:
     if "movement" in table.column_names:
-        ignored = f"from {table} where movement = {literal(IGNORE)}"
+        ignored = f"from {table} where movement = {literal(IGNORE)}"  # english
         for row in records(connection, f"select line, policy_id {ignored}"):
             reading.skip(
-                (row["line"], [row["policy_id"] or ""]), "a movement that the settings ignore"
+                (row["line"], [row["policy_id"] or ""]), tr("a movement that the settings ignore")
             )
         connection.execute(f"delete {ignored}")
 
@@ -217,5 +219,9 @@ def _warn_of_unnamed(connection: Connection, sheet: Sheet, reading: Reading) -> 
     for position in (n for n, name in enumerate(sheet.header) if not name):
         if scalar(connection, f"select count(c{position}) from cells"):
             reading.warnings.append(
-                f"column {position + 1} has values but no name, and is not used."
+                tr(
+                    "column {number} has values but no name, and is not used. Name it, or remove "
+                    "it.",
+                    number=position + 1,
+                )
             )

@@ -14,6 +14,7 @@ from tarifa.load.readers.values.codes import IGNORE
 from tarifa.load.readers.values.headers import candidates, count_names
 from tarifa.load.readers.values.spellings import spelling
 from tarifa.load.readers.values.titles_and_totals import TOTAL
+from tarifa.messages import tr
 from tarifa.warehouse.declarations import Column, Table
 from tarifa.warehouse.sql import Connection, literal, records, scalar
 
@@ -38,7 +39,7 @@ def read_monthly(
     connection: Connection, source: Source, table: Table, columns: Sequence[Column]
 ) -> Reading:
     if source.options.incremental is False:
-        raise source.fault("it must give each month's own amounts, not the year's to date.")
+        raise source.fault(tr("it must give each month's own amounts, not the year's to date."))
     source = source.as_declared()
     sheet = _open(connection, source, columns)
     given = {
@@ -61,8 +62,12 @@ def read_monthly(
     for name in given.keys() & {"debit", "credit", "costs"} - source.options.scales.keys():
         signs = f"select min({name}) < 0 and max({name}) <= 0 from {table} where {own}"
         if scalar(connection, signs):
-            advice = source.advice("scales", f"{{ {name} = -1 }}, or 1 if they are all reversals,")
-            raise source.fault(f"its amounts are all negative. {advice}", column=given[name])
+            advice = source.advice(
+                "scales", tr("{{ {column} = -1 }}, or 1 if they are all reversals,", column=name)
+            )
+            raise source.fault(
+                tr("its amounts are all negative. {advice}", advice=advice), column=given[name]
+            )
     if table is EXPENSE_ENTRIES:
         _map_accounts(connection, source, own, "account" in {*given, *source.options.values})
         _complete_entries(connection, own)
@@ -78,17 +83,33 @@ def _check_columns(sheet: Sheet, given: Mapping[str, str]) -> None:
     source, sides = sheet.source, given.keys() & {"debit", "credit"}
     if len(sides) == 1:
         (absent,) = {"debit", "credit"} - sides
-        advice = source.advice("columns", f'{{ {absent} = "HEADER" }}')
-        raise source.fault(f"it has no {absent} column. {advice}", sheet.header_line)
+        advice = source.header_advice(absent)
+        raise source.fault(
+            tr("it has no {column} column. {advice}", column=absent, advice=advice),
+            sheet.header_line,
+        )
     if sides and "amount" in given:
         advice = source.advice("ignore", f'"{given["amount"]}"')
-        raise source.fault(f"it has debits, credits and an amount too. {advice}", sheet.header_line)
+        raise source.fault(
+            tr("it has debits, credits and an amount too. {advice}", advice=advice),
+            sheet.header_line,
+        )
     income = given.get("income", "")
     is_net = re.search(r"\bnet(os?)?\b", spelling(income))
     if is_net and "costs" in given and "costs" not in source.options.columns:
         costs = given["costs"]
-        advice = source.advice("ignore", f'"{costs}" if so, or columns = {{ costs = "{costs}" }},')
-        raise source.fault(f"is '{income}' already net of '{costs}'? {advice}", sheet.header_line)
+        advice = source.advice(
+            "ignore", tr('"{costs}" if so, or columns = {{ costs = "{costs}" }},', costs=costs)
+        )
+        raise source.fault(
+            tr(
+                "is '{income}' already net of '{costs}'? {advice}",
+                income=income,
+                costs=costs,
+                advice=advice,
+            ),
+            sheet.header_line,
+        )
 
 
 def item_of(account: str, accounts: Mapping[str, str]) -> str | None:
@@ -103,8 +124,10 @@ def _map_accounts(connection: Connection, source: Source, own: str, has_accounts
     accounts, entries = source.options.accounts, EXPENSE_ENTRIES
     if not has_accounts:
         if accounts:
-            advice = source.advice("columns", '{ account = "HEADER" }')
-            raise source.fault(f"company.toml maps accounts, and no column holds them. {advice}")
+            advice = source.header_advice("account")
+            raise source.fault(
+                tr("company.toml maps accounts, and no column holds them. {advice}", advice=advice)
+            )
         connection.execute(f"update {entries} set item = 'expenses' where {own}")
         return
     found = records(
@@ -116,12 +139,22 @@ def _map_accounts(connection: Connection, source: Source, own: str, has_accounts
     if unmapped := [row for row in found if not items[row["account"]]]:
         others = ", ".join(row["account"] for row in unmapped[1:_SHOWN])
         account = unmapped[0]["account"]
-        example = f'{{ "{account}" = "expenses" }}, or "commissions", "ignore" or another item,'
-        raise source.fault(
-            f"account {account} is not mapped{f', nor are {others}' * bool(others)}. "
-            + source.advice("accounts", example),
-            unmapped[0]["line"],
+        example = tr(
+            '{{ "{account}" = "expenses" }}, or "commissions", "ignore" or another item,',
+            account=account,
         )
+        advice = source.advice("accounts", example)
+        cause = (
+            tr(
+                "account {account} is not mapped, nor are {others}. {advice}",
+                account=account,
+                others=others,
+                advice=advice,
+            )
+            if others
+            else tr("account {account} is not mapped. {advice}", account=account, advice=advice)
+        )
+        raise source.fault(cause, unmapped[0]["line"])
     for item in set(items.values()):
         listed = ", ".join(literal(account) for account in items if items[account] == item)
         connection.execute(
@@ -132,7 +165,7 @@ def _map_accounts(connection: Connection, source: Source, own: str, has_accounts
 def _complete_entries(connection: Connection, own: str) -> None:
     """Gives each its amount, and lists those that cannot be added up."""
     entries = EXPENSE_ENTRIES
-    premiums = f"{own} and item = 'premiums'"
+    premiums = f"{own} and item = 'premiums'"  # english
     connection.execute(
         f"""update {entries} set amount = -amount
         where {premiums} and (select sum(amount) < 0 from {entries} where {premiums});
@@ -140,10 +173,10 @@ def _complete_entries(connection: Connection, own: str) -> None:
         set amount = (coalesce(debit, 0) - coalesce(credit, 0)) * if(item = 'premiums', -1, 1)
         where {own} and coalesce(debit, credit) is not null"""
     )
-    total = "a total, which would count its rows twice; export the ledger without totals"
+    total = tr("a total, which would count its rows twice; export the ledger without totals")
     for column, reason, where in [
-        ("account", "a value is required", "item is null"),
-        ("cost_center", "an expense needs one", "item = 'expenses' and cost_center is null"),
+        ("account", tr("a value is required"), "item is null"),
+        ("cost_center", tr("an expense needs one"), "item = 'expenses' and cost_center is null"),
         ("account", total, f"regexp_matches(account, {literal(TOTAL)})"),
         ("cost_center", total, f"regexp_matches(cost_center, {literal(TOTAL)})"),
     ]:

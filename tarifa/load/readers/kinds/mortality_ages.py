@@ -7,6 +7,7 @@ from statistics import median, median_low
 from typing import NamedTuple
 
 from tarifa.load.readers.source import Source
+from tarifa.messages import tr
 
 _JUMP = 5
 """So many times the last select rate is too much for the next year's."""
@@ -33,9 +34,10 @@ def group_width(ages: Iterable[int | None]) -> int:
 
 
 def abridged(width: int) -> str:
-    return (
-        f"it is abridged: its ages are {width} years apart. Give a yearly rate for each age, "
-        "since none is interpolated."
+    return tr(
+        "it is abridged: its ages are {width} years apart. Give a yearly rate for each age, since "
+        "none is interpolated.",
+        width=width,
     )
 
 
@@ -74,15 +76,17 @@ def ultimate_moved(rates: list[Rate], years: int) -> list[Rate]:
 
 
 def ask_for_select_ages(source: Source) -> str:
-    return "Does a row hold the rates of one issue age, or of one attained age? " + source.advice(
-        "select_ages", '"issue" or "attained"'
+    return tr(
+        "Does a row hold the rates of one issue age, or of one attained age? {advice}",
+        advice=source.choice_advice("select_ages", "issue", "attained"),
     )
 
 
 def ask_for_ultimate_ages(source: Source) -> str:
-    return (
+    return tr(
         "Is an ultimate rate listed at its attained age, or at the issue age of the lives that "
-        "reach it as selection ends? " + source.advice("ultimate_ages", '"attained" or "issue"')
+        "reach it as selection ends? {advice}",
+        advice=source.choice_advice("ultimate_ages", "attained", "issue"),
     )
 
 
@@ -98,7 +102,7 @@ def _ask_if_attained(source: Source, select: list[Rate]) -> None:
         oldest - 1 in first
         and (first[oldest].policy_year or 0) > (first[oldest - 1].policy_year or 0) > 0
     ):
-        cause = f"its oldest age, {oldest}, has later select years but not the first."
+        cause = tr("its oldest age, {age}, has later select years but not the first.", age=oldest)
         raise source.fault(f"{cause} {ask_for_select_ages(source)}", first[oldest].line)
 
 
@@ -120,13 +124,16 @@ def _ask_about_ultimate(
         step = median(by_age[age] / last for age, (_, last, _) in ends.items())
         rises = len(set(by_age.values())) > 1
         if rises and step > 1 and (published or (period > 2 and step < _NEXT_YEAR)):
-            cause = "its ultimate rates have the same ages as its select rates."
+            cause = tr("its ultimate rates have the same ages as its select rates.")
             raise source.fault(f"{cause} {ask_for_ultimate_ages(source)}", ultimate[0].line)
     for age, (years, last, line) in ends.items():
         if _JUMP * last <= (following := by_age.get(age + years, 0)) < 1:
-            cause = (
-                f"at issue age {age} the rate jumps from {last:g} to {following:g} as selection "
-                "ends. Check both rates, and their units."
+            cause = tr(
+                "at issue age {age} the rate jumps from {last:g} to {following:g} as selection "
+                "ends. Check both rates, and their units.",
+                age=age,
+                last=last,
+                following=following,
             )
             if warnings is None:
                 raise source.fault(f"{cause} {ask_for_ultimate_ages(source)}", line)
@@ -144,15 +151,22 @@ def _ungrouped(source: Source, select: list[Rate]) -> list[Rate]:
         return select
     if given is None:
         raise source.fault(
-            f"its select rates are for issue ages {width} years apart. Is each the central age "
-            "of a group, the first age of one, or in none? "
-            + source.advice("age_groups", '"central", "first" or "none"'),
+            tr(
+                "its select rates are for issue ages {width} years apart. Is each the central age "
+                "of a group, the first age of one, or in none? {advice}",
+                width=width,
+                advice=source.choice_advice("age_groups", "central", "first", "none"),
+            ),
             select[0].line,
         )
     if given == "central" and width % 2 == 0:
         raise source.fault(
-            f"a group of {width} ages has no central age. List each group at its first age. "
-            + source.advice("age_groups", '"first"'),
+            tr(
+                "a group of {width} ages has no central age. List each group at its first age. "
+                "{advice}",
+                width=width,
+                advice=source.advice("age_groups", '"first"'),
+            ),
             select[0].line,
         )
     before = width // 2 if given == "central" else 0

@@ -8,6 +8,7 @@ from tarifa.load.inputs import MORTALITY_TABLES
 from tarifa.load.readers.source import Source, shown
 from tarifa.load.readers.values.headers import Found, candidates
 from tarifa.load.readers.values.spellings import CODES, key, spelling
+from tarifa.messages import tr
 from tarifa.warehouse.columns import SEX
 
 from .grid import Grid
@@ -56,7 +57,8 @@ class Layout:
         found = said or age_meant(aged.header) or ("issue" if beside_attained else None)
         if self.select and self.select.doubtful and not found:
             raise source.fault(
-                f"it has select columns. {ask_for_select_ages(source)}", grid.sheet.header_line
+                tr("it has select columns. {question}", question=ask_for_select_ages(source)),
+                grid.sheet.header_line,
             )
         return found
 

@@ -15,6 +15,7 @@ from tarifa.load.readers.source import Reading, Source, shown
 from tarifa.load.readers.storing import insert
 from tarifa.load.readers.values.headers import Found, candidates
 from tarifa.load.readers.values.spellings import key, spelling
+from tarifa.messages import tr
 from tarifa.warehouse.sql import Connection
 
 from .grid import Grid
@@ -40,14 +41,16 @@ def read_table(connection: Connection, source: Source) -> Reading:
         if sheet.score < 2:
             sheet = aligned_sheet(sheet, partial(_score, source)) or sheet
         if spelling(sheet.header[0]) == "row column":
-            reading = Reading(sheet.reading().sha256, f"{sheet.layout}, as the SOA exports it")
+            reading = Reading(
+                sheet.reading().sha256, tr("{layout}, as the SOA exports it", layout=sheet.layout)
+            )
             tables = {"": _published(sheet, reading, soa.csv_rates(sheet))}
         else:
             reading = sheet.reading()
             tables = _tabulated(sheet, reading)
     for suffix, rates in tables.items():
         if not rates:
-            raise source.fault("it has no rates.", sheet.header_line)
+            raise source.fault(tr("it has no rates."), sheet.header_line)
         names = ("line", "age", "policy_year", "qx")
         insert(
             connection,
@@ -90,22 +93,29 @@ def _published(sheet: Sheet, reading: Reading, table: soa.Published) -> list[Rat
 def _tabulated(sheet: Sheet, reading: Reading) -> dict[str, list[Rate]]:
     source, header = sheet.source, sheet.header
     if _CENTRAL_RATES.search(sheet.title):
-        raise source.fault("it holds central death rates, mx. Use the life table, which has qx.")
+        raise source.fault(
+            tr("it holds central death rates, mx. Use the life table, which has qx.")
+        )
     ages, found = age_columns(source, header), layouts(source, header)
     if not (ages and found):
-        advice = source.advice("columns", '{ age = "HEADER", qx = "HEADER" }')
-        cause = (
-            "it needs a column of ages and one of qx or lx. Its columns are "
-            f"{', '.join(filter(None, header))[:300]}. {advice}"
+        advice = source.advice("columns", tr('{{ age = "HEADER", qx = "HEADER" }}'))
+        cause = tr(
+            "it needs a column of ages and one of qx or lx. Its columns are {columns}. {advice}",
+            columns=", ".join(filter(None, header))[:300],
+            advice=advice,
         )
         raise source.fault(cause, sheet.header_line)
     grid, aged = Grid.of(sheet, reading, ages[0]), Found(AGE, ages[0], header[ages[0]])
     if unread := unread_rates(grid, found):
         raise source.fault(
-            f"it has rates under {', '.join(repr(name) for name in unread)} as well as under "
-            f"{', '.join(repr(layout.name) for layout in found)}. To leave the former out: "
-            f"{source.advice('ignore', json.dumps(unread, ensure_ascii=False))} To read one "
-            "column alone: " + source.advice("columns", '{ qx = "HEADER" }'),
+            tr(
+                "it has rates under {unread} as well as under {read}. To leave the former out: "
+                "{to_ignore} To read one column alone: {advice}",
+                unread=", ".join(repr(name) for name in unread),
+                read=", ".join(repr(layout.name) for layout in found),
+                to_ignore=source.advice("ignore", json.dumps(unread, ensure_ascii=False)),
+                advice=source.header_advice("qx"),
+            ),
             sheet.header_line,
         )
     wanted = None if _keep_one_year(grid, aged) else source.options.column
@@ -119,8 +129,11 @@ def _tabulated(sheet: Sheet, reading: Reading) -> dict[str, list[Rate]]:
     sexes = sorted(sex or "" for _, sex, _ in tables)
     if len(tables) != 1 and (wanted or sexes != ["F", "M"]):
         names = ", ".join(layout.name for layout in found)
-        advice = source.advice("column", '"NAME"')
-        raise source.fault(f"say which of its tables to read: {names}. {advice}", sheet.header_line)
+        advice = source.advice("column", tr('"NAME"'))
+        raise source.fault(
+            tr("say which of its tables to read: {names}. {advice}", names=names, advice=advice),
+            sheet.header_line,
+        )
     return {
         f"_{sex}" * (len(tables) > 1): at_their_ages(
             source,
@@ -147,8 +160,12 @@ def _keep_one_year(grid: Grid, aged: Found) -> bool:
         set(ages)
     ):
         raise source.fault(
-            f"it has a table for each year from {min(years)} to {max(years)}. "
-            + source.advice("column", f'"{max(years)}", or another year,'),
+            tr(
+                "it has a table for each year from {first} to {last}. {advice}",
+                first=min(years),
+                last=max(years),
+                advice=source.advice("column", tr('"{year}", or another year,', year=max(years))),
+            ),
             grid.sheet.header_line,
         )
     return False

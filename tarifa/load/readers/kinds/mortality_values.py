@@ -5,6 +5,7 @@ from decimal import Decimal
 from itertools import pairwise
 
 from tarifa.load.readers.values.spellings import spelling
+from tarifa.messages import tr
 
 from .grid import Grid
 from .mortality_ages import Rate, abridged, group_width, ultimate_moved
@@ -35,19 +36,23 @@ def death_rates(grid: Grid, rates: list[Rate], header: str, quantity: str = "q")
         and not _PER_THOUSAND.search(f"{grid.sheet.title} . {spelling(header)}")
     ):
         raise source.fault(
-            "its values fall with age, as survivors do. Are they survivors? "
-            + source.advice("survivors", "true or false"),
+            tr(
+                "its values fall with age, as survivors do. Are they survivors? {advice}",
+                advice=source.advice("survivors", tr("true or false")),
+            ),
             rates[0].line,
             header,
         )
     if quantity == "l" or source.options.survivors:
         if any(r.policy_year is not None for r in rates):
-            raise source.fault("it has select survivors. Give select rates, qx, in their place.")
+            raise source.fault(
+                tr("it has select survivors. Give select rates, qx, in their place.")
+            )
         if (width := group_width(r.age for r in rates)) > 1:
             raise source.fault(abridged(width), rates[1].line)
         rates = _from_survivors(rates)
         if rise := next((r for r in rates if r.value and r.value < 0), None):
-            cause = f"its survivors rise after age {rise.age}. Correct the misprint."
+            cause = tr("its survivors rise after age {age}. Correct the misprint.", age=rise.age)
             raise source.fault(cause, rise.line)
     elif quantity == "p":
         rates = [r._replace(value=None if r.value is None else 1 - r.value) for r in rates]
@@ -60,8 +65,11 @@ def death_rates(grid: Grid, rates: list[Rate], header: str, quantity: str = "q")
     elif said is None and (high := next((r for r in rates if r.value and r.value > 1), None)):
         advice = source.advice("per_thousand", "true")
         raise source.fault(
-            f"a rate of {float(high.value or 0):g} is above 1. If the rates are per thousand: "
-            f"{advice}",
+            tr(
+                "a rate of {rate:g} is above 1. If the rates are per thousand: {advice}",
+                rate=float(high.value or 0),
+                advice=advice,
+            ),
             high.line,
             header,
         )

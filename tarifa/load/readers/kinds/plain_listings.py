@@ -125,7 +125,7 @@ def _is_plain(connection: Connection, sheet: Sheet, table: Table, found: Sequenc
         if column.required:
             tests.append(f"{name} is null")
         if column.type == "DATE":
-            tests.append(f"{name} not between '1800-01-01' and '2299-12-31'")
+            tests.append(f"{name} not between '1800-01-01' and '2299-12-31'")  # english
         elif column.type == "DOUBLE":
             tests.append(f"not abs({name}) < 1e15")
         elif allowed:

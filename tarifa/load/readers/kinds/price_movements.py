@@ -9,10 +9,19 @@ from typing import NamedTuple
 
 from tarifa.load.readers.source import Reading, Source
 from tarifa.load.readers.values.spellings import spelling
+from tarifa.messages import Later, tr
 
-_MEND = (
-    "A price index needs its levels, all on one base: replace any rates with the levels, "
-    "rescale the values before a change of base, or mend the mistyped value."
+_MEND = Later(
+    "A price index needs its levels, all on one base: replace any rates with the levels, rescale "
+    "the values before a change of base, or mend the mistyped value."
+)
+_CHANGE_OF_BASE = Later(
+    "it falls from {before:g} at {start} to {after:g} at {end}, which looks like a change of base. "
+    "{advice}"
+)
+_RATES = Later(
+    "it falls from {before:g} at {start} to {after:g} at {end}, which looks like rates of "
+    "inflation. {advice}"
 )
 
 
@@ -33,10 +42,9 @@ def check_prices(source: Source, reading: Reading, header: str, levels: Sequence
         before, after = falls[0]
         steps = [b.value / a.value for a, b in pairwise(levels)]
         is_one_break = sum(step < 0.97 for step in steps) == 1 and before.value > 25
-        cause = "a change of base" if is_one_break else "rates of inflation"
-        doubt = (
-            f"it falls from {before.value:g} at {before.day} to {after.value:g} at {after.day}, "
-            f"which looks like {cause}. {_MEND}"
+        cause = _CHANGE_OF_BASE if is_one_break else _RATES
+        doubt = cause.say(
+            before=before.value, start=before.day, after=after.value, end=after.day, advice=_MEND
         )
         if is_used:
             raise source.fault(doubt, after.line, header)
@@ -44,12 +52,23 @@ def check_prices(source: Source, reading: Reading, header: str, levels: Sequence
     elif jump := _jump(levels):
         before, after = jump
         reading.warnings.append(
-            f"it moves from {before.value:g} at {before.day} to {after.value:g} at {after.day}, "
-            f"which looks like a change of base. {_MEND}"
+            tr(
+                "it moves from {before:g} at {start} to {after:g} at {end}, which looks like a "
+                "change of base. {advice}",
+                before=before.value,
+                start=before.day,
+                after=after.value,
+                end=after.day,
+                advice=_MEND,
+            )
         )
     elif name != "udi" and _could_be_rates(levels):
         reading.warnings.append(
-            f"its last value is {levels[-1].value:g}, which looks like rates of inflation. {_MEND}"
+            tr(
+                "its last value is {value:g}, which looks like rates of inflation. {advice}",
+                value=levels[-1].value,
+                advice=_MEND,
+            )
         )
 
 

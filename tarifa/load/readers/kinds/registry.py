@@ -8,6 +8,7 @@ from tarifa.load.payable_tables import BENEFITS_DUE
 from tarifa.load.readers.database import fetched
 from tarifa.load.readers.source import Reading, Source
 from tarifa.load.readers.storing import store_unreadable
+from tarifa.messages import tr
 from tarifa.warehouse.columns import SOURCE
 from tarifa.warehouse.declarations import Column, Table
 from tarifa.warehouse.sql import Connection
@@ -48,13 +49,15 @@ class Kind:
             return self._read_file(connection, source)
         with fetched(connection, source) as (file, sha256):
             return replace(
-                self._read_file(connection, file), sha256=sha256, form="a database query"
+                self._read_file(connection, file), sha256=sha256, form=tr("a database query")
             )
 
     def _read_file(self, connection: Connection, source: Source) -> Reading:
         table = self.table
         if source.options.accounts and self.name != "expenses":
-            raise source.fault("`accounts` is for a ledger under [files.expenses]. Remove it here.")
+            raise source.fault(
+                tr("`accounts` is for a ledger under [files.expenses]. Remove it here.")
+            )
         if self.monthly and is_monthly(connection, source, self.monthly.columns):
             table = self.monthly.table
             reading = read_monthly(connection, source, table, self.monthly.columns)

@@ -1,6 +1,7 @@
 """Finds ids that a spreadsheet has taken for numbers and rounded."""
 
 from tarifa.load.readers.source import Reading
+from tarifa.messages import tr
 from tarifa.warehouse.declarations import Table
 from tarifa.warehouse.sql import Connection
 
@@ -20,6 +21,13 @@ def warn_of_rounded_ids(connection: Connection, table: Table, reading: Reading) 
         ).fetchall()
         for count, line, value in rows:
             reading.warnings.append(
-                f"{name} '{value}' on line {line} looks rounded by a spreadsheet, so it may match "
-                f"the wrong rows or none. Ids like it: {count:,}. Export them again, as text."
+                tr(
+                    "{column} '{value}' on line {line} looks rounded by a spreadsheet, so it may "
+                    "match the wrong rows or none. Ids like it: {count:,}. Export them again, as "
+                    "text.",
+                    column=name,
+                    value=value,
+                    line=line,
+                    count=count,
+                )
             )

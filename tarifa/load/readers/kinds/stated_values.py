@@ -9,6 +9,7 @@ from tarifa.errors import suggestion
 from tarifa.load.readers.source import Source
 from tarifa.load.readers.values.dates import month_end, parse_period
 from tarifa.load.readers.values.headers import candidates
+from tarifa.messages import tr
 from tarifa.warehouse.declarations import Column
 from tarifa.warehouse.sql import Connection, literal, scalar
 
@@ -28,26 +29,49 @@ def stated_values(
     if dated and dated.name not in values and not candidates(source, header, dated):
         if not (day := date_in_name(source.path.stem)):
             if source.options.query:
-                raise source.fault("select the extract's date too, as a column `extract_date`.")
+                raise source.fault(tr("select the extract's date too, as a column `extract_date`."))
             advice = source.advice("values", "{ extract_date = 2024-12-31 }")
             raise source.fault(
-                "neither its name nor a column gives the extract's date. Put it in the name, "
-                f"as 202412 or 2024-12-31. Or: {advice}"
+                tr(
+                    "neither its name nor a column gives the extract's date. Put it in the name, "
+                    "as 202412 or 2024-12-31. Or: {advice}",
+                    advice=advice,
+                )
             )
         values[dated.name] = day.isoformat()
     found = {}
     for name, value in values.items():
         if name not in known:
-            cause = f"company.toml gives a value of '{name}', which is no column of its kind"
-            raise source.fault(f"{cause}; {suggestion(name, known)}")
+            raise source.fault(
+                tr(
+                    "company.toml gives a value of '{name}', which is no column of its kind; "
+                    "{hint}",
+                    name=name,
+                    hint=suggestion(name, known),
+                )
+            )
         if candidates(source, header, known[name]):
-            cause = f"company.toml gives a value of '{name}', and the file has that column too"
-            raise source.fault(f"{cause}. Remove the value, or list the column under `ignore`.")
+            raise source.fault(
+                tr(
+                    "company.toml gives a value of '{name}', and the file has that column too. "
+                    "Remove the value, or list the column under `ignore`.",
+                    name=name,
+                )
+            )
         found[name] = f"try_cast({literal(value)} as {known[name].type})"
         if scalar(connection, f"select {found[name]} is null"):
-            kind = "date" if known[name].type == "DATE" else "number"
             raise source.fault(
-                f"company.toml gives {name} the value '{value}', which is no {kind}."
+                tr(
+                    "company.toml gives {name} the value '{value}', which is no date.",
+                    name=name,
+                    value=value,
+                )
+                if known[name].type == "DATE"
+                else tr(
+                    "company.toml gives {name} the value '{value}', which is no number.",
+                    name=name,
+                    value=value,
+                )
             )
     return found
 

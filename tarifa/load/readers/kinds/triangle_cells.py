@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from tarifa.load.readers.source import Reading, Source
+from tarifa.messages import tr
 
 from .triangle_development import Development
 from .triangle_periods import Origins, last_day
@@ -53,9 +54,10 @@ def is_incremental(source: Source, cells: list[Cell], words: str, *, wary: bool)
     falls = [b for a, b in steps if 10 * (b.amount or 0) < 9 * (a.amount or 0)]
     often = len(falls) > 1 and (5 if wary else 2) * len(falls) >= len(steps)
     if "incremental" in words or often or (falls and len(falls) == len(steps) and padded):
-        advice = source.advice("incremental", "true, or false if they are cumulative,")
+        advice = source.advice("incremental", tr("true, or false if they are cumulative,"))
         raise source.fault(
-            f"its amounts look incremental. {advice}", falls[0].line if falls else None
+            tr("its amounts look incremental. {advice}", advice=advice),
+            falls[0].line if falls else None,
         )
     return False
 
@@ -104,10 +106,18 @@ class Layout:
             }
             drop = drops.pop() if len(drops) == 1 else 1
             if drop > 1 and self.origins.months / drop in (1, 3, 6):
-                either = f"{self.origins.months // drop}, or {self.origins.months} if not,"
+                either = tr(
+                    "{months}, or {origin_months} if not,",
+                    months=self.origins.months // drop,
+                    origin_months=self.origins.months,
+                )
                 raise self.source.fault(
-                    f"each origin stops {drop} development periods before the last, so those look "
-                    f"shorter than the origins. {self.source.advice('development_months', either)}"
+                    tr(
+                        "each origin stops {count} development periods before the last, so those "
+                        "look shorter than the origins. {advice}",
+                        count=drop,
+                        advice=self.source.advice("development_months", either),
+                    )
                 )
 
     def _without_the_future(self, cells: list[Cell]) -> list[Cell]:
@@ -131,15 +141,21 @@ class Layout:
         if self.incremental and future is None:
             if self._is_past(last + self.development.months) is False:
                 return cells  # the close leaves out what follows the valuation date
-            advice = self.source.advice("future_zeros", "true, or false if they had no claims,")
+            advice = self.source.advice("future_zeros", tr("true, or false if they had no claims,"))
             raise self.source.fault(
-                f"its last diagonals are all 0, and may be periods yet to come. {advice}",
+                tr(
+                    "its last diagonals are all 0, and may be periods yet to come. {advice}",
+                    advice=advice,
+                ),
                 zeros[0].line,
             )
         if future is None:
             self.reading.warnings.append(
-                "the zeros below the last diagonal are read as periods yet to come. To confirm "
-                f"it: {self.source.advice('future_zeros', 'true')}"
+                tr(
+                    "the zeros below the last diagonal are read as periods yet to come. To confirm "
+                    "it: {advice}",
+                    advice=self.source.advice("future_zeros", "true"),
+                )
             )
         return [c._replace(amount=None) if self.end(c) > last else c for c in cells]
 
@@ -148,14 +164,15 @@ class Layout:
         source, first = self.source, row[0]
         total, given, accumulated = Decimal(0), {cell.development: cell for cell in row}, []
         if len(given) < len(row):
-            cause = f"origin {first.origin} has one development period twice."
+            cause = tr("origin {origin} has one development period twice.", origin=first.origin)
             raise source.fault(cause, row[-1].line)
         for zero in self._zeros(first, diagonal):
             cell = given.get(zero.development, zero)
             if cell.amount is None and not source.options.blank_is_zero:
-                cause = (
+                cause = tr(
                     "an increment is blank, so the amounts after it are unknown. Write 0 if there "
-                    f"were no claims. Or: {source.advice('blank_is_zero', 'true')}"
+                    "were no claims. Or: {advice}",
+                    advice=source.advice("blank_is_zero", "true"),
                 )
                 raise source.fault(cause, cell.line, str(cell.development))
             total += cell.amount or 0
@@ -185,6 +202,10 @@ class Layout:
         if labels := list(dict.fromkeys(cell.origin for cell in added)):
             listed = ", ".join(labels[:12]) + ", ..." * (len(labels) > 12)
             self.reading.warnings.append(
-                f"origins with no row are read as having no claims: {listed}."
+                tr(
+                    "origins with no row are read as having no claims: {origins}. Add the rows of "
+                    "any that had claims.",
+                    origins=listed,
+                )
             )
         return added

@@ -13,6 +13,7 @@ from tarifa.load.readers.formats.sheet import Sheet
 from tarifa.load.readers.source import Reading, Source, shown
 from tarifa.load.readers.values.headers import Found, candidates, count_names, match
 from tarifa.load.readers.values.spellings import key, spelling
+from tarifa.messages import joined, tr
 from tarifa.warehouse.declarations import Column
 
 from .grid import Grid
@@ -104,13 +105,17 @@ def _with_amount(sheet: Sheet, reading: Reading) -> Source:
         if any(_NUMBER.fullmatch(shown(cells[n])) for cells in rows if n < len(cells))
     ]
     if len(names) > 1:
-        advice = source.advice("column", '"HEADER"')
+        advice = source.advice("column", tr('"HEADER"'))
         raise source.fault(
-            f"several columns could hold the claims: {', '.join(names)}. {advice}",
+            tr(
+                "several columns could hold the claims: {columns}. {advice}",
+                columns=", ".join(names),
+                advice=advice,
+            ),
             sheet.header_line,
         )
     if names:
-        reading.form += f", amounts from '{names[0]}'"
+        reading.form = tr("{form}, amounts from '{header}'", form=reading.form, header=names[0])
     return _naming(source, AMOUNT, names[0]) if names else source
 
 
@@ -119,7 +124,9 @@ def _position(sheet: Sheet, name: str) -> int:
         if header and key(header) == key(name):
             return position
     hint = suggestion(name, list(filter(None, sheet.header)))
-    raise sheet.source.fault(f"it has no column '{name}'; {hint}", sheet.header_line)
+    raise sheet.source.fault(
+        tr("it has no column '{name}'; {hint}", name=name, hint=hint), sheet.header_line
+    )
 
 
 def triangle_names(grid: Grid) -> list[str]:
@@ -130,7 +137,7 @@ def triangle_names(grid: Grid) -> list[str]:
     for line, cells in grid.rows:
         for column, position in positions.items():
             if not cells[position]:
-                raise source.fault("it is blank. Fill it in on every row.", line, column)
+                raise source.fault(tr("it is blank. Fill it in on every row."), line, column)
         name = "/".join([source.name, *(shown(cells[n]) for n in positions.values())])
         names.append(spelt.setdefault(_identity(name), name))
     return names
@@ -163,8 +170,11 @@ def ask_to_split(grid: Grid, keys: Sequence[tuple[object, ...]], used: set[int])
         best = min(parts, key=parts.__getitem__)
         columns = json.dumps([*source.options.split_by, *best], ensure_ascii=False)
         raise source.fault(
-            f"it holds several triangles, told apart by {' and '.join(best)}. "
-            f"{source.advice('split_by', columns)}"
+            tr(
+                "it holds several triangles, told apart by {columns}. {advice}",
+                columns=joined(best),
+                advice=source.advice("split_by", columns),
+            )
         )
 
 

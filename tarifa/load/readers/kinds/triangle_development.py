@@ -8,6 +8,7 @@ from itertools import pairwise
 
 from tarifa.load.readers.source import Source, shown
 from tarifa.load.readers.values.dates import ORDERS, parse_date
+from tarifa.messages import tr
 
 from .triangle_periods import MONTHS, Origins, last_day, period_of, spacing
 
@@ -44,9 +45,12 @@ def numbered(
     every = range(first, numbers[-1] + 1, step)
     if first > step or not set(numbers) <= set(every) or (len(every) > len(numbers) and not gaps):
         raise source.fault(
-            f"its development periods are {', '.join(map(str, numbers))}. They must run 1, 2, 3, "
-            "... or be ages in months such as 6, 18, 30, with no gaps. If the amounts are "
-            f"increments: {source.advice('incremental', 'true')}"
+            tr(
+                "its development periods are {periods}. They must run 1, 2, 3, ... or be ages in "
+                "months such as 6, 18, 30, with no gaps. If the amounts are increments: {advice}",
+                periods=", ".join(map(str, numbers)),
+                advice=source.advice("incremental", "true"),
+            )
         )
     if counted or not origins.dated:
         months = stated or origins.months
@@ -58,8 +62,12 @@ def numbered(
 def _fitting(source: Source, development: Development, origins: Origins) -> Development:
     if origins.months % development.months:
         raise source.fault(
-            f"its development periods are {development.months} months long, and its origins "
-            f"{origins.months}. Add up the origins into periods as long as the development's."
+            tr(
+                "its development periods are {months} months long, and its origins "
+                "{origin_months}. Add up the origins into periods as long as the development's.",
+                months=development.months,
+                origin_months=origins.months,
+            )
         )
     return development
 
@@ -70,14 +78,19 @@ def dated(
     """From pairs of origin and period: the month before which each ends, and their length."""
     if not origins.dated:
         raise source.fault(
-            "its development periods are dates, and its origins are numbers. Write each origin as "
-            "a period, such as 2024, and give each origin a row."
+            tr(
+                "its development periods are dates, and its origins are numbers. Write each origin "
+                "as a period, such as 2024, and give each origin a row."
+            )
         )
     spans = _spans(source, {cell for _, cell in pairs}, origins)
     ends = {cell: end for cell, (_, end) in spans.items()}
     if len(set(ends.values())) == 1 and len(origins.starts) > 1:
         raise source.fault(
-            "all its amounts are at one date, so it shows no development. Add the earlier dates."
+            tr(
+                "all its amounts are at one date, so it shows no development. Add the earlier "
+                "dates."
+            )
         )
     months = spacing(ends.values()) if len(set(ends.values())) > 1 else origins.months
     # A month or a first day names the period that it opens, if an origin opens with it too.
@@ -103,8 +116,13 @@ def check_spacing(source: Source, ends: Collection[int], months: int, *, gaps: b
     if steps and lengths[months] < (len(steps) / 2 if gaps else len(steps)):
         a, b = next((a, b) for a, b in steps if b - a != months)
         raise source.fault(
-            f"its dates are not evenly spaced: {last_day(b)} follows {last_day(a)}, in periods of "
-            f"{months} months. Give the amounts at every period's end, or at one date each year."
+            tr(
+                "its dates are not evenly spaced: {day} follows {before}, in periods of {months} "
+                "months. Give the amounts at every period's end, or at one date each year.",
+                day=last_day(b),
+                before=last_day(a),
+                months=months,
+            )
         )
 
 
@@ -117,8 +135,14 @@ def _spans(source: Source, cells: set[str], origins: Origins) -> dict[str, tuple
     if units == {"either"}:
         unit = source.options.period or (origins.form if origins.form != "year" else None)
         if unit not in ("month", "quarter"):
-            advice = source.advice("period", '"month" or "quarter"')
-            raise source.fault(f"'{shown(min(cells))}' could be a month or a quarter. {advice}")
+            advice = source.choice_advice("period", "month", "quarter")
+            raise source.fault(
+                tr(
+                    "'{cell}' could be a month or a quarter. {advice}",
+                    cell=shown(min(cells)),
+                    advice=advice,
+                )
+            )
         units = {str(unit)}
     elif units == {"month"} and source.options.period == origins.form == "quarter":
         units = {"quarter"} if all(n <= 4 for _, n, _ in periods.values()) else units
@@ -144,13 +168,18 @@ def _days(source: Source, cells: set[str]) -> dict[str, tuple[int, int]]:
     if not readings:
         raise _not_period_ends(source, min(cells))
     if any(reading != readings[0] for reading in readings):
-        advice = source.advice("date_order", '"day_first" or "year_first"')
-        raise source.fault(f"its development dates can be read in two orders. {advice}")
+        advice = source.choice_advice("date_order", "day_first", "year_first")
+        raise source.fault(
+            tr("its development dates can be read in two orders. {advice}", advice=advice)
+        )
     return readings[0]
 
 
 def _not_period_ends(source: Source, example: str) -> Exception:
     return source.fault(
-        f"its development periods, such as '{shown(example)}', cannot be placed in the calendar. "
-        "Write each as its last day, such as 2024-12-31."
+        tr(
+            "its development periods, such as '{cell}', cannot be placed in the calendar. Write "
+            "each as its last day, such as 2024-12-31.",
+            cell=shown(example),
+        )
     )

@@ -11,6 +11,7 @@ from tarifa.load.readers.source import shown
 from tarifa.load.readers.values.dates import month_start, parse_date, parse_period
 from tarifa.load.readers.values.headers import Found
 from tarifa.load.readers.values.spellings import spelling
+from tarifa.messages import tr
 from tarifa.warehouse.declarations import Column
 
 from .grid import Grid
@@ -86,8 +87,11 @@ def read_origins(grid: Grid, found: Found) -> Origins:
     for (line, _), cell, label in zip(grid.rows, cells, origins.labels, strict=True):
         if cell and label is None:
             raise grid.sheet.source.fault(
-                f"origin '{shown(cell)}' is not a period. Write all the origins in one way, such "
-                "as 2024, 2024H2, 2024Q3, 2024-07 or 1.",
+                tr(
+                    "origin '{cell}' is not a period. Write all the origins in one way, such as "
+                    "2024, 2024H2, 2024Q3, 2024-07 or 1.",
+                    cell=shown(cell),
+                ),
                 line,
             )
     return origins
@@ -121,10 +125,13 @@ def _months_or_quarters(grid: Grid, periods: list[tuple[int, int, str]]) -> str:
     if len({year for year, _, _ in periods}) < 2 or 2 not in numbers or max(numbers) > 4:
         return "month"
     if not source.options.period:
-        advice = source.advice("period", '"quarter" or "month"')
+        advice = source.choice_advice("period", "quarter", "month")
         raise source.fault(
-            f"its origins could be quarters, months or half years. {advice} Write half years as "
-            "2024H1 and 2024H2."
+            tr(
+                "its origins could be quarters, months or half years. {advice} Write half years as "
+                "2024H1 and 2024H2.",
+                advice=advice,
+            )
         )
     return source.options.period
 
@@ -143,7 +150,9 @@ def _dated(grid: Grid, found: Found) -> Origins:
     }
     if len(set(starts.values())) < len(starts):
         raise grid.sheet.source.fault(
-            "two origins fall in one month. Periods are months or longer. If each row is one "
-            "claim, give the file as claims.csv, and the close builds the triangle."
+            tr(
+                "two origins fall in one month. Periods are months or longer. If each row is one "
+                "claim, give the file as claims.csv, and the close builds the triangle."
+            )
         )
     return Origins(labels, starts, length, "date")

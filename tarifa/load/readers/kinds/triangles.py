@@ -12,6 +12,7 @@ from tarifa.load.readers.storing import insert
 from tarifa.load.readers.values.dates import month_start
 from tarifa.load.readers.values.headers import Found
 from tarifa.load.readers.values.spellings import spelling
+from tarifa.messages import tr
 from tarifa.warehouse.sql import Connection
 
 from . import triangle_columns as columns
@@ -126,12 +127,16 @@ def _by_calendar(
             cells.append(cell._replace(development=age))
         elif entry.amount:
             raise source.fault(
-                f"origin {entry.origin} has an amount at {last_day(cell.start + age)}, before it "
-                "starts. Put each amount under the date that it was known.",
+                tr(
+                    "origin {origin} has an amount at {day}, before it starts. Put each amount "
+                    "under the date that it was known.",
+                    origin=entry.origin,
+                    day=last_day(cell.start + age),
+                ),
                 entry.line,
             )
     if not cells:
-        raise source.fault("all its dates are before their origins. Check the two columns.")
+        raise source.fault(tr("all its dates are before their origins. Check the two columns."))
     incremental = is_incremental(source, cells, words, wary=True)
     development = developments.aged(source, {c.development for c in cells}, months, origins)
     developments.check_spacing(source, ends.values(), months, gaps=incremental)

@@ -6,6 +6,7 @@ from collections.abc import Collection, Mapping
 
 from tarifa.load.readers.formats.delimited import refuse_long_cells, tidy
 from tarifa.load.readers.source import NATIVE, Reading, Source, shown
+from tarifa.messages import tr
 
 from .headers import Found
 from .spellings import CODES, key
@@ -53,13 +54,13 @@ def _distinct_keys(names: Collection[str]) -> dict[str, str]:
 
 def _fault(cell: str, text: str, is_count: bool) -> str | None:
     if is_count and not re.fullmatch(r"[0-9]{1,4}", text):
-        return "not a number of payments a year, or a word such as monthly"
+        return tr("not a number of payments a year, or a word such as monthly")
     if _EXCEL_ERROR.fullmatch(text):
-        return "a spreadsheet error"
+        return tr("a spreadsheet error")
     if "\n" in text:
-        return "spread over several lines, as if a quote were left open"
+        return tr("spread over several lines, as if a quote were left open")
     if re.match(NATIVE + r"(\d+-\d\d-|\d.*e\+)", cell):
-        return "stored as a date or a rounded number, so its text is lost"
+        return tr("stored as a date or a rounded number, so its text is lost")
     return None
 
 
@@ -74,7 +75,9 @@ def _meaning_of_m(
     )
     in_english = key(found.header) in ("sex", "gender") and not source.options.stated_header
     if "m" in lines and beside_h == beside_f and (beside_h or not in_english):
-        advice = source.advice("codes", '{ sex = { M = "male" } }, or "female",')
-        raise source.fault(f"'M' could be masculino or mujer. {advice}", lines["m"], found.header)
+        advice = source.advice("codes", tr('{{ sex = {{ M = "male" }} }}, or "female",'))
+        raise source.fault(
+            tr("'M' could be masculino or mujer. {advice}", advice=advice), lines["m"], found.header
+        )
     reading.m_is_female = beside_h and not beside_f
     return {"m": "F" if reading.m_is_female else "M"}

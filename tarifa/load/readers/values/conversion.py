@@ -13,6 +13,7 @@ from tarifa.load.inputs import MONTH_DATE
 from tarifa.load.readers.formats.delimited import tidy
 from tarifa.load.readers.formats.sheet import Sheet
 from tarifa.load.readers.source import NATIVE, Reading, shown
+from tarifa.messages import joined, tr
 
 from . import codes
 from .dates import ORDERS, month_end, month_number, parse_date, parse_period
@@ -86,9 +87,7 @@ class Converter:
         return [cell for cell in self.cells[found] if tidy(cell).lower() not in NO_VALUE]
 
     def _doubt(self, found: Found, cell: str, cause: str) -> DataError:
-        return self.sheet.source.fault(
-            f"'{shown(cell)}' {cause}", self.cells[found][cell], found.header
-        )
+        return self.sheet.source.fault(cause, self.cells[found][cell], found.header)
 
     @cached_property
     def _numbers(self) -> dict[Found, dict[str, Number]]:
@@ -109,19 +108,25 @@ class Converter:
         for cell, number in numbers.items():
             value = number.readings.get(point)
             if value is None:
-                mark = f" with '{point}' as its decimal mark, like the column's others"
-                result.faults[cell] = "not a number" + mark * bool(number.readings)
+                result.faults[cell] = (
+                    tr(
+                        "not a number with '{mark}' as its decimal mark, like the column's others",
+                        mark=point,
+                    )
+                    if number.readings
+                    else tr("not a number")
+                )
             elif number.is_share and (column.money or column.type == "INTEGER"):
-                result.faults[cell] = "a percentage, where a number is needed"
+                result.faults[cell] = tr("a percentage, where a number is needed")
             elif column.type == "INTEGER" and (value != int(value) or abs(value) > 1e9):
-                result.faults[cell] = "not a whole number"
+                result.faults[cell] = tr("not a whole number")
             elif column.money and abs(value * scale) >= 1e15:
-                result.faults[cell] = "too large to be an amount"
+                result.faults[cell] = tr("too large to be an amount")
             else:
                 result.values[cell] = f"{value * (1 if number.is_share else scale):f}"
         if column.name in _ZERO_IF_EMPTY:
             unknown = (c for c in self.cells[found] if tidy(c).lower() in _NOT_AVAILABLE)
-            result.faults |= dict.fromkeys(unknown, "not a number; write 0 if there is none")
+            result.faults |= dict.fromkeys(unknown, tr("not a number; write 0 if there is none"))
         marked = {n.currency for n in numbers.values()} - {
             None,
             "$",
@@ -129,8 +134,13 @@ class Converter:
         }
         if marked and column.money:
             self.reading.warnings.append(
-                f"'{found.header}' has amounts marked {' and '.join(sorted(map(str, marked)))}. "
-                "The mark is dropped, and does not set their currency."
+                tr(
+                    "'{header}' has amounts marked {marks}. The mark is dropped, and does not set "
+                    "their currency. Give it in a column `currency` if this kind of file takes "
+                    "one, or else convert them.",
+                    header=found.header,
+                    marks=joined(sorted(map(str, marked))),
+                )
             )
         return result
 
@@ -153,9 +163,18 @@ class Converter:
         if not others and marks == usual and (usual == {"."} or self.sheet.delimiter == ","):
             return "."
         cell = min(undecided, key=self.cells[found].__getitem__)
-        either = " or ".join(f"{value.normalize():f}" for value in numbers[cell].readings.values())
+        either = joined(
+            (f"{value.normalize():f}" for value in numbers[cell].readings.values()), "or"
+        )
         raise self._doubt(
-            found, cell, f"could be {either}. " + source.advice("decimal", '"." or ","')
+            found,
+            cell,
+            tr(
+                "'{cell}' could be {readings}. {advice}",
+                cell=shown(cell),
+                readings=either,
+                advice=source.choice_advice("decimal", ".", ","),
+            ),
         )
 
     def _dates(self, found: Found) -> Converted:
@@ -169,7 +188,9 @@ class Converter:
             if order in days:
                 result.values[cell] = days[order].isoformat()
             else:
-                result.faults[cell] = "not a date" + f" in {order} order" * bool(days)
+                result.faults[cell] = (
+                    tr("not a date in {order} order", order=order) if days else tr("not a date")
+                )
         return result
 
     def _date_order(self, found: Found, dates: dict[str, dict[str, date]]) -> str:
@@ -182,16 +203,32 @@ class Converter:
         for order in (source.options.date_order, self.date_order):
             if order and (order in fitting or not fitting):
                 return order
-        advice = source.advice("date_order", " or ".join(f'"{o}"' for o in fitting or ORDERS[:2]))
+        advice = source.choice_advice("date_order", *(fitting or ORDERS[:2]))
         if fitting:
             cell = min(open_, key=lines.__getitem__)
-            either = " or ".join(dict.fromkeys(str(dates[cell][order]) for order in fitting))
-            raise self._doubt(found, cell, f"could be {either}. {advice}")
+            either = joined(dict.fromkeys(dates[cell][order] for order in fitting), "or")
+            raise self._doubt(
+                found,
+                cell,
+                tr(
+                    "'{cell}' could be {readings}. {advice}",
+                    cell=shown(cell),
+                    readings=either,
+                    advice=advice,
+                ),
+            )
         one, other = (
             min((c for c in dates if o not in dates[c]), key=lines.__getitem__) for o in ORDERS[:2]
         )
-        cause = f"and '{other}' on line {lines[other]} put the day and month in different orders."
-        raise self._doubt(found, one, f"{cause} Mend them. Or, to reject one kind: {advice}")
+        cause = tr(
+            "'{cell}' and '{other}' on line {line} put the day and month in different orders. Mend "
+            "them. Or, to reject one kind: {advice}",
+            cell=shown(one),
+            other=other,
+            line=lines[other],
+            advice=advice,
+        )
+        raise self._doubt(found, one, cause)
 
     def _refuse_swapped(self, found: Found, dates: dict[str, dict[str, date]]) -> None:
         """Excel, given dates in the other order, swaps those it can and leaves the rest as text."""
@@ -199,9 +236,10 @@ class Converter:
         texts = [cell for cell in dates if not cell.startswith(NATIVE)]
         swappable = len(stored) > 2 and all(day.day <= 12 for day in stored)
         if swappable and texts and all(len(dates[cell]) == 1 for cell in texts):
-            cause = (
-                "is text among dates that all fall by the 12th, so Excel may have swapped their "
-                "days and months. Export them again."
+            cause = tr(
+                "'{cell}' is text among dates that all fall by the 12th, so Excel may have swapped "
+                "their days and months. Export them again.",
+                cell=shown(texts[0]),
             )
             raise self._doubt(found, texts[0], cause)
 

@@ -12,7 +12,7 @@ from .spellings import spelling
 
 ORDERS: tuple[str, ...] = get_args(DateOrder)
 
-_MONTHS = {
+_MONTHS = {  # english
     name: number
     for number, names in enumerate(
         [
@@ -33,7 +33,7 @@ _MONTHS = {
     )
     for name in names.split()
 }
-_NOISE = (
+_NOISE = (  # english
     "de del of st nd rd th lunes martes miercoles jueves viernes sabado domingo monday tuesday "
     "wednesday thursday friday saturday sunday"
 )

@@ -9,6 +9,7 @@ from functools import lru_cache
 from tarifa.errors import DataError, nearest, suggestion
 from tarifa.load.readers.formats.sheet import Sheet
 from tarifa.load.readers.source import Reading, Source
+from tarifa.messages import joined, tr
 from tarifa.warehouse.declarations import Column
 
 from .spellings import DOUBTFUL, HEADERS, MORE_HEADERS, MORE_STAND_INS, STAND_INS, key, spelling
@@ -64,16 +65,26 @@ def match(sheet: Sheet, columns: Sequence[Column], reading: Reading) -> list[Fou
     options, names = source.options, [column.header for column in columns]
     for name in {*options.columns, *options.codes, *options.scales} - set(names):
         raise source.fault(
-            f"company.toml maps '{name}', which is no column of its kind; {suggestion(name, names)}"
+            tr(
+                "company.toml maps '{name}', which is no column of its kind; {hint}",
+                name=name,
+                hint=suggestion(name, names),
+            )
         )
     found, absent = [], []
     for column in columns:
         positions = candidates(source, header, column)
         if len(positions) > 1:
-            twins = " and ".join(f"'{header[n]}'" for n in positions)
-            advice = source.advice("columns", f'{{ {column.header} = "HEADER" }}')
+            twins = joined(f"'{header[n]}'" for n in positions)
+            advice = source.header_advice(column.header)
             raise source.fault(
-                f"{twins} could each be {column.header}. Remove one. Or: {advice}", line
+                tr(
+                    "{headers} could each be {column}. Remove one. Or: {advice}",
+                    headers=twins,
+                    column=column.header,
+                    advice=advice,
+                ),
+                line,
             )
         if not positions:
             absent.append(column)
@@ -84,8 +95,13 @@ def match(sheet: Sheet, columns: Sequence[Column], reading: Reading) -> list[Fou
             meaning(found[-1].header),
         ) in DOUBTFUL and column.name not in source.options.columns:
             confirm = source.advice("columns", f'{{ {column.name} = "{found[-1].header}" }}')
-            reading.warnings.append(
-                f"'{found[-1].header}' is read as {column.name}. To confirm it: {confirm}"
+            reading.warn_of_header(
+                tr(
+                    "'{header}' is read as {column}. To confirm it: {advice}",
+                    header=found[-1].header,
+                    column=column.name,
+                    advice=confirm,
+                )
             )
     _ask_about_premiums(sheet, found)
     _check_the_rest(sheet, found, absent, reading)
@@ -102,9 +118,16 @@ def _ask_about_premiums(sheet: Sheet, found: list[Found]) -> None:
         and source.options.is_declared
         and "frequency" in {*headers, *source.options.values}
     ):
-        either = f'{{ instalment = "{header}" }} or {{ annual_premium = "{header}" }}'
-        cause = f"'{header}' could be one instalment or a year's premium."
-        raise source.fault(f"{cause} {source.advice('columns', either)}", sheet.header_line)
+        either = tr(
+            '{{ instalment = "{header}" }} or {{ annual_premium = "{header}" }}', header=header
+        )
+        advice = source.advice("columns", either)
+        cause = tr(
+            "'{header}' could be one instalment or a year's premium. {advice}",
+            header=header,
+            advice=advice,
+        )
+        raise source.fault(cause, sheet.header_line)
 
 
 def _questions(source: Source, unused: Sequence[str], absent: Sequence[Column]) -> dict[str, str]:
@@ -116,22 +139,30 @@ def _questions(source: Source, unused: Sequence[str], absent: Sequence[Column]) 
         like = [c for c in absent if c.hints and c.name == meant]
         like += [c for c in absent if c.hints and re.search(c.hints, words)]
         if like:
-            either = f'{{ {like[0].name} = "{header}" }}, or ignore = "{header}",'
-            found[header] = (
-                f"is '{header}' the {like[0].name}? That would change the figures, and it is not "
-                f"read. {source.advice('columns', either)}"
+            either = tr(
+                '{{ {column} = "{header}" }}, or ignore = "{header}",',
+                column=like[0].name,
+                header=header,
+            )
+            found[header] = tr(
+                "is '{header}' the {column}? That would change the figures, and it is not read. "
+                "{advice}",
+                header=header,
+                column=like[0].name,
+                advice=source.advice("columns", either),
             )
     return found
 
 
 def _questions_of_a_yearly_file(source: Source, unused: Sequence[str]) -> dict[str, str]:
-    ledger = (
-        "Allow for it in the amounts, or give a monthly file of expenses or investments a `path`"
-    )
     return {
-        header: f"does '{header}' change the amounts? It is not read, as the file is taken for a "
-        f"yearly one. {ledger}. Or: "
-        f"{source.advice('ignore', json.dumps(header, ensure_ascii=False))}"
+        header: tr(
+            "does '{header}' change the amounts? It is not read, as the file is taken for a yearly "
+            "one. Allow for it in the amounts, or give a monthly file of expenses or investments a "
+            "`path`. Or: {advice}",
+            header=header,
+            advice=source.advice("ignore", json.dumps(header, ensure_ascii=False)),
+        )
         for header in unused
         if re.search(_OF_A_LEDGER, spelling(header))
     }
@@ -151,9 +182,19 @@ def _check_the_rest(
     for header in unused:
         if close := nearest(key(header), spellings, cutoff=0.9):
             advice = source.advice(
-                "columns", f'{{ {spellings[close]} = "{header}" }}, or ignore = "{header}",'
+                "columns",
+                tr(
+                    '{{ {column} = "{header}" }}, or ignore = "{header}",',
+                    column=spellings[close],
+                    header=header,
+                ),
             )
-            cause = f"unknown column '{header}'; did you mean '{spellings[close]}'? {advice}"
+            cause = tr(
+                "unknown column '{header}'; did you mean '{name}'? {advice}",
+                header=header,
+                name=spellings[close],
+                advice=advice,
+            )
             raise source.fault(cause, sheet.header_line)
     named = source.options.columns
     given = {item.column.name for item in found} | source.options.values.keys()
@@ -161,11 +202,13 @@ def _check_the_rest(
     if missing := list(
         dict.fromkeys(c.header for c in (*needed, *(c for c in absent if c.header in named)))
     ):
-        advice = source.advice("columns", f'{{ {missing[0]} = "HEADER" }}')
+        advice = source.header_advice(missing[0])
         listed = ", ".join(filter(None, sheet.header))[:300]
-        cause = (
-            f"no column named {', '.join(named.get(m, m) for m in missing)}. Its columns are "
-            f"{listed}. {advice}"
+        cause = tr(
+            "no column named {missing}. Its columns are {columns}. {advice}",
+            missing=", ".join(named.get(m, m) for m in missing),
+            columns=listed,
+            advice=advice,
         )
         raise source.fault(cause, sheet.header_line)
     questions = _questions(source, unused, absent)
@@ -176,8 +219,7 @@ def _check_the_rest(
             "\n".join(str(source.fault(q, sheet.header_line)) for q in questions.values())
         )
     reading.warnings += questions.values()
-    if unused := [header for header in unused if header not in questions]:
-        reading.warnings.append(f"columns not used: {', '.join(unused)}.")
+    reading.warn_of_unused([header for header in unused if header not in questions])
 
 
 def money_scale(sheet: Sheet, header: str) -> float:
@@ -191,6 +233,6 @@ def money_scale(sheet: Sheet, header: str) -> float:
     if said := re.search(
         r"\b(en (miles|millones)|(miles|millones) de|in (thousands|millions))\b", sheet.title
     ):
-        advice = source.advice("scale", "1000 (or 1e6, or 1 if the amounts are whole)")
-        raise source.fault(f"its title says '{said[0]}'. {advice}")
+        advice = source.advice("scale", tr("1000 (or 1e6, or 1 if the amounts are whole)"))
+        raise source.fault(tr("its title says '{words}'. {advice}", words=said[0], advice=advice))
     return 1.0

@@ -1,5 +1,7 @@
 """Headers and codes in any case, accents and spacing, in English and Spanish."""
 
+# english: all, as these are names to recognise in files
+
 import re
 import unicodedata
 from functools import lru_cache

@@ -16,7 +16,7 @@ YEARS = {
     "months": Decimal(1) / 12,
     "years": Decimal(1),
 }
-UNITS = {
+UNITS = {  # english
     word: unit
     for unit, words in {
         "days": "d day days dia dias",
