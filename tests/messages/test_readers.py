@@ -61,7 +61,8 @@ def test_a_total_is_still_checked_against_the_rows(read):
 
 
 def test_the_reasons_of_unreadable_cells_are_stored_in_spanish(read):
-    rows = '1,T,ayer,30,1000.5\n2,T,2020-01-01,30,"7,25"\n3,T,2020-01-01,30,9.5,1\n4,T,2020-01-01,30,8.5\n'
+    rows = '1,T,ayer,30,1000.5\n2,T,2020-01-01,30,"7,25"\n3,T,2020-01-01,30,9.5,1\n'
+    rows += "4,T,2020-01-01,30,8.5\n"
     assert read("policies", f"{HEADER}\n{rows}")[1] == [
         "no es una fecha",
         "no es un número con '.' como separador decimal, como los demás de la columna",

@@ -29,7 +29,7 @@ _READ_ONLY = {  # english
     "mariadb": "set session transaction read only",
     "sqlite": "pragma query_only = on",
 }
-_REFUSALS = {
+_REFUSALS = {  # english: the keys, which are the drivers' words
     "password|authentication|access denied|login failed": Later(
         "it refuses the user or the password"
     ),

@@ -37,7 +37,7 @@ def aligned_sheet(text: Sheet, score: Score) -> Sheet | None:
     full = [row for row in words[header_line:] if len(row) == len(header) and row[0][0].isdigit()]
     lined_up = all(_places(row, header) == list(range(len(header))) for row in full)
     rows: list[Row] = []
-    misfits = {}
+    misfits: dict[int, str] = {}
     for number, row in enumerate(words, start=1):
         cells = [tidy(cell[0]) for cell in (header if number == header_line else row)]
         if number > header_line and row and len(row) != len(header):

@@ -74,7 +74,7 @@ def _after_the_body(connection: Connection, sheet: Sheet, names: list[str]) -> I
 def _row_by_row(
     connection: Connection, sheet: Sheet, names: list[str], rows: Iterator[Row]
 ) -> dict[int, str]:
-    width, short, last, count = len(names), {}, 0, 0
+    width, short, last, count = len(names), dict[int, str](), 0, 0
     long, padded_out = dict[int, str](), dict[int, str]()
     keeps_empty_ends = bool(scalar(connection, f"select count(*) - count({names[-1]}) from cells"))
     while batch := list(islice(rows, _BATCH)):
@@ -110,7 +110,7 @@ def _row_by_row(
         long |= padded_out
     # Some programs leave off a row's last, empty cells. Then they do it on every such row.
     cut_off = {last: short[last]} if last in short and not sheet.scan.ends_in_newline else {}
-    unpaired = {
+    unpaired: dict[int, str] = {
         line: tr("a quote is not closed") for line in sheet.broken if line > sheet.header_line
     }
     is_strict = keeps_empty_ends or len(short) == 1 or not sheet.header_line

@@ -58,7 +58,5 @@ def _yearly_premium(source: Source, given: Collection[str], plan: str) -> str:
 
 
 def _surcharge(shares: Mapping[int, float]) -> str:
-    listed = " ".join(
-        f"when {count} then {share!r}::double" for count, share in shares.items()
-    )  # english
+    listed = " ".join(f"when {n} then {share!r}::double" for n, share in shares.items())  # english
     return f"case frequency when 1 then 0 {listed} end"  # english

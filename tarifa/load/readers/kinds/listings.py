@@ -130,7 +130,7 @@ def _drop_furniture(
             dropped.append(row[0])
             misfits.pop(row[0], None)
         if reason:
-            totals += [row] * (reason.key == tr("a total"))
+            totals += [row] * (reason.key == "a total")
             reading.skip(row, reason)
     _delete(connection, dropped)
     return totals

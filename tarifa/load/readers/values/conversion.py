@@ -224,7 +224,7 @@ class Converter:
             "'{cell}' and '{other}' on line {line} put the day and month in different orders. Mend "
             "them. Or, to reject one kind: {advice}",
             cell=shown(one),
-            other=other,
+            other=shown(other),
             line=lines[other],
             advice=advice,
         )

@@ -132,7 +132,7 @@ def _ask_about_premiums(sheet: Sheet, found: list[Found]) -> None:
 
 def _questions(source: Source, unused: Sequence[str], absent: Sequence[Column]) -> dict[str, str]:
     """For each unused header that looks as if it would change a figure, what to ask."""
-    found = {}
+    found: dict[str, str] = {}
     for header in unused:
         words = spelling(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header))
         meant = MORE_HEADERS.get(meaning(header), meaning(header))
