@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._errors import ActuarialError
+from ._errors import Refusal
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -28,7 +28,7 @@ def by_year(values: ByYear, years: int) -> Floats:
     if given.shape[-1] == years:
         return given
     if given.size == 0:
-        raise ActuarialError("a list by policy year needs at least one value")
+        raise Refusal("a list by policy year needs at least one value")
     return given[..., np.minimum(np.arange(years), given.shape[-1] - 1)]
 
 

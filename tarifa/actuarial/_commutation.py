@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ._arrays import Floats, Ints, tail_sums
-from ._errors import ActuarialError
+from ._errors import Refusal
 from ._reserves import TechnicalBasis
 
 
@@ -41,7 +41,9 @@ def commutation(
     ages = np.arange(table.first_age if issue_age is None else issue_age, table.last_age + 1)
     qx = table.rates(ages[:1], ages.size, basis.mortality_multiplier).ravel()
     if not qx.size or np.isnan(qx).any():
-        raise ActuarialError(f"age {issue_age} is not in {table.name}", "issue_age")
+        raise Refusal(
+            "age {age} is not in {table}", age=issue_age, table=table.name, argument="issue_age"
+        )
     survivors = radix * np.append(1.0, np.cumprod(1 - qx)[:-1])
     d_x = survivors * (1.0 + basis.interest) ** -ages
     c_x = d_x * qx / (1 + basis.interest)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import Flags, Floats, Ints, within
-from ._errors import ActuarialError
+from ._errors import Refusal
 from ._tables import MortalityTable
 
 
@@ -76,16 +76,30 @@ def _table_rates(contract: Contract, table: MortalityTable) -> tuple[Floats, Fla
     ages, in_cover = contract.ages, contract.in_cover
     rates = (table.closed() if contract.lifelong else table).rates(ages, contract.years)
     table.refuse_gaps(ages[:, None], np.arange(contract.years) + 1, np.isnan(rates) & in_cover)
-    span = f"{table.name}, which runs from age {table.first_age} to {table.last_age}"
     outside = np.isnan(rates[:, 0]) | (ages > table.last_age)
     if outside.any():
-        raise ActuarialError(f"age {ages[outside.argmax()]} is not in {span}", "ages")
+        raise Refusal(
+            "age {age} is not in {table}, which runs from age {first} to {last}",
+            age=ages[outside.argmax()],
+            table=table.name,
+            first=table.first_age,
+            last=table.last_age,
+            argument="ages",
+        )
     missing = (np.isnan(rates) & in_cover).any(axis=1)
     if not contract.lifelong:
         missing |= ages + contract.cover_years > table.last_age + 1
     if missing.any():
         row = int(missing.argmax())
-        cover = f"{contract.cover_years[row]} years of cover from age {ages[row]}"
-        raise ActuarialError(f"{cover} do not fit {span}", "term")
+        raise Refusal(
+            "{years} years of cover from age {age} do not fit {table}, which runs from age {first} "
+            "to {last}",
+            years=contract.cover_years[row],
+            age=ages[row],
+            table=table.name,
+            first=table.first_age,
+            last=table.last_age,
+            argument="term",
+        )
     rates = np.where(in_cover, rates, 0.0)
     return rates, rates == 1

@@ -10,3 +10,12 @@ class ActuarialError(ValueError):
     def __init__(self, message: str, argument: str | None = None) -> None:
         super().__init__(message)
         self.argument = argument
+
+
+class Refusal(ActuarialError):  # noqa: N818 - callers know it as an ActuarialError
+    """Its text is English. `key` and `values` let a caller word it in another language."""
+
+    def __init__(self, key: str, /, *, argument: str | None = None, **values: object) -> None:
+        # An unpickled error is given its finished text, which is no template.
+        super().__init__(key.format(**values) if values else key, argument)
+        self.key, self.values = key, values

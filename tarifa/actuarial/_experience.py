@@ -7,7 +7,7 @@ import numpy as np
 
 from ._arrays import ByYear, Floats, by_year, ratio
 from ._contracts import Contract
-from ._errors import ActuarialError
+from ._errors import Refusal
 from ._tables import MortalityTable
 
 ClaimInterest = Literal["simple", "compound", "continuous", "none"]
@@ -47,9 +47,9 @@ class Experience:
 
     def __post_init__(self) -> None:
         if self.claim_interest not in _CLAIM_INTERESTS:
-            raise ActuarialError(f"unknown claim interest {self.claim_interest!r}")
+            raise Refusal("unknown claim interest {name!r}", name=self.claim_interest)
         if not (np.asarray(self.interest) > -1).all():
-            raise ActuarialError("interest must be above -100%", "interest")
+            raise Refusal("interest must be above -100%", argument="interest")
 
     @property
     def refund_share(self) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import ByYear, Floats, by_year, ratio
-from ._errors import ActuarialError
+from ._errors import Refusal
 from ._reserves import Reserves
 
 
@@ -32,7 +32,7 @@ def floor_shortfall(
     A share of a year has `elapsed` since then, in which the fund has `earned` this return.
     """
     if volatility < 0 or paths < 1:
-        raise ActuarialError("the volatility cannot be negative, and one path is needed")
+        raise Refusal("the volatility cannot be negative, and one path is needed")
     contract = reserves.contract
     row, done, start, gone, so_far = np.broadcast_arrays(
         np.arange(contract.ages.size) if rows is None else np.atleast_1d(rows),

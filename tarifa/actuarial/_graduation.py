@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import Floats, Ints, floats, ratio
-from ._errors import ActuarialError
+from ._errors import Refusal
 from ._tables import MortalityTable
 
 _SMOOTHINGS = np.geomspace(1e8, 1, 33)
+_UNNAMED = "the graduated table"  # english: a close names its tables
 _HIGHEST_RATE = 0.99
 
 
@@ -24,13 +25,15 @@ class Graduation:
     degrees_of_freedom: float
     """Those that the fit uses up."""
 
-    def table(self, reference: MortalityTable, name: str = "the graduated table") -> MortalityTable:
+    def table(self, reference: MortalityTable, name: str = _UNNAMED) -> MortalityTable:
         """For all the reference's ages. Those outside the data follow the reference's force of
         mortality, scaled to meet the nearest graduated rate."""
         ages = np.arange(reference.first_age, reference.last_age + 1)
         nearest = np.clip(ages, self.ages[0], self.ages[-1])
         if not np.isin(nearest, ages).all():
-            raise ActuarialError(f"{reference.name} has none of the graduated ages", "reference")
+            raise Refusal(
+                "{table} has none of the graduated ages", table=reference.name, argument="reference"
+            )
         force = -np.log1p(-np.clip(reference.qx, 1e-9, _HIGHEST_RATE))
         scale = force / force[nearest - reference.first_age]
         qx = -np.expm1(np.log1p(-self.qx[nearest - self.ages[0]]) * scale)
@@ -120,9 +123,9 @@ def makeham(ages: ArrayLike, deaths: ArrayLike, exposure: ArrayLike) -> Graduati
 def _data(ages: ArrayLike, deaths: ArrayLike, exposure: ArrayLike) -> tuple[Ints, Floats, Floats]:
     x, d, e = np.asarray(ages, dtype=np.int64), floats(deaths), floats(exposure)
     if not (x.shape == d.shape == e.shape and x.ndim == 1 and (np.diff(x) == 1).all()):
-        raise ActuarialError("give deaths and exposure at each of a run of ages", "ages")
+        raise Refusal("give deaths and exposure at each of a run of ages", argument="ages")
     if not ((d >= 0).all() and (e >= 0).all() and (e[d > 0] > 0).all()):
-        raise ActuarialError("deaths need exposure, and neither can be negative", "exposure")
+        raise Refusal("deaths need exposure, and neither can be negative", argument="exposure")
     if np.count_nonzero(d) < 4:
-        raise ActuarialError("it needs deaths at four ages or more", "deaths")
+        raise Refusal("it needs deaths at four ages or more", argument="deaths")
     return x, d, e

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import Flags, Floats, Ints, floats, ratio
-from ._errors import ActuarialError
+from ._errors import Refusal
 
 Average = Literal["volume", "simple"]
 
@@ -52,11 +52,11 @@ def chain_ladder(
     period back, from falling below 1. `tail` leads from the last period to the ultimate.
     """
     if average not in get_args(Average):
-        raise ActuarialError(f"unknown average {average!r}")
+        raise Refusal("unknown average {name!r}", name=average)
     cells = floats(triangle)
     known = ~np.isnan(cells)
     if cells.ndim != 2 or cells.size == 0 or not known.any(axis=1).all():
-        raise ActuarialError("a triangle needs at least one amount for every origin")
+        raise Refusal("a triangle needs at least one amount for every origin")
     paired = known[:, :-1] & known[:, 1:]
     before, after = np.where(paired, cells[:, :-1], 0.0), np.where(paired, cells[:, 1:], 0.0)
 

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import Floats, floats
-from ._errors import ActuarialError
+from ._errors import Refusal
 from ._ibnr import ChainLadder
 
 
@@ -22,7 +22,7 @@ def cape_cod_loss_ratio(ladder: ChainLadder, premiums: ArrayLike) -> float:
 def _checked(ladder: ChainLadder, premiums: ArrayLike) -> Floats:
     earned = floats(premiums)
     if earned.shape != ladder.latest.shape or np.isnan(earned).any() or not earned.sum() > 0:
-        raise ActuarialError("it needs a premium for every origin", "premiums")
+        raise Refusal("it needs a premium for every origin", argument="premiums")
     if not (ladder.cumulative_factors > 0).all():
-        raise ActuarialError("it needs development factors above 0", "ladder")
+        raise Refusal("it needs development factors above 0", argument="ladder")
     return earned

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from ._arrays import Floats, Ints, floats, ratio, within
 from ._contracts import Contract
-from ._errors import ActuarialError
+from ._errors import Refusal
 from ._shapes import Level, Loan, Shape
 from ._tables import MortalityTable
 
@@ -46,14 +46,14 @@ def make_contract(
     by default) into the fund, and on death those not yet made.
     """
     if kind not in get_args(PlanKind):
-        raise ActuarialError(f"unknown kind of plan {kind!r}", "kind")
+        raise Refusal("unknown kind of plan {name!r}", name=kind, argument="kind")
     issue_ages = np.atleast_1d(np.asarray(ages, dtype=np.int64))
     waiting = np.full(issue_ages.shape, deferral, dtype=np.int64)
     is_annuity = kind.startswith("annuity")
     lifelong = kind in ("whole_life", "double_endowment") or (is_annuity and term is None)
     _check_arguments(kind, term, benefit, premium, allocations, bool(waiting.any()))
     if lifelong and table is None:
-        raise ActuarialError("lifelong cover needs a table, to say when it ends", "table")
+        raise Refusal("lifelong cover needs a table, to say when it ends", argument="table")
 
     life = table.last_age + 1 - issue_ages if table else waiting
     ends = life if term is None else waiting + np.asarray(term, dtype=np.int64)
@@ -61,11 +61,22 @@ def make_contract(
     if premium_term is None:
         premium_term = np.maximum(waiting, 1) if is_annuity else ends
     paying = np.full(issue_ages.shape, premium_term, dtype=np.int64)
-    _refuse(issue_ages, cover < 1, "there is no year of cover", "ages" if lifelong else "term")
-    _refuse(issue_ages, (waiting < 0) | (waiting >= cover), "it is all deferred", "deferral")
-    _refuse(issue_ages, (ends <= waiting) | (ends > cover), "the term is past the table", "term")
-    _refuse(issue_ages, paying < 1, "there is no year of premiums", "premium_term")
-    _refuse(issue_ages, paying > cover, "the premiums outlast the cover", "premium_term")
+    if (age := _first(issue_ages, cover < 1)) is not None:
+        raise Refusal(
+            "there is no year of cover at age {age}",
+            age=age,
+            argument="ages" if lifelong else "term",
+        )
+    if (age := _first(issue_ages, (waiting < 0) | (waiting >= cover))) is not None:
+        raise Refusal("it is all deferred at age {age}", age=age, argument="deferral")
+    if (age := _first(issue_ages, (ends <= waiting) | (ends > cover))) is not None:
+        raise Refusal("the term is past the table at age {age}", age=age, argument="term")
+    if (age := _first(issue_ages, paying < 1)) is not None:
+        raise Refusal("there is no year of premiums at age {age}", age=age, argument="premium_term")
+    if (age := _first(issue_ages, paying > cover)) is not None:
+        raise Refusal(
+            "the premiums outlast the cover at age {age}", age=age, argument="premium_term"
+        )
 
     if kind == "unit_linked":
         death, survival = _allocated(allocations, cover)
@@ -75,8 +86,10 @@ def make_contract(
         survival[np.arange(cover.size), cover] = 0.0  # nobody lives to draw it
     pattern = _premium_pattern(premium, benefit, paying, int(cover.max()))
     for amounts, argument in [(np.hstack([death, survival]), "benefit"), (pattern, "premium")]:
-        _refuse(issue_ages, (amounts < -1e-12).any(axis=1), "it falls below 0", argument)
-        _refuse(issue_ages, ~(amounts > 0).any(axis=1), "nothing is ever paid", argument)
+        if (age := _first(issue_ages, (amounts < -1e-12).any(axis=1))) is not None:
+            raise Refusal("it falls below 0 at age {age}", age=age, argument=argument)
+        if (age := _first(issue_ages, ~(amounts > 0).any(axis=1))) is not None:
+            raise Refusal("nothing is ever paid at age {age}", age=age, argument=argument)
     return Contract(
         ages=issue_ages,
         cover_years=cover,
@@ -97,22 +110,24 @@ def _check_arguments(
     deferred: bool,
 ) -> None:
     linked, needs_term = kind == "unit_linked", not kind.startswith(("whole", "annuity"))
-    for wrong, fault, argument in [
-        (kind == "whole_life" and term is not None, "whole life has no term", "term"),
-        (needs_term and term is None, f"a plan of kind {kind} needs a term", "term"),
-        (isinstance(benefit, Loan) and kind != "term", "a loan takes term cover", "benefit"),
-        (isinstance(premium, Loan), "a premium cannot follow a loan", "premium"),
-        (linked and benefit != _LEVEL, "the allocations set this benefit", "benefit"),
-        (linked and deferred, "a unit-linked plan cannot be deferred", "deferral"),
-        (not linked and allocations is not None, "only unit-linked plans allocate", "allocations"),
-    ]:
-        if wrong:
-            raise ActuarialError(fault, argument)
+    if kind == "whole_life" and term is not None:
+        raise Refusal("whole life has no term", argument="term")
+    if needs_term and term is None:
+        raise Refusal("a plan of kind {kind} needs a term", kind=kind, argument="term")
+    if isinstance(benefit, Loan) and kind != "term":
+        raise Refusal("a loan takes term cover", argument="benefit")
+    if isinstance(premium, Loan):
+        raise Refusal("a premium cannot follow a loan", argument="premium")
+    if linked and benefit != _LEVEL:
+        raise Refusal("the allocations set this benefit", argument="benefit")
+    if linked and deferred:
+        raise Refusal("a unit-linked plan cannot be deferred", argument="deferral")
+    if not linked and allocations is not None:
+        raise Refusal("only unit-linked plans allocate", argument="allocations")
 
 
-def _refuse(ages: Ints, wrong: ArrayLike, fault: str, argument: str) -> None:
-    if np.any(wrong):
-        raise ActuarialError(f"{fault} at age {ages[np.argmax(wrong)]}", argument)
+def _first(ages: Ints, wrong: ArrayLike) -> int | None:
+    return int(ages[np.argmax(wrong)]) if np.any(wrong) else None
 
 
 def _benefits(
@@ -138,9 +153,11 @@ def _allocated(allocations: ArrayLike | None, cover: Ints) -> tuple[Floats, Floa
     if allocations is not None:
         given = floats(allocations)
         if given.shape != (years,) or (cover != years).any():
-            raise ActuarialError("give one allocation for each year of the term", "allocations")
+            raise Refusal("give one allocation for each year of the term", argument="allocations")
         if not (abs(given.sum() - 1) < 1e-6 and (given >= 0).all()):
-            raise ActuarialError(f"they must add up to 1, not {given.sum():g}", "allocations")
+            raise Refusal(
+                "they must add up to 1, not {total:g}", total=given.sum(), argument="allocations"
+            )
         shares[:] = given
     survival = np.pad(shares, ((0, 0), (0, 1)))
     return np.cumsum(survival[:, :0:-1], axis=1)[:, ::-1], survival

@@ -7,10 +7,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import Floats, Ints, floats
-from ._errors import ActuarialError
+from ._errors import Refusal
 from ._profit import ProfitTest
 
 PricingMethod = Literal["loading", "cammack", "jenkins", "hoskins", "anderson"]
+
+
+# Each is also the key of its translations.
+_ALL_SPENT = Refusal("expenses and the profit share take the whole premium").key
+_NOT_NEEDED = Refusal("the target is met without a positive premium").key
+_TOO_LARGE = Refusal("the premium is too large to compute").key
 
 
 @dataclass(frozen=True)
@@ -54,11 +60,11 @@ class PremiumEquation:
     def faults(self) -> list[str | None]:
         """For each issue age, why there is no premium, or None."""
         return [
-            "expenses and the profit share take the whole premium"
+            _ALL_SPENT
             if not annuity > 1e-12
-            else "the target is met without a positive premium"
+            else _NOT_NEEDED
             if not needed > 0
-            else "the premium is too large to compute"
+            else _TOO_LARGE
             if not np.isfinite(needed)
             else None
             for annuity, needed in zip(self.annuity.tolist(), self._needed.tolist(), strict=True)
@@ -75,8 +81,22 @@ class PremiumEquation:
     def premium(self) -> Floats:
         """G. It raises unless every age has a positive, finite one."""
         for age, fault in zip(self.ages, self.faults, strict=True):
-            if fault:
-                raise ActuarialError(f"at age {age}, {fault}", "target")
+            if fault == _ALL_SPENT:
+                raise Refusal(
+                    "at age {age}, expenses and the profit share take the whole premium",
+                    age=age,
+                    argument="target",
+                )
+            if fault == _NOT_NEEDED:
+                raise Refusal(
+                    "at age {age}, the target is met without a positive premium",
+                    age=age,
+                    argument="target",
+                )
+            if fault == _TOO_LARGE:
+                raise Refusal(
+                    "at age {age}, the premium is too large to compute", age=age, argument="target"
+                )
         return self._needed / self.annuity
 
     def surplus(self, premium: ArrayLike) -> Floats:
@@ -101,9 +121,9 @@ def price(
     horizon; `cammack` has no lapses either; and `loading` is Cammack's on the technical basis.
     """
     if method not in get_args(PricingMethod):
-        raise ActuarialError(f"unknown pricing method {method!r}", "method")
+        raise Refusal("unknown pricing method {name!r}", name=method, argument="method")
     if horizon is not None and horizon < 1:
-        raise ActuarialError("the horizon must be a year or more", "horizon")
+        raise Refusal("the horizon must be a year or more", argument="horizon")
     target, experience, basis = target or ProfitTarget(), test.experience, test.reserves.basis
     if method == "anderson":
         return _equation(test, target, horizon)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ._arrays import ByYear, Flags, Floats, Ints, by_year, floats, ratio
 from ._contracts import Contract
-from ._errors import ActuarialError
+from ._errors import Refusal
 from ._experience import Experience
 
 Event = Literal["start", "death", "lapse", "year_end"]
@@ -116,7 +116,7 @@ def forward_rates(terms: ArrayLike, spot_rates: ArrayLike, years: int) -> Floats
     """Each year's rate, from yearly spot rates: linear between the terms, and flat outside them."""
     at, rates = floats(terms), floats(spot_rates)
     if not (at.size and at.shape == rates.shape and (np.diff(at) > 0).all() and (rates > -1).all()):
-        raise ActuarialError("a curve needs rising terms, each with a rate above -100%")
+        raise Refusal("a curve needs rising terms, each with a rate above -100%")
     times = np.arange(years + 1)
     return floats(np.expm1(np.diff(times * np.log1p(np.interp(times, at, rates)))))
 

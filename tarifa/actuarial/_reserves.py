@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ._arrays import Floats, Ints, floats, ratio, remaining_value, within
 from ._contracts import Contract
-from ._errors import ActuarialError
+from ._errors import Refusal
 from ._plans import PlanKind, make_contract
 from ._tables import MortalityTable
 
@@ -27,7 +27,7 @@ class TechnicalBasis:
 
     def __post_init__(self) -> None:
         if not (self.interest > -1 and np.all(self.mortality_multiplier >= 0)):
-            raise ActuarialError("interest must be above -100% and the multiplier not negative")
+            raise Refusal("interest must be above -100% and the multiplier not negative")
 
     def death_rates(self, contract: Contract) -> Floats:
         return contract.death_rates(self.table, self.mortality_multiplier)
@@ -87,14 +87,14 @@ def reserves(
     no first premium, no death benefit, or a first year that costs the whole premium.
     """
     if method not in get_args(ReserveMethod):
-        raise ActuarialError(f"unknown reserve method {method!r}", "method")
+        raise Refusal("unknown reserve method {name!r}", name=method, argument="method")
     q, v, pattern = basis.death_rates(contract), 1 / (1 + basis.interest), contract.premium_pattern
     claims = v * q * contract.death_benefit
     due = np.pad(np.stack([claims, pattern, contract.in_cover]), ((0, 0), (0, 0), (0, 1)))
     due[0] += _survival_payments(contract)
     single, annuity, cover = remaining_value(due, v * (1 - q))
     if not (annuity[:, 0] > 0).all():
-        raise ActuarialError("nobody lives to pay a premium", "premium")
+        raise Refusal("nobody lives to pay a premium", argument="premium")
 
     renewal = single[:, 0] / annuity[:, 0]
     first = renewal * pattern[:, 0]
@@ -126,14 +126,14 @@ def with_refund(contract: Contract, basis: TechnicalBasis, years: ArrayLike) -> 
     The net premium pays for its own refund: `P = A / (annuity - value of K)`.
     """
     if contract.death_benefit.any():
-        raise ActuarialError("a refund is for a plan with no death benefit", "refund_on_death")
+        raise Refusal("a refund is for a plan with no death benefit", argument="refund_on_death")
     spans = np.full(contract.ages.shape, years, dtype=np.int64)
     refunded = np.cumsum(contract.premium_pattern, axis=1) * within(spans, contract.years)
     plain = reserves(contract, basis)
     claims = plain.pure_endowment[:, :-1] * plain.death_rates / (1 + basis.interest)
     kept = plain.premium_annuity[:, 0] - (claims * refunded).sum(axis=1)
     if not (kept > 1e-12).all():
-        raise ActuarialError("the refund is worth all of the premiums", "refund_on_death")
+        raise Refusal("the refund is worth all of the premiums", argument="refund_on_death")
     premium = plain.single_premium[:, 0] / kept
     return replace(contract, death_benefit=premium[:, None] * refunded, refunded_premiums=refunded)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ._arrays import Floats, Ints, floats
-from ._errors import ActuarialError
+from ._errors import Refusal
 
 
 class Shape:
@@ -55,7 +55,7 @@ class Geometric(Shape):
 
     def __post_init__(self) -> None:
         if not self.rate > -1:
-            raise ActuarialError("growth must be above -100%", "rate")
+            raise Refusal("growth must be above -100%", argument="rate")
 
     def _amounts(self, number: Ints, time: Ints, count: Ints) -> Floats:
         first = 0 if self.from_year is None else time - (number - 1) - self.from_year
@@ -73,7 +73,7 @@ class Stepped(Shape):
 
     def __post_init__(self) -> None:
         if self.every < 1:
-            raise ActuarialError("steps must be at least a year apart", "every")
+            raise Refusal("steps must be at least a year apart", argument="every")
 
     def _amounts(self, number: Ints, time: Ints, count: Ints) -> Floats:
         steps = np.floor((_frozen(number, self.until) + self.every - 2) / self.every)

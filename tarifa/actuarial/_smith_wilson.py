@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import Floats, floats
-from ._errors import ActuarialError
+from ._errors import Refusal
 from ._projection import forward_rates
 
 _BASIS_POINT = 1e-4
@@ -39,11 +39,11 @@ def smith_wilson(
     at, rates = floats(terms), floats(spot_rates)
     forward_rates(at, rates, 0)  # refuses what is no curve
     if not at[-1] > 0:
-        raise ActuarialError("a curve needs a term above 0", "terms")
+        raise Refusal("a curve needs a term above 0", argument="terms")
     if not -1 < ultimate_forward_rate < 1:
-        raise ActuarialError("it must be a fraction, such as 0.05", "ultimate_forward_rate")
+        raise Refusal("it must be a fraction, such as 0.05", argument="ultimate_forward_rate")
     if alpha is not None and not alpha > 0:
-        raise ActuarialError("alpha must be above 0", "alpha")
+        raise Refusal("alpha must be above 0", argument="alpha")
     nodes = np.arange(1.0, np.floor(at[-1]) + 1)
     # Two nodes only days apart would make the equations nearly singular.
     if not nodes.size or at[-1] - nodes[-1] > _WEEK:
@@ -52,7 +52,7 @@ def smith_wilson(
     speed = alpha or _lowest_speed(nodes, prices)
     fitted = 1 + _wilson(np.arange(years + 1.0), nodes, speed) @ _weights(nodes, prices, speed)
     if not (fitted > 0).all():
-        raise ActuarialError("at this speed a discount factor falls below 0; raise it", "alpha")
+        raise Refusal("at this speed a discount factor falls below 0; raise it", argument="alpha")
     return SmithWilson(floats((1 + ultimate_forward_rate) * fitted[:-1] / fitted[1:] - 1), speed)
 
 
@@ -82,8 +82,9 @@ def _lowest_speed(nodes: Floats, prices: Floats) -> float:
 
     enough = next((float(alpha) for alpha in _SPEEDS if converges(alpha)), None)
     if enough is None:
-        raise ActuarialError(
-            "the curve's last rates are too far from it to converge", "ultimate_forward_rate"
+        raise Refusal(
+            "the curve's last rates are too far from it to converge",
+            argument="ultimate_forward_rate",
         )
     short = max(enough - 0.01, float(_SPEEDS[0]))
     while enough - short > 1e-7:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import Floats, floats, ratio
-from ._errors import ActuarialError
+from ._errors import Refusal
 
 SufficiencyChoice = Literal["mean_minus_sd", "mean", "mean_plus_sd"]
 CLAIM_YEARS = 5
@@ -51,10 +51,10 @@ def sufficiency(
     amounts, rises, v = floats(claims), floats(inflation), 1 / (1 + interest)
     totals = amounts.sum(axis=0)
     if totals.shape != (CLAIM_YEARS,) or rises.shape != totals.shape or not np.all(totals > 0):
-        raise ActuarialError(f"it needs claims and inflation in each of {CLAIM_YEARS} years")
+        raise Refusal("it needs claims and inflation in each of {years} years", years=CLAIM_YEARS)
     risk_premium = float(floats(sum_assured) @ floats(death_rates)) * v
     if not risk_premium > 0:
-        raise ActuarialError("it needs cover in force, with a death rate at each age")
+        raise Refusal("it needs cover in force, with a death rate at each age")
 
     shares = amounts / totals + ratio(v, (amounts != 0).sum(axis=0))
     smoothed = shares / shares.sum(axis=0) * totals

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import Flags, Floats, Ints, floats
-from ._errors import ActuarialError
+from ._errors import Refusal
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +32,7 @@ class MortalityTable:
         rates = np.concatenate([ultimate, *select.values()])
         rates = rates[~np.isnan(rates)] if self.gaps_in else rates
         if ultimate.size == 0 or not np.all((rates >= 0) & (rates <= 1)):
-            raise ActuarialError(f"{self.name} needs rates between 0 and 1 at every age")
+            raise Refusal("{table} needs rates between 0 and 1 at every age", table=self.name)
         certain = np.flatnonzero(ultimate == 1)
         object.__setattr__(self, "qx", ultimate[: certain[0] + 1] if certain.size else ultimate)
         object.__setattr__(self, "select", MappingProxyType(select))
@@ -42,7 +42,7 @@ class MortalityTable:
         """From the survivors at each age. Nobody outlives the last age with survivors."""
         alive = np.trim_zeros(floats(lx), "b")
         if not np.all(alive > 0):
-            raise ActuarialError(f"{name} needs survivors above 0 until its last age")
+            raise Refusal("{table} needs survivors above 0 until its last age", table=name)
         return cls(first_age, 1 - np.append(alive[1:], 0) / alive, name=name)
 
     @property
@@ -96,13 +96,22 @@ class MortalityTable:
         gaps = unknown & (ages >= youngest) & (ages <= self.last_age)
         if gaps.any():
             age, year = int(issued[gaps][0]), int(years[gaps][0])
-            rate = (
-                f"select rate for issue age {age} in policy year {year}"
-                if year <= len(self.select.get(age, ()))
-                else f"ultimate rate at age {age + year - 1}"
-            )
-            raise ActuarialError(
-                f"{self.name} has no {rate}, which is needed. Add it to {self.gaps_in}", "ages"
+            if year <= len(self.select.get(age, ())):
+                raise Refusal(
+                    "{table} has no select rate for issue age {age} in policy year {year}, which "
+                    "is needed. Add it to {file}",
+                    table=self.name,
+                    age=age,
+                    year=year,
+                    file=self.gaps_in,
+                    argument="ages",
+                )
+            raise Refusal(
+                "{table} has no ultimate rate at age {age}, which is needed. Add it to {file}",
+                table=self.name,
+                age=age + year - 1,
+                file=self.gaps_in,
+                argument="ages",
             )
 
     def rates(self, issue_ages: ArrayLike, years: int, multiplier: ArrayLike = 1.0) -> Floats:

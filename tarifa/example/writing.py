@@ -15,6 +15,7 @@ from pyarrow import csv
 from tarifa import data
 from tarifa.actuarial import MortalityTable
 from tarifa.errors import DataError, suggestion
+from tarifa.messages import tr
 from tarifa.plans.product import Floats
 from tarifa.settings import SETTINGS_FILE, Company, parse, read_text
 from tarifa.warehouse.folder import OutFolder
@@ -58,7 +59,9 @@ def init(
     `extract_dates` are month-ends, to replace the usual ones.
     """
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
-        raise DataError(f"{folder} exists and is not an empty folder. Nothing was written.")
+        raise DataError(
+            tr("{folder} exists and is not an empty folder. Nothing was written.", folder=folder)
+        )
     source = planted or _SETTINGS / _PLANTED_FILE
     rates_text, settings_text = read_text(source), read_text(_SETTINGS / SETTINGS_FILE)
     rates = parse(Planted, source.name, rates_text, policies=policies, seed=seed)
@@ -82,7 +85,7 @@ def init(
         for name, table in files.items():
             connection.register("rows", table)
             connection.execute(
-                f"copy rows to {literal((folder / name).absolute().with_suffix('.csv'))}"
+                f"copy rows to {literal((folder / name).absolute().with_suffix('.csv'))}"  # english
             )
 
 
@@ -97,7 +100,14 @@ def _draw(
     ]
     for name, known in named:
         if name not in known:
-            raise DataError(f"{label}: the example has no '{name}'; {suggestion(name, known)}")
+            raise DataError(
+                tr(
+                    "{file}: the example has no '{name}'; {hint}",
+                    file=label,
+                    name=name,
+                    hint=suggestion(name, known),
+                )
+            )
     exchange_rates = {name.upper(): _index(name)["value"][-1].as_py() for name in ("udi", "usd")}
     offers = catalogue(company, planted, tables, exchange_rates)
 

@@ -5,6 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from tarifa.messages import tr
 from tarifa.settings import Assumed, Classes, Company, Plan
 from tarifa.settings.bases import Stated
 
@@ -227,9 +228,9 @@ def _on_new_table(basis: Basis, section: Stated, origin: str) -> Basis:
 def missing(basis: Basis, *, per_unit: bool = True) -> str | None:
     """What stops a plan from being projected on this basis, `per_unit` of sum or by policy."""
     if "premium_expense" not in basis:
-        return "it has no expenses, from a study or a setting"
+        return tr("it has no expenses, from a study or a setting")
     if per_unit and has_policy_costs(basis) and "average_sum" not in basis:
-        return "its expenses per policy need an average_sum, from the policies or a setting"
+        return tr("its expenses per policy need an average_sum, from the policies or a setting")
     return None
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tarifa import actuarial
+from tarifa.messages import said, tr
 from tarifa.settings import Plan, SettingError
 from tarifa.settings.shapes import Growth
 
@@ -37,8 +38,10 @@ def blaming(code: str, plan: Plan, section: str | None = None) -> Iterator[None]
         if key in _BY_AGE and getattr(plan, _BY_AGE[key]):
             key = _BY_AGE[key]
         member = "" if code == plan.key[-1] else f"{code}: "
-        advice = "; shorten it, or narrow `ages`" if key in ("term", "to_age") else ""
-        raise SettingError((*plan.key, key), f"{member}{error}{advice}") from None
+        cause = member + said(error)
+        if key in ("term", "to_age"):
+            cause = tr("{cause}; shorten it, or narrow `ages`", cause=cause)
+        raise SettingError((*plan.key, key), cause) from None
 
 
 def technical_basis(plan: Plan, tables: Tables, risk: RiskClass) -> actuarial.TechnicalBasis:

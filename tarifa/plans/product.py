@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tarifa import actuarial
+from tarifa.messages import tr
 from tarifa.settings import Classes, Company, Plan, SettingError
 from tarifa.settings.selling import CommissionScale
 from tarifa.settings.shapes import AdjustedPremium
@@ -154,7 +155,11 @@ def commission_scale(company: Company, code: str, premium_years: int) -> Commiss
         return CommissionScale.model_construct(agent=plan.commission or (0.0,))
     scales = [s for s in company.commission_scales[plan.commission] if s.from_term <= premium_years]
     if not scales:
-        cause = f"the scale has no from_term as low as {code}'s {premium_years} years of premiums"
+        cause = tr(
+            "the scale has no from_term as low as {plan}'s {years} years of premiums",
+            plan=code,
+            years=premium_years,
+        )
         raise SettingError((*plan.key, "commission"), cause)
     return max(scales, key=lambda scale: scale.from_term)
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from tarifa.actuarial import MortalityTable
 from tarifa.errors import suggestion
+from tarifa.messages import tr
 from tarifa.settings import Classes, Plan, SettingError
 from tarifa.settings.studies import OWN_TABLES
 
@@ -54,7 +55,13 @@ def check_table_names(named: Mapping[tuple[str | int, ...], str], loaded: list[s
     for key, name in named.items():
         fixed = key == ("study", "expected_table") or key[2:3] in [("table",), ("classes",)]
         if name in OWN_TABLES and (fixed or name in loaded):
-            cause = f"{name} changes at each close. Save its rates in tables/, under another name"
+            cause = tr(
+                "{name} changes at each close. Save its rates in tables/, under another name",
+                name=name,
+            )
             raise SettingError(key, cause)
         if name not in (known := [*loaded, *OWN_TABLES]):
-            raise SettingError(key, f"there is no table '{name}'; {suggestion(name, known)}")
+            raise SettingError(
+                key,
+                tr("there is no table '{name}'; {hint}", name=name, hint=suggestion(name, known)),
+            )

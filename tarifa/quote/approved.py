@@ -9,6 +9,7 @@ from tarifa.assumptions.approved_plans import ApprovedPlan, approved_plans, comp
 from tarifa.assumptions.basis_rows import bases_from
 from tarifa.assumptions.tables import BASIS
 from tarifa.load.approvals import read_approvals
+from tarifa.messages import tr
 from tarifa.plans.basis import Basis
 from tarifa.plans.risk_classes import Tables
 from tarifa.settings import Company
@@ -32,10 +33,15 @@ def latest_approved(
             dates = [approval.close, run["as_of"]]
     plan = approved_plans(approval, company, max(dates)).get(code)
     if plan is None:
-        return None, f". {approval.file} does not cover this plan, so that basis is not approved"
-    remark = f", approved by {approval.approved_by}"
+        return None, tr(
+            ". {file} does not cover this plan, so that basis is not approved", file=approval.file
+        )
+    remark: str = tr(", approved by {name}", name=approval.approved_by)
     if edits := [*company_edits(approval, company), *plan.edits]:
-        remark += f". It ignores these later edits until they are approved: {', '.join(edits)}"
+        remark += tr(
+            ". It ignores these later edits until they are approved: {edits}",
+            edits=", ".join(edits),
+        )
     return plan, remark
 
 

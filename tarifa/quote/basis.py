@@ -10,6 +10,7 @@ from tarifa.assumptions.tables import PROPOSED
 from tarifa.errors import DataError
 from tarifa.load.readers import KINDS
 from tarifa.load.readers.folder import sources
+from tarifa.messages import tr
 from tarifa.plans.basis import (
     COSTS,
     EXPENSES,
@@ -58,7 +59,14 @@ def pricing_basis(
         tables = read_tables(folder, company, plan, approved.all_tables)
     approved.require_tables([*tables, *kept])
     if reason := missing(basis):
-        raise DataError(f"{code} cannot be priced on {approved.approval.file}: {reason}.")
+        raise DataError(
+            tr(
+                "{plan} cannot be priced on {file}: {reason}.",
+                plan=code,
+                file=approved.approval.file,
+                reason=reason,
+            )
+        )
     return basis, {**tables, **kept}, approved.approval.file + remark
 
 
@@ -84,15 +92,30 @@ def _proposed(
         basis, source = with_section(close, plan, section, commission, "override"), why_not
     elif needed and any(sources(KINDS[name], folder, company) for name in _STUDIED_FILES):
         raise DataError(
-            f"{code} takes {', '.join(needed)} from the studies, and {why_not}. Run "
-            f"`tarifa run {folder}` first, or name the folder of its closes with --out."
+            tr(
+                "{plan} takes {names} from the studies, and {why_not}. Run `tarifa run {folder}` "
+                "first, or name the folder of its closes with --out.",
+                plan=code,
+                names=", ".join(needed),
+                why_not=why_not,
+                folder=folder,
+            )
         )
     if reason := missing(basis):
-        raise SettingError((*plan.key, "pricing"), f"{code} cannot be priced: {reason}")
+        raise SettingError(
+            (*plan.key, "pricing"),
+            tr("{plan} cannot be priced: {reason}", plan=code, reason=reason),
+        )
     mortality = basis["mortality"]
     for name in {mortality.mortality_table, *(mortality.classes or Classes()).tables.values()}:
         if name in OWN_TABLES and name not in own:
-            raise DataError(f"{code} is priced on {name}, which needs a close with these settings.")
+            raise DataError(
+                tr(
+                    "{plan} is priced on {table}, which needs a close with these settings.",
+                    plan=code,
+                    table=name,
+                )
+            )
     return basis, {**tables, **own}, source
 
 
@@ -109,21 +132,25 @@ def _left_to_the_studies(basis: Basis, terms: Assumed) -> list[str]:
 def _published(company: Company, code: str, out: OutFolder) -> tuple[Basis | None, Tables, str]:
     """The latest close's basis, own tables and name, or else None and the reason."""
     if not out.warehouse.exists():
-        return None, {}, f"there is no close in {out.root}"
+        return None, {}, tr("there is no close in {folder}", folder=out.root)
     with published(out.warehouse) as connection:
         (run,) = records(connection, "from audit.run")
         # An earlier version's close has no such table, and its proposal is the basis in use.
         apart = records(connection, "from audit.tables where table_name = ?", str(PROPOSED))
         basis = (read_proposed if apart else read_bases)(connection, "pricing").get(code)
         own = own_tables(connection)
-    name = f"the close at {run['as_of']}"
+    day = run["as_of"]
     if not is_same_company(run, company):
-        return None, {}, f"{out.root} holds another company's closes"
+        return None, {}, tr("{folder} holds another company's closes", folder=out.root)
     if not basis:
-        return None, {}, f"{name} does not have this plan"
+        return None, {}, tr("the close at {date} does not have this plan", date=day)
     if _changed(json.loads(run["settings"]), company, code):
-        return None, {}, f"the settings behind its basis have changed since {name}"
-    return basis, own, name
+        return (
+            None,
+            {},
+            tr("the settings behind its basis have changed since the close at {date}", date=day),
+        )
+    return basis, own, tr("the close at {date}", date=day)
 
 
 def _changed(then: dict[str, Any], company: Company, code: str) -> bool:

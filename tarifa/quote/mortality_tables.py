@@ -10,6 +10,7 @@ from tarifa.load.mortality_tables import mortality_tables
 from tarifa.load.readers import KINDS
 from tarifa.load.readers.faults import refuse_faults
 from tarifa.load.readers.folder import sources
+from tarifa.messages import tr
 from tarifa.plans.risk_classes import Tables, check_table_names
 from tarifa.settings import Company, Plan
 from tarifa.warehouse.sql import connect, create_tables, records
@@ -18,10 +19,10 @@ _UNUSABLE = f"""
     from (
         select file, line, case
             when not bool_or(policy_year is null) over (partition by mortality_table)
-                then 'the table has no ultimate rates, which leave policy_year empty'
+                then 'no_ultimate'
             when policy_year is null and qx < 1 and 1 = max(qx) over (
                 partition by mortality_table, policy_year order by age)
-                then 'an earlier age has a rate of 1'
+                then 'past_the_end'
         end as cause
         from {MORTALITY_TABLES}
     ) where cause is not null order by all limit 1"""
@@ -45,7 +46,19 @@ def read_tables(folder: Path, company: Company, plan: Plan, also: Collection[str
                 unread.append(source.name)
         refuse_faults(connection, kind)
         for row in records(connection, _UNUSABLE):
-            raise DataError(f"{row['file']}, line {row['line']}: {row['cause']}.")
+            file, line = row["file"], row["line"]
+            if row["cause"] == "no_ultimate":
+                raise DataError(
+                    tr(
+                        "{file}, line {line}: the table has no ultimate rates, which leave "
+                        "policy_year empty.",
+                        file=file,
+                        line=line,
+                    )
+                )
+            raise DataError(
+                tr("{file}, line {line}: an earlier age has a rate of 1.", file=file, line=line)
+            )
         tables = mortality_tables(connection)
     check_table_names(named, [*tables, *unread])
     return tables

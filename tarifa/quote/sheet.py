@@ -10,6 +10,7 @@ from tabulate import tabulate
 from tarifa.actuarial import banded_rate
 from tarifa.errors import DataError, suggestion
 from tarifa.load.catalogue import read_company
+from tarifa.messages import tr
 from tarifa.plans.guaranteed_values import fund_values, guaranteed_values
 from tarifa.plans.product import FREQUENCIES, Floats, Product
 from tarifa.plans.risk_classes import RiskClass, priced_by
@@ -20,6 +21,7 @@ from tarifa.settings import SETTINGS_FILE, Company, SettingError
 from tarifa.warehouse.folder import OutFolder
 
 from .basis import pricing_basis
+from .headings import COLUMNS, PREMIUMS
 from .mortality_tables import read_tables
 
 _VALUES = (
@@ -54,17 +56,30 @@ def _lines(folder: Path, company: Company, request: Request, out: OutFolder) -> 
     product = Product.of(company, request.plan, tables, risk)
     policy = _Policy(product, request.age - plan.issue_ages.start, request.sum_assured)
 
-    rated = "".join(f", {name} {value}" for name, value in risk._asdict().items() if value)
+    rated: str = tr(", sex {sex}", sex=risk.sex) if risk.sex else ""
+    if risk.smoker:
+        rated += tr(", smoker yes") if risk.smoker == "yes" else tr(", smoker no")
     size = f"{request.sum_assured:,.2f} {plan.currency or company.currency}"
-    yield f"{company.label}: {request.plan}, age {request.age}{rated}, sum assured {size}"
+    yield tr(
+        "{company}: {plan}, age {age}{rated}, sum assured {size}",
+        company=company.label,
+        plan=request.plan,
+        age=request.age,
+        rated=rated,
+        size=size,
+    )
     if plan.pricing is None:
-        yield "The plan has no pricing section, so its premiums here are net premiums.\n"
+        yield tr("The plan has no pricing section, so its premiums here are net premiums.\n")
         yield policy.values({"net_premium": 1000 * product.reserves.net_premium})
         return
     basis, tables, source = pricing_basis(folder, company, request.plan, tables, out)
     pricer = Pricer.new(product, basis, tables)
     test, rate = pricer.for_sum(request.sum_assured)
-    yield f"Priced by the {pricer.method} method, on the basis of {source}.\n"
+    yield tr(
+        "Priced by the {method} method, on the basis of {source}.\n",
+        method=pricer.method,
+        source=source,
+    )
     yield from policy.premiums(rate)
     yield from policy.remarks(pricer, rate)
     yield ""
@@ -73,25 +88,45 @@ def _lines(folder: Path, company: Company, request: Request, out: OutFolder) -> 
     premiums = {"premium": 1000 * (rate[:, None] * pattern + fees)}
     yield policy.values(premiums, rate)
     if request.worksheet:
-        yield "\nWorkings, per thousand"
+        yield tr("\nWorkings, per thousand")
         yield from policy.equations(pricer)
         yield policy.workings(worksheet(test, rate))
 
 
 def _risk_class(company: Company, request: Request) -> RiskClass:
     if request.plan not in company.plans:
-        hint = suggestion(request.plan, company.plans) if company.plans else "it has no plans"
-        raise DataError(f"{SETTINGS_FILE} has no plan '{request.plan}'; {hint}")
+        hint = suggestion(request.plan, company.plans) if company.plans else tr("it has no plans")
+        raise DataError(
+            tr(
+                "{file} has no plan '{plan}'; {hint}",
+                file=SETTINGS_FILE,
+                plan=request.plan,
+                hint=hint,
+            )
+        )
     plan = company.plans[request.plan]
     ages, (by_sex, by_smoker) = plan.issue_ages, priced_by(plan)
     if request.age not in ages:
-        raise DataError(f"{request.plan} is rated from age {ages[0]} to {ages[-1]}.")
+        raise DataError(
+            tr(
+                "{plan} is rated from age {first} to {last}.",
+                plan=request.plan,
+                first=ages[0],
+                last=ages[-1],
+            )
+        )
     for rated, given, flag in [
-        (by_sex, request.sex, "--sex M or F"),
-        (by_smoker, request.smoker, "--smoker yes or no"),
+        (by_sex, request.sex, tr("--sex M or F")),
+        (by_smoker, request.smoker, tr("--smoker yes or no")),
     ]:
         if rated and given is None:
-            raise DataError(f"The rates of {request.plan} differ by class. Give {flag}.")
+            raise DataError(
+                tr(
+                    "The rates of {plan} differ by class. Give {flag}.",
+                    plan=request.plan,
+                    flag=flag,
+                )
+            )
     return RiskClass(request.sex if by_sex else None, request.smoker if by_smoker else None)
 
 
@@ -111,39 +146,57 @@ class _Policy:
         amounts = {
             "yearly" if amounts else "single": rate[row] * pattern[first] * self.sum_assured
         } | amounts
-        yield f"  {'Rate per thousand':<22}{1000 * rate[row]:>16,.4f}"
+        lines = [(tr("Rate per thousand"), f"{1000 * rate[row]:,.4f}")]
         if fee := self.product.plan.policy_fee:
-            yield f"  {'Policy fee, included':<22}{fee:>16,.2f}"
+            lines.append((tr("Policy fee, included"), f"{fee:,.2f}"))
         for name, amount in amounts.items():
-            paid = amount + fee / FREQUENCIES.get(name, 1)
-            yield f"  {name.replace('_', '-').capitalize() + ' premium':<22}{paid:>16,.2f}"
-        if years > 1:
-            later = "" if np.ptp(pattern[first:years]) == 0 else ", changing as in the table"
-            yield f"  Due in policy years {first + 1} to {years}{later}."
+            lines.append((PREMIUMS[name].say(), f"{amount + fee / FREQUENCIES.get(name, 1):,.2f}"))
+        width = max(22, *(len(label) for label, _ in lines))
+        for label, figure in lines:
+            yield f"  {label:<{width}}{figure:>16}"
+        if years > 1 and np.ptp(pattern[first:years]) == 0:
+            yield tr("  Due in policy years {first} to {last}.", first=first + 1, last=years)
+        elif years > 1:
+            yield tr(
+                "  Due in policy years {first} to {last}, changing as in the table.",
+                first=first + 1,
+                last=years,
+            )
 
     def remarks(self, pricer: Pricer, rate: Floats) -> Iterator[str]:
         plan, row = self.product.plan, self.row
         targets = [band.target_premium for band in pricer.bands]
         added = 1000 * (rate - banded_rate(self.sum_assured, pricer.limits, targets))[row]
         if added > 1e-9:
-            yield f"  The rate includes {added:,.4f}, added to pass the tariff's checks."
+            yield tr(
+                "  The rate includes {added:,.4f}, added to pass the tariff's checks.", added=added
+            )
         if plan.refund_on_death:
             yield (
-                "  A death during the deferral is refunded the premiums, without fee or surcharge."
+                tr(
+                    "  A death during the deferral is refunded the premiums, without fee or "
+                    "surcharge."
+                )
             )
         if plan.fund and plan.fund.floor and plan.fund.volatility is None:
-            yield "  The floor is not charged for, as the plan gives no fund.volatility."
+            yield tr("  The floor is not charged for, as the plan gives no fund.volatility.")
         if self.product.contract.ages[row] > plan.last_sale_age:
-            yield "  At this age the rate is for renewals only."
+            yield tr("  At this age the rate is for renewals only.")
         for check in check_results(pricer):
             if not check["passed"][row]:
                 reason = check["accepted_because"][row]
-                accepted = f" Accepted: {reason}" if reason else ""
-                yield f"  The rate fails {check['name']}. {check['detail'][row]}{accepted}"
+                accepted = tr(" Accepted: {reason}", reason=reason) if reason else ""
+                yield tr(
+                    "  The rate fails {check}. {detail}{accepted}",
+                    check=check["name"],
+                    detail=check["detail"][row],
+                    accepted=accepted,
+                )
 
     def values(self, premiums: Mapping[str, Floats], rate: Floats | None = None) -> str:
         """Columns that are 0 in every year are left out."""
-        product, note = self.product, "Values are at the end of each year."
+        product = self.product
+        note: str = tr("Values are at the end of each year.")
         values = guaranteed_values(product)
         values["reserve"] = values["terminal_reserve"]
         if rate is not None and (refund := product.refund_reserves):
@@ -156,11 +209,12 @@ class _Policy:
             funds = fund_values(product, np.full(product.contract.years, product.fund_growth))
             values["extended_endowment"] *= funds["face"] / 1000
             values |= funds
-            note += (
-                f" They are not guaranteed: the fund is taken to earn {product.fund_growth:.2%}."
+            note += tr(
+                " They are not guaranteed: the fund is taken to earn {rate:.2%}.",
+                rate=product.fund_growth,
             )
         elif at_issue := product.contract.survival_benefit[self.row, 0] * self.sum_assured:
-            note += f" A first payment of {at_issue:,.2f} is made at issue."
+            note += tr(" A first payment of {amount:,.2f} is made at issue.", amount=at_issue)
         columns = {**premiums, **{name: values[name] for name in _VALUES if name in values}}
         shown = {
             name: column * (1 if name in _COUNTS else self.sum_assured / 1000)
@@ -172,14 +226,21 @@ class _Policy:
     def equations(self, pricer: Pricer) -> Iterator[str]:
         for above, band in zip([0.0, *pricer.limits], pricer.bands, strict=True):
             terms = {name: v[self.row] for name, v in equation_terms(band.equation()).items()}
-            yield (f"  Above {above:,.0f}: " if pricer.limits else "  ") + (
-                "premium {premium:.4f} = (benefits {benefits:.4f} + expenses {expenses:.4f} "
-                "+ profit {profit_loading:.4f}) / annuity {annuity:.6f}".format(**terms)
+            yield (tr("  Above {limit:,.0f}: ", limit=above) if pricer.limits else "  ") + (
+                tr(
+                    "premium {premium:.4f} = (benefits {benefits:.4f} + expenses {expenses:.4f} + "
+                    "profit {profit_loading:.4f}) / annuity {annuity:.6f}",
+                    **terms,
+                )
             )
         if pricer.method in ("loading", "cammack"):
-            yield "  That method leaves out lapses. The table tests its premium on the whole basis."
+            yield tr(
+                "  That method leaves out lapses. The table tests its premium on the whole basis."
+            )
         if pricer.horizon and pricer.horizon < self.product.contract.cover_years[self.row]:
-            yield f"  The method counts the profits of the first {pricer.horizon} years."
+            yield tr(
+                "  The method counts the profits of the first {years} years.", years=pricer.horizon
+            )
 
     def workings(self, columns: Mapping[str, Floats]) -> str:
         shape = self.product.contract.in_cover.shape
@@ -197,11 +258,6 @@ class _Policy:
         cells |= {name: values[self.row, years].round(9) + 0.0 for name, values in columns.items()}
         return tabulate(
             {name: [None if np.isnan(v) else float(v) for v in cells[name]] for name in cells},
-            headers=[
-                name.replace("paid_up", "paid-up")
-                .replace("value_of", "value of")
-                .replace("_", "\n")
-                for name in cells
-            ],
+            headers=[COLUMNS[name].say() for name in cells],
             floatfmt=[".0f" if n in _COUNTS else ".6f" if n in _RATES else amounts for n in cells],
         )

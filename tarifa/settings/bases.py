@@ -6,6 +6,7 @@ from typing import Annotated, Self
 from pydantic import BeforeValidator, field_validator, model_validator
 
 from tarifa.actuarial import ClaimInterest, PricingMethod
+from tarifa.messages import tr
 
 from .classes import Classes
 from .parsing import SettingError
@@ -47,7 +48,7 @@ class Target(Section):
     def _a_return_stands_alone(self) -> Self:
         others = self.per_thousand or self.premium_share or self.yearly_charge or self.reserve_share
         if self.internal_rate is not None and others:
-            raise SettingError(["internal_rate"], "a rate of return cannot join another target")
+            raise SettingError(["internal_rate"], tr("a rate of return cannot join another target"))
         return self
 
 
@@ -95,14 +96,14 @@ class Stated(Section):
         """Left to pydantic, a bad value is reported once for each side of the union."""
         texts = reason.values() if isinstance(reason, dict) else [reason]
         if not all(isinstance(text, str) and text for text in texts):
-            raise ValueError("give a text, or a table with a text for each key")
+            raise ValueError(tr("give a text, or a table with a text for each key"))
         return reason
 
     @model_validator(mode="after")
     def _reasons_have_overrides(self) -> Self:
         for key in self.reason if isinstance(self.reason, dict) else ():
             if getattr(self, key, None) is None:
-                raise SettingError(["reason", key], "this section does not set that key")
+                raise SettingError(["reason", key], tr("this section does not set that key"))
         return self
 
 
@@ -126,9 +127,13 @@ class Assumed(Stated):
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:
         if any(low.above >= high.above for low, high in pairwise(self.bands or ())):
-            raise SettingError(["bands"], "each band must start above the one before")
+            raise SettingError(["bands"], tr("each band must start above the one before"))
         if self.discount_rate is not None and self.method not in (None, "anderson"):
-            raise SettingError(["discount_rate"], f"{self.method} discounts at the rate earned")
+            raise SettingError(
+                ["discount_rate"], tr("{method} discounts at the rate earned", method=self.method)
+            )
         if self.horizon is not None and self.method not in (None, "anderson", "hoskins"):
-            raise SettingError(["horizon"], f"{self.method} counts the whole cover")
+            raise SettingError(
+                ["horizon"], tr("{method} counts the whole cover", method=self.method)
+            )
         return self

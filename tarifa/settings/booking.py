@@ -5,6 +5,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field
 
+from tarifa.messages import tr
+
 from .values import Amount, Name, Rate, Section
 
 
@@ -14,10 +16,10 @@ def _capital(value: object) -> object:
         for day in series:
             date.fromisoformat(day)
     except ValueError:
-        raise ValueError(f"'{day}' is no date. Write it as 2026-10-31") from None
+        raise ValueError(tr("'{day}' is no date. Write it as 2026-10-31", day=day)) from None
     if not series or not all(type(n) in (int, float) and 0 < n < 1e18 for n in series.values()):
         raise ValueError(
-            "give an amount above 0, or one for each date, as in { 2026-10-31 = 25_000_000 }"
+            tr("give an amount above 0, or one for each date, as in {{ 2026-10-31 = 25_000_000 }}")
         )
     return value
 

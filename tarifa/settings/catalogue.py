@@ -6,6 +6,8 @@ from typing import Any
 
 from pydantic import Field
 
+from tarifa.messages import tr
+
 from .parsing import Key, SettingError
 from .short_term import ShortTermPlan
 from .values import Section
@@ -55,8 +57,11 @@ class CatalogueFile:
             for _, layer in self.layers(code, shared, own):
                 entry = _merged(entry, layer)
             for name in {"terms", "premium_terms"} & entry.keys():
-                cause = "a plan of the catalogue keeps its code, so it cannot be a family"
-                raise SettingError(["plans", code, name], f"{cause}; give {name[:-1]}")
+                cause = tr(
+                    "a plan of the catalogue keeps its code, so it cannot be a family; give {key}",
+                    key=name[:-1],
+                )
+                raise SettingError(["plans", code, name], cause)
             found[code] = {k: v for k, v in entry.items() if row.on_sale or k not in _FOR_SALE}
         found |= {code: entry for code, entry in own.items() if code not in found}
         return {code: entry for code, entry in found.items() if code not in self.unused}
@@ -85,10 +90,13 @@ def _refuse_years_for_an_age(code: str, row: CatalogueRow, of_type: Entry) -> No
     """A catalogue often writes "to age 65" as a term of 65."""
     for years, age in _ALTERNATIVES:
         if row.entry.get(years) is not None and row.entry[years] == of_type.get(age):
-            cause = f"{row.entry[years]} is its type's {age}, and would be read as years"
-            raise SettingError(
-                ["plans", code, years], f"{cause}. Empty the cell, or ignore the column"
+            cause = tr(
+                "{value} is its type's {key}, and would be read as years. Empty the cell, or "
+                "ignore the column",
+                value=row.entry[years],
+                key=age,
             )
+            raise SettingError(["plans", code, years], cause)
 
 
 def _merged(weaker: Entry, stronger: Entry) -> Entry:

@@ -5,6 +5,8 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from tarifa.messages import tr
+
 from .parsing import SettingError
 from .values import Multiplier, Name, Section
 
@@ -66,6 +68,10 @@ class Classes(Section):
     def _one_table_a_class(self) -> Self:
         for gender, habit in product(_SEXES.values(), _HABITS.values()):
             if {gender, habit} <= self.tables.keys() and f"{gender}_{habit}" not in self.tables:
-                cause = f"{gender} names a table too. Name the one to use under {gender}_{habit}"
+                cause = tr(
+                    "{sex} names a table too. Name the one to use under {entry}",
+                    sex=gender,
+                    entry=f"{gender}_{habit}",
+                )
                 raise SettingError([habit, "table"], cause)
         return self

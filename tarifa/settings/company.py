@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, StringConstraints, field_validator, model_validator
 
 from tarifa.errors import suggestion
+from tarifa.messages import tr
 
 from .bases import Assumed, Stated
 from .booking import Booking
@@ -69,7 +70,7 @@ class Company(Section):
     @classmethod
     def _set_short_term_apart(cls, given: Any) -> Any:
         if "short_term_plans" in given:
-            raise SettingError(["short_term_plans"], "declare them under plans, by their kind")
+            raise SettingError(["short_term_plans"], tr("declare them under plans, by their kind"))
         if not isinstance(entries := given.get("plans"), dict):
             return given
         short = {
@@ -90,32 +91,41 @@ class Company(Section):
             except SettingError as fault:
                 raise SettingError([entry, *fault.key], str(fault)) from None
             if twins := sorted(found.keys() & plans.keys()):
-                raise SettingError([entry], f"another entry also declares a plan {twins[0]}")
+                raise SettingError(
+                    [entry], tr("another entry also declares a plan {plan}", plan=twins[0])
+                )
             plans |= found
         return plans
 
     @model_validator(mode="after")
     def _opens_before_it_closes(self) -> Self:
         if self.opening_date >= self.as_of:
-            raise SettingError(["reserves", "opening_date"], f"it must be before {self.as_of}")
+            raise SettingError(
+                ["reserves", "opening_date"], tr("it must be before {date}", date=self.as_of)
+            )
         return self
 
     @model_validator(mode="after")
     def _codes_are_distinct(self) -> Self:
         for code in self.plans.keys() & self.short_term_plans.keys():
-            raise SettingError(["plans", code], f"another entry also declares a plan {code}")
+            raise SettingError(
+                ["plans", code], tr("another entry also declares a plan {plan}", plan=code)
+            )
         return self
 
     @model_validator(mode="after")
     def _scales_are_defined(self) -> Self:
         for name, scales in self.commission_scales.items():
             if len({scale.from_term for scale in scales}) < len(scales):
-                raise SettingError(["commission_scales", name], "two scales have one from_term")
+                raise SettingError(["commission_scales", name], tr("two scales have one from_term"))
         for plan in self.plans.values():
             name, known = plan.commission, self.commission_scales
             if isinstance(name, str) and name not in known:
-                hint = suggestion(name, known) if known else "define it in commission_scales"
-                raise SettingError([*plan.key, "commission"], f"there is no scale '{name}'; {hint}")
+                hint = suggestion(name, known) if known else tr("define it in commission_scales")
+                raise SettingError(
+                    [*plan.key, "commission"],
+                    tr("there is no scale '{name}'; {hint}", name=name, hint=hint),
+                )
         return self
 
     @property
@@ -124,7 +134,7 @@ class Company(Section):
 
     @property
     def label(self) -> str:
-        return f"{self.name} (synthetic data)" if self.synthetic else self.name
+        return tr("{name} (synthetic data)", name=self.name) if self.synthetic else self.name
 
     def named_tables(self) -> dict[tuple[str | int, ...], str]:
         """Each key that names a mortality table, with the name."""

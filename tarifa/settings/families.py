@@ -5,23 +5,25 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator
 
-_FORM = 'give years, or ages written as "to 65": in a list, or in a table by plan code'
+from tarifa.messages import Later, tr
+
+_FORM = Later('give years, or ages written as "to 65": in a list, or in a table by plan code')
 
 
 def _span(term: object) -> tuple[int, bool]:
     """The number, and whether it is an age."""
     match = re.fullmatch(r"(to )?([0-9]{1,3})", str(term))
     if not (match and 1 <= int(match[2]) <= 130 and isinstance(term, str) == bool(match[1])):
-        raise ValueError(_FORM)
+        raise ValueError(_FORM.say())
     return int(match[2]), bool(match[1])
 
 
 def _checked(terms: object) -> object:
     if not terms or not isinstance(terms, list | dict):
-        raise ValueError(_FORM)
+        raise ValueError(_FORM.say())
     spans = [_span(term) for term in (terms.values() if isinstance(terms, dict) else terms)]
     if isinstance(terms, list) and len(set(spans)) < len(spans):
-        raise ValueError("a term is listed twice")
+        raise ValueError(tr("a term is listed twice"))
     return terms
 
 

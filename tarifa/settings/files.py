@@ -6,6 +6,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from tarifa.messages import tr
+
 from .series_layout import SeriesLayout
 from .table_layout import TableLayout
 from .triangle_layout import TriangleLayout
@@ -19,7 +21,7 @@ def _a_codec(name: str) -> str:
     try:
         "".encode(name)
     except LookupError:
-        raise ValueError('give an encoding such as "cp1252", "cp850" or "mac_roman"') from None
+        raise ValueError(tr('give an encoding such as "cp1252", "cp850" or "mac_roman"')) from None
     return codecs.lookup(name).name
 
 
@@ -37,13 +39,13 @@ class Inputs(Conventions):
 
 def _a_cell(value: object) -> str:
     if isinstance(value, dict | list | bool) or value == "":
-        raise ValueError("give a text, a number or a date")
+        raise ValueError(tr("give a text, a number or a date"))
     return str(value)
 
 
 def _not_zero(value: float) -> float:
     if not value:
-        raise ValueError("must not be 0")
+        raise ValueError(tr("must not be 0"))
     return value
 
 
@@ -75,19 +77,21 @@ class FileOptions(Conventions, TriangleLayout, TableLayout, SeriesLayout):
     def _one_source(self) -> Self:
         """Here, and not on the field, since a field's error would show a pasted URL."""
         if self.database and not re.fullmatch(r"[A-Za-z_]\w*", self.database):
-            raise ValueError("database is the name of an environment variable that holds the URL")
+            raise ValueError(
+                tr("database is the name of an environment variable that holds the URL")
+            )
         if bool(self.query) != bool(self.database):
-            raise ValueError("give both query and database")
+            raise ValueError(tr("give both query and database"))
         if self.query and (self.path or self.stated_header):
-            raise ValueError("a query takes no path, widths or header")
+            raise ValueError(tr("a query takes no path, widths or header"))
         if self.query and not re.match(_SELECT, self.query):
-            raise ValueError("a query starts with select or with")
+            raise ValueError(tr("a query starts with select or with"))
         return self
 
     @model_validator(mode="after")
     def _one_layout(self) -> Self:
         if self.widths and self.header:
-            raise ValueError("give widths or header, not both")
+            raise ValueError(tr("give widths or header, not both"))
         return self
 
     @property

@@ -9,6 +9,8 @@ from zoneinfo import available_timezones
 
 from pydantic import AfterValidator, Field, model_validator
 
+from tarifa.messages import tr
+
 from .values import Listed, Name, Section
 
 EngineName = Literal["duckdb", "spark"]
@@ -17,7 +19,7 @@ MessageFormat = Literal["json", "slack", "teams", "google_chat"]
 
 def _a_timezone(name: str) -> str:
     if name not in available_timezones():
-        raise ValueError('give a time zone such as "America/Mexico_City"')
+        raise ValueError(tr('give a time zone such as "America/Mexico_City"'))
     return name
 
 
@@ -26,12 +28,12 @@ def web_address(url: str) -> str:
         parts = urlsplit(url)
         if parts.scheme in ("http", "https") and parts.hostname:
             return url
-    raise ValueError("give an address that starts with https:// or http://")
+    raise ValueError(tr("give an address that starts with https:// or http://"))
 
 
 def _a_variable(name: str) -> str:
     if not re.fullmatch(r"[A-Za-z_]\w*", name):
-        raise ValueError("give the name of an environment variable that holds the address")
+        raise ValueError(tr("give the name of an environment variable that holds the address"))
     return name
 
 
@@ -39,7 +41,7 @@ def memory_size(text: str) -> str:
     if not re.fullmatch(
         r"(?i)([1-9][0-9]{2,5} ?Mi?B|(?=.*[1-9])[0-9]{1,4}(\.[0-9]+)? ?Gi?B)", text
     ):
-        raise ValueError("give a size of 100MB or more, such as 500MB or 3GB")
+        raise ValueError(tr("give a size of 100MB or more, such as 500MB or 3GB"))
     return text
 
 
@@ -70,7 +72,7 @@ class Notify(Section):
     @model_validator(mode="after")
     def _one_address(self) -> Self:
         if self.webhook and self.webhook_variable:
-            raise ValueError("give webhook or webhook_variable, not both")
+            raise ValueError(tr("give webhook or webhook_variable, not both"))
         return self
 
 

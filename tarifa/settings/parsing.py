@@ -10,8 +10,11 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from tarifa.errors import DataError, suggestion
+from tarifa.messages import tr
 
 from .secrets import may_be_secret
+from .syntax_faults import syntax_fault
+from .value_faults import value_fault
 
 _Model = TypeVar("_Model", bound=BaseModel)
 Key = Sequence[str | int]
@@ -26,7 +29,7 @@ class SettingError(ValueError):
 
     def located(self, file: str, text: str) -> str:
         line = _line_of(self.key, text)
-        place = f"{file}, line {line}" if line else file
+        place = tr("{file}, line {line}", file=file, line=line) if line else file
         return f"{place}: {'.'.join(part for part in self.key if isinstance(part, str))}: {self}"
 
 
@@ -34,9 +37,11 @@ def read_text(path: Path) -> str:
     try:
         return path.read_text(encoding="utf-8-sig")
     except FileNotFoundError:
-        raise DataError(f"{path} does not exist. `tarifa init DIR` writes one to edit.") from None
+        raise DataError(
+            tr("{path} does not exist. `tarifa init DIR` writes one to edit.", path=path)
+        ) from None
     except UnicodeDecodeError:
-        raise DataError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
+        raise DataError(tr("{path} is not UTF-8 text. Save it as UTF-8.", path=path)) from None
 
 
 def parse(model: type[_Model], file: str, text: str, **overrides: object) -> _Model:
@@ -53,7 +58,9 @@ def toml_values(file: str, text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        raise DataError(f"{file} is not valid TOML: {error}") from None
+        raise DataError(
+            tr("{file} is not valid TOML: {cause}", file=file, cause=syntax_fault(error))
+        ) from None
 
 
 def faults_of(model: type[BaseModel], error: ValidationError) -> list[SettingError]:
@@ -83,12 +90,13 @@ def _fault(model: type[BaseModel], details: ErrorDetails) -> SettingError:
         return SettingError(key + cause.key, str(cause))
     if details["type"] == "extra_forbidden":
         known = _section(model, key[:-1]).model_fields
-        return SettingError(key, f"unknown key; {suggestion(str(key[-1]), known)}")
+        return SettingError(key, tr("unknown key; {hint}", hint=suggestion(str(key[-1]), known)))
     if details["type"] == "missing":
-        return SettingError(key, "a value is required")
-    is_quoted = not (isinstance(details["input"], dict) or may_be_secret(key))
-    found = f" (found {details['input']!r})" if is_quoted else ""
-    return SettingError(key, f"{cause or details['msg']}{found}")
+        return SettingError(key, tr("a value is required"))
+    text = value_fault(details)
+    if isinstance(details["input"], dict) or may_be_secret(key):
+        return SettingError(key, text)
+    return SettingError(key, tr("{cause} (found {value!r})", cause=text, value=details["input"]))
 
 
 def _section(model: type[BaseModel], key: Key) -> type[BaseModel]:

@@ -12,6 +12,7 @@ from pydantic import (
 )
 
 from tarifa.actuarial import PlanKind, ReserveMethod
+from tarifa.messages import tr
 
 from .bases import Assumed, Stated
 from .classes import Classes
@@ -163,7 +164,7 @@ class Plan(Section):
                 ages = (self.ages[0], min(self.ages[1], plan._oldest))
                 plan = plan.model_copy(update={"ages": ages})
             plan._entry = code
-            plan._check_spans(f" of {name}" if terms else "")
+            plan._check_spans(tr(" of {member}", member=name) if terms else "")
             plans[name] = plan
         return plans
 
@@ -178,11 +179,14 @@ class Plan(Section):
     def _one_rule(cls, value: object) -> object:
         if isinstance(value, dict):
             if set(value) != {"first_year_expense"}:
-                raise ValueError("the adjusted-premium rule takes first_year_expense alone")
+                raise ValueError(tr("the adjusted-premium rule takes first_year_expense alone"))
             return AdjustedPremium.model_validate(value)
         if isinstance(value, str) and value != "graded":
             raise ValueError(
-                'give "graded", shares of the reserve by year, or { first_year_expense = ... }'
+                tr(
+                    'give "graded", shares of the reserve by year, or '
+                    "{{ first_year_expense = ... }}"
+                )
             )
         return value if isinstance(value, str) else _by_year(_ReserveShare, value)
 
@@ -195,13 +199,15 @@ class Plan(Section):
     def _keys_agree(self) -> Self:
         for keys in _ALTERNATIVES:
             if len(given := self._given(*keys)) > 1:
-                raise SettingError(given[-1:], f"give either {given[0]} or {given[-1]}")
+                raise SettingError(
+                    given[-1:], tr("give either {one} or {other}", one=given[0], other=given[-1])
+                )
         for key, kinds in _ONLY_FOR.items():
             if self._given(key) and self.kind not in kinds:
-                raise SettingError([key], f"only a plan of kind {' or '.join(kinds)} has this")
+                raise SettingError([key], _only_for(*kinds))
         for key in ("cohort_ledger", "model_office"):
             if self._given(key) and self.pricing is None:
-                raise SettingError([key], "it needs the plan to have a pricing section")
+                raise SettingError([key], tr("it needs the plan to have a pricing section"))
         self._check_kind()
         return self
 
@@ -212,48 +218,70 @@ class Plan(Section):
         ends, fund = self._given("term", "to_age", "terms"), self.fund
         for_life = self.kind in ("whole_life", "variable_life")
         if for_life and ends:
-            raise SettingError(ends, "whole life has no term; to limit premiums use premium_term")
+            raise SettingError(
+                ends, tr("whole life has no term; to limit premiums use premium_term")
+            )
         if not (ends or for_life or self.is_annuity or self.kind == "renewable_term"):
-            raise SettingError([], "give either term or to_age")
+            raise SettingError([], tr("give either term or to_age"))
         if self.kind == "renewable_term" and self.to_age:
-            raise SettingError(["to_age"], "give each term's length as term, and renew_to_age")
+            raise SettingError(["to_age"], tr("give each term's length as term, and renew_to_age"))
         if self.kind in _ONLY_FOR["fund"] and not (
             fund and (fund.index or fund.growth is not None)
         ):
-            raise SettingError(["fund"], "give the fund's yearly growth, or its index")
+            raise SettingError(["fund"], tr("give the fund's yearly growth, or its index"))
         if self.kind == "unit_linked" and fund and (fund.floor or fund.paid_up != "level"):
-            raise SettingError(["fund"], "floor and paid_up are for variable life")
+            raise SettingError(["fund"], tr("floor and paid_up are for variable life"))
         if fund and fund.volatility is not None and not fund.floor:
-            raise SettingError(["fund", "volatility"], "it prices a floor, and this fund has none")
+            raise SettingError(
+                ["fund", "volatility"], tr("it prices a floor, and this fund has none")
+            )
         if self.refund_on_death and not (
             self.is_annuity and (self.deferral or self.deferred_to_age)
         ):
-            raise SettingError(["refund_on_death"], "only a deferred annuity has this")
+            raise SettingError(["refund_on_death"], tr("only a deferred annuity has this"))
         if self.benefit.growth == "loan" and self.surrender != (0.0,):
-            raise SettingError(["surrender"], "loan-balance cover has no surrender value")
+            raise SettingError(["surrender"], tr("loan-balance cover has no surrender value"))
         if self.premium.from_year is not None:
-            raise SettingError(["premium", "from_year"], "a premium grows from the first year")
+            raise SettingError(["premium", "from_year"], tr("a premium grows from the first year"))
 
     def _check_spans(self, of_member: str) -> None:
         ages = self.issue_ages
         if self.renew_to_age and self.ages and self.ages[1] > ages.stop - 1:
-            raise SettingError(["renew_to_age"], f"a term from age {self.ages[1]} ends after it")
+            raise SettingError(
+                ["renew_to_age"], tr("a term from age {age} ends after it", age=self.ages[1])
+            )
         if not ages:
-            raise SettingError(["ages"], f"give the youngest and then the oldest age{of_member}")
+            raise SettingError(
+                ["ages"],
+                tr("give the youngest and then the oldest age{of_member}", of_member=of_member),
+            )
         for key in self._given("to_age", "premium_to_age", "deferred_to_age"):
             if ages[-1] >= getattr(self, key):
-                raise SettingError(["ages"], f"age {ages[-1]} is not below {key}")
+                raise SettingError(
+                    ["ages"], tr("age {age} is not below {key}", age=ages[-1], key=key)
+                )
         years, to_age = self.cover_ends
         if self.valuation == "receipt" and (
             years != 1 or self.kind not in ("term", "renewable_term")
         ):
             raise SettingError(
-                ["valuation"], f"only one-year term cover{of_member} is valued by receipt"
+                ["valuation"],
+                tr("only one-year term cover{of_member} is valued by receipt", of_member=of_member),
             )
         shortest = to_age - ages[-1] if to_age else years
         if shortest and (self.premium_term or 0) > shortest:
-            cause = f"premiums outlast the {shortest} years of cover{of_member}"
+            cause = tr(
+                "premiums outlast the {years} years of cover{of_member}",
+                years=shortest,
+                of_member=of_member,
+            )
             raise SettingError(["premium_term"], cause)
+
+
+def _only_for(kind: str, other: str | None = None) -> str:
+    if other:
+        return tr("only a plan of kind {kind} or {other} has this", kind=kind, other=other)
+    return tr("only a plan of kind {kind} has this", kind=kind)
 
 
 def _by_year(kind: Any, value: object) -> object:

@@ -4,6 +4,8 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, field_validator, model_validator
 
+from tarifa.messages import tr
+
 from .parsing import SettingError
 from .values import (
     Age,
@@ -82,12 +84,18 @@ class Checks(Section):
     @classmethod
     def _reasons_for_known_checks(cls, accept: object) -> object:
         if not isinstance(accept, dict):
-            raise ValueError('give each check a reason: { covers_net_premium = "why" }')
+            raise ValueError(tr('give each check a reason: {{ covers_net_premium = "why" }}'))
         for name, reason in accept.items():
             if name not in (known := get_args(CheckName)):
-                raise ValueError(f"there is no check '{name}'; the checks are {', '.join(known)}")
+                raise ValueError(
+                    tr(
+                        "there is no check '{name}'; the checks are {names}",
+                        name=name,
+                        names=", ".join(known),
+                    )
+                )
             if not (isinstance(reason, str) and reason.strip()):
-                raise ValueError(f"give the reason for accepting {name}, as a text")
+                raise ValueError(tr("give the reason for accepting {name}, as a text", name=name))
         return accept
 
 
@@ -105,7 +113,7 @@ class CohortLedger(Section):
     def _reinsurance_has_one_price(self) -> Self:
         prices = (self.reinsurance_table is not None) + (self.reinsurance_rates is not None)
         if prices > 1 or (self.reinsured_share and not prices):
-            cause = "give either reinsurance_table or reinsurance_rates"
+            cause = tr("give either reinsurance_table or reinsurance_rates")
             raise SettingError(["reinsured_share"], cause)
         return self
 

@@ -4,6 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, StringConstraints, model_validator
 
+from tarifa.messages import tr
+
 from .parsing import SettingError
 from .values import Age, Amount, Rate, Section, Years
 
@@ -31,12 +33,14 @@ class Growth(Section):
     @model_validator(mode="after")
     def _keys_fit_the_growth(self) -> Self:
         if unused := sorted(self.arguments.keys() - _KEYS[self.growth]):
-            raise SettingError(unused[:1], f"{self.growth} growth does not use this key")
+            raise SettingError(
+                unused[:1], tr("{growth} growth does not use this key", growth=self.growth)
+            )
         if self.rate is None and self.growth in ("arithmetic", "geometric"):
-            raise SettingError(["rate"], "a value is required")
+            raise SettingError(["rate"], tr("a value is required"))
         compounds = self.growth in ("geometric", "loan")
         if self.rate is not None and not (-1 < self.rate <= 1 and (self.rate < 1 or not compounds)):
-            raise SettingError(["rate"], "a rate is written as a fraction: 7% is 0.07")
+            raise SettingError(["rate"], tr("a rate is written as a fraction: 7% is 0.07"))
         return self
 
 

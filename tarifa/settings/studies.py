@@ -5,6 +5,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, Strict, field_validator, model_validator
 
+from tarifa.messages import tr
+
 from .values import ByYear, Improvement, Listed, Multiplier, Name, Positive, Rate, Section, Share
 
 OWN_TABLES = ("OWN_WHITTAKER", "OWN_MAKEHAM")
@@ -27,7 +29,7 @@ _TAKEN = {
 
 def _in_order(period: tuple[date, date]) -> tuple[date, date]:
     if period[0] > period[1]:
-        raise ValueError("give the first day and then the last")
+        raise ValueError(tr("give the first day and then the last"))
     return period
 
 
@@ -61,14 +63,18 @@ class Study(Section):
         headers = tuple("_".join(name.lower().split()) for name in names)
         for header in headers:
             if not header or header in _TAKEN or headers.count(header) > 1:
-                raise ValueError(f"'{header}' is already a column of the policies or the studies")
+                raise ValueError(
+                    tr("'{name}' is already a column of the policies or the studies", name=header)
+                )
         return headers
 
     @field_validator("other_tables")
     @classmethod
     def _not_the_plans_own(cls, names: tuple[str, ...]) -> tuple[str, ...]:
         if "pricing" in names:
-            raise ValueError("'pricing' stands for the plans' own assumptions; rename that table")
+            raise ValueError(
+                tr("'pricing' stands for the plans' own assumptions; rename that table")
+            )
         return names
 
 
@@ -86,7 +92,9 @@ class CostCenter(Section):
     def _functions_add_up(self) -> Self:
         total = self.first_year + self.renewal + self.claims
         if self.life_share and abs(total - 1) > 1e-9:
-            raise ValueError(f"first_year, renewal and claims must add up to 1, not {total:g}")
+            raise ValueError(
+                tr("first_year, renewal and claims must add up to 1, not {total:g}", total=total)
+            )
         return self
 
 

@@ -8,6 +8,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from tarifa.errors import suggestion
+from tarifa.messages import tr
 
 from .parsing import SettingError
 from .plans import Plan
@@ -26,7 +27,7 @@ _NOT_FOR = {
 
 def _probability(value: float) -> float:
     if value >= 1:
-        raise ValueError("a probability is written as a fraction: 1% is 0.01")
+        raise ValueError(tr("a probability is written as a fraction: 1% is 0.01"))
     return value
 
 
@@ -51,20 +52,28 @@ class Treaty(Section):
     @model_validator(mode="after")
     def _has_the_keys_of_its_kind(self) -> Self:
         for key in self.model_fields_set.intersection(_NOT_FOR[self.kind]):
-            raise SettingError([key], f"a treaty of kind {self.kind} has none")
+            raise SettingError([key], tr("a treaty of kind {kind} has none", kind=self.kind))
         if self.kind == "quota_share" and "share" not in self.model_fields_set:
-            raise SettingError(["share"], "give the share that is ceded, such as 0.4")
+            raise SettingError(["share"], tr("give the share that is ceded, such as 0.4"))
         if self.kind == "surplus" and self.retention is None:
-            raise SettingError(["retention"], "give the sum that the company keeps of each cover")
+            raise SettingError(
+                ["retention"], tr("give the sum that the company keeps of each cover")
+            )
         if (self.retention or self.maximum) and self.currency is None:
-            raise SettingError(["currency"], 'give that of the treaty\'s amounts, such as "MXN"')
+            raise SettingError(
+                ["currency"], tr('give that of the treaty\'s amounts, such as "MXN"')
+            )
         if self.currency and not (self.retention or self.maximum):
-            cause = "it is that of a retention or maximum. To choose the policies, list their plans"
+            cause = tr(
+                "it is that of a retention or maximum. To choose the policies, list their plans"
+            )
             raise SettingError(["currency"], cause)
         if self.kind == "ceded_sums" and self.order not in (None, 1):
-            raise SettingError(["order"], "the file's ceded sums always come first, so give 1")
+            raise SettingError(["order"], tr("the file's ceded sums always come first, so give 1"))
         if self.issued_from > self.issued_to:
-            raise SettingError(["issued_to"], f"it is before issued_from, {self.issued_from}")
+            raise SettingError(
+                ["issued_to"], tr("it is before issued_from, {date}", date=self.issued_from)
+            )
         return self
 
 
@@ -87,7 +96,13 @@ def plans_covered(treaties: Mapping[str, Treaty], plans: _Plans) -> dict[str, li
         for code in covered[name]:
             sharing = {other: share for other, share in peers.items() if code in covered[other]}
             if sum(sharing.values()) > _WHOLE:
-                cause = f"{' and '.join(sharing)} together take more than the whole of plan {code}"
+                *others, last = sharing
+                cause = tr(
+                    "{treaties} and {last} together take more than the whole of plan {plan}",
+                    treaties=", ".join(others),
+                    last=last,
+                    plan=code,
+                )
                 raise SettingError(("treaties", name, "share"), cause)
     return covered
 
@@ -104,13 +119,19 @@ def _covered(name: str, treaty: Treaty, plans: _Plans) -> list[str]:
     entries = {code: p.key[-1] if isinstance(p, Plan) else code for code, p in plans.items()}
     known = {*entries, *entries.values()}
     for code in treaty.plans:
+        if not known:
+            raise SettingError(key, tr("there is no plan '{plan}'; there are none", plan=code))
         if code not in known:
-            hint = suggestion(code, known) if known else "there are none"
-            raise SettingError(key, f"there is no plan '{code}'; {hint}")
+            raise SettingError(
+                key,
+                tr("there is no plan '{plan}'; {hint}", plan=code, hint=suggestion(code, known)),
+            )
     codes = [code for code in plans if code in treaty.plans or entries[code] in treaty.plans]
     for code in codes:
         if not (is_filed or _has_risk(plans[code])):
-            raise SettingError(key, f"{code} has no amount at risk to reinsure. Leave it out")
+            raise SettingError(
+                key, tr("{plan} has no amount at risk to reinsure. Leave it out", plan=code)
+            )
     return codes
 
 
@@ -121,14 +142,25 @@ def _has_risk(plan: Plan | ShortTermPlan) -> bool:
 def _check_order(first: tuple[str, Treaty], second: tuple[str, Treaty], plan: str) -> None:
     (name, one), (other_name, other) = first, second
     key = ("treaties", other_name if one.order else name, "order")
-    both = f"{name} and {other_name} both cover plan {plan} on the same issue dates"
     if one.order is None or other.order is None:
         raise SettingError(
             key,
-            f"{both}. Give each an order: 2 takes from what 1 leaves, and treaties of one order "
-            "share the same sum. Or keep them apart with plans, issued_from and issued_to",
+            tr(
+                "{one} and {other} both cover plan {plan} on the same issue dates. Give each an "
+                "order: 2 takes from what 1 leaves, and treaties of one order share the same sum. "
+                "Or keep them apart with plans, issued_from and issued_to",
+                one=name,
+                other=other_name,
+                plan=plan,
+            ),
         )
     terms = [(each.kind, each.retention, each.retention and each.currency) for each in (one, other)]
     if one.order == other.order and terms[0] != terms[1]:
-        cause = f"{both}, and differ in kind or retention. Give a higher order to the later one"
+        cause = tr(
+            "{one} and {other} both cover plan {plan} on the same issue dates, and differ in kind "
+            "or retention. Give a higher order to the later one",
+            one=name,
+            other=other_name,
+            plan=plan,
+        )
         raise SettingError(key, cause)

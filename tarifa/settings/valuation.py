@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, Field, TypeAdapter
 
 from tarifa.actuarial import SufficiencyChoice
+from tarifa.messages import tr
 
 from .values import Currency, Rate, Section, Share
 
@@ -17,7 +18,7 @@ _Points = Annotated[float, Field(ge=0, le=0.2)]
 # Left to pydantic, a bad value is reported once for each side of a union.
 def _loss_ratio(value: object) -> object:
     if value != "own" and not (type(value) in (int, float) and 0 <= value <= 5):  # type: ignore[operator]
-        raise ValueError('give a fraction of the premium, such as 0.6, or "own"')
+        raise ValueError(tr('give a fraction of the premium, such as 0.6, or "own"'))
     return value
 
 

@@ -12,6 +12,8 @@ from pydantic import (
     StringConstraints,
 )
 
+from tarifa.messages import tr
+
 
 class Section(BaseModel):
     """Strict, so that `true` is no number and "7%" no rate."""
@@ -29,7 +31,7 @@ class Section(BaseModel):
 
 def _fraction(value: float) -> float:
     if value >= 1:
-        raise ValueError("a rate is written as a fraction: 7% is 0.07")
+        raise ValueError(tr("a rate is written as a fraction: 7% is 0.07"))
     return value
 
 

@@ -12,6 +12,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from tarifa.errors import DataError
+from tarifa.messages import tr, trn
 
 from .catalogue import Catalogue, CatalogueFile, CatalogueRow, Entry
 from .company import SETTINGS_FILE, Company
@@ -43,7 +44,7 @@ class WrittenSettings:
         """If the catalogue has not been read, the company has none of its plans."""
         values = self._values | ({"as_of": as_of} if as_of else {})
         if questions := list(_unanswered(values)):
-            cause = "this question is not answered; see the comment above it"
+            cause = tr("this question is not answered; see the comment above it")
             faults = (SettingError(key, cause) for key in questions)
             raise DataError("\n".join(fault.located(SETTINGS_FILE, self.text) for fault in faults))
         try:
@@ -52,7 +53,9 @@ class WrittenSettings:
             elif isinstance(values.get("files"), dict) and "plans" in values["files"]:
                 values["plans"] = {}
             elif "catalogue" in values:
-                raise SettingError(["catalogue"], "give the catalogue's path under [files.plans]")
+                raise SettingError(
+                    ["catalogue"], tr("give the catalogue's path under [files.plans]")
+                )
             return Company.model_validate(values)
         except SettingError as fault:
             raise self.error([fault]) from None
@@ -78,7 +81,7 @@ class WrittenSettings:
     def _shared_and_own(self) -> tuple[Catalogue, dict[str, Entry]]:
         own = self._values.get("plans", {})
         if not (isinstance(own, dict) and all(isinstance(entry, dict) for entry in own.values())):
-            raise SettingError(["plans"], "give each plan a section, such as [plans.CODE]")
+            raise SettingError(["plans"], tr("give each plan a section, such as [plans.CODE]"))
         return validated(Catalogue, self._values.get("catalogue", {}), ["catalogue"]), own
 
     def _origin(self, key: Key) -> tuple[str | None, Key | None]:
@@ -95,14 +98,24 @@ class WrittenSettings:
         if not (code and self.catalogue):
             return fault.located(SETTINGS_FILE, self.text)
         row, name = self.catalogue.rows[code], ".".join(map(str, fault.key[2:]))
-        place = f"{self.catalogue.label}, line {row.line}"
-        plan = f"plan {code}" + f" of type {row.type}" * bool(row.type)
-        others = f"; {more} more plan{'s have' if more > 1 else ' has'} this fault" * bool(more)
+        place = tr("{file}, line {line}", file=self.catalogue.label, line=row.line)
+        plan = (
+            tr("plan {plan} of type {type}", plan=code, type=row.type)
+            if row.type
+            else tr("plan {plan}", plan=code)
+        )
+        alike = trn("{count} more plan has this fault", "{count} more plans have this fault", more)
+        others = f"; {alike}" if more else ""
         if key:
             located = SettingError(key, str(fault)).located(SETTINGS_FILE, self.text)
             return f"{located} ({plan}, {place}{others})"
         if header := self.catalogue.headers.get(name):
-            place += f", column {header}"
+            place = tr(
+                "{file}, line {line}, column {column}",
+                file=self.catalogue.label,
+                line=row.line,
+                column=header,
+            )
         return f"{place}: {f'{name}: ' * bool(name)}{fault} ({plan}{others})"
 
 

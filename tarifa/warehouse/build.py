@@ -11,12 +11,13 @@ import pandas as pd
 import pyarrow as pa
 
 from tarifa.errors import DataError
+from tarifa.messages import tr
 from tarifa.settings import Company, SettingError, WrittenSettings
 
 from . import audit
 from .declarations import STAGES, Table
 from .folder import OutFolder
-from .progress import progress, working_on
+from .progress import progress, stage_name, working_on
 from .sql import Connection, connect, create_tables, identifier, literal, records, scalar
 from .warnings import record_warning
 
@@ -66,7 +67,7 @@ class Build:
     @contextmanager
     def resume(cls, out: OutFolder) -> Iterator["Build"]:
         if not out.build.exists():
-            raise DataError("Nothing has been loaded yet. Run the whole close first.")
+            raise DataError(tr("Nothing has been loaded yet. Run the whole close first."))
         with connect(out.build) as connection:
             build = cls(connection)
             build.require([_SETTINGS])
@@ -146,7 +147,7 @@ class Build:
     def step(self, *tables: Table) -> Iterator[None]:
         """Rebuild these tables. They count as built only if the block ends well or is skipped."""
         started, reason = perf_counter(), None
-        working_on(str(tables[0]) if len(tables) == 1 else tables[0].stage)
+        working_on(str(tables[0]) if len(tables) == 1 else stage_name(tables[0].stage))
         for table in tables:
             self.forget(str(table))
             self.connection.execute(f"delete from {table}")
@@ -192,7 +193,9 @@ class Build:
     def require(self, table_names: Sequence[str]) -> None:
         missing = sorted(set(table_names) - set(self.steps()))
         if missing:
-            raise DataError(f"Build {', '.join(missing)} first, or run the whole close.")
+            raise DataError(
+                tr("Build {tables} first, or run the whole close.", tables=", ".join(missing))
+            )
 
     def stages(self) -> list[dict[str, Any]]:
         """Rows of `audit.stages`, up to the first stage that is not finished."""
@@ -222,6 +225,11 @@ class Build:
 
 
 def report_stage(row: Mapping[str, Any]) -> None:
-    outcome = f"done in {row['seconds']:.1f} s" if row["status"] == "done" else "skipped"
+    outcome = (
+        tr("done in {seconds:.1f} s", seconds=row["seconds"])
+        if row["status"] == "done"
+        else tr("skipped")
+    )
     reason = f" ({row['skip_reason']})" if row["skip_reason"] else ""
-    progress.info("[%d/%d] %-12s%s%s", row["position"], len(STAGES), row["stage"], outcome, reason)
+    name = stage_name(row["stage"]).ljust(1 + max(len(stage_name(stage)) for stage in STAGES))
+    progress.info("[%d/%d] %s%s%s", row["position"], len(STAGES), name, outcome, reason)

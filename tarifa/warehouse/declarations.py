@@ -67,7 +67,8 @@ class Table:
 
     @property
     def comment(self) -> str:
-        return self.description + f" One row per {', '.join(self.key)}." * bool(self.key)
+        grain = f" One row per {', '.join(self.key)}."  # english
+        return self.description + grain * bool(self.key)
 
     @property
     def per_policy(self) -> bool:

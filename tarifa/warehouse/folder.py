@@ -13,6 +13,7 @@ from typing import NamedTuple
 import duckdb
 
 from tarifa.errors import DataError
+from tarifa.messages import language, tr
 
 from .audit import FORMAT_VERSION
 from .sql import Connection, connect, scalar
@@ -20,7 +21,8 @@ from .sql import Connection, connect, scalar
 WAREHOUSE = "warehouse.duckdb"
 SIGNATURE, SIGNED_INPUTS = "signature.json", "inputs"
 DATED = "[0-9][0-9][0-9][0-9]-[0-9][0-9]-[0-9][0-9]"
-_DAMAGE = re.compile("corrupt|checksum|could not read|serialization", re.IGNORECASE)
+_DAMAGE = re.compile("corrupt|checksum|could not read|serialization", re.IGNORECASE)  # english
+_IN_USE = re.compile(r"\block\b|Cannot open file|used by another process")  # english
 
 
 class Documents(NamedTuple):
@@ -57,7 +59,9 @@ class OutFolder:
     def __post_init__(self) -> None:
         # DuckDB and Dagster would read these as parts of a URL, and write somewhere else.
         if odd := re.search(r"\?|%[0-9a-fA-F]{2}", str(self.root.resolve())):
-            raise DataError(f"The output folder's path cannot hold '{odd[0]}'. Use another --out.")
+            raise DataError(
+                tr("The output folder's path cannot hold '{text}'. Use another --out.", text=odd[0])
+            )
 
     @property
     def warehouse(self) -> Path:
@@ -135,7 +139,10 @@ class OutFolder:
             lock.acquire(timeout=wait)
         except Timeout:
             raise BusyError(
-                f"Another close is running in {self.root}. Wait for it, or use another --out."
+                tr(
+                    "Another close is running in {folder}. Wait for it, or use another --out.",
+                    folder=self.root,
+                )
             ) from None
         try:
             yield
@@ -147,7 +154,9 @@ class OutFolder:
 def published(path: Path) -> Iterator[Connection]:
     """A read-only connection to a warehouse whose format this version knows."""
     if not path.is_file():
-        raise DataError(f"There is no warehouse at {path}. {remedy(path)}")
+        raise DataError(
+            tr("There is no warehouse at {path}. {remedy}", path=path, remedy=remedy(path))
+        )
     with ExitStack() as stack:
         try:
             connection = _open(path, stack)
@@ -156,8 +165,13 @@ def published(path: Path) -> Iterator[Connection]:
             raise _damaged(path, error) from None
         if version > FORMAT_VERSION:
             raise DataError(
-                f"{path} has format {version}, and this tarifa knows up to {FORMAT_VERSION}. "
-                "Upgrade tarifa."
+                tr(
+                    "{path} has format {version}, and this tarifa knows up to {known}. Upgrade "
+                    "tarifa.",
+                    path=path,
+                    version=version,
+                    known=FORMAT_VERSION,
+                )
             )
         try:
             yield connection
@@ -170,17 +184,27 @@ def published(path: Path) -> Iterator[Connection]:
 def remedy(path: Path) -> str:
     """What to do about a warehouse that is missing or damaged."""
     if path.parent.match(f"closes/{DATED}"):
-        return (
-            f"Restore it from a backup, or close that date again with --as-of {path.parent.name}."
+        return tr(
+            "Restore it from a backup, or close that date again with --as-of {date}.",
+            date=path.parent.name,
         )
     if kept := OutFolder(path.parent).closes_before(date.max):
-        return f"Copy {kept[-1]} to its place, or run a close, which rebuilds it."
-    return "`tarifa run` publishes one."
+        return tr("Copy {path} to its place, or run a close, which rebuilds it.", path=kept[-1])
+    return tr("`tarifa run` publishes one.")
 
 
 def _damaged(path: Path, error: Exception) -> DamagedError:
     cause = str(error).rstrip(".")
-    return DamagedError(f"{path} cannot be opened as a tarifa warehouse: {cause}. {remedy(path)}")
+    if language() != "en":  # DuckDB speaks nothing else
+        cause = tr("it is damaged, or is another kind of file")
+    return DamagedError(
+        tr(
+            "{path} cannot be opened as a tarifa warehouse: {cause}. {remedy}",
+            path=path,
+            cause=cause,
+            remedy=remedy(path),
+        )
+    )
 
 
 def _open(path: Path, stack: ExitStack) -> Connection:
@@ -189,14 +213,17 @@ def _open(path: Path, stack: ExitStack) -> Connection:
         return stack.enter_context(connect(path, read_only=True))
     except duckdb.IOException as error:
         # On Windows, "Cannot open file" is followed by the cause in the system's own language.
-        if not re.search(r"\block\b|Cannot open file|used by another process", str(error)):
+        if not _IN_USE.search(str(error)):
             raise
     copy = Path(stack.enter_context(TemporaryDirectory())) / path.name
     try:
         shutil.copyfile(path, copy)
     except PermissionError:
         raise DataError(
-            f"{path} cannot be read. If another program has it open, close it there or open it "
-            "read-only. Otherwise check the file's permissions."
+            tr(
+                "{path} cannot be read. If another program has it open, close it there or open it "
+                "read-only. Otherwise check the file's permissions.",
+                path=path,
+            )
         ) from None
     return stack.enter_context(connect(copy, read_only=True))

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from tarifa.errors import DataError
+from tarifa.messages import tr
 from tarifa.settings import Company
 
 from .folder import SIGNATURE, DamagedError, OutFolder, published
@@ -37,8 +38,12 @@ def latest_close(out: OutFolder, company: Company) -> dict[str, Any] | None:
                 found = run
         elif not run["synthetic"]:
             raise DataError(
-                f"{out.root} holds the closes of {run['company']!r}. Use another --out or, "
-                "if the company was renamed, list that name under former_names in company.toml."
+                tr(
+                    "{folder} holds the closes of {company!r}. Use another --out or, if the "
+                    "company was renamed, list that name under former_names in company.toml.",
+                    folder=out.root,
+                    company=run["company"],
+                )
             )
     return found
 
@@ -73,18 +78,27 @@ def is_same_company(row: dict[str, Any], company: Company) -> bool:
 def _require_currency(out: OutFolder, run: dict[str, Any], company: Company) -> None:
     if run["currency"] != company.currency:
         raise DataError(
-            f"{out.root} holds closes in {run['currency']}, and company.toml has the currency "
-            f"{company.currency}. Their history cannot mix. Use another --out."
+            tr(
+                "{folder} holds closes in {kept}, and company.toml has the currency {currency}. "
+                "Their history cannot mix. Use another --out.",
+                folder=out.root,
+                kept=run["currency"],
+                currency=company.currency,
+            )
         )
 
 
 def require_unsigned(out: OutFolder, as_of: date, reopen: str | None) -> None:
     """`reopen` is the reason for closing the date again."""
     if out.is_signed(as_of) and not (reopen or "").strip():
-        signer = ""
+        signed = tr("The close at {date} is signed.", date=as_of)
         with suppress(ValueError, KeyError):
-            signer = " by " + json.loads(out.close(as_of).with_name(SIGNATURE).read_bytes())["by"]
+            signer = json.loads(out.close(as_of).with_name(SIGNATURE).read_bytes())["by"]
+            signed = tr("The close at {date} is signed by {name}.", date=as_of, name=signer)
         raise DataError(
-            f"The close at {as_of} is signed{signer}. To close it again, add --reopen and a "
-            "reason. The signed version will be kept."
+            tr(
+                "{signed} To close it again, add --reopen and a reason. The signed version will be "
+                "kept.",
+                signed=signed,
+            )
         )

@@ -4,10 +4,27 @@ import logging
 from collections.abc import Collection, Iterator
 from typing import NamedTuple, TypeVar
 
+from tarifa.messages import Later, tr
+
 Item = TypeVar("Item")
 
 progress = logging.getLogger("tarifa.progress")
 """Lines for the user are logged at INFO and above, and each `Activity` at DEBUG."""
+
+_STAGES = {
+    "load": Later("load"),
+    "quality": Later("quality"),
+    "studies": Later("studies"),
+    "assumptions": Later("assumptions"),
+    "pricing": Later("pricing"),
+    "reserves": Later("reserves"),
+    "adequacy": Later("adequacy"),
+    "publish": Later("publish"),
+}
+
+
+def stage_name(stage: str) -> str:
+    return _STAGES[stage].say()
 
 
 class Activity(NamedTuple):
@@ -18,7 +35,9 @@ class Activity(NamedTuple):
     total: int | None = None
 
     def __str__(self) -> str:
-        return self.name if self.total is None else f"{self.name}: {self.done:,} of {self.total:,}"
+        if self.total is None:
+            return self.name
+        return tr("{name}: {done:,} of {total:,}", name=self.name, done=self.done, total=self.total)
 
 
 def working_on(name: str, done: int = 0, total: int | None = None) -> None:

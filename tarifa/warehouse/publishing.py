@@ -13,6 +13,7 @@ from pathlib import Path
 from time import sleep
 
 from tarifa.errors import DataError, UnfinishedError
+from tarifa.messages import said, tr
 
 from .folder import DATED, SIGNATURE, SIGNED_INPUTS, WAREHOUSE, BusyError, Documents, OutFolder
 
@@ -60,8 +61,15 @@ def finish_interrupted(out: OutFolder) -> str | None:
     except BusyError:
         return None  # that run is at it
     except (DataError, OSError) as error:
-        return f"A close is only partly in place in {out.root}. {error}"
-    return f"A close had been interrupted while being published in {out.root}. It is now in place."
+        return tr(
+            "A close is only partly in place in {folder}. {cause}",
+            folder=out.root,
+            cause=said(error),
+        )
+    return tr(
+        "A close had been interrupted while being published in {folder}. It is now in place.",
+        folder=out.root,
+    )
 
 
 def finish(out: OutFolder) -> None:
@@ -72,13 +80,19 @@ def finish(out: OutFolder) -> None:
     for new in ready.glob(DATED):
         as_of = date.fromisoformat(new.name)
         kept = out.close(as_of).parent
-        with unless_open(kept, f"The new close waits in {new}, and the next command will move it"):
+        waiting = tr(
+            "The new close waits in {folder}, and the next command will move it", folder=new
+        )
+        with unless_open(kept, waiting):
             if kept.exists():
                 _set_aside(out, as_of, new)
             kept.parent.mkdir(exist_ok=True)
             new.replace(kept)
     if (ready / WAREHOUSE).exists():
-        waiting = f"The close is kept in {out.closes}, and the next command will finish the work"
+        waiting = tr(
+            "The close is kept in {folder}, and the next command will finish the work",
+            folder=out.closes,
+        )
         with unless_open(out.warehouse, waiting):
             # A log left by a client that wrote to the old file would be replayed onto the new one.
             out.warehouse.with_name(f"{WAREHOUSE}.wal").unlink(missing_ok=True)
@@ -113,5 +127,9 @@ def unless_open(path: Path, consolation: str) -> Iterator[None]:
         yield
     except PermissionError:
         raise UnfinishedError(
-            f"{path} cannot be replaced, perhaps because a program has it open. {consolation}."
+            tr(
+                "{path} cannot be replaced, perhaps because a program has it open. {consolation}.",
+                path=path,
+                consolation=consolation,
+            )
         ) from None

@@ -17,7 +17,7 @@ OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False}
 def connect(path: Path | None = None, *, read_only: bool = False) -> Connection:
     """In memory without a path. One process cannot open a file with two configurations."""
     connection = duckdb.connect(path or ":memory:", read_only=read_only, config=OFFLINE)
-    connection.execute("set global timezone = 'UTC'")
+    connection.execute("set global timezone = 'UTC'")  # english
     # In Jupyter without ipywidgets, DuckDB has no bar to show and refuses the setting.
     with suppress(duckdb.InvalidInputException):
         connection.execute("set enable_progress_bar = false")

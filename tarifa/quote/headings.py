@@ -1,0 +1,48 @@
+"""The labels of a quotation's premiums, and the headings of its tables."""
+
+from tarifa.messages import Later
+
+PREMIUMS = {
+    "single": Later("Single premium"),
+    "yearly": Later("Yearly premium"),
+    "half_yearly": Later("Half-yearly premium"),
+    "quarterly": Later("Quarterly premium"),
+    "monthly": Later("Monthly premium"),
+}
+COLUMNS = {
+    "year": Later("year"),
+    "age": Later("age"),
+    "premium": Later("premium"),
+    "net_premium": Later("net\npremium"),
+    "policy_fee": Later("policy\nfee"),
+    "death_benefit": Later("death\nbenefit"),
+    "survival_benefit": Later("survival\nbenefit"),
+    "fund": Later("fund"),
+    "reserve": Later("reserve"),
+    "surrender_value": Later("surrender\nvalue"),
+    "paid_up_sum": Later("paid-up\nsum"),
+    "paid_up_endowment": Later("paid-up\nendowment"),
+    "extended_years": Later("extended\nyears"),
+    "extended_days": Later("extended\ndays"),
+    "extended_endowment": Later("extended\nendowment"),
+    "death_rate": Later("death\nrate"),
+    "lapse_rate": Later("lapse\nrate"),
+    "interest": Later("interest"),
+    "premium_expense": Later("premium\nexpense"),
+    "in_force": Later("in\nforce"),
+    "weight": Later("weight"),
+    "unit_expense": Later("unit\nexpense"),
+    "terminal_reserve": Later("terminal\nreserve"),
+    "value_of_premiums": Later("value of\npremiums"),
+    "value_of_premium_expenses": Later("value of\npremium\nexpenses"),
+    "value_of_unit_expenses": Later("value of\nunit\nexpenses"),
+    "value_of_deaths": Later("value of\ndeaths"),
+    "value_of_surrenders": Later("value of\nsurrenders"),
+    "value_of_survival_payments": Later("value of\nsurvival\npayments"),
+    "value_of_dividends": Later("value of\ndividends"),
+    "value_of_reserve_increase": Later("value of\nreserve\nincrease"),
+    "value_of_profit": Later("value of\nprofit"),
+    "book_profit": Later("book\nprofit"),
+    "running_profit": Later("running\nprofit"),
+    "asset_share": Later("asset\nshare"),
+}
