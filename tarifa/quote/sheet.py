@@ -172,11 +172,8 @@ class _Policy:
                 "  The rate includes {added:,.4f}, added to pass the tariff's checks.", added=added
             )
         if plan.refund_on_death:
-            yield (
-                tr(
-                    "  A death during the deferral is refunded the premiums, without fee or "
-                    "surcharge."
-                )
+            yield tr(
+                "  A death during the deferral is refunded the premiums, without fee or surcharge."
             )
         if plan.fund and plan.fund.floor and plan.fund.volatility is None:
             yield tr("  The floor is not charged for, as the plan gives no fund.volatility.")

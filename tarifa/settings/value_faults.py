@@ -36,6 +36,7 @@ _DATE_CAUSES = (
     Later("month value is outside expected range of 1-12"),
     Later("day value is outside expected range"),
     Later("unexpected extra characters at the end of the input"),
+    Later("NaN values not permitted"),
 )
 
 
