@@ -91,7 +91,7 @@ def _refusal(message: str) -> str:
 
 def _rejected(connection: Connection) -> list[tuple[str, str]]:
     return [
-        (name, rule.reason)
+        (name, str(rule.reason))
         for rule in (*declared_conditions(MORTALITY_TABLES), *TABLE_RULES)
         for (name,) in connection.execute(
             f"with checked as (from {MORTALITY_TABLES}) "

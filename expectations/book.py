@@ -2,6 +2,7 @@
 
 from tarifa.load.context import PLANS, SETTINGS
 from tarifa.load.inputs import BASIC, EXTRACTS, INDICES, MOVEMENTS, POLICIES
+from tarifa.messages import Later
 
 from .rules import Rule
 
@@ -11,7 +12,7 @@ KNOWN_PLAN = Rule(
     "references",
     "plan_is_defined",
     "plan",
-    "company.toml has no such plan",
+    Later("company.toml has no such plan"),
     f"exists (select 1 from {PLANS}) and plan not in (select plan from {PLANS})",
 )
 
@@ -19,7 +20,7 @@ _BASE_EXISTS = Rule(
     "references",
     "base_policy_exists",
     "base_policy_id",
-    "there is no other policy with this id; for a basic cover, map its code to basic",
+    Later("there is no other policy with this id; for a basic cover, map its code to basic"),
     "base_policy_id = policy_id or base_policy_id is not null and base_policy_id not in "
     "(select policy_id from checked where policy_id in (select base_policy_id from checked))",
 )
@@ -28,7 +29,9 @@ _CURRENCY_RULES = (
         "references",
         "currency_has_a_rate",
         "currency",
-        "indices/ has no series of this name with a value in the month to the valuation date",
+        Later(
+            "indices/ has no series of this name with a value in the month to the valuation date"
+        ),
         f"""issue_date <= (select as_of from {SETTINGS})
         and upper(currency) <> (select currency from {SETTINGS})
         and lower(currency) not in (
@@ -41,7 +44,7 @@ _CURRENCY_RULES = (
         "references",
         "currency_is_the_plans",
         "currency",
-        "its plan is in another currency",
+        Later("its plan is in another currency"),
         f"""exists (select 1 from {PLANS} as p
         where p.plan = checked.plan and p.currency <> upper(checked.currency))""",
     ),
@@ -51,7 +54,7 @@ _LEDGER_RULES = (
         "references",
         "status_is_in_the_ledger",
         "status",
-        "the movements have no such exit for this policy",
+        Later("the movements have no such exit for this policy"),
         f"""status not in ('active', 'maturity', 'expiry') and (select has_ledger from {SETTINGS})
         and coalesce(exit_date, issue_date) <= (select as_of from {SETTINGS})
         and not exists (
@@ -62,7 +65,7 @@ _LEDGER_RULES = (
         "dates",
         "exit_has_a_date",
         "status",
-        "an exit needs an exit_date",
+        Later("an exit needs an exit_date"),
         f"status <> 'active' and exit_date is null and not exists (select 1 from {MOVEMENTS})",
     ),
 )
@@ -71,23 +74,35 @@ _DATE_RULES = (
         "dates",
         "exit_date_has_an_exit",
         "exit_date",
-        "the status names no exit",
+        Later("the status names no exit"),
         "exit_date is not null and coalesce(status, 'active') = 'active'",
     ),
-    Rule("dates", "exit_follows_issue", "exit_date", "before the issue", "exit_date < issue_date"),
-    Rule("dates", "paid_to_follows_issue", "paid_to", "before the issue", "paid_to < issue_date"),
+    Rule(
+        "dates",
+        "exit_follows_issue",
+        "exit_date",
+        Later("before the issue"),
+        "exit_date < issue_date",
+    ),
+    Rule(
+        "dates",
+        "paid_to_follows_issue",
+        "paid_to",
+        Later("before the issue"),
+        "paid_to < issue_date",
+    ),
     Rule(
         "dates",
         "birth_precedes_issue",
         "birth_date",
-        "after the issue, or over 130 years before it",
+        Later("after the issue, or over 130 years before it"),
         "issue_date - birth_date not between 0 and 130 * 365",
     ),
     Rule(
         "dates",
         "age_agrees_with_birth",
         "issue_age",
-        "more than a year from the age that birth_date gives",
+        Later("more than a year from the age that birth_date gives"),
         "abs(issue_age - (issue_date - birth_date) / 365.25) > 1.01",
     ),
 )
@@ -100,7 +115,9 @@ _SURCHARGE_IS_KNOWN = Rule(
     "required",
     "instalment_gives_a_premium",
     "instalment",
-    "it needs a frequency, and if it is surcharged, that frequency's key under `instalments`",
+    Later(
+        "it needs a frequency, and if it is surcharged, that frequency's key under `instalments`"
+    ),
     "instalment is not null and annual_premium is null",
 )
 _COVER_RULES = (
@@ -113,7 +130,7 @@ _COVER_RULES = (
         "references",
         "rider_has_its_own_plan",
         "cover",
-        "a rider needs a plan of this code, or of its own, whose `coverage` is not death",
+        Later("a rider needs a plan of this code, or of its own, whose `coverage` is not death"),
         f"cover <> '{BASIC}' and coverage = 'death'",
         source=_WITH_PLAN,
     ),
@@ -121,7 +138,7 @@ _COVER_RULES = (
         "ranges",
         "term_fits_the_plan",
         "term",
-        "only whole life and annuities run for life, and whole life runs to age 95 or later",
+        Later("only whole life and annuities run for life, and whole life runs to age 95 or later"),
         f"""{_LONG_TERM} and case when coalesce(plan_term, to_age) is not null
             then term >= 99 or term = 0
             else kind in ('whole_life', 'variable_life') and term > 0 and age + term < 95 end""",
@@ -131,7 +148,9 @@ _COVER_RULES = (
         "dates",
         "expiry_agrees_with_term",
         "expiry_date",
-        "over a month from the end of the term; if it ends the policy year, ignore the column",
+        Later(
+            "over a month from the end of the term; if it ends the policy year, ignore the column"
+        ),
         f"""{_LONG_TERM} and term < 99 and status is distinct from 'extended_term'
         and coalesce(plan_term, to_age) is not null
         and abs(expiry_date - issue_date - term * 365.25) > 32""",
@@ -141,7 +160,7 @@ _COVER_RULES = (
         "ranges",
         "ceded_sum_is_within_the_sum",
         "ceded_sum",
-        "more than the sum assured",
+        Later("more than the sum assured"),
         "ceded_sum > sum_assured + 0.01",
     ),
 )
@@ -154,14 +173,14 @@ EXTRACT_RULES = (
         "keys",
         "cover_is_in_one_kind_of_file",
         "policy_id",
-        "the policies file has it too",
+        Later("the policies file has it too"),
         f"policy_id in (select policy_id from {POLICIES})",
     ),
     Rule(
         "keys",
         "cover_is_in_one_book",
         "policy_id",
-        "another series of extracts has it too; if they are one, give both the same `book`",
+        Later("another series of extracts has it too; if they are one, give both the same `book`"),
         """policy_id in (
             select policy_id from checked group by policy_id having min(book) <> max(book))""",
     ),
@@ -169,7 +188,7 @@ EXTRACT_RULES = (
         "dates",
         "age_is_that_at_issue",
         "issue_age",
-        "it rises from one extract to the next, so it is today's age; map the age at issue",
+        Later("it rises from one extract to the next, so it is today's age; map the age at issue"),
         """(select avg((first_age < last_age)::int) > 0.5 and count(*) >= 5 from (
             select arg_min(issue_age, extract_date) as first_age,
                 arg_max(issue_age, extract_date) as last_age
@@ -188,7 +207,7 @@ MOVEMENT_RULES = (
         "references",
         "policy_exists",
         "policy_id",
-        "there is no such policy",
+        Later("there is no such policy"),
         f"policy_id is not null and {_NO_EXTRACTS} and policy_id not in "
         f"(select policy_id from {POLICIES} where policy_id is not null)",
     ),
@@ -196,7 +215,7 @@ MOVEMENT_RULES = (
         "keys",
         "one_death_a_policy",
         "movement",
-        "the policy has another death",
+        Later("the policy has another death"),
         "deaths > 1",
         source="(select *, count(*) over (partition by policy_id) as deaths "
         "from checked where movement = 'death')",
@@ -205,7 +224,7 @@ MOVEMENT_RULES = (
         "required",
         "change_has_its_value",
         "movement",
-        "needs the new value of what changed",
+        Later("needs the new value of what changed"),
         f"""((movement = 'sum_change' and sum_assured is null)
         or (movement = 'plan_change' and plan is null))
         and ({_NO_EXTRACTS} or exists (
@@ -215,7 +234,7 @@ MOVEMENT_RULES = (
         "dates",
         "movement_follows_issue",
         "date",
-        "before the policy's issue",
+        Later("before the policy's issue"),
         "date < issue_date",
         source=_WITH_ISSUE,
     ),
@@ -223,14 +242,14 @@ MOVEMENT_RULES = (
         "dates",
         "death_is_reported_after_it",
         "reported_date",
-        "before the death",
+        Later("before the death"),
         "movement = 'death' and reported_date < date",
     ),
     Rule(
         "dates",
         "expiry_follows_conversion",
         "expiry_date",
-        "only a change to extended_term has one, after its own date",
+        Later("only a change to extended_term has one, after its own date"),
         "expiry_date <= date or (expiry_date is not null and movement <> 'extended_term')",
     ),
     # Until a death is reported the office goes on as before, and may well lapse the policy.
@@ -238,7 +257,7 @@ MOVEMENT_RULES = (
         "dates",
         "nothing_follows_death",
         "date",
-        "after the policy's death was known",
+        Later("after the policy's death was known"),
         "movement <> 'death' and date > death_known_on",
         source="""(select checked.*, death_known_on from checked join (
             select policy_id, min(coalesce(reported_date, date)) as death_known_on
@@ -252,7 +271,7 @@ CLAIM_RULES = (
         "references",
         "policy_exists",
         "policy_id",
-        "there is no such policy",
+        Later("there is no such policy"),
         # A register with claim numbers, like one beside extracts, has policies that are long gone.
         f"claim_id is null and {_NO_EXTRACTS} and exists (select 1 from {POLICIES}) and policy_id "
         f"not in "
@@ -262,7 +281,9 @@ CLAIM_RULES = (
         "references",
         "currency_has_a_rate",
         "currency",
-        "indices/ has no series of this name with a value in the month to the valuation date",
+        Later(
+            "indices/ has no series of this name with a value in the month to the valuation date"
+        ),
         f"""upper(currency) <> (select currency from {SETTINGS}) and lower(currency) not in (
             select index_name from {INDICES}, {SETTINGS} where date between as_of - 30 and
             as_of)""",
@@ -271,24 +292,30 @@ CLAIM_RULES = (
         "ranges",
         "rejected_claim_is_unpaid",
         "paid",
-        "the claim is rejected",
+        Later("the claim is rejected"),
         "claim_status = 'rejected' and paid > 0",
     ),
     Rule(
         "keys",
         "row_is_in_one_file",
         "occurred",
-        "another file has the same claim and amounts",
+        Later("another file has the same claim and amounts"),
         "first_file <> file",
         source="""(select *, min(file) over (partition by claim_id, policy_id, occurred, reported,
             amount, paid, paid_date) as first_file from checked)""",
     ),
-    Rule("dates", "report_follows_claim", "reported", "before it occurred", "reported < occurred"),
+    Rule(
+        "dates",
+        "report_follows_claim",
+        "reported",
+        Later("before it occurred"),
+        "reported < occurred",
+    ),
     Rule(
         "dates",
         "claim_follows_issue",
         "occurred",
-        "before the policy's issue",
+        Later("before the policy's issue"),
         "occurred < issue_date",
         source=_WITH_ISSUE,
     ),

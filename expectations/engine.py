@@ -6,6 +6,7 @@ from typing import Any
 
 from duckdb_sqlalchemy import ConnectionWrapper
 
+from tarifa.messages import tr
 from tarifa.warehouse.declarations import Table
 from tarifa.warehouse.sql import Connection
 
@@ -73,7 +74,7 @@ def crash_of(result: Any) -> str | None:
     info = result.exception_info
     for crash in [info] if "raised_exception" in info else info.values():
         if crash["raised_exception"]:
-            return str(crash["exception_message"] or "the database does not support it")
+            return str(crash["exception_message"] or tr("the database does not support it"))
     return None
 
 

@@ -92,7 +92,11 @@ def _record(build: Build, table: Table, rules: list[Rule], failed: Collection[Ru
             reject(build, table, rule)
             sample += build.records(f"{rule.query(table)} order by file, line limit {SHOWN}")
         build.record_check(
-            table, rule.name, tool="great_expectations", description=rule.fault, failing_rows=count
+            table,
+            rule.name,
+            tool="great_expectations",
+            description=rule.say_fault(),
+            failing_rows=count,
         )
         results.append({"rule": rule.name, "fails_if": rule.fault, "failing_rows": count})
     return Verdict(results, sample[:SHOWN])

@@ -8,9 +8,21 @@ from typing import Any
 from tarifa.engines.own_project import OwnCheck
 from tarifa.engines.own_results import Finding
 from tarifa.errors import DataError, suggestion
+from tarifa.messages import Later, tr, translated
 from tarifa.warehouse.sql import Connection
 
 TOOL = "great_expectations"
+_JSON_FAULTS = (
+    Later("Expecting value"),
+    Later("Expecting ',' delimiter"),
+    Later("Expecting ':' delimiter"),
+    Later("Expecting property name enclosed in double quotes"),
+    Later("Extra data"),
+    Later("Unterminated string starting at"),
+    Later("Invalid control character at"),
+    Later("Invalid \\escape"),
+)
+"""What the `json` module says, listed so that each has a translation."""
 
 
 def expectations_of(files: Mapping[str, str], tables: Collection[str]) -> Iterator[OwnCheck]:
@@ -20,27 +32,45 @@ def expectations_of(files: Mapping[str, str], tables: Collection[str]) -> Iterat
             continue
         if (table := PurePosixPath(file).stem) not in tables:
             raise DataError(
-                f"{file}: a suite is named after the table that it tests, and there is no "
-                f"{table}; {suggestion(table, tables)}"
+                tr(
+                    "{file}: a suite is named after the table that it tests, and there is no "
+                    "{table}; {hint}",
+                    file=file,
+                    table=table,
+                    hint=suggestion(table, tables),
+                )
             )
         for expectation in _listed(file, text):
             kind, arguments = expectation["type"], expectation.get("kwargs", {})
             name = "_".join(map(str, filter(None, [table, arguments.get("column"), kind])))
-            fault = f"It does not meet {kind} {json.dumps(arguments, ensure_ascii=False)}."
+            fault = tr(
+                "It does not meet {kind} {arguments}.",
+                kind=kind,
+                arguments=json.dumps(arguments, ensure_ascii=False),
+            )
             blocking = str(expectation.get("severity")).lower() not in ("warning", "info")
-            fault = str(expectation.get("description") or fault)
-            yield OwnCheck(name, table, file, TOOL, fault, blocking, (table,), expectation)
+            said = str(expectation.get("description") or fault)
+            yield OwnCheck(name, table, file, TOOL, said, blocking, (table,), expectation)
 
 
 def _listed(file: str, text: str) -> list[dict[str, Any]]:
     try:
         suite = json.loads(text)
     except json.JSONDecodeError as error:
-        raise DataError(f"{file}, line {error.lineno}: this is not JSON: {error.msg}.") from None
+        raise DataError(
+            tr(
+                "{file}, line {line}: this is not JSON: {cause}.",
+                file=file,
+                line=error.lineno,
+                cause=translated(error.msg),
+            )
+        ) from None
     listed = suite.get("expectations") if isinstance(suite, dict) else None
     if isinstance(listed, list) and listed and all(map(_is_expectation, listed)):
         return listed
-    raise DataError(f'{file}: a suite needs "expectations", each with a "type" and its "kwargs".')
+    raise DataError(
+        tr('{file}: a suite needs "expectations", each with a "type" and its "kwargs".', file=file)
+    )
 
 
 def _is_expectation(item: object) -> bool:
@@ -67,7 +97,14 @@ def validate(connection: Connection, checks: Sequence[OwnCheck]) -> list[Finding
             except Exception as error:  # the library has no one class for a wrong expectation
                 crash = str(error)
             if crash:
-                raise DataError(f"{check.file}: {check.subject['type']} could not run: {crash}")
+                raise DataError(
+                    tr(
+                        "{file}: {kind} could not run: {cause}",
+                        file=check.file,
+                        kind=check.subject["type"],
+                        cause=crash,
+                    )
+                )
             findings.append(_finding(check, result.success, result.result))
     return findings
 

@@ -3,6 +3,7 @@
 from tarifa.load.context import PLANS, SETTINGS
 from tarifa.load.inputs import CLAIM_AMOUNTS, EXTRACTS, INDICES, POLICIES
 from tarifa.load.payable_tables import IS_OWED
+from tarifa.messages import Later
 
 from .rules import Rule
 
@@ -14,7 +15,9 @@ PAYABLE_RULES = (
         "references",
         "currency_has_a_rate",
         "currency",
-        "indices/ has no series of this name with a value in the month to the valuation date",
+        Later(
+            "indices/ has no series of this name with a value in the month to the valuation date"
+        ),
         f"""{IS_OWED} and upper(currency) <> (select currency from {SETTINGS})
         and lower(currency) not in (
             select index_name from {INDICES}, {SETTINGS}
@@ -24,7 +27,9 @@ PAYABLE_RULES = (
         "required",
         "foreign_policy_has_a_currency",
         "currency",
-        "its policy is not in the reporting currency, so say which currency the amount is in",
+        Later(
+            "its policy is not in the reporting currency, so say which currency the amount is in"
+        ),
         f"""{IS_OWED} and currency is null and policy_id in (
             select policy_id from {_COVERS} as c left join {PLANS} as p using (plan)
             where upper(coalesce(c.currency, p.currency)) <> (select currency from {SETTINGS}))""",
@@ -33,7 +38,9 @@ PAYABLE_RULES = (
         "keys",
         "benefit_is_listed_once",
         "policy_id",
-        "another row has the same benefit and due date; give what is unpaid of it in one row",
+        Later(
+            "another row has the same benefit and due date; give what is unpaid of it in one row"
+        ),
         f"{IS_OWED} and (twins > 1 or files > 1)",
         source="""(select *,
             count(*) over (partition by policy_id, item, due_date, amount) as twins,
@@ -44,7 +51,9 @@ PAYABLE_RULES = (
         "keys",
         "benefit_is_no_claim",
         "policy_id",
-        "the claims file has it as unpaid too; keep maturities and surrenders out of that file",
+        Later(
+            "the claims file has it as unpaid too; keep maturities and surrenders out of that file"
+        ),
         f"""{IS_OWED} and exists (
             select 1 from {CLAIM_AMOUNTS} as c
             where c.policy_id = checked.policy_id and c.payable > 0
@@ -54,7 +63,7 @@ PAYABLE_RULES = (
         "dates",
         "benefit_follows_issue",
         "due_date",
-        "before the policy's issue",
+        Later("before the policy's issue"),
         "due_date < issue_date",
         source=f"(select checked.*, issue_date from checked join {POLICIES} using (policy_id))",
     ),

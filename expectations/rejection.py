@@ -9,10 +9,12 @@ from tabulate import tabulate
 from tarifa.load import context, inputs
 from tarifa.load.file_tables import FILES, UNREADABLE
 from tarifa.load.step import derive_from_rows
+from tarifa.messages import tr, trn
 from tarifa.quality.tables import REJECTED_ROWS
 from tarifa.warehouse.build import Build
 from tarifa.warehouse.declarations import Table
 from tarifa.warehouse.folder import OutFolder
+from tarifa.warehouse.sql import literal
 
 from .rules import Rule
 from .suites import SUITES
@@ -47,13 +49,12 @@ def leave_out(build: Build) -> bool:
     if build.scalar(elsewhere) or _count(build) > allowed:
         return False
 
+    knock_on = tr("{reason}, once the other rejected rows are left out", reason="%s")
     build.connection.begin()
     while _remove_listed(build):
         for table in TOLERABLE:
             for rule in SUITES[table]:
-                reject(
-                    build, table, rule, "reason || ', once the other rejected rows are left out'"
-                )
+                reject(build, table, rule, f"replace({literal(knock_on)}, '%s', reason)")
     if _count(build) > allowed:
         listed = build.frame(f"from {REJECTED_ROWS}").assign(left_out=None)
         build.connection.rollback()
@@ -71,12 +72,13 @@ def _count(build: Build) -> int:
 
 def _remove_listed(build: Build) -> bool:
     listed = f"(file, line) in (select (file, line) from {REJECTED_ROWS})"
+    reason = tr("another row of this cover is rejected")
     # Without one of its rows, a cover would seem to leave the extracts and come back.
     for table in (inputs.EXTRACTS, inputs.MOVEMENTS):
         build.connection.execute(
             f"""insert into {REJECTED_ROWS} by name
             select file, line, 'policy_id' as column_name, policy_id as value,
-                'another row of this cover is rejected' as reason
+                {literal(reason)} as reason
             from {table} where not {listed}
             and policy_id in (select policy_id from {inputs.EXTRACTS} where {listed})"""
         )
@@ -125,19 +127,35 @@ def report_rejected_rows(build: Build, out: OutFolder) -> str:
             order by row_number() over (partition by file, column_name, reason order by line)
             limit {SHOWN}) order by all"""
     )
-    more = f"\n... and {total - len(shown):,} more" if total > len(shown) else ""
+    found = trn(
+        "The quality gates found {count:,} problem in {rows:,} of the inputs' rows.",
+        "The quality gates found {count:,} problems in {rows:,} of the inputs' rows.",
+        total,
+        rows=rows,
+    )
+    headers = {
+        "file": tr("file"),
+        "line": tr("line"),
+        "column_name": tr("column_name"),
+        "value": tr("value"),
+        "reason": tr("reason"),
+    }
+    table = tabulate(shown, headers=headers, disable_numparse=True)
+    if total > len(shown):
+        table += "\n" + tr("... and {more:,} more", more=total - len(shown))
     tolerance = (
-        "tolerates fewer, and only"
+        tr(
+            "The setting inputs.max_rejected_rows tolerates fewer, and only policies, extracts, "
+            "movements and claims."
+        )
         if settings.max_rejected_rows or settings.max_rejected_share
-        else "can leave out a few"
+        else tr(
+            "The setting inputs.max_rejected_rows can leave out a few policies, extracts, "
+            "movements and claims."
+        )
     )
-    return (
-        f"The quality gates found {total:,} problem{'s' * (total != 1)} in {rows:,} of the "
-        "inputs' rows.\n\n"
-        f"{tabulate(shown, headers='keys', disable_numparse=True)}{more}\n\n"
-        f"All are listed in {out.rejected_rows}. The setting inputs.max_rejected_rows {tolerance} "
-        "policies, extracts, movements and claims."
-    )
+    place = tr("All are listed in {path}.", path=out.rejected_rows)
+    return f"{found}\n\n{table}\n\n{place} {tolerance}"
 
 
 def _inert(cell: object) -> object:

@@ -1,10 +1,12 @@
 """A rule, and the rules that follow from a table's declaration."""
 
 from collections.abc import Iterator
+from contextvars import Context
 from dataclasses import dataclass
 
 from tarifa.load.conditions import Condition, declared_conditions
 from tarifa.load.file_tables import UNREADABLE
+from tarifa.messages import Later
 from tarifa.warehouse.declarations import Table
 from tarifa.warehouse.sql import identifier, literal
 
@@ -13,11 +15,15 @@ from tarifa.warehouse.sql import identifier, literal
 class Rule(Condition):
     @property
     def fault(self) -> str:
+        """In English, whatever the language of the moment, since it describes a Dagster check."""
+        return Context().run(self.say_fault)
+
+    def say_fault(self) -> str:
         return f"{self.column}: {self.reason}".removeprefix(": ")
 
     def query(self, table: object) -> str:
         """The bad rows, in the columns of `audit.rejected_rows`."""
-        columns = (
+        columns = (  # english
             "file, line, column_name, value, reason"
             if self.check == "types"
             else f"file, line, {literal(self.column)} as column_name, "
@@ -34,7 +40,7 @@ def declared_rules(table: Table) -> Iterator[Rule]:
         "types",
         "values_are_readable",
         "",
-        "a value is not of its column's type, or a row does not fit the header",
+        Later("a value is not of its column's type, or a row does not fit the header"),
         "file in (select file from checked) and table_name = " + literal(table),
         source=str(UNREADABLE),
     )

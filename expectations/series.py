@@ -2,6 +2,7 @@
 
 from tarifa.load.context import EXPENSE_RULES, SETTINGS
 from tarifa.load.inputs import POLICIES
+from tarifa.messages import Later
 
 from .rules import Rule
 
@@ -24,7 +25,7 @@ TABLE_RULES = (
         "gaps",
         "no_age_is_missing",
         "age",
-        "the age before this one is missing",
+        Later("the age before this one is missing"),
         f"step > 1 and {_EXPECTED}",
         source=_with_step("age", "mortality_table", _ULTIMATE),
     ),
@@ -32,7 +33,7 @@ TABLE_RULES = (
         "gaps",
         "no_select_year_is_missing",
         "policy_year",
-        "the policy year before this one is missing",
+        Later("the policy year before this one is missing"),
         f"coalesce(step, policy_year) > 1 and {_EXPECTED} "
         f"and age in (select issue_age from {POLICIES}) "
         f"and age + policy_year - 2 >= (select min(age) from {_ULTIMATE} where {_EXPECTED})",
@@ -42,14 +43,14 @@ TABLE_RULES = (
         "gaps",
         "select_rates_have_ultimate_ones",
         "policy_year",
-        "the table has no ultimate rates, which leave policy_year empty",
+        Later("the table has no ultimate rates, which leave policy_year empty"),
         f"mortality_table not in (select mortality_table from {_ULTIMATE})",
     ),
     Rule(
         "ranges",
         "nobody_outlives_certain_death",
         "qx",
-        "an earlier age has a rate of 1",
+        Later("an earlier age has a rate of 1"),
         "qx < 1 and worst = 1",
         source="(select *, max(qx) over (partition by mortality_table order by age) as worst "
         f"from {_ULTIMATE})",
@@ -63,7 +64,7 @@ INDEX_RULES = (
         "gaps",
         "no_period_is_missing",
         "date",
-        "the period before this one is missing",
+        Later("the period before this one is missing"),
         "step > usual",
         source="(select *, quantile_disc(nullif(step, 0), 0.5) over (partition by index_name) "
         f"as usual from {_INDEX_STEPS})",
@@ -72,7 +73,7 @@ INDEX_RULES = (
         "ranges",
         "prices_are_positive",
         "value",
-        "a price index or exchange rate must be above 0",
+        Later("a price index or exchange rate must be above 0"),
         f"""value <= 0 and (index_name in ('udi', 'usd', (select price_index from {SETTINGS}))
         or index_name in (select lower(currency) from {POLICIES}))""",
     ),
@@ -83,7 +84,7 @@ EXPENSE_LEDGER_RULES = (
         "keys",
         "totals_stand_alone",
         "cost_center",
-        "a total that is not the sum of the year's other rows",
+        Later("a total that is not the sum of the year's other rows"),
         "lower(cost_center) in ('total', 'totales') and centers > 1",
         source="(select *, count(*) over (partition by year) as centers from checked)",
     ),
@@ -91,7 +92,7 @@ EXPENSE_LEDGER_RULES = (
         "references",
         "cost_center_is_allocated",
         "cost_center",
-        "company.toml allocates other cost_centers but not this one",
+        Later("company.toml allocates other cost_centers but not this one"),
         f"exists (select 1 from {EXPENSE_RULES}) "
         f"and cost_center not in (select cost_center from {EXPENSE_RULES})",
     ),
@@ -102,17 +103,19 @@ INVESTMENT_RULES = (
         "ranges",
         "income_is_within_the_assets",
         "net_income",
-        "must be less than the opening and closing assets together",
+        Later("must be less than the opening and closing assets together"),
         "net_income >= opening_assets + closing_assets and net_income <> 0",
     ),
     Rule(
         "keys",
         "totals_stand_alone",
         "asset_class",
-        "a total, or no class, that is not the sum of the year's other rows",
+        Later("a total, or no class, that is not the sum of the year's other rows"),
         "coalesce(lower(asset_class), 'total') = 'total' and classes > 1",
         source="(select *, count(*) over (partition by year) as classes from checked)",
     ),
 )
 
-TARIFF_RULES = (Rule("ranges", "premium_is_positive", "premium", "must be above 0", "premium = 0"),)
+TARIFF_RULES = (
+    Rule("ranges", "premium_is_positive", "premium", Later("must be above 0"), "premium = 0"),
+)

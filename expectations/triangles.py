@@ -1,5 +1,7 @@
 """Rules for claims triangles."""
 
+from tarifa.messages import Later
+
 from .rules import Rule
 
 TRIANGLE_RULES = (
@@ -7,7 +9,7 @@ TRIANGLE_RULES = (
         "keys",
         "origin_has_one_premium",
         "premium",
-        "another row gives this origin a larger one",
+        Later("another row gives this origin a larger one"),
         "premium < largest",
         source="(select *, max(premium) over (partition by triangle, origin) as largest "
         "from checked)",
@@ -16,7 +18,7 @@ TRIANGLE_RULES = (
         "dates",
         "development_keeps_step_with_origins",
         "origin",
-        "it reaches a later date than the newest origin; are both kinds of period as long?",
+        Later("it reaches a later date than the newest origin; are both kinds of period as long?"),
         "period_end > diagonal",
         source="""(select *, first_value(period_end) over (
             partition by triangle order by origin_start desc, development desc) as diagonal

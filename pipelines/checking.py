@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 from tabulate import tabulate
 
@@ -15,6 +16,7 @@ from tarifa.load.file_tables import FILES
 from tarifa.load.mortality_tables import mortality_tables
 from tarifa.load.payable_tables import BENEFITS_DUE
 from tarifa.load.step import load
+from tarifa.messages import tr
 from tarifa.plans.product import Product
 from tarifa.plans.risk_classes import risk_classes
 from tarifa.publish.catalog import TABLES
@@ -38,7 +40,7 @@ _IN_THE_LAST_EXTRACTS = f"""(
     select * from {inputs.EXTRACTS} where extract_date <= $1
     qualify extract_date = max(extract_date) over (partition by book)
     and coalesce(status, 'active') in {inputs.IN_FORCE})"""
-_ISSUED = f"(from {inputs.POLICIES} where issue_date <= $1)"
+_ISSUED = f"(select * from {inputs.POLICIES} where issue_date <= $1)"
 
 
 def check(folder: Path, as_of: date | None) -> int:
@@ -50,25 +52,36 @@ def check(folder: Path, as_of: date | None) -> int:
             load(build, folder, as_of)
             _, passed = apply_gates(build, failed_in_sql)
         except DataError as error:
-            errors, tolerated = [f"{error}\nThe rows are checked once this is mended."], []
+            advice = tr("The rows are checked once this is mended.")
+            errors, tolerated = [f"{error}\n{advice}"], []
         else:
             print("\n\n".join(_understood(build)))
             rows = list(_rows_at_fault(build))
             errors, tolerated = [*([] if passed else rows), *_contract_faults(build)], rows * passed
         warnings = [row["message"] for row in build.records(f"from {WARNINGS} order by rowid")]
-    for message in (*warnings, *(f"left out, within the tolerance: {row}" for row in tolerated)):
-        print(f"warning: {message}", file=sys.stderr)
+    warnings += [tr("left out, within the tolerance: {row}", row=row) for row in tolerated]
+    for message in warnings:
+        print(tr("warning: {message}", message=message), file=sys.stderr)
     for message in errors:
-        print(f"error: {message}", file=sys.stderr)
+        print(tr("error: {message}", message=message), file=sys.stderr)
     if not errors:
-        print("\nThe files and plans pass. Each policy's history and value are checked in a close.")
+        print()
+        print(
+            tr("The files and plans pass. Each policy's history and value are checked in a close.")
+        )
     return int(bool(errors))
 
 
 def _understood(build: Build) -> Iterator[str]:
     company = build.company
     priced = sum(plan.pricing is not None for plan in company.plans.values())
-    yield f"{company.label} at {company.as_of}. Plans: {len(company.all_plans)}, {priced} priced."
+    yield tr(
+        "{company} at {as_of}. Plans: {plans}, {priced} priced.",
+        company=company.label,
+        as_of=company.as_of,
+        plans=len(company.all_plans),
+        priced=priced,
+    )
     files = build.records(
         f"""select kind, count(*) as files, sum(rows) as rows from {FILES}
         where file not like 'bundled:%' group by kind order by min(rowid)"""
@@ -76,15 +89,38 @@ def _understood(build: Build) -> Iterator[str]:
     for row in files:
         if row["kind"] in _DATED:
             table, day = _DATED[row["kind"]]
-            row["dates"] = build.scalar(f"select min({day}) || ' to ' || max({day}) from {table}")
+            (span,) = build.records(f"select min({day}) as first, max({day}) as last from {table}")
+            row["dates"] = span["first"] and tr("{first} to {last}", **span)
     if files:
-        yield tabulate(files, headers="keys", intfmt=",")
+        headers = {
+            "kind": tr("kind"),
+            "files": tr("files"),
+            "rows": tr("rows"),
+            "dates": tr("dates"),
+        }
+        yield tabulate(files, headers=headers, intfmt=",")
     for title, covers in [
-        ("In force in the last extracts", _IN_THE_LAST_EXTRACTS),
-        ("Issued by that date, with their values at issue and before any exits", _ISSUED),
+        (tr("In force in the last extracts"), _IN_THE_LAST_EXTRACTS),
+        (tr("Issued by that date, with their values at issue and before any exits"), _ISSUED),
     ]:
         if rows := build.records(_totals(covers), company.as_of, company.currency):
-            yield f"{title}:\n{tabulate(rows, headers='keys', intfmt=',', floatfmt=',.0f')}"
+            yield f"{title}:\n{_tabulated_totals(rows)}"
+
+
+def _tabulated_totals(rows: list[dict[str, Any]]) -> str:
+    covers = {"basic": tr("basic"), "certificate": tr("certificate"), "rider": tr("rider")}
+    return tabulate(
+        [list((row | {"covers": covers[row["covers"]]}).values()) for row in rows],
+        headers=[
+            tr("covers"),
+            tr("currency"),
+            tr("number"),
+            tr("sum assured"),
+            tr("yearly premium"),
+        ],
+        intfmt=",",
+        floatfmt=",.0f",
+    )
 
 
 def _totals(covers: str) -> str:
@@ -106,13 +142,19 @@ def _rows_at_fault(build: Build) -> Iterator[str]:
         from {REJECTED_ROWS} left join (select file, section from {FILES}) using (file)
         group by section, column_name, reason order by examples, column_name, reason"""
     ):
-        column = f", column {fault['column_name']}" * bool(fault["column_name"])
         lines = [
-            f"{file}, line {line}{column}: {f'{value!r}: ' * (value is not None)}{fault['reason']}"
+            f"{_place(file, line, fault['column_name'])}: "
+            f"{f'{value!r}: ' * (value is not None)}{fault['reason']}"
             for file, line, value in fault["examples"]
         ]
         more = fault["rows"] - len(lines)
-        yield "\n  ".join(lines + [f"... and {more:,} more like these"] * bool(more))
+        yield "\n  ".join(lines + [tr("... and {more:,} more like these", more=more)] * bool(more))
+
+
+def _place(file: str, line: int, column: str) -> str:
+    if column:
+        return tr("{file}, line {line}, column {column}", file=file, line=line, column=column)
+    return tr("{file}, line {line}", file=file, line=line)
 
 
 def _contract_faults(build: Build) -> list[str]:

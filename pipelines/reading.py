@@ -18,8 +18,10 @@ from tarifa.load.readers.folder import company_source, matches
 from tarifa.load.readers.kinds.registry import Kind, kinds_with
 from tarifa.load.readers.source import FLAGS, Reading, Source
 from tarifa.load.readers.values.spellings import key
+from tarifa.messages import tr, translated, trn
 from tarifa.settings import SETTINGS_FILE, Company
 from tarifa.settings.files import FileOptions
+from tarifa.settings.value_faults import value_fault
 from tarifa.warehouse.sql import Connection, connect, create_tables, identifier, scalar
 
 from .printing import print_csv
@@ -35,7 +37,7 @@ _ORDERS = {
 def read(path: Path, kind_name: str, flags: Mapping[str, object]) -> None:
     """A file that lies in a company's folder is read with that company's settings."""
     if not path.is_file():
-        raise DataError(f"{path} is not a file.")
+        raise DataError(tr("{path} is not a file.", path=path))
     folder, company = _company_of(path, kinds_with(())[kind_name])
     kind = kinds_with(company.study.dimensions if company else ())[kind_name]
     source = _source(kind, path, folder, company, flags["column"])
@@ -45,9 +47,8 @@ def read(path: Path, kind_name: str, flags: Mapping[str, object]) -> None:
     try:
         options = FileOptions.model_validate(source.options.model_dump() | given)
     except ValidationError as error:
-        raise DataError(
-            "; ".join(": ".join([*map(str, f["loc"][:1]), f["msg"]]) for f in error.errors())
-        ) from None
+        faults = (": ".join([*map(str, f["loc"][:1]), value_fault(f)]) for f in error.errors())
+        raise DataError("; ".join(faults)) from None
     source = replace(source, options=options)
 
     with connect() as connection:
@@ -58,7 +59,7 @@ def read(path: Path, kind_name: str, flags: Mapping[str, object]) -> None:
         refuse_faults(connection, kind)
         if kind.name == "table" and _has_two_tables(connection, kind):
             raise source.fault(
-                "it holds a table for each sex. Pick one with --column M or --column F."
+                tr("it holds a table for each sex. Pick one with --column M or --column F.")
             )
         _describe(reading)
         columns = ", ".join(
@@ -85,7 +86,7 @@ def _setting(text: str) -> dict[str, object]:
     except tomllib.TOMLDecodeError:
         key, equals, value = text.partition("=")
         if not equals:
-            raise DataError(f"--set takes KEY=VALUE, not '{text}'.") from None
+            raise DataError(tr("--set takes KEY=VALUE, not '{text}'.", text=text)) from None
         return {key.strip(): value.strip()}
 
 
@@ -117,7 +118,13 @@ def _source(
     sections = _sections(kind, path, folder, company) if company else {}
     if len(sections) > 1 and kind.folder:
         if column is None:
-            raise DataError(f"{path} holds {', '.join(sections)}. Pick one with --column.")
+            raise DataError(
+                tr(
+                    "{path} holds {sections}. Pick one with --column.",
+                    path=path,
+                    sections=", ".join(sections),
+                )
+            )
         sections = {n: o for n, o in sections.items() if key(o.column or "") == key(str(column))}
     source = company_source(kind, path, str(path), company, next(iter(sections), None))
     return source.as_declared() if kind.name == "extracts" else source
@@ -129,7 +136,21 @@ def _has_two_tables(connection: Connection, kind: Kind) -> bool:
 
 def _describe(reading: Reading) -> None:
     skipped = Counter(reason for _, reason, _ in reading.skipped)
-    passed_over = "".join(f"; {count:,} skipped as {reason}" for reason, count in skipped.items())
-    print(f"Read {reading.rows:,} rows: {reading.form}{passed_over}.", file=sys.stderr)
+    passed_over = [
+        trn(
+            "{count:,} skipped as {reason}",
+            "{count:,} skipped as {reason}",
+            count,
+            reason=translated(reason),
+        )
+        for reason, count in skipped.items()
+    ]
+    form = "; ".join([reading.form, *passed_over])
+    print(
+        trn(
+            "Read {count:,} rows: {form}.", "Read {count:,} rows: {form}.", reading.rows, form=form
+        ),
+        file=sys.stderr,
+    )
     for warning in reading.warnings:
-        print(f"warning: {warning}", file=sys.stderr)
+        print(tr("warning: {message}", message=warning), file=sys.stderr)

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from tarifa.errors import DataError
+from tarifa.messages import Later, tr
 from tarifa.settings import Company
 from tarifa.warehouse.ownership import is_same_company
 
@@ -15,7 +16,7 @@ from .readers.folder import approval_files
 from .sealed_toml import read_sealed
 
 FORMAT = 1
-_REMEDY = (
+_REMEDY = Later(
     "Put back the file that `tarifa approve` wrote. To change an assumption, edit company.toml, "
     "run the close and approve it."
 )
@@ -36,9 +37,11 @@ class Approval:
 
     @classmethod
     def parse(cls, file: str, text: str, sha256: str = "") -> "Approval":
-        document = read_sealed(file, text, _REMEDY)
+        document = read_sealed(file, text, str(_REMEDY))
         if document["format"] > FORMAT:
-            raise DataError(f"{file} was written by a later version of tarifa. Upgrade tarifa.")
+            raise DataError(
+                tr("{file} was written by a later version of tarifa. Upgrade tarifa.", file=file)
+            )
         names = ("close", "number", "approved_by", "approved_at")
         given = {name: document[name] for name in names}
         return cls(file, text, document=document, sha256=sha256, **given)
@@ -73,8 +76,14 @@ def read_approvals(folder: Path, company: Company) -> list[Approval]:
         _require_own(approval, company)
         if twin := found.get(approval.name):
             raise DataError(
-                f"{twin.file} and {approval.file} are both approval {approval.number} of the "
-                f"close at {approval.close}. Keep only one."
+                tr(
+                    "{first} and {second} are both approval {number} of the close at {close}. Keep "
+                    "only one.",
+                    first=twin.file,
+                    second=approval.file,
+                    number=approval.number,
+                    close=approval.close,
+                )
             )
         found[approval.name] = approval
     return sorted(found.values(), key=lambda approval: (approval.close, approval.number))
@@ -91,20 +100,38 @@ def _read(path: Path, file: str) -> Approval:
         text = content.decode("utf-8-sig")
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
-        raise DataError(f"{file}, line {line}: it is not UTF-8 text. {_REMEDY}") from None
+        raise DataError(
+            tr(
+                "{file}, line {line}: it is not UTF-8 text. {remedy}",
+                file=file,
+                line=line,
+                remedy=_REMEDY,
+            )
+        ) from None
     return Approval.parse(file, text.replace("\r\n", "\n"), hashlib.sha256(content).hexdigest())
 
 
 def _require_own(approval: Approval, company: Company) -> None:
     document = approval.document
     if not is_same_company(document, company):
-        whose = repr(document["company"]) + " (synthetic)" * document["synthetic"]
+        whose = repr(document["company"])
+        if document["synthetic"]:
+            whose = tr("{company} (synthetic)", company=whose)
         raise DataError(
-            f"{approval.file} was approved for {whose}. Move it out of the folder or, if the "
-            "company was renamed, list that name under former_names in company.toml."
+            tr(
+                "{file} was approved for {whose}. Move it out of the folder or, if the company was "
+                "renamed, list that name under former_names in company.toml.",
+                file=approval.file,
+                whose=whose,
+            )
         )
     if document["currency"] != company.currency:
         raise DataError(
-            f"{approval.file} has its costs in {document['currency']}, and the company reports "
-            f"in {company.currency}. Move it out of the folder, run the close and approve again."
+            tr(
+                "{file} has its costs in {theirs}, and the company reports in {currency}. Move it "
+                "out of the folder, run the close and approve again.",
+                file=approval.file,
+                theirs=document["currency"],
+                currency=company.currency,
+            )
         )

@@ -5,6 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from tarifa.errors import DataError
+from tarifa.messages import tr
 from tarifa.warehouse import audit
 from tarifa.warehouse.build import Build
 from tarifa.warehouse.declarations import Column, Table
@@ -73,7 +74,7 @@ def _warn_of_a_lost_file(build: Build, out: OutFolder, approvals: Sequence[Appro
         # A damaged close is not this step's to report.
         with suppress(DataError), published(path) as close:
             (run,) = records(close, f"from {audit.RUN}")
-            has_any = f"from {audit.TABLES} where table_name = 'assumptions.approval'"
+            has_any = f"select * from {audit.TABLES} where table_name = 'assumptions.approval'"
             if not (is_same_company(run, company) and records(close, has_any)):
                 continue
             for used in records(close, "from assumptions.approval limit 1"):
@@ -81,6 +82,10 @@ def _warn_of_a_lost_file(build: Build, out: OutFolder, approvals: Sequence[Appro
                     continue
                 build.warn(
                     context.SETTINGS,
-                    f"The close at {run['as_of']} used {used['file']}, which is gone, so this one "
-                    "is on another basis. Put the file back, unless you withdrew it.",
+                    tr(
+                        "The close at {as_of} used {file}, which is gone, so this one is on "
+                        "another basis. Put the file back, unless you withdrew it.",
+                        as_of=run["as_of"],
+                        file=used["file"],
+                    ),
                 )

@@ -1,5 +1,7 @@
 """The tables of the policies, their extracts and their movements."""
 
+# english: all, as it declares tables
+
 from functools import partial
 
 from tarifa.settings.selling import SURCHARGE_KEYS

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from tarifa.errors import DataError, suggestion
+from tarifa.messages import tr
 from tarifa.settings import Company, SettingError, WrittenSettings, read_settings
 from tarifa.settings.catalogue import CatalogueFile, CatalogueRow, Entry
 from tarifa.warehouse.declarations import Column
@@ -52,7 +53,7 @@ def read_company(folder: Path, as_of: date | None = None) -> CompanyRead:
     if source.options.query:
         with connect() as connection, fetched(connection, source) as (rows, sha256):
             file, reading = _read(rows)
-        reading = replace(reading, sha256=sha256, form="a database query")
+        reading = replace(reading, sha256=sha256, form=tr("a database query"))
     else:
         file, reading = _read(source)
     written = WrittenSettings(text, file)
@@ -64,7 +65,11 @@ def _source(folder: Path, company: Company, text: str) -> Source:
     if not options.query:
         paths = {path for pattern in options.path for path in matches(folder, pattern)}
         if len(paths) != 1:
-            cause = f"it must name one file, the catalogue, and it matches {len(paths)} in {folder}"
+            cause = tr(
+                "it must name one file, the catalogue, and it matches {found} in {folder}",
+                found=len(paths),
+                folder=folder,
+            )
             raise WrittenSettings(text).error([SettingError(("files", SECTION, "path"), cause)])
         path = paths.pop()
         label = (path.relative_to(folder) if path.is_relative_to(folder) else path).as_posix()
@@ -85,14 +90,16 @@ def _read(source: Source) -> tuple[CatalogueFile, Reading]:
     for name, value in source.options.values.items():
         cells[name] = {line: NATIVE * _is_number(value) + value for line, _ in rows}
     if source.known["type"] and "type" not in cells:
-        advice = source.advice("columns", '{ type = "HEADER" }')
-        raise source.fault(f"no column gives the types of [catalogue.types]. {advice}")
+        advice = source.header_advice("type")
+        raise source.fault(
+            tr("no column gives the types of [catalogue.types]. {advice}", advice=advice)
+        )
     values = _values(sheet, cells, headers, reading, faults)
     _refuse(source, faults)
     plans = _plans(values, headers, source.known["type"], faults)
     _refuse(source, faults)
     if not plans:
-        raise source.fault("it lists no plans.")
+        raise source.fault(tr("it lists no plans."))
     reading.rows = len(plans)
     return CatalogueFile(source.label, headers, plans), reading
 
@@ -100,7 +107,7 @@ def _read(source: Source) -> tuple[CatalogueFile, Reading]:
 def _refuse(source: Source, faults: _Faults) -> None:
     messages = [
         str(source.fault(cause, min(lines), header))
-        + f" ({len(lines) - 1} more like it.)" * (len(lines) > 1)
+        + (" " + tr("({more} more like it.)", more=len(lines) - 1)) * (len(lines) > 1)
         for (header, cause), lines in faults.items()
     ]
     if messages:
@@ -117,9 +124,8 @@ def _data_rows(sheet: Sheet, code: int, reading: Reading, faults: _Faults) -> li
             continue
         is_broken = line in sheet.broken or line in sheet.misfits
         if is_broken or any(cells[width:]) or (sheet.scan and len(cells) < width):
-            faults[None, "the row does not fit the header, so its values may have shifted."] += [
-                line
-            ]
+            cause = tr("the row does not fit the header, so its values may have shifted.")
+            faults[None, cause] += [line]
         rows.append((line, (cells + [""] * width)[:width]))
     return rows[::-1]
 
@@ -134,11 +140,14 @@ def _ask_about_the_rest(
         unused.append(header)
         if may_change_a_figure(header, [cells[position] for _, cells in rows]):
             advice = sheet.source.advice(
-                "columns", f'{{ KEY = "{header}" }}, or ignore = "{header}",'
+                "columns", tr('{{ KEY = "{header}" }}, or ignore = "{header}",', header=header)
             )
-            cause = f"'{header}' looks as if it would change the figures, and it is not read."
+            cause = tr(
+                "'{header}' looks as if it would change the figures, and it is not read.",
+                header=header,
+            )
             faults[None, f"{cause} {advice}"] += [sheet.header_line]
-    reading.warnings += [f"columns not used: {', '.join(unused)}."] * bool(unused)
+    reading.warn_of_unused(unused)
 
 
 def _values(
@@ -161,7 +170,9 @@ def _values(
         for line, cell in cells[found.column.name].items():
             try:
                 if cell in converted.faults:
-                    raise ValueError(f"'{shown(cell)}' is {converted.faults[cell]}.")
+                    raise ValueError(
+                        tr("'{cell}' is {fault}.", cell=shown(cell), fault=converted.faults[cell])
+                    )
                 if cell in converted.values:
                     value = _typed(sheet.source, found, cell, converted.values[cell])
                     values[line][found.column.name] = value
@@ -184,8 +195,10 @@ def _typed(source: Source, found: Found, cell: str, text: str) -> object:
     if plan_keys()[name] is not bool:
         return text
     if key(text) not in TRUTH:
-        advice = source.advice("codes", f'{{ "{name}" = {{ "{text}" = "yes" }} }}, or "no",')
-        raise ValueError(f"'{text}' is neither yes nor no. {advice}")
+        advice = source.advice(
+            "codes", tr('{{ "{name}" = {{ "{text}" = "yes" }} }}, or "no",', name=name, text=text)
+        )
+        raise ValueError(tr("'{text}' is neither yes nor no. {advice}", text=text, advice=advice))
     return TRUTH[key(text)]
 
 
@@ -193,14 +206,23 @@ def _check_scale(source: Source, found: Found, cell: str, value: float) -> None:
     name, is_plain = found.column.name, not parse_number(cell).is_share
     is_interest, scale = name.endswith("interest"), source.options.scales.get(name)
     if is_plain and scale is None and ("%" in found.header or (is_interest and value >= 1)):
-        advice = source.advice("scales", f'{{ "{name}" = 0.01 }}, or 1 if they are fractions,')
+        advice = source.advice(
+            "scales", tr('{{ "{name}" = 0.01 }}, or 1 if they are fractions,', name=name)
+        )
         raise ValueError(
-            f"are these percentages? A rate of 5.5% is written 0.055 or 5.5%. {advice}"
+            tr(
+                "are these percentages? A rate of 5.5% is written 0.055 or 5.5%. {advice}",
+                advice=advice,
+            )
         )
     if is_interest and 0 < value < _LEAST_INTEREST:
         raise ValueError(
-            f"'{shown(cell)}' comes to {value:.4%} a year. Write the whole column one way, and "
-            "keep `scales` only if that is in percent."
+            tr(
+                "'{cell}' comes to {value:.4%} a year. Write the whole column one way, and keep "
+                "`scales` only if that is in percent.",
+                cell=shown(cell),
+                value=value,
+            )
         )
 
 
@@ -227,14 +249,28 @@ def _row_faults(
 ) -> Iterator[tuple[str, str]]:
     for name in ("plan", "type", "on_sale"):
         if name in headers and name not in row:
-            yield name, "a value is required."
+            yield name, tr("a value is required.")
     if twin := earlier.get(row.get("plan", "\n")):
-        yield "plan", f"{row['plan']} is also on line {twin.line}. Keep one row for each plan."
+        yield (
+            "plan",
+            tr(
+                "{plan} is also on line {line}. Keep one row for each plan.",
+                plan=row["plan"],
+                line=twin.line,
+            ),
+        )
     if "type" in row and row["type"] not in types:
         hint = f"; {suggestion(row['type'], types)}" if types else "."
-        yield "type", f"'{row['type']}' is not under [catalogue.types] in company.toml{hint}"
+        yield (
+            "type",
+            tr(
+                "'{type}' is not under [catalogue.types] in company.toml{hint}",
+                type=row["type"],
+                hint=hint,
+            ),
+        )
     if ("min_age" in row) != ("max_age" in row):
-        yield "min_age", "give both the youngest and the oldest age, or neither."
+        yield "min_age", tr("give both the youngest and the oldest age, or neither.")
 
 
 def _nested(row: dict[str, Any]) -> Entry:

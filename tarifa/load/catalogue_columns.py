@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, get_args, get_origin
 from pydantic import BaseModel
 
 from tarifa.errors import suggestion
+from tarifa.messages import tr
 from tarifa.settings import Plan
 from tarifa.settings.parsing import sections_in
 from tarifa.settings.short_term import ShortTermPlan
@@ -19,7 +20,7 @@ from .readers.values.spellings import key, spelling
 
 _OWN = {"plan": str, "type": str, "on_sale": bool, "min_age": int, "max_age": int}
 _NOT_ONE_VALUE = ("ages", "terms", "premium_terms", "bands")
-_HEADERS = {
+_HEADERS = {  # english
     "plan": "plan code,code,clave,clave plan,cve plan,codigo,codigo plan",
     "type": "plan type,tipo,tipo plan,tipo seguro",
     "on_sale": "en venta,a la venta",
@@ -94,22 +95,45 @@ def match_columns(sheet: Sheet) -> dict[str, int]:
     for name in (*options.columns, *options.codes, *options.scales, *options.values):
         if name not in plan_keys():
             hint = suggestion(name, plan_keys())[:300]
-            raise source.fault(f"company.toml maps '{name}', which no column can give; {hint}")
+            raise source.fault(
+                tr(
+                    "company.toml maps '{name}', which no column can give; {hint}",
+                    name=name,
+                    hint=hint,
+                )
+            )
     for position, name in meanings(source, sheet.header).items():
         if name in found:
-            twins = f"'{sheet.header[found[name]]}' and '{sheet.header[position]}'"
-            advice = source.advice("columns", f'{{ "{name}" = "HEADER" }}')
-            raise source.fault(f"{twins} could each be {name}. Remove one. Or: {advice}", line)
+            first, second = sheet.header[found[name]], sheet.header[position]
+            advice = source.header_advice(f'"{name}"')
+            raise source.fault(
+                tr(
+                    "'{first}' and '{second}' could each be {name}. Remove one. Or: {advice}",
+                    first=first,
+                    second=second,
+                    name=name,
+                    advice=advice,
+                ),
+                line,
+            )
         if name in options.values:
-            cause = f"company.toml gives a value of '{name}', and the file has that column too"
-            raise source.fault(f"{cause}. Remove the value, or list the column under `ignore`.")
+            cause = tr(
+                "company.toml gives a value of '{name}', and the file has that column too. Remove "
+                "the value, or list the column under `ignore`.",
+                name=name,
+            )
+            raise source.fault(cause)
         found[name] = position
     ages = ("min_age", "max_age")
     for name in ("plan", *options.columns, *(ages if found.keys() & ages else ())):
         if name not in found and name not in options.values:
             listed = ", ".join(filter(None, sheet.header))[:300]
-            advice = source.advice("columns", f'{{ {name} = "HEADER" }}')
-            cause = f"no column named {options.columns.get(name, name)}. Its columns are {listed}."
+            advice = source.header_advice(name)
+            cause = tr(
+                "no column named {name}. Its columns are {columns}.",
+                name=options.columns.get(name, name),
+                columns=listed,
+            )
             raise source.fault(f"{cause} {advice}", line)
     return found
 

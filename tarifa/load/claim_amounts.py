@@ -3,6 +3,7 @@
 This is no dbt model, since the triangle that is built from it must pass the quality gates.
 """
 
+from tarifa.messages import tr
 from tarifa.warehouse.build import Build
 
 from .context import PLANS, SETTINGS
@@ -77,20 +78,28 @@ def write_claim_amounts(build: Build) -> None:
     build.connection.execute(
         f"delete from {CLAIM_AMOUNTS}; insert into {CLAIM_AMOUNTS} by name {_AMOUNTS}"
     )
-    repeated = build.scalar(
-        f"""select count(*) from (select 1 from {CLAIM_AMOUNTS} where claim_id is not null
-        and amount > 0 group by claim_id, policy_id, occurred, amount having count(*) > 1)"""
+    (repeated,) = build.records(
+        f"""select count(*) as claims, sum(added) as added from (
+            select amount * (count(*) - 1) as added from {CLAIM_AMOUNTS} where claim_id is not null
+            and amount > 0 group by claim_id, policy_id, occurred, amount having count(*) > 1)"""
     )
-    if repeated:
+    if repeated["claims"]:
         build.warn(
             CLAIMS,
-            f"Claims with the same amount on several rows, which are added up: {repeated:,}. "
-            "If each row repeats the whole claim, map the payments as `paid`.",
+            tr(
+                "Claims with the same amount on several rows, which are added up: {claims:,}. If "
+                "each row repeats the whole claim, map the payments as `paid`.",
+                claims=repeated["claims"],
+            ),
+            at_stake=repeated["added"],
         )
     if unmarked := build.scalar(_UNMARKED):
         build.warn(
             CLAIMS,
-            f"Claims that name no currency, on policies in another currency: {unmarked:,}. They "
-            f"are taken as in the reporting currency. If they are not, give the file a column "
-            f"`currency`.",
+            tr(
+                "Claims that name no currency, on policies in another currency: {claims:,}. They "
+                "are taken as in the reporting currency. If they are not, give the file a column "
+                "`currency`.",
+                claims=unmarked,
+            ),
         )

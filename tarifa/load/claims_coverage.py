@@ -4,6 +4,7 @@ from datetime import date
 
 import numpy as np
 
+from tarifa.messages import tr
 from tarifa.settings import SettingError
 from tarifa.warehouse.build import Build
 
@@ -21,28 +22,43 @@ def covered_from(build: Build) -> date | None:
 def check_coverage(build: Build, matters_after: date) -> None:
     stated, as_of = build.company.ibnr.reported_from, build.company.as_of
     if stated and stated > as_of and build.count(CLAIM_AMOUNTS):
-        cause = f"it is after the valuation date, {as_of}; give a claims file that covers that date"
+        cause = tr(
+            "it is after the valuation date, {as_of}; give a claims file that covers that date",
+            as_of=as_of,
+        )
         raise SettingError(("ibnr", "reported_from"), cause)
     cut = _apparent_cut(build)
     if cut and cut > matters_after and stated:
         build.warn(
             CLAIM_AMOUNTS,
-            f"The claims file seems to lack the claims reported before {cut}, although "
-            f"ibnr.reported_from is {stated}. If so, the IBNR may be far too high: correct the "
-            "setting.",
+            tr(
+                "The claims file seems to lack the claims reported before {cut}, although "
+                "ibnr.reported_from is {stated}. If so, the IBNR may be far too high: correct the "
+                "setting.",
+                cut=cut,
+                stated=stated,
+            ),
         )
     elif cut and cut > matters_after:
         build.warn(
             CLAIM_AMOUNTS,
-            f"The claims file seems to lack the claims reported before {cut}: many occurred "
-            "earlier, and few or none were reported earlier. It is taken to start on that day. "
-            "Set ibnr.reported_from to the first report date that it covers.",
+            tr(
+                "The claims file seems to lack the claims reported before {cut}: many occurred "
+                "earlier, and few or none were reported earlier. It is taken to start on that day. "
+                "Set ibnr.reported_from to the first report date that it covers.",
+                cut=cut,
+            ),
         )
-    earlier = f"select count(*) from {CLAIM_AMOUNTS} where reported < ? and occurred >= ?"
-    if stated and (count := build.scalar(earlier, stated, matters_after)):
+    earlier = f"from {CLAIM_AMOUNTS} where reported < ? and occurred >= ?"  # english
+    if stated and (count := build.scalar(f"select count(*) {earlier}", stated, matters_after)):
         build.warn(
             CLAIM_AMOUNTS,
-            f"Claims reported before ibnr.reported_from, and left out of the IBNR: {count:,}.",
+            tr(
+                "Claims reported before ibnr.reported_from, and left out of the IBNR: {claims:,}. "
+                "If the file is complete from an earlier date, correct the setting.",
+                claims=count,
+            ),
+            at_stake=build.scalar(f"select abs(sum(amount)) {earlier}", stated, matters_after),
         )
 
 

@@ -6,6 +6,7 @@ from datetime import date, timedelta
 import numpy as np
 
 from tarifa.errors import DataError
+from tarifa.messages import tr
 from tarifa.plans.product import Floats
 from tarifa.settings import Company
 from tarifa.warehouse.build import Build
@@ -100,12 +101,16 @@ def _wanted(build: Build) -> bool:
     if setting is None and given and build.count(inputs.CLAIMS):
         build.warn(
             inputs.TRIANGLES,
-            "IBNR comes from triangles/ alone. If the claims file holds other business, "
-            "set ibnr.from_claims = true; if not, false.",
+            tr(
+                "IBNR comes from triangles/ alone. If the claims file holds other business, set "
+                "ibnr.from_claims = true; if not, false."
+            ),
         )
     twin = build.scalar(f"select file from {inputs.TRIANGLES} where triangle = ?", _NAME)
     if setting and twin:
-        raise DataError(f"{twin} has the name of the triangle built from the claims. Rename it.")
+        raise DataError(
+            tr("{file} has the name of the triangle built from the claims. Rename it.", file=twin)
+        )
     return not given if setting is None else setting
 
 

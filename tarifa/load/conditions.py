@@ -4,9 +4,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from tarifa.messages import Later
 from tarifa.warehouse.declarations import Column, Table
-
-_ADVICE = {"extra_mortality": "; for percentages, set scales = { extra_mortality = 0.01 }"}
 
 
 @dataclass(frozen=True)
@@ -15,7 +14,7 @@ class Condition:
     """The asset check that it belongs to."""
     name: str
     column: str
-    reason: str
+    reason: Later
     where: str
     """True of a bad row."""
     source: str = "checked"
@@ -35,7 +34,7 @@ def declared_conditions(table: Table) -> Iterator[Condition]:
             "keys",
             "key_is_unique",
             named,
-            f"another row has the same {', '.join(table.grain)}",
+            Later("another row has the same {columns}", columns=", ".join(table.grain)),
             f'"{named}" is not null',
             source=f"(select * from checked qualify count(*) over (partition by {keys}) > 1)",
         )
@@ -48,7 +47,7 @@ def _of_column(column: Column) -> Iterator[Condition]:
             "required",
             f"{name}_is_given",
             name,
-            "a value is required",
+            Later("a value is required"),
             " and ".join(f'"{given}" is null' for given in (name, *column.alternatives)),
             expectation=None if column.alternatives else "ExpectColumnValuesToNotBeNull",
         )
@@ -58,8 +57,7 @@ def _of_column(column: Column) -> Iterator[Condition]:
             "ranges",
             f"{name}_is_in_range",
             name,
-            (f"must be {low} or more" if high is None else f"must be from {low} to {high}")
-            + _ADVICE.get(name, ""),
+            _range_reason(column),
             f"{quoted} < {low}" + ("" if high is None else f" or {quoted} > {high}"),
             expectation="ExpectColumnValuesToBeBetween",
             arguments={"min_value": low, "max_value": high},
@@ -69,8 +67,25 @@ def _of_column(column: Column) -> Iterator[Condition]:
             "ranges",
             f"{name}_is_known",
             name,
-            f"must be one of {', '.join(map(str, column.values))}, or be mapped under `codes`",
+            Later(
+                "must be one of {values}, or be mapped under `codes`",
+                values=", ".join(map(str, column.values)),
+            ),
             f"{quoted} not in ({', '.join(map(repr, column.values))})",
             expectation="ExpectColumnValuesToBeInSet",
             arguments={"value_set": list(column.values)},
         )
+
+
+def _range_reason(column: Column) -> Later:
+    low, high = column.minimum, column.maximum
+    rule = (
+        Later("must be {low} or more", low=low)
+        if high is None
+        else Later("must be from {low} to {high}", low=low, high=high)
+    )
+    if column.name == "extra_mortality":
+        return Later(
+            "{rule}; for percentages, set scales = {{ extra_mortality = 0.01 }}", rule=rule
+        )
+    return rule

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from tarifa.errors import DataError
+from tarifa.messages import tr
 from tarifa.plans.contracts import growth_by_year
 from tarifa.settings import SettingError
 from tarifa.warehouse.build import Build
@@ -26,8 +27,10 @@ def complete_covers(build: Build) -> None:
         if options.surcharged and not build.company.instalments.by_frequency():
             build.warn(
                 EXTRACTS if section.lower().startswith("extracts") else POLICIES,
-                "Instalments are taken to include the default surcharges: 4% half-yearly, "
-                "6% quarterly and 10% monthly. State yours under `instalments`.",
+                tr(
+                    "Instalments are taken to include the default surcharges: 4% half-yearly, 6% "
+                    "quarterly and 10% monthly. State yours under `instalments`."
+                ),
             )
 
 
@@ -59,8 +62,11 @@ def _derive_terms(build: Build) -> None:
             build.company.as_of,
         ):
             raise DataError(
-                f"{row['file']}: every expiry_date is within a year, so it looks like the end of "
-                "the policy year and not of the cover. List that column under `ignore`."
+                tr(
+                    "{file}: every expiry_date is within a year, so it looks like the end of the "
+                    "policy year and not of the cover. List that column under `ignore`.",
+                    file=row["file"],
+                )
             )
         build.connection.execute(f"update {table} set term = {years} where {dated}")
 
@@ -73,7 +79,9 @@ def _undo_growth(build: Build, section: str, grown: bool | None) -> None:
         for c, p in company.plans.items()
         if p.benefit.growth != "level" or p.premium.growth != "level"
     ]
-    files = [row["file"] for row in build.records(f"from {FILES} where section = ?", section)]
+    files = [
+        row["file"] for row in build.records(f"select * from {FILES} where section = ?", section)
+    ]
     used = build.records(
         f"""select distinct plan from {EXTRACTS}
         where list_contains($1::varchar[], plan) and list_contains($2::varchar[], file) order by
@@ -82,9 +90,10 @@ def _undo_growth(build: Build, section: str, grown: bool | None) -> None:
         files,
     )
     if used and grown is None:
-        cause = (
-            f"the sum or premium of {used[0]['plan']} changes by year. Set it to true if these "
-            "extracts show the changed amounts, or to false if they show those at issue"
+        cause = tr(
+            "the sum or premium of {plan} changes by year. Set it to true if these extracts show "
+            "the changed amounts, or to false if they show those at issue",
+            plan=used[0]["plan"],
         )
         raise SettingError(("files", section, "grown"), cause)
     for row in used if grown else ():
@@ -95,9 +104,10 @@ def _undo_growth(build: Build, section: str, grown: bool | None) -> None:
             or plan.deferred_to_age
             or plan.is_annuity
         ):
-            cause = (
-                f"the sum at issue of {row['plan']} cannot be worked out from today's. Export "
-                "the sum at issue, or value a loan's balance on a short_term plan"
+            cause = tr(
+                "the sum at issue of {plan} cannot be worked out from today's. Export the sum at "
+                "issue, or value a loan's balance on a short_term plan",
+                plan=row["plan"],
             )
             raise SettingError(("files", section, "grown"), cause)
         benefit, premium = growth_by_year(plan)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from tarifa.messages import joined, tr
 from tarifa.plans.basis import INDEXED_UNIT
 from tarifa.settings import SettingError
 from tarifa.warehouse.build import Build
@@ -25,7 +26,12 @@ def check_discount_curves(build: Build) -> None:
         key = ".".join(settings.discount_key(currency, home))
         raise SettingError(
             ("adequacy", "ultimate_forward_rate", currency),
-            f"it extends a curve, and {currency} has none. Name one in {key}, or remove this rate",
+            tr(
+                "it extends a curve, and {currency} has none. Name one in {setting}, or remove "
+                "this rate",
+                currency=currency,
+                setting=key,
+            ),
         )
     curves = {
         row["curve"]: row
@@ -59,16 +65,44 @@ def _check_currency(
     file, said = curve["file"], curve["currency"]
     sharing = [other for other, name in named.items() if name == curve["curve"]]
     if said not in (None, currency) and (said != NOMINAL or currency == INDEXED_UNIT):
-        cause = (
-            f"{file} is labelled {said}, and is named for {currency}. Name a curve of {currency}. "
-            f'Or, if it is one, set values.currency = "{currency}" under {_section(curve)}'
+        cause = tr(
+            "{file} is labelled {said}, and is named for {currency}. Name a curve of {currency}. "
+            'Or, if it is one, set values.currency = "{currency}" under {section}',
+            file=file,
+            said=said,
+            currency=currency,
+            section=_section(curve),
         )
         _refuse_to_book(build, currency, cause)
-        build.warn(CURVES, f"{file} is labelled {said}, and is used to discount {currency}.")
+        build.warn(
+            CURVES,
+            tr(
+                "{file} is labelled {said}, and is used to discount {currency}. Name a curve of "
+                "{currency}.",
+                file=file,
+                said=said,
+                currency=currency,
+            ),
+        )
     elif said in (None, NOMINAL) and len(sharing) > 1:
-        both = " and ".join(sharing)
-        _refuse_to_book(build, currency, f"{file} is named for {both}. Give each its own curve")
-        build.warn(CURVES, f"{file} discounts several currencies: {', '.join(sharing)}.")
+        both = joined(sharing)
+        _refuse_to_book(
+            build,
+            currency,
+            tr(
+                "{file} is named for {currencies}. Give each its own curve",
+                file=file,
+                currencies=both,
+            ),
+        )
+        build.warn(
+            CURVES,
+            tr(
+                "{file} discounts several currencies: {currencies}. Give each its own curve.",
+                file=file,
+                currencies=", ".join(sharing),
+            ),
+        )
 
 
 def _check_date(build: Build, currency: str, curve: Mapping[str, Any]) -> None:
@@ -77,25 +111,58 @@ def _check_date(build: Build, currency: str, curve: Mapping[str, Any]) -> None:
         if build.company.booking.is_best_estimate:
             build.warn(
                 CURVES,
-                f"{file} has no date, so nothing shows that its rates are those of {as_of}. Give "
-                "it a column of dates.",
+                tr(
+                    "{file} has no date, so nothing shows that its rates are those of {as_of}. "
+                    "Give it a column of dates.",
+                    file=file,
+                    as_of=as_of,
+                ),
             )
         return
     if not 0 <= (as_of - day).days < _TOO_OLD:
+        section = _section(curve)
         cause = (
-            f"{file} is of {day}, which is too {'late' if day > as_of else 'old'} to book on at "
-            f"{as_of}. Give that day's rates, with a column of dates, and no curve_date under "
-            f"{_section(curve)}"
+            tr(
+                "{file} is of {day}, which is too late to book on at {as_of}. Give that day's "
+                "rates, with a column of dates, and no curve_date under {section}",
+                file=file,
+                day=day,
+                as_of=as_of,
+                section=section,
+            )
+            if day > as_of
+            else tr(
+                "{file} is of {day}, which is too old to book on at {as_of}. Give that day's "
+                "rates, with a column of dates, and no curve_date under {section}",
+                file=file,
+                day=day,
+                as_of=as_of,
+                section=section,
+            )
         )
         _refuse_to_book(build, currency, cause)
     if not is_fresh(day, as_of):
-        build.warn(CURVES, f"{file}: the curve of {day} is used for a valuation at {as_of}.")
+        build.warn(
+            CURVES,
+            tr(
+                "{file}: the curve of {day} is used for a valuation at {as_of}. Add the rates of "
+                "the valuation date.",
+                file=file,
+                day=day,
+                as_of=as_of,
+            ),
+        )
 
 
 def _question_the_real_rate(build: Build, real: float | None, nominal: float | None) -> None:
     if real is not None and nominal is not None and nominal - real < _LEAST_INFLATION - 1e-9:
         build.warn(
             CURVES,
-            f"UDI is discounted at {real:.2%} in the long term, and MXN at {nominal:.2%}. UDI "
-            "needs a real rate, which is lower by the inflation expected.",
+            tr(
+                "UDI is discounted at {real:.2%} in the long term, and MXN at {nominal:.2%}. UDI "
+                "needs a real rate, which is lower by the inflation expected. Check the rate or "
+                "curve that is named for UDI.",
+                real=real,
+                nominal=nominal,
+            ),
         )

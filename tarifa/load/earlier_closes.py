@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from tarifa.errors import DataError
+from tarifa.messages import tr
 from tarifa.settings import Company
 from tarifa.warehouse import audit
 from tarifa.warehouse.build import Build
@@ -36,26 +37,35 @@ def copy_from_earlier_closes(build: Build, out: OutFolder) -> None:
 def _copy_closing(build: Build, close: Connection, out: OutFolder) -> None:
     """A close that valued no policies has no closing to open with."""
     day, source = build.company.opening_date, "reserves.policy_movements"
-    (kept,) = records(close, f"from {audit.TABLES} where table_name = ?", source)
+    (kept,) = records(close, f"select * from {audit.TABLES} where table_name = ?", source)
     if kept["skip_reason"]:
         return
     currency = scalar(close, f"select currency from {audit.RUN}")
     if currency != build.company.currency:
         build.warn(
             context.PREVIOUS_CLOSING,
-            f"The close at {day} is in {currency}, so the opening is worked out from the files.",
+            tr(
+                "The close at {day} is in {currency}, so the opening is worked out from the files. "
+                "To open with that close, run it again in today's currency.",
+                day=day,
+                currency=currency,
+            ),
         )
         return
     if kept["parquet"]:
         path = out.closes / kept["parquet"]
         if not path.is_file():
             raise DataError(
-                f"The close at {day} keeps its policies in {path}, which is missing. Put it back, "
-                f"or run that close again with --as-of {day}."
+                tr(
+                    "The close at {day} keeps its policies in {path}, which is missing. Put it "
+                    "back, or run that close again with --as-of {day}.",
+                    day=day,
+                    path=path,
+                )
             )
         source = f"read_parquet({literal(glob.escape(str(path)))}, hive_partitioning = false)"
     # A close from before reinsurance has no ceded figures, and leaves them empty.
-    present = {column[0] for column in close.execute(f"from {source} limit 0").description}
+    present = {column[0] for column in close.execute(f"select * from {source} limit 0").description}
     columns = ", ".join(
         name if name in present else f"null::double as {name}"
         for name in context.PREVIOUS_CLOSING.column_names
@@ -87,6 +97,11 @@ def _warn_of_shrinkage(build: Build, close: Connection) -> None:
         ):
             build.warn(
                 inputs.POLICIES,
-                f"There are {now:,} rows of policies, against {row['rows']:,} at the close of "
-                f"{row['as_of']}. Check that the export is whole.",
+                tr(
+                    "There are {now:,} rows of policies, against {rows:,} at the close of {as_of}. "
+                    "Check that the export is whole.",
+                    now=now,
+                    rows=row["rows"],
+                    as_of=row["as_of"],
+                ),
             )

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from tarifa.messages import tr
 from tarifa.settings import Company, Plan, SettingError
 from tarifa.warehouse.build import Build
 
@@ -25,9 +26,9 @@ class ExchangeRates:
         if plan.currency is None or plan.currency == self.company.currency:
             return 1.0
         if plan.currency not in self.rates:
-            cause = (
-                "indices/ has no series of this name with a value in the month to "
-                f"{self.company.as_of}"
+            cause = tr(
+                "indices/ has no series of this name with a value in the month to {as_of}",
+                as_of=self.company.as_of,
             )
             raise SettingError((*plan.key, "currency"), cause)
         return self.rates[plan.currency]

@@ -4,6 +4,7 @@ from datetime import date, timedelta
 from itertools import groupby
 
 from tarifa.errors import DataError
+from tarifa.messages import tr
 from tarifa.warehouse.build import Build
 
 from .context import PLANS, SETTINGS
@@ -42,18 +43,37 @@ def check_extract_dates(build: Build) -> None:
         last, day = rows[-1], rows[-1]["extract_date"]
         if company.as_of - day > _LAST_WORKING_DAY:
             raise DataError(
-                f"The last extract of {book} by {company.as_of} is {last['file']}, of {day}. "
-                "Add the one of the valuation date, or close at that date. If another section "
-                "of `files` continues this series, give both the same `book`."
+                tr(
+                    "The last extract of {book} by {as_of} is {file}, of {day}. Add the one of the "
+                    "valuation date, or close at that date. If another section of `files` "
+                    "continues this series, give both the same `book`.",
+                    book=book,
+                    as_of=company.as_of,
+                    file=last["file"],
+                    day=day,
+                )
             )
         if day != company.as_of:
-            build.warn(EXTRACTS, f"{last['file']} is of {day}, and stands for the valuation date.")
+            build.warn(
+                EXTRACTS,
+                tr(
+                    "{file} is of {day}, and stands for the valuation date. If the book changed in "
+                    "between, add the extract of the valuation date.",
+                    file=last["file"],
+                    day=day,
+                ),
+            )
         before = rows[-2]["covers"] if len(rows) > 1 else 0
         if last["covers"] < (1 - company.inputs.max_shrinkage) * before:
             build.warn(
                 EXTRACTS,
-                f"{last['file']} has {last['covers']:,} covers in force, against {before:,} in the "
-                "extract before. Check that the export is whole.",
+                tr(
+                    "{file} has {covers:,} covers in force, against {before:,} in the extract "
+                    "before. Check that the export is whole.",
+                    file=last["file"],
+                    covers=last["covers"],
+                    before=before,
+                ),
             )
         starts += [rows[0]["extract_date"]] * (not all(row["is_short_term"] for row in rows))
     for book in sorted(books):
@@ -61,11 +81,19 @@ def check_extract_dates(build: Build) -> None:
             f"select count(*) from {EXTRACTS} where extract_date <= ?", company.as_of
         ):
             raise DataError(
-                f"There is no extract by {company.as_of}. Add one, or close at a later date."
+                tr(
+                    "There is no extract by {as_of}. Add one, or close at a later date.",
+                    as_of=company.as_of,
+                )
             )
         build.warn(
             EXTRACTS,
-            f"{book} has no extract by {company.as_of}, so none of its covers is in this close.",
+            tr(
+                "{book} has no extract by {as_of}, so none of its covers is in this close. If it "
+                "had any in force by then, add its extract.",
+                book=book,
+                as_of=company.as_of,
+            ),
         )
     observed_from = max(starts) + timedelta(days=1) if starts else None
     build.connection.execute(

@@ -11,6 +11,7 @@ from typing import Any
 
 import tomlkit
 
+from tarifa.messages import tr
 from tarifa.settings import SETTINGS_FILE, Company
 from tarifa.settings.secrets import without_secrets
 from tarifa.warehouse.sql import connect
@@ -50,7 +51,10 @@ def copy_inputs(
         json.loads(company.company.model_dump_json(exclude_unset=only)) for only in (False, True)
     )
     keys = _changed(json.loads(settings), now, stated)
-    return [*_file_changes(read, hashes), *(f"the setting {key} differs" for key in keys)]
+    return [
+        *_file_changes(read, hashes),
+        *(tr("the setting {setting} differs", setting=key) for key in keys),
+    ]
 
 
 def copy_own_files(folder: Path, copy: Path, texts: Mapping[str, str]) -> list[str]:
@@ -115,9 +119,13 @@ def _standing_alone(
 def _file_changes(then: Mapping[str, str], now: Mapping[str, str]) -> Iterator[str]:
     for label in sorted(then.keys() | now.keys()):
         if label not in then:
-            yield f"{label} is new"
+            yield tr("{file} is new", file=label)
         elif then[label] != now.get(label):
-            yield f"{label} {'differs' if label in now else 'is gone'}"
+            yield (
+                tr("{file} differs", file=label)
+                if label in now
+                else tr("{file} is gone", file=label)
+            )
 
 
 def _changed(then: Any, now: Any, stated: Any, key: str = "") -> Iterator[str]:

@@ -1,12 +1,13 @@
 """What would make a monthly file add up to a wrong year. Each of these stops the close."""
 
 from tarifa.errors import DataError
+from tarifa.messages import Later, tr
 from tarifa.warehouse.build import Build
 
 from .file_tables import FILES
 from .inputs import ACCOUNTS, EXPENSE_ENTRIES, EXPENSES, INVESTMENT_BALANCES, INVESTMENTS
 
-ENTRIES = f"(from {EXPENSE_ENTRIES} where item <> 'ignore')"
+ENTRIES = f"(select * from {EXPENSE_ENTRIES} where item <> 'ignore')"
 PLACE = "arg_min(file, (file, line)) as file, arg_min(line, (file, line)) as line"
 """The first row of a group."""
 
@@ -44,22 +45,26 @@ _BOTH = f"""
 
 
 def refuse_double_counts(build: Build) -> None:
-    _refuse(build, _OVERLAP, "{other} has this account in month {month} of {year} too. Keep one.")
+    _refuse(
+        build, _OVERLAP, Later("{other} has this account in month {month} of {year} too. Keep one.")
+    )
     _refuse(
         build,
         _REPEATED_MONTH,
-        "every entry of month {month} of {year} is there more than once. Remove the copies.",
+        Later("every entry of month {month} of {year} is there more than once. Remove the copies."),
     )
     _refuse(
         build,
         _PARENT,
-        "account {account} is the sum of the accounts under it, which would count twice. Map it "
-        'to "ignore" under `accounts`.',
+        Later(
+            "account {account} is the sum of the accounts under it, which would count twice. Map "
+            'it to "ignore" under `accounts`.'
+        ),
     )
     _refuse(
         build,
         _BOTH,
-        "{other} gives the same figures for the whole of {year}. Remove them from one file.",
+        Later("{other} gives the same figures for the whole of {year}. Remove them from one file."),
     )
 
 
@@ -76,9 +81,11 @@ def refuse_closing_entries(build: Build, entries: str) -> None:
             item in ('expenses', 'commissions', 'premiums'),
             -net > sum(greatest(net, 0)) over whole / 2,
             month >= 12 and abs(sum(net) over whole) < 1)""",
-        "month {month} takes back most of the {item} of {year}, as a closing entry does. Export "
-        "the ledger without closing entries, or with them alone in month 13. If every month is "
-        "negative, the account is mapped to the wrong item, or its signs are reversed.",
+        Later(
+            "month {month} takes back most of the {item} of {year}, as a closing entry does. "
+            "Export the ledger without closing entries, or with them alone in month 13. If every "
+            "month is negative, the account is mapped to the wrong item, or its signs are reversed."
+        ),
     )
 
 
@@ -88,8 +95,10 @@ def refuse_mixed_year_end(build: Build, closing: str) -> None:
         build,
         f"""select year, {PLACE} from {closing} group by year, account, cost_center
         having min(amount) < 0 and max(amount) > 0 or bool_or(debit <> 0 and credit <> 0)""",
-        "month 13 of {year} holds both adjustments and the entry that closes the year. Export the "
-        "ledger without closing entries.",
+        Later(
+            "month 13 of {year} holds both adjustments and the entry that closes the year. Export "
+            "the ledger without closing entries."
+        ),
     )
 
 
@@ -108,13 +117,22 @@ def refuse_year_to_date(build: Build, rows: str, amount: str, series: str) -> No
         ) group by year, series
         having count(*) filter (rises) >= 10 and arg_max(net, month) > 4 * arg_min(net, month)
             and sum(net) > 4 * arg_max(net, month)""",
-        "the amounts of {year} grow every month, like totals for the year to date. Export each "
-        "month's own amounts. If that is what they are, set incremental = true in the file's "
-        "section of company.toml.",
+        Later(
+            "the amounts of {year} grow every month, like totals for the year to date. Export each "
+            "month's own amounts. If that is what they are, set incremental = true in the file's "
+            "section of company.toml."
+        ),
         confirmed,
     )
 
 
-def _refuse(build: Build, query: str, cause: str, *parameters: object) -> None:
+def _refuse(build: Build, query: str, cause: Later, *parameters: object) -> None:
     for row in build.records(f"from ({query}) order by file, line limit 1", *parameters):
-        raise DataError(f"{row['file']}, line {row['line']}: {cause.format(**row)}")
+        raise DataError(
+            tr(
+                "{file}, line {line}: {cause}",
+                file=row["file"],
+                line=row["line"],
+                cause=cause.say(**row),
+            )
+        )

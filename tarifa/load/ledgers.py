@@ -5,6 +5,7 @@ A year's row keeps the file and line of its first entry.
 
 from collections.abc import Collection
 
+from tarifa.messages import tr
 from tarifa.warehouse.build import Build
 from tarifa.warehouse.declarations import Table
 
@@ -37,8 +38,8 @@ def roll_up_ledgers(build: Build) -> None:
 
 
 def _has_bad_rows(build: Build, table: Table) -> bool:
-    queries = [f"from {UNREADABLE} where table_name = '{table}'"]
-    queries += [f"from {c.source} where {c.where}" for c in declared_conditions(table)]
+    queries = [f"select * from {UNREADABLE} where table_name = '{table}'"]
+    queries += [f"select * from {c.source} where {c.where}" for c in declared_conditions(table)]
     any_found = " or ".join(f"exists ({query})" for query in queries)
     return bool(build.scalar(f"with checked as (from {table}) select {any_found}"))
 
@@ -52,10 +53,10 @@ def with_closing_entries_marked(entries: str) -> str:
 
 def _roll_up_entries(build: Build) -> None:
     whole = ", ".join(f"'{year} {item}'" for year, item in _whole_years(build)) or "null"
-    of_whole_years = f"(from {ENTRIES} where year || ' ' || item in ({whole}))"
+    of_whole_years = f"(select * from {ENTRIES} where year || ' ' || item in ({whole}))"
     marked = with_closing_entries_marked(of_whole_years)
-    entries = f"(from {marked} where not closes)"
-    refuse_mixed_year_end(build, f"(from {marked} where closes)")
+    entries = f"(select * from {marked} where not closes)"
+    refuse_mixed_year_end(build, f"(select * from {marked} where closes)")
     refuse_closing_entries(build, entries)
     for series in ("item", "(item, file)"):
         refuse_year_to_date(build, entries, "amount", series)
@@ -65,9 +66,26 @@ def _roll_up_entries(build: Build) -> None:
     ):
         year, file = row["year"], row["file"]
         if row["closes"]:
-            build.warn(EXPENSES, f"{file}: month 13 of {year} closes the year, and is left out.")
+            build.warn(
+                EXPENSES,
+                tr(
+                    "{file}: month 13 of {year} closes the year, and is left out. Check that it "
+                    "holds no adjustments.",
+                    file=file,
+                    year=year,
+                ),
+            )
         else:
-            build.warn(EXPENSES, f"{file}: month 13 of {year} counts as adjustments to that year.")
+            build.warn(
+                EXPENSES,
+                tr(
+                    "{file}: month 13 of {year} counts as adjustments to that year. If they are "
+                    "closing entries, export the ledger without them.",
+                    file=file,
+                    year=year,
+                ),
+                at_stake=abs(float(row["amount"])),
+            )
     _warn_of_thin_months(build, entries)
     build.connection.execute(
         f"""insert into {EXPENSES} by name
@@ -102,8 +120,14 @@ def _whole_years(build: Build) -> list[tuple[int, str]]:
             found = [each for each in found if each[0] != row["year"]]
             build.warn(
                 EXPENSES,
-                f"{row['file']}: {row['year']} is left out, as its entries run only from "
-                f"{row['first']} to {row['last']}.",
+                tr(
+                    "{file}: {year} is left out, as its entries run only from {first} to {last}. "
+                    "To use it, export the whole year.",
+                    file=row["file"],
+                    year=row["year"],
+                    first=row["first"],
+                    last=row["last"],
+                ),
             )
     return found
 
@@ -113,7 +137,16 @@ def _is_whole(build: Build, table: Table, file: str, year: int, months: Collecti
     missing, as_of = sorted(_YEAR - {*months}), build.company.as_of
     if missing and (year, 12, 31) <= (as_of.year, as_of.month, as_of.day):
         listed = ", ".join(map(str, missing))
-        build.warn(table, f"{file}: {year} is left out, as it lacks these months: {listed}.")
+        build.warn(
+            table,
+            tr(
+                "{file}: {year} is left out, as it lacks these months: {months}. To use it, add "
+                "them.",
+                file=file,
+                year=year,
+                months=listed,
+            ),
+        )
     return not missing
 
 
@@ -128,8 +161,14 @@ def _warn_of_thin_months(build: Build, entries: str) -> None:
         if listed := ", ".join(map(str, sorted(_YEAR - {*row["months"]}))):
             build.warn(
                 EXPENSES,
-                f"{row['file']}: {row['name']} has no entries in these months of {row['year']}, "
-                f"which count as 0: {listed}.",
+                tr(
+                    "{file}: {name} has no entries in these months of {year}, which count as 0: "
+                    "{months}. Check that the export is whole.",
+                    file=row["file"],
+                    name=row["name"],
+                    year=row["year"],
+                    months=listed,
+                ),
             )
 
 
@@ -144,12 +183,18 @@ def _roll_up_balances(build: Build) -> None:
     ):
         build.warn(
             INVESTMENTS,
-            f"{row['file']}: line {row['line']} opens at {row['opening_assets']:,.2f}, but the "
-            f"month before closed at {row['closed_before']:,.2f}. Months that do not chain: "
-            f"{row['months']}.",
+            tr(
+                "{file}: line {line} opens at {opening:,.2f}, but the month before closed at "
+                "{closed:,.2f}. Months that do not chain: {months}. Check those balances.",
+                file=row["file"],
+                line=row["line"],
+                opening=row["opening_assets"],
+                closed=row["closed_before"],
+                months=row["months"],
+            ),
         )
     whole = ", ".join(map(str, _whole_years_of_balances(build))) or "null"
-    rows = f"(from {INVESTMENT_BALANCES} where year in ({whole}))"
+    rows = f"(select * from {INVESTMENT_BALANCES} where year in ({whole}))"
     refuse_year_to_date(build, rows, "income", "null")
     build.connection.execute(
         f"""insert into {INVESTMENTS} by name

@@ -1,11 +1,14 @@
 """The absent inputs for which later steps are skipped."""
 
+from functools import reduce
+
+from tarifa.messages import Later, tr
 from tarifa.warehouse.build import Build
 
 from . import inputs
 
-NO_PLANS = "company.toml has no plans"
-NO_POLICIES = "there are no policies"
+NO_PLANS = Later("company.toml has no plans")
+NO_POLICIES = Later("there are no policies")
 
 
 def has_policies(build: Build) -> bool:
@@ -24,9 +27,15 @@ def no_valuation(build: Build) -> str | None:
         build.company.as_of,
     )
     if not given["policies"]:
-        return NO_POLICIES
+        return str(NO_POLICIES)
     if not build.company.all_plans:
-        return NO_PLANS
+        return str(NO_PLANS)
     needed = ("plans",) if build.company.short_term_plans else given
-    absent = [name for name in needed if not given[name]]
-    return f"the policies have no {' or '.join(absent)}" if absent else None
+    words = {"plans": tr("plans"), "ages": tr("ages"), "sums assured": tr("sums assured")}
+    absent = [words[name] for name in needed if not given[name]]
+    if not absent:
+        return None
+    lacking = reduce(
+        lambda a, b: tr("{lacking} or {also_lacking}", lacking=a, also_lacking=b), absent
+    )
+    return tr("the policies have no {lacking}", lacking=lacking)

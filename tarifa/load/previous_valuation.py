@@ -10,7 +10,7 @@ from .inputs import ORIGIN, TRIANGLE
 
 
 def _copy(name: str, source: str, *columns: Column) -> Table:
-    description = f"The previous close's {source}."
+    description = f"The previous close's {source}."  # english
     return Table(
         "raw", f"previous_{name}", "load", description, (), (PLAN, *columns), published=False
     )
@@ -82,7 +82,7 @@ YEAR_END_IBNR = Table(
     (AS_OF, TRIANGLE, ORIGIN, *_numbers("latest", "ibnr")),
     published=False,
 )
-_SOURCES = {
+_SOURCES = {  # english
     BEST_ESTIMATES: f"adequacy.reserves, {audit.RUN} where scenario = 'base'",
     BASIS: "assumptions.basis where basis = 'best_estimate'",
     RATES: "adequacy.rates",

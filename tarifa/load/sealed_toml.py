@@ -8,6 +8,7 @@ from datetime import date
 from typing import Any
 
 from tarifa.errors import DataError
+from tarifa.messages import tr
 from tarifa.settings import SettingError
 from tarifa.settings.parsing import toml_values
 
@@ -41,16 +42,31 @@ def read_sealed(file: str, text: str, remedy: str) -> dict[str, Any]:
             continue
         found = values.pop(_SEAL, None)
         if found != _seal(path, values):
-            cause = f"its values do not match its {_SEAL}, so it was edited or damaged. {remedy}"
+            cause = tr(
+                "its values do not match its {seal}, so it was edited or damaged. {remedy}",
+                seal=_SEAL,
+                remedy=remedy,
+            )
             if not path:
-                raise DataError(f"{file}, line 1: the keys above the first section: {cause}")
+                raise DataError(
+                    tr(
+                        "{file}, line 1: the keys above the first section: {cause}",
+                        file=file,
+                        cause=cause,
+                    )
+                )
             raise DataError(SettingError(path, cause).located(file, text))
         del table[_SEAL]
         seals += [found] * bool(path)
     if document.pop(_CONTENTS, None) != _digest(sorted(seals)):
         raise DataError(
-            f"{file}, line {len(text.splitlines())}: the file ends without the sections that it "
-            f"was written with, so it was cut short or edited. {remedy}"
+            tr(
+                "{file}, line {line}: the file ends without the sections that it was written with, "
+                "so it was cut short or edited. {remedy}",
+                file=file,
+                line=len(text.splitlines()),
+                remedy=remedy,
+            )
         )
     return document
 

@@ -8,6 +8,7 @@ from datetime import date
 from pathlib import Path
 
 from tarifa.errors import DataError, nearest, suggestion
+from tarifa.messages import tr, trn
 from tarifa.plans.risk_classes import check_table_names
 from tarifa.settings import SettingError
 from tarifa.warehouse.build import Build
@@ -76,14 +77,21 @@ def derive_from_rows(build: Build) -> None:
 
 def _refuse_changes(before: Snapshot, after: Snapshot) -> None:
     if changed := sorted({name for name, _ in before.items() ^ after.items()}):
-        raise DataError(f"{', '.join(changed)} changed while the files were being read. Run again.")
+        raise DataError(
+            tr(
+                "{files} changed while the files were being read. Run again.",
+                files=", ".join(changed),
+            )
+        )
 
 
 def _read_files(build: Build, folder: Path, catalogue: tuple[Source, Reading] | None) -> None:
     """Reads on past a file that cannot be read, to report them all at once."""
     company, faults, used, m_is_female = build.company, [], [], False
     for kind in kinds_with(company.study.dimensions).values():
-        for source in counted(sources(kind, folder, company), f"files of {kind.name}"):
+        for source in counted(
+            sources(kind, folder, company), tr("files of {kind}", kind=kind.name)
+        ):
             used.append(source)
             if kind.table.name == "extracts" and is_later(source, company.as_of):
                 continue
@@ -102,17 +110,22 @@ def _read_files(build: Build, folder: Path, catalogue: tuple[Source, Reading] | 
         _record(build, SECTION, context.PLANS, *catalogue)
     labels = [source.label for source in used]
     twice = sorted({label for label in labels if labels.count(label) > 1})
-    faults += [f"{label} is named by two sections of `files`. Keep it in one." for label in twice]
+    faults += [
+        tr("{file} is named by two sections of `files`. Keep it in one.", file=label)
+        for label in twice
+    ]
     if faults:
         raise DataError("\n".join(_once_each(faults)))
     keys = [source.key for source in used]
     for name in company.files:
         if name.lower() not in map(str.lower, keys):
             hint = (
-                suggestion(name, set(keys) - {"NAME"}) if set(keys) - {"NAME"} else "there are none"
+                suggestion(name, set(keys) - {"NAME"})
+                if set(keys) - {"NAME"}
+                else tr("there are none")
             )
-            hint = "give its `path`" if name.partition("/")[0] == "extracts" else hint
-            raise SettingError(("files", name), f"there is no such file; {hint}")
+            hint = tr("give its `path`") if name.partition("/")[0] == "extracts" else hint
+            raise SettingError(("files", name), tr("there is no such file; {hint}", hint=hint))
     declared = declared_paths(folder, company.files.values())
     _warn_of_unused(build, folder, declared | {source.path for source in used})
 
@@ -123,9 +136,15 @@ def _once_each(messages: Sequence[str]) -> list[str]:
     for message in messages:
         files[re.sub(r"(?m)^.*?: ", "", message)].append(message)
     return [
-        first + f" ({len(others)} more files have this fault.)" * bool(others)
+        " ".join([first, _more_files(len(others))]) if others else first
         for first, *others in files.values()
     ]
+
+
+def _more_files(count: int) -> str:
+    return trn(
+        "({count} more files have this fault.)", "({count} more files have this fault.)", count
+    )
 
 
 def _like_the_policies(source: Source, kind: Kind) -> Source:
@@ -150,7 +169,7 @@ def _record(build: Build, kind: str, table: Table, source: Source, reading: Read
     )
     for warning in reading.warnings:
         # The files of a series share their columns, and a warning on those is given once.
-        shared = source.options.path and re.match("columns not used|.* is read as ", warning)
+        shared = source.options.path and warning in reading.of_the_header
         build.warn(table, f"{source.options.path[0] if shared else source.label}: {warning}")
 
 
@@ -166,8 +185,20 @@ def _warn_of_unused(build: Build, folder: Path, used: set[Path]) -> None:
         meant = nearest(path.stem, names, cutoff=0.6)
         is_used = any(file.is_relative_to(path) for file in used)
         if (files or (meant and path.suffix)) and not is_used:
-            hint = f"; did you mean '{meant}'?" if meant else "."
-            build.warn(context.SETTINGS, f"{path.name} is not an input and was not read{hint}")
+            message = (
+                tr(
+                    "{name} is not an input and was not read; did you mean '{meant}'?",
+                    name=path.name,
+                    meant=meant,
+                )
+                if meant
+                else tr(
+                    "{name} is not an input and was not read. To read it, give its `path` in a "
+                    "section of `files`; if not, move it out of the folder.",
+                    name=path.name,
+                )
+            )
+            build.warn(context.SETTINGS, message)
 
 
 def _check_names(build: Build) -> None:
@@ -176,6 +207,6 @@ def _check_names(build: Build) -> None:
     classes = set(build.frame(f"select asset_class from {inputs.INVESTMENTS}").iloc[:, 0].dropna())
     for name in build.company.study.captive_assets:
         if build.count(inputs.INVESTMENTS) and name not in classes:
-            hint = suggestion(name, classes) if classes else "they name no classes"
-            cause = f"the investments have no class '{name}'; {hint}"
+            hint = suggestion(name, classes) if classes else tr("they name no classes")
+            cause = tr("the investments have no class '{name}'; {hint}", name=name, hint=hint)
             raise SettingError(("study", "captive_assets"), cause)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from tarifa.messages import Later
 from tarifa.settings import WrittenSettings
 from tarifa.warehouse.build import Build
 
@@ -10,7 +11,7 @@ from .file_tables import FILES, SKIPPED_ROWS
 from .readers import KINDS
 from .readers.storing import insert
 
-_REASON = "a plan that is not on sale and that no file names"
+_REASON = Later("a plan that is not on sale and that no file names")
 
 
 def drop_unused_plans(build: Build, written: WrittenSettings) -> None:
@@ -20,7 +21,7 @@ def drop_unused_plans(build: Build, written: WrittenSettings) -> None:
     query = " union ".join(f"select distinct plan from {table}" for table in tables)
     named = {row["plan"] for row in build.records(query)}
     unused = [code for code, row in file.rows.items() if not (row.on_sale or code in named)]
-    skipped = [(file.rows[code].line, _REASON, code) for code in unused]
+    skipped = [(file.rows[code].line, str(_REASON), code) for code in unused]
     insert(build.connection, SKIPPED_ROWS, ("line", "reason", "text"), skipped, file=file.label)
     kept = replace(written, catalogue=replace(file, unused=tuple(unused)))
     execute = build.connection.execute

@@ -9,6 +9,7 @@ from tarifa.load import inputs
 from tarifa.load.context import SETTINGS
 from tarifa.load.file_tables import FILES
 from tarifa.load.readers.values.dates import month_start
+from tarifa.messages import tr
 from tarifa.warehouse.build import Build
 
 from .silences import Reach, reach_of
@@ -36,8 +37,12 @@ def refuse_stale_files(build: Build) -> None:
     stale = [row for row in _rows(build) if row["is_stale"] and row["kind"] in MONTHLY_KINDS]
     if files := ", ".join(sorted({f"{row['file']} ({row['reaches']})" for row in stale})):
         raise DataError(
-            f"These files stop short of {build.company.as_of}: {files}. The month will be closed "
-            "when they are replaced. If they are complete, close it by hand."
+            tr(
+                "These files stop short of {as_of}: {files}. The month will be closed when they "
+                "are replaced. If they are complete, close it by hand.",
+                as_of=build.company.as_of,
+                files=files,
+            )
         )
 
 
@@ -55,8 +60,8 @@ def _listings(build: Build) -> Iterator[Row]:
     # A lapse is dated when the premium fell due, and is known only after the days of grace.
     grace = int(build.scalar(f"select grace_days from {SETTINGS}"))
     undated = not build.scalar(f"select count(reported_date) from {inputs.MOVEMENTS}")
-    exits = f"(from {inputs.POLICIES} where coalesce(status, '') not in {_FORESEEN})"
-    moves = f"(from {inputs.MOVEMENTS} where movement not in {_FORESEEN})"
+    exits = f"(select * from {inputs.POLICIES} where coalesce(status, '') not in {_FORESEEN})"
+    moves = f"(select * from {inputs.MOVEMENTS} where movement not in {_FORESEEN})"
     book = [
         *_events(build, "policies", "exits", exits, "exit_date", grace),
         *_events(

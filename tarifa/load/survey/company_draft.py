@@ -1,6 +1,5 @@
 """The draft as a whole: the company's own keys, and a section for each series of files."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -13,18 +12,20 @@ from tarifa.load.readers import KINDS, Source
 from tarifa.load.readers.kinds.stated_values import date_in_name
 from tarifa.load.readers.values.numbers import parse_number
 from tarifa.load.readers.values.spellings import CODES, key
+from tarifa.messages import Later, tr
 from tarifa.settings.selling import SURCHARGE_KEYS
 from tarifa.settings.written import UNANSWERED
 from tarifa.warehouse.sql import connect, create_tables
 
-from .listing_questions import counted, listing_lines, readers_questions
+from .advice import NotingSource
+from .listing_questions import counted, doubts_of, listing_lines, readers_questions
 from .plan_questions import catalogue_lines, plan_lines
 from .series import NAMED, Series, find_series
 from .toml_lines import choice, comment, question, quoted, section
 
 _INDICES = ("inpc", "udi", "usd")
 _LIKELY_INDICES = {"fix": "usd", "dolar": "usd", "tipocambio": "usd", "udis": "udi"}
-_RENAME = (
+_RENAME = Later(
     "If it is another kind of input, rename the section, as in [files.claims]. If it is no input, "
     "delete the section."
 )
@@ -32,14 +33,14 @@ _RENAME = (
 
 def survey(folder: Path) -> str:
     if not folder.is_dir():
-        raise DataError(f"{folder} is not a folder.")
+        raise DataError(tr("{folder} is not a folder.", folder=folder))
     with connect() as connection:
         found = find_series(connection, folder)
     if not found:
-        raise DataError(f"{folder} holds no exports.")
+        raise DataError(tr("{folder} holds no exports.", folder=folder))
     catalogue = next((series for series in found if series.kind == "plans"), None)
     found = [
-        replace(s, kind="unknown", fault="It looks like a second catalogue; a close reads one.")
+        replace(s, kind="unknown", fault=tr("It looks like a second catalogue; a close reads one."))
         if s.kind == "plans" and s is not catalogue
         else s
         for s in found
@@ -58,20 +59,24 @@ def survey(folder: Path) -> str:
 
 def _head(folder: Path, books: Sequence[Series]) -> Iterator[str]:
     yield from comment(
-        "A draft. Save it as company.toml beside the files. Under each QUESTION, replace the line "
-        f"that holds {UNANSWERED} with an answer like those shown. Then run `tarifa check`."
+        tr(
+            "A draft. Save it as company.toml beside the files. Under each QUESTION, replace the "
+            "line that holds {unanswered} with an answer like those shown. Then run `tarifa "
+            "check`.",
+            unanswered=UNANSWERED,
+        )
     )
     yield f"name = {quoted(folder.resolve().name or 'Company')}"
     days = [date_in_name(sheet.source.path.stem) for book in books for sheet in book.sheets]
     if last := max(filter(None, days), default=None):
-        yield f"as_of = {last}  # the date of the last extract"
+        yield f"as_of = {last}  # " + tr("the date of the last extract")
     else:
-        yield from choice("What is the valuation date?", "as_of", "2024-12-31")
+        yield from choice(tr("What is the valuation date?"), "as_of", "2024-12-31")
     currencies = {key(c) for book in books for c in set(book.column(book.position("currency")))}
     if "MXN" not in map(CODES["currency"].get, currencies):
-        yield from choice("In what currency are the accounts kept?", "currency", '"MXN"')
+        yield from choice(tr("In what currency are the accounts kept?"), "currency", '"MXN"')
     if any(book.position("birth_date") is not None for book in books):
-        text = "Are ages counted at the last birthday, or the nearest?"
+        text = tr("Are ages counted at the last birthday, or the nearest?")
         yield from choice(text, "age_basis", '"last"', '"nearest"')
 
 
@@ -82,9 +87,8 @@ def _start(name: str, series: Series, taken: Counter[str], *, path: bool = True)
         "files", name if count == 1 else f"{name}{'_' if '/' in name else '/'}{count}"
     )
     if path:
-        yield f"path = {_path(series)}" + f"  # {len(series.sheets)} files" * (
-            len(series.sheets) > 1
-        )
+        files = tr("{number} files", number=len(series.sheets))
+        yield f"path = {_path(series)}" + f"  # {files}" * (len(series.sheets) > 1)
 
 
 def _path(series: Series) -> str:
@@ -110,9 +114,10 @@ def _sections(
         is_another = bool(taken[kind])
         yield from _start(kind, series, taken, path=not is_another)
         if is_another:
-            text = (
-                f"Other files give {kind} too. Do these add to them? If they are a copy, or cover "
-                "the same rows, delete the section."
+            text = tr(
+                "Other files give {kind} too. Do these add to them? If they are a copy, or cover "
+                "the same rows, delete the section.",
+                kind=kind,
             )
             yield from choice(text, "path", _path(series))
         if kind == "extracts":
@@ -122,10 +127,10 @@ def _sections(
 
 def _dating(series: Series, found: Sequence[Series]) -> Iterator[str]:
     if sum(other.pattern == series.pattern for other in found) > 1:
-        yield f"book = {quoted(series.name)}  # one series, whose layout changes"
+        yield f"book = {quoted(series.name)}  # " + tr("one series, whose layout changes")
     undated = not all(date_in_name(sheet.source.path.stem) for sheet in series.sheets)
     if undated and series.position("extract_date") is None:
-        text = (
+        text = tr(
             "On what day was this extract taken? If it lists every policy ever sold, with its "
             "values at issue, rename the section [files.policies] and delete the line."
         )
@@ -135,15 +140,16 @@ def _dating(series: Series, found: Sequence[Series]) -> Iterator[str]:
 def _tried(kind: str, source: Source) -> Iterator[str]:
     with connect() as connection:
         create_tables(connection, [KINDS[kind].table, UNREADABLE])
+        noting = NotingSource(**vars(source))
         try:
-            KINDS[kind].read(connection, source)
+            KINDS[kind].read(connection, noting)
         except DataError as error:
             # Each close picks its own date's curve, so the draft must not fix one.
-            if latest := re.search(r"Set curve_date = ([0-9-]+)", str(error)):
-                day = date.fromisoformat(latest[1])
+            if (advice := noting.advice_in(str(error))) and advice.setting == "curve_date":
+                day = date.fromisoformat(advice.values)
                 yield from _tried(kind, replace(source, as_of=day)) if not source.as_of else ()
             else:
-                yield from readers_questions(str(error).splitlines())
+                yield from readers_questions(doubts_of(error, noting))
 
 
 def _indices(series: Series, taken: Counter[str]) -> Iterator[str]:
@@ -157,9 +163,11 @@ def _indices(series: Series, taken: Counter[str]) -> Iterator[str]:
         if is_certain:
             yield f"column = {quoted(header)}"
         else:
-            text = (
-                f"Is {header} the series {name}? An exchange rate takes its currency's name, and "
-                "prices are inpc. Rename the section if not, or delete it if it is not needed."
+            text = tr(
+                "Is {header} the series {name}? An exchange rate takes its currency's name, and "
+                "prices are inpc. Rename the section if not, or delete it if it is not needed.",
+                header=header,
+                name=name,
             )
             yield from choice(text, "column", quoted(header))
 
@@ -167,17 +175,30 @@ def _indices(series: Series, taken: Counter[str]) -> Iterator[str]:
 def _layout(series: Series) -> Iterator[str]:
     """The cells are not shown, since they may be about people."""
     if series.kind == "unknown":
-        columns = f"Its columns are {', '.join(series.header)[:300]}." if series.sheets else ""
-        text = f"What is this file? {series.fault or columns} For an extract, map its columns."
-        yield from choice(f"{text} {_RENAME}", "columns", '{ policy_id = "HEADER", ... }')
+        columns = (
+            tr("Its columns are {columns}.", columns=", ".join(series.header)[:300])
+            if series.sheets
+            else ""
+        )
+        text = tr(
+            "What is this file? {found} For an extract, map its columns.",
+            found=series.fault or columns,
+        )
+        yield from choice(f"{text} {_RENAME}", "columns", tr('{{ policy_id = "HEADER", ... }}'))
     elif len(series.header) > 1:
-        text = f"It has no header. What are its {len(series.header)} columns, in order? {_RENAME}"
+        text = tr(
+            "It has no header. What are its {number} columns, in order? {rename}",
+            number=len(series.header),
+            rename=_RENAME,
+        )
         yield from choice(text, "header", '["policy_id", "issue_date", ...]')
     else:
-        text = (
-            f"It has no header and no separators, and its first line has {len(series.header[0])} "
-            "characters. What are its columns and their widths, in order? For amounts in cents, "
-            f"add scales = {{ sum_assured = 0.01 }}. Its plans go under [plans]. {_RENAME}"
+        text = tr(
+            "It has no header and no separators, and its first line has {number} characters. What "
+            "are its columns and their widths, in order? For amounts in cents, add scales = "
+            "{{ sum_assured = 0.01 }}. Its plans go under [plans]. {rename}",
+            number=len(series.header[0]),
+            rename=_RENAME,
         )
         yield from choice(text, "widths", "{ policy_id = 10, issue_date = 8, ... }")
 
@@ -190,7 +211,9 @@ def _surcharges(books: Sequence[Series]) -> Iterator[str]:
     ]
     yield from section("instalments") if names else ()
     for name in names:
-        text = f"What is the surcharge on {name} instalments? 0.05 is 5%, and 0 is none."
+        text = tr(
+            "What is the surcharge on {name} instalments? 0.05 is 5%, and 0 is none.", name=name
+        )
         yield from choice(text, name, "0.05")
 
 
@@ -201,9 +224,10 @@ def _cost_centers(found: Sequence[Series]) -> Iterator[str]:
             centers.update(filter(None, series.column(series.position("cost_center"))))
     for name, count in sorted(centers.items()):
         yield from section("cost_centers", name)
-        text = (
-            f"What does {counted(name, count, '')} work on: new policies, those in force, claims, "
-            "or another line of business? Several shares that add up to 1 may be given."
+        text = tr(
+            "What does {center} work on: new policies, those in force, claims, or another line of "
+            "business? Several shares that add up to 1 may be given.",
+            center=counted(name, count, ""),
         )
         answers = ("first_year = 1", "renewal = 1", "claims = 1", "life_share = 0")
         yield from question(text, "renewal", *answers)

@@ -1,7 +1,8 @@
 """What a series of rows leaves open: the meaning of its columns, its codes and its conventions."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 
 from tarifa.errors import DataError
 from tarifa.load.readers import KINDS
@@ -9,12 +10,15 @@ from tarifa.load.readers.source import Reading
 from tarifa.load.readers.values.conversion import NO_VALUE, Converter
 from tarifa.load.readers.values.headers import Found, candidates, meaning
 from tarifa.load.readers.values.spellings import CODES, key, spelling
+from tarifa.messages import Later, tr, trn
 from tarifa.warehouse.declarations import Column
 
+from .advice import Advice, NotingSource
+from .column_meanings import described
 from .series import Series, name_of
 from .toml_lines import choice, comment, dotted, question, quoted
 
-OR_IGNORE = "If it is not to be read, delete the line and add the column to `ignore`."
+OR_IGNORE = Later("If it is not to be read, delete the line and add the column to `ignore`.")
 _CONVENTIONS = {
     "date_order": ('"day_first"', '"month_first"', '"year_first"'),
     "decimal": ('"."', '","'),
@@ -24,6 +28,9 @@ _CONVENTIONS = {
 }
 _ITEMS = ("expenses", "commissions", "premiums", "claims", "surrenders", "maturities", "ignore")
 _CURRENCIES = ("MXN", "USD", "UDI", "EUR")
+
+Doubt = tuple[str, Advice | None]
+"""A line of a reader's error, and the advice that it gives."""
 
 
 def listing_lines(series: Series) -> Iterator[str]:
@@ -53,7 +60,7 @@ def listing_lines(series: Series) -> Iterator[str]:
         yield from _codes(series, column, position)
     yield from _conventions(series, found)
     if unused:
-        yield from comment(f"These columns are not read: {', '.join(unused)}.")
+        yield from comment(tr("These columns are not read: {columns}.", columns=", ".join(unused)))
 
 
 def _words(header: str) -> str:
@@ -66,37 +73,58 @@ def _about_column(
     name, setting = column.name, dotted("columns", column.name)
     if not headers:
         is_missing = is_needed and name != "extract_date"
-        return choice(f"Which column is {name}?", setting, '"HEADER"') if is_missing else []
-    header, about = headers[0], f"{name} ({column.description.rstrip('.')})"
+        return (
+            choice(tr("Which column is {name}?", name=name), setting, tr('"HEADER"'))
+            if is_missing
+            else []
+        )
+    header, about = headers[0], described(column)
     if len(headers) > 1:
-        text = f"Which column is {about}? Add the others to `ignore`."
+        text = tr("Which column is {about}? Add the others to `ignore`.", about=about)
         return choice(text, setting, *map(quoted, headers))
     if name == "annual_premium" and meaning(header) == "premium":
         answers = (f"columns.{meant} = {quoted(header)}" for meant in ("instalment", name))
-        return question(f"Is {header} one instalment, or a year's premium?", setting, *answers)
+        return question(
+            tr("Is {header} one instalment, or a year's premium?", header=header), setting, *answers
+        )
     if name == "issue_age" and meaning(header) == "age":
-        text = f"Is {header} the age at issue, before any setback, and not today's age?"
+        text = tr(
+            "Is {header} the age at issue, before any setback, and not today's age?", header=header
+        )
         return choice(f"{text} {OR_IGNORE}", setting, quoted(header))
-    return [] if is_known else choice(f"Is {header} {about}? {OR_IGNORE}", setting, quoted(header))
+    return (
+        []
+        if is_known
+        else choice(
+            tr("Is {header} {about}? {or_ignore}", header=header, about=about, or_ignore=OR_IGNORE),
+            setting,
+            quoted(header),
+        )
+    )
 
 
 def _units(series: Series, given: set[str], asked: set[str]) -> Iterator[str]:
     if "extra_mortality" in given:
-        text = (
+        text = tr(
             "Is the extra mortality in percent (50 for half as much again: 0.01), or a fraction "
             "(0.5: 1)? If that column is ignored, delete the line."
         )
         yield from choice(text, "scales.extra_mortality", "0.01", "1")
     if "instalment" in given or "annual_premium" in asked:
-        text = "Do the instalments include the surcharge for paying so? For yearly premiums, false."
+        text = tr(
+            "Do the instalments include the surcharge for paying so? For yearly premiums, false."
+        )
         yield from choice(text, "surcharged", "true", "false")
         if "frequency" not in given:
-            text = "How many instalments are there in a year? For yearly premiums, delete the line."
+            text = tr(
+                "How many instalments are there in a year? For yearly premiums, delete the line."
+            )
             yield from choice(text, "values.frequency", "12", "1")
 
 
 def counted(code: str, count: int, description: str) -> str:
-    return f"{code} ({count:,} row{'s' * (count != 1)}{f', {description}' * bool(description)})"
+    rows = trn("{count:,} row", "{count:,} rows", count)
+    return f"{code} ({rows}{f', {description}' * bool(description)})"
 
 
 def _codes(series: Series, column: Column, position: int) -> Iterator[str]:
@@ -113,9 +141,13 @@ def _codes(series: Series, column: Column, position: int) -> Iterator[str]:
         if key(code.removesuffix(".0")) not in spellings and code.lower() not in NO_VALUE
     }
     if unknown:
-        yield from comment(f"A {name} is one of {', '.join(allowed)}.")
+        yield from comment(tr("A {name} is one of {values}.", name=name, values=", ".join(allowed)))
     for code, (count, text) in unknown.items():
-        asked = f"What is {series.header[position]} {counted(code, count, text)}?"
+        asked = tr(
+            "What is {header} {code}?",
+            header=series.header[position],
+            code=counted(code, count, text),
+        )
         yield from choice(
             asked, dotted("codes", name, code), quoted(spellings.get(key(text), "..."))
         )
@@ -124,34 +156,41 @@ def _codes(series: Series, column: Column, position: int) -> Iterator[str]:
 def _accounts(series: Series) -> Iterator[str]:
     accounts = series.described_codes(series.position("account"))
     if accounts:
-        yield from comment(f'An account is one of {", ".join(_ITEMS)}. "55*" stands for a prefix.')
+        yield from comment(
+            tr('An account is one of {items}. "55*" stands for a prefix.', items=", ".join(_ITEMS))
+        )
     for code, (count, text) in accounts.items():
-        asked = f"What is account {counted(code, count, text)}?"
+        asked = tr("What is account {code}?", code=counted(code, count, text))
         yield from choice(asked, dotted("accounts", code), '"..."')
 
 
 def _conventions(series: Series, found: Mapping[Column, int]) -> Iterator[str]:
     """The doubts that the reader itself would raise."""
-    doubts = []
+    doubts: list[Doubt] = []
     for sheet, rows in zip(series.sheets, series.samples, strict=True):
         cells = {
             Found(column, n, sheet.header[n]): {row[n]: line for line, row in rows if row[n]}
             for column, n in found.items()
             if column.name == "sex" or (column.type != "VARCHAR" and column.name != "month")
         }
+        source = NotingSource(**vars(sheet.source))
         try:
-            Converter(sheet, Reading("", ""), cells).convert_all()
+            Converter(replace(sheet, source=source), Reading("", ""), cells).convert_all()
         except DataError as error:
-            doubts += str(error).splitlines()
+            doubts += doubts_of(error, source)
     yield from readers_questions(doubts)
 
 
-def readers_questions(doubts: list[str]) -> Iterator[str]:
+def doubts_of(error: DataError, source: NotingSource) -> list[Doubt]:
+    return [(line, source.advice_in(line)) for line in str(error).splitlines()]
+
+
+def readers_questions(doubts: Iterable[Doubt]) -> Iterator[str]:
     """One for each setting that the readers' errors ask for."""
     asked: dict[str, tuple[str, str]] = {}
-    for doubt in doubts:
-        if advice := re.search(r" (?:Or[^.]*: )?Set (\w+) = (.*?),? under \[files", doubt):
-            asked.setdefault(advice[1], (doubt[: advice.start()], advice[2]))
+    for doubt, advice in doubts:
+        if advice:
+            asked.setdefault(advice.setting, (doubt.partition(advice.text)[0], advice.values))
         else:
             yield from comment(doubt)
     for setting, (text, values) in asked.items():

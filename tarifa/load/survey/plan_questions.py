@@ -7,6 +7,7 @@ from tarifa.load.catalogue import TRUTH
 from tarifa.load.catalogue_columns import may_change_a_figure, meanings
 from tarifa.load.readers.values.numbers import parse_number
 from tarifa.load.readers.values.spellings import CODES, key
+from tarifa.messages import Later, tr
 
 from .listing_questions import OR_IGNORE, counted
 from .series import Series
@@ -18,7 +19,7 @@ _KINDS = (
     'kind = "whole_life", premium_term = 20',
     'kind = "short_term", loss_ratio = 0.6',
 )
-_BASIS = 'table = "NAME", interest = 0.04'
+_BASIS = Later('table = "NAME", interest = 0.04')
 
 
 def _positions(catalogue: Series) -> dict[str, int]:
@@ -30,35 +31,46 @@ def catalogue_lines(catalogue: Series) -> Iterator[str]:
     yield "ignore = []"
     for n, header in enumerate(catalogue.header):
         if n not in positions.values() and may_change_a_figure(header, catalogue.column(n)):
-            text = f"Which key of a plan is {header}? {OR_IGNORE}"
+            text = tr(
+                "Which key of a plan is {header}? {or_ignore}", header=header, or_ignore=OR_IGNORE
+            )
             yield from question(
-                text, dotted("columns", header), f'columns."KEY" = {quoted(header)}'
+                text,
+                dotted("columns", header),
+                tr('columns."KEY" = {header}', header=quoted(header)),
             )
     for name, n in positions.items():
         numbers = [parse_number(cell) for cell in catalogue.column(n)]
         plain = [value for x in numbers if not x.is_share for value in x.readings.values()]
         if plain and ("%" in catalogue.header[n] or (name == "interest" and max(plain) >= 1)):
-            text = f"Is {catalogue.header[n]} in percent (0.01), or a fraction (1)?"
+            text = tr(
+                "Is {header} in percent (0.01), or a fraction (1)?", header=catalogue.header[n]
+            )
             yield from choice(text, dotted("scales", name), "0.01", "1")
     for code, (count, _) in catalogue.described_codes(positions.get("on_sale")).items():
         if key(code) not in TRUTH:
-            text = f"Is a plan marked {counted(code, count, '')} on sale?"
+            text = tr("Is a plan marked {code} on sale?", code=counted(code, count, ""))
             yield from choice(text, dotted("codes", "on_sale", code), '"yes"', '"no"')
     yield from section("catalogue", "defaults")
-    yield from comment("Add what all plans share, such as ages, surrender, or pricing.")
-    for name, example in [("table", '"NAME"'), ("interest", "0.04")]:
+    yield from comment(tr("Add what all plans share, such as ages, surrender, or pricing."))
+    for name, text, example in [
+        ("table", tr("What is the plans' technical table?"), tr('"NAME"')),
+        ("interest", tr("What is the plans' technical interest?"), "0.04"),
+    ]:
         if name not in positions:
-            yield from choice(f"What is the plans' technical {name}?", name, example)
+            yield from choice(text, name, example)
     if "reserve_method" not in positions:
-        text = "How are the reserves calculated? The manual lists the modified systems."
+        text = tr("How are the reserves calculated? The manual lists the modified systems.")
         yield from choice(text, "reserve_method", '"net_level"')
     if "type" not in positions and "kind" not in positions:
-        yield from choice("What kind are the plans, and of what term?", "kind", '"whole_life"')
+        yield from choice(tr("What kind are the plans, and of what term?"), "kind", '"whole_life"')
     if types := catalogue.described_codes(positions.get("type")):
         yield from section("catalogue", "types")
-        yield from comment(f"A type holds keys of a plan, such as: {'; '.join(_KINDS)}.")
+        yield from comment(
+            tr("A type holds keys of a plan, such as: {examples}.", examples="; ".join(_KINDS))
+        )
     for code, (count, _) in types.items():
-        asked = f"What are the plans of type {counted(code, count, '')}?"
+        asked = tr("What are the plans of type {code}?", code=counted(code, count, ""))
         yield from choice(asked, dotted(code), '{ kind = "...", term = ... }')
 
 
@@ -83,13 +95,17 @@ def plan_lines(books: Sequence[Series], catalogue: Series | None) -> Iterator[st
     for code, count in sorted(codes.items()):
         if code and key(code) not in listed and code not in riders:
             answers = (f"{{ {_KINDS[0]}, {_BASIS} }}", f"{{ {_KINDS[-1]} }}")
-            lines += choice(f"What is plan {counted(code, count, '')}?", dotted(code), *answers)
+            lines += choice(
+                tr("What is plan {code}?", code=counted(code, count, "")), dotted(code), *answers
+            )
     for code, count in sorted(riders.items()):
         if key(code) not in listed:
-            text = (
-                f"What does cover {counted(code, count, '')} insure, and what share of its premium "
-                "goes in claims? If it is the basic cover, delete the line, and put "
-                f'{dotted("codes", "cover", code)} = "basic" under each file that has it.'
+            text = tr(
+                "What does cover {code} insure, and what share of its premium goes in claims? If "
+                'it is the basic cover, delete the line, and put {setting} = "basic" under each '
+                "file that has it.",
+                code=counted(code, count, ""),
+                setting=dotted("codes", "cover", code),
             )
             answer = '{ kind = "short_term", coverage = "accident", loss_ratio = 0.5 }'
             lines += choice(text, dotted(code), answer)

@@ -56,6 +56,7 @@ _SIGNS = (
     ("curve", {"term"}, {"rate"}),
 )
 """A file of a kind has a column of each set."""
+_DESCRIBES = re.compile("descrip|concepto|nombre (de )?(la )?cuenta|account name")  # english
 _MONTH_NAME = r"(?<![a-z])(ene|jan|feb|mar|abr|apr|may|jun|jul|ago|aug|sep|oct|nov|dic|dec)[a-z]*"
 
 
@@ -90,9 +91,7 @@ class Series:
         """Each code's count, and its description if a column gives it just one."""
         codes, texts = self.column(position), dict[str, str]()
         for n, header in enumerate(self.header):
-            if n != position and re.match(
-                "descrip|concepto|nombre (de )?(la )?cuenta|account name", spelling(header)
-            ):
+            if n != position and _DESCRIBES.match(spelling(header)):
                 pairs = set(zip(codes, self.column(n), strict=True))
                 texts = texts or (dict(pairs) if len(pairs) == len(set(codes)) else {})
         return {c: (count, texts.get(c, "")) for c, count in sorted(Counter(codes).items()) if c}

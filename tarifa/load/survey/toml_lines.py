@@ -5,6 +5,7 @@ import re
 import textwrap
 from collections.abc import Sequence
 
+from tarifa.messages import tr
 from tarifa.settings.written import UNANSWERED
 
 _WIDTH = 98
@@ -31,7 +32,7 @@ def comment(text: str) -> list[str]:
 def question(text: str, key: str, *answers: str) -> list[str]:
     """Its last line stops any close until it is replaced. `answers` are whole lines."""
     return [
-        *comment(f"QUESTION: {text}"),
+        *comment(tr("QUESTION: {text}", text=text)),
         *(f"#   {answer}" for answer in answers),
         f"{key} = {quoted(UNANSWERED)}",
     ]
