@@ -84,3 +84,8 @@ def test_every_column_that_the_survey_guesses_is_described():
     guessed = [column for kind in kinds for column in kind.columns if column.hints]
     assert guessed
     assert [column.name for column in guessed if described(column) == column.name] == []
+
+
+def test_a_draft_that_asks_for_every_surcharge_is_valid_toml(tmp_path):
+    (tmp_path / "vigor_202412.csv").write_text("poliza,fecha_emision,prima\nA,2020-01-01,5\n")
+    assert tomllib.loads(survey(tmp_path))["instalments"]["fortnightly"] == "???"

@@ -210,7 +210,7 @@ def _surcharges(books: Sequence[Series]) -> Iterator[str]:
         name for count, name in SURCHARGE_KEYS.items() if str(count) in counts or None in counts
     ]
     yield from section("instalments") if names else ()
-    for name in names:
+    for name in dict.fromkeys(names):  # two frequencies can share a key
         text = tr(
             "What is the surcharge on {name} instalments? 0.05 is 5%, and 0 is none.", name=name
         )
