@@ -8,6 +8,7 @@ from typing import Any
 
 from tarifa.errors import DataError
 from tarifa.load.approvals import Approval
+from tarifa.messages import tr
 from tarifa.plans.basis import COSTS, INDEXED_UNIT, Values
 from tarifa.settings import Classes, Company
 
@@ -60,8 +61,13 @@ class ApprovedPlan:
     def require_tables(self, known: Collection[str]) -> None:
         for name in sorted(self.all_tables - set(known)):
             raise DataError(
-                f"{self.approval.file} has {self.code} on the table {name}, which the company no "
-                "longer has. Put it back, and keep it until a basis without it is approved."
+                tr(
+                    "{file} has {plan} on the table {table}, which the company no longer has. Put "
+                    "it back, and keep it until a basis without it is approved.",
+                    file=self.approval.file,
+                    plan=self.code,
+                    table=name,
+                )
             )
 
     def is_graded(self, basis: str) -> bool:

@@ -12,6 +12,7 @@ from tarifa.load.approvals import FORMAT, approval_name, read_approvals
 from tarifa.load.catalogue import read_company
 from tarifa.load.readers.folder import BASES_FOLDER
 from tarifa.load.sealed_toml import Sections, sealed_text
+from tarifa.messages import Later, listed, tr, translated
 from tarifa.settings import Classes, Company
 from tarifa.studies.saved_tables import own_tables
 from tarifa.warehouse import audit
@@ -23,17 +24,22 @@ from . import settings_behind
 from .approved_plans import ONCE, YEARLY
 from .tables import PROPOSED, REPORTING_RATES
 
-_PREFACE = """\
-# An approved basis, written by `tarifa approve`. Closes from this date on price and value on it.
-# Its values cannot be edited: change company.toml, run the close and approve that.
-# The keys are the columns of assumptions.basis. Lists are by year, and nan means no figure.
-"""
+_PREFACE = (
+    Later(
+        "An approved basis, written by `tarifa approve`. Closes from this date on price and value "
+        "on it."
+    ),
+    Later("Its values cannot be edited: change company.toml, run the close and approve that."),
+    Later(
+        "The keys are the columns of assumptions.basis. Lists are by year, and nan means no figure."
+    ),
+)
 
 
 def approve(folder: Path, out: OutFolder, by: str) -> str:
     """Returns what to tell the user."""
     if not (by := by.strip()) or not by.isprintable():
-        raise DataError("Give the name of who approves the basis, on one line, with --by.")
+        raise DataError(tr("Give the name of who approves the basis, on one line, with --by."))
     company = read_company(folder).company
     with published(out.warehouse) as close:
         (run,) = records(close, f"from {audit.RUN}")
@@ -42,8 +48,13 @@ def approve(folder: Path, out: OutFolder, by: str) -> str:
     as_of, earlier = run["as_of"], read_approvals(folder, company)
     if earlier and earlier[-1].close > as_of:
         raise DataError(
-            f"The latest close in {out.root} is at {as_of}, and {earlier[-1].file} is from a "
-            "later one. Name the folder of the company's latest close with --out."
+            tr(
+                "The latest close in {folder} is at {day}, and {file} is from a later one. Name "
+                "the folder of the company's latest close with --out.",
+                folder=out.root,
+                day=as_of,
+                file=earlier[-1].file,
+            )
         )
     number = 1 + max((each.number for each in earlier if each.close == as_of), default=0)
     top = {
@@ -58,17 +69,27 @@ def approve(folder: Path, out: OutFolder, by: str) -> str:
         "approved_at": datetime.now(UTC).replace(microsecond=0),
     }
     path = folder / BASES_FOLDER / f"{approval_name(as_of, number)}.toml"
-    _write_new(path, _PREFACE + sealed_text({(): top} | sections))
-    return (
-        f"Wrote {path}: the basis proposed at {as_of}, approved by {by}.\n"
-        f"Closes from {as_of} on will use it. Run that date again to put its own close on it."
+    preface = "".join(f"# {line}\n" for line in _PREFACE)
+    _write_new(path, preface + sealed_text({(): top} | sections))
+    written = tr(
+        "Wrote {file}: the basis proposed at {day}, approved by {name}.",
+        file=path,
+        day=as_of,
+        name=by,
     )
+    effect = tr(
+        "Closes from {day} on will use it. Run that date again to put its own close on it.",
+        day=as_of,
+    )
+    return f"{written}\n{effect}"
 
 
 def _write_new(path: Path, text: str) -> None:
     """Whole or not at all, and never over another file."""
     if path.exists():
-        raise DataError(f"{path} exists, and holds another approval. Give it back its own name.")
+        raise DataError(
+            tr("{file} exists, and holds another approval. Give it back its own name.", file=path)
+        )
     path.parent.mkdir(exist_ok=True)
     draft = path.with_name(f".{path.name}")
     draft.write_text(text, encoding="utf-8", newline="\n")
@@ -78,29 +99,50 @@ def _write_new(path: Path, text: str) -> None:
 def _require_current(
     close: Connection, run: dict[str, Any], company: Company, out: OutFolder
 ) -> None:
-    name, again = f"The close at {run['as_of']}", f"Run it again with --as-of {run['as_of']}"
+    day = run["as_of"]
     if not is_same_company(run, company) or run["currency"] != company.currency:
         raise DataError(
-            f"{out.root} holds the closes of {run['company']!r}, in {run['currency']}. Name the "
-            "folder of this company's closes with --out."
+            tr(
+                "{folder} holds the closes of {company!r}, in {currency}. Name the folder of this "
+                "company's closes with --out.",
+                folder=out.root,
+                company=run["company"],
+                currency=run["currency"],
+            )
         )
-    found = records(close, f"from {audit.TABLES} where table_name = ?", str(PROPOSED))
+    found = records(close, f"select * from {audit.TABLES} where table_name = ?", str(PROPOSED))
     if not found:
-        raise DataError(f"{name} is from an earlier version of tarifa. {again}, and approve that.")
+        raise DataError(
+            tr(
+                "The close at {day} is from an earlier version of tarifa. Run it again with "
+                "--as-of {day}, and approve that.",
+                day=day,
+            )
+        )
     if not found[0]["rows"]:
-        raise DataError(f"{name} proposes no basis: {found[0]['skip_reason']}.")
+        raise DataError(
+            tr(
+                "The close at {day} proposes no basis: {reason}.",
+                day=day,
+                reason=translated(found[0]["skip_reason"]),
+            )
+        )
     then, now = json.loads(run["settings"]), json.loads(company.model_dump_json())
     edits = settings_behind.edited(*map(settings_behind.of_the_company, (then, now)))
     for code in then["plans"]:
         if code not in now["plans"]:
-            edits.append(f"the plan {code}")
+            edits.append(tr("the plan {plan}", plan=code))
             continue
         both = (settings_behind.of_a_plan(settings, code) for settings in (then, now))
         edits += [f"{key} ({code})" for key in settings_behind.edited(*both)]
     if edits:
         raise DataError(
-            f"{name} was run before these were edited: {', '.join(edits)}. {again}, look at what "
-            "it proposes, and approve that."
+            tr(
+                "The close at {day} was run before these were edited: {settings}. Run it again "
+                "with --as-of {day}, look at what it proposes, and approve that.",
+                day=day,
+                settings=listed(edits),
+            )
         )
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from tarifa import actuarial
 from tarifa.load.missing_inputs import NO_PLANS
+from tarifa.messages import Later, tr
 from tarifa.studies import tables as studies
 from tarifa.studies.inflation import inflation_by_year
 from tarifa.studies.observations import Observations
@@ -20,6 +21,20 @@ from .proposal import Proposal, proposals
 from .tables import BACK_TEST, BACK_TEST_BASIS
 
 _TESTED = ("mortality", "selection", "lapse")
+_MISSES = {
+    "deaths": Later(
+        "Last year's deaths were {ratio:.0%} of what the assumptions of a year ago expected. See "
+        "each plan in assumptions.back_test, and review the mortality assumption."
+    ),
+    "lapses": Later(
+        "Last year's lapses were {ratio:.0%} of what the assumptions of a year ago expected. See "
+        "each plan in assumptions.back_test, and review the lapse assumption."
+    ),
+    "expenses": Later(
+        "Last year's expenses were {ratio:.0%} of what the assumptions of a year ago expected. See "
+        "the amounts in assumptions.back_test, and review the unit costs."
+    ),
+}
 
 
 def write_back_test(build: Build) -> None:
@@ -27,7 +42,7 @@ def write_back_test(build: Build) -> None:
         if not build.company.plans:
             raise SkipStep(NO_PLANS)
         if not build.company.study.back_test:
-            raise SkipStep("study.back_test is off")
+            raise SkipStep(tr("study.back_test is off"))
         earlier = proposals(build, "earlier")
         deaths, lapses = (
             pd.DataFrame(_deaths(build, earlier)),
@@ -39,7 +54,7 @@ def write_back_test(build: Build) -> None:
                 build.append(BACK_TEST, _compared(plans, confidence).assign(measure=measure))
         build.append(BACK_TEST, list(_expenses(build)))
         if not build.count(BACK_TEST):
-            raise SkipStep("there is no last year's experience to back-test on")
+            raise SkipStep(tr("there is no last year's experience to back-test on"))
         build.append(
             BACK_TEST_BASIS,
             [
@@ -51,11 +66,9 @@ def write_back_test(build: Build) -> None:
         for row in build.records(
             f"from {BACK_TEST} where plan is null and not as_expected order by 1"
         ):
-            build.warn(
-                BACK_TEST,
-                f"Last year's {row['measure']} were {row['actual_to_expected']:.0%} of what the "
-                f"basis of a year ago expected. See {BACK_TEST}.",
-            )
+            gap = abs(row["actual"] - row["expected"]) if row["measure"] == "expenses" else None
+            message = _MISSES[row["measure"]].say(ratio=row["actual_to_expected"])
+            build.warn(BACK_TEST, message, at_stake=gap)
 
 
 def _deaths(build: Build, earlier: dict[str, Proposal]) -> Iterator[dict[str, Any]]:
@@ -137,7 +150,7 @@ def _compared(plans: pd.DataFrame, confidence: float) -> pd.DataFrame:
 def _expenses(build: Build) -> Iterator[dict[str, Any]]:
     """The last whole year's, against its volumes at the unit costs of the years before."""
     year, settings = build.company.last_complete_year, build.company.assumptions
-    spent = build.frame(f"from {studies.UNIT_COSTS} where year = ?", year)
+    spent = build.frame(f"from {studies.UNIT_COSTS} where year = ?", year)  # english
     costs = pooled_costs(build, year - 1).dropna()
     if spent.empty or costs.empty:
         return

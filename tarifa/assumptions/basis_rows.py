@@ -52,11 +52,11 @@ def to_rows(basis: Basis) -> Iterator[dict[str, Any]]:
 
 def read_bases(connection: Connection, name: str) -> dict[str, Basis]:
     """Each plan's values as published, so that the table explains every premium."""
-    return bases_from(connection, f"{BASIS} where basis = {literal(name)}")
+    return bases_from(connection, f"{BASIS} where basis = {literal(name)}")  # english
 
 
 def read_proposed(connection: Connection, name: str) -> dict[str, Basis]:
-    return bases_from(connection, f"{PROPOSED} where basis = {literal(name)}")
+    return bases_from(connection, f"{PROPOSED} where basis = {literal(name)}")  # english
 
 
 def bases_from(connection: Connection, rows: str) -> dict[str, Basis]:

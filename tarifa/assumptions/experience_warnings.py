@@ -4,10 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from tarifa.messages import Later
 from tarifa.studies.observations import Observations
 
 from .deaths import Deaths
 from .mortality_and_lapse import lapse_study
+from .names import in_words
 from .pooled_lapses import Lapses
 from .pooled_mortality import LATER, SELECT
 from .pools import Bases, Mask, divided, groups, pool_of, priors
@@ -17,11 +19,11 @@ _FALSE_ALARMS = 0.001
 _FAR_MORTALITY = 4 / 3
 _FAR_LAPSE = 2.0
 
-_Warnings = Iterator[tuple[str, str]]
+_Warnings = Iterator[tuple[str, Later]]
 
 
 def experience_warnings(study: Observations, adopted: Bases) -> _Warnings:
-    """Pairs of plan and warning, from each plan's best estimate."""
+    """Pairs of plan and warning, which has the gap `{plans}`, from each plan's best estimate."""
     groups(study.company)  # a fault in them is refused even where there is nothing to pool
     yield from _mortality(study, adopted)
     for name in ("lapse", "paid_up_lapse"):
@@ -33,18 +35,36 @@ def _confidence(tests: int) -> float:
     return 1 - _FALSE_ALARMS / max(tests, 1)
 
 
-def _rejected(name: str, ratio: float) -> str:
-    return (
-        f"its own experience rejects the best estimate of {name}, at {ratio:.0%} of what that "
-        "expects. Check the data, or set it under `best_estimate`."
+def _rejected(name: str, ratio: float) -> Later:
+    if name == "selection":
+        return Later(
+            "{plans}: experience rejects the best estimate of selection. In one or more of the "
+            "select years, death claims were {ratio:.0%} of those expected, a gap too wide to be "
+            "chance. Check the data. If they are right, state `selection` under `best_estimate`.",
+            ratio=ratio,
+        )
+    return Later(
+        "{plans}: experience rejects the best estimate of mortality. After the select years, death "
+        "claims were {ratio:.0%} of those expected, a gap too wide to be chance. Check the data. "
+        "If they are right, state `mortality_multiplier` under `best_estimate`.",
+        ratio=ratio,
     )
 
 
-def _moved(name: str, ratio: float) -> str:
+def _moved(name: str, ratio: float) -> Later:
     """It has no figure, so that the plans which moved together share one warning."""
-    return (
-        f"the study puts {name} far {'above' if ratio > 1 else 'below'} the prior. Check the "
-        "data, and if they are right, bring `current` up to date."
+    if ratio > 1:
+        return Later(
+            "{plans}: the study puts {assumption} far above the prior, which is the value in "
+            "company.toml or else tarifa's default. Check the data. If they are right, bring that "
+            "value up to date under `current`.",
+            assumption=in_words(name),
+        )
+    return Later(
+        "{plans}: the study puts {assumption} far below the prior, which is the value in "
+        "company.toml or else tarifa's default. Check the data. If they are right, bring that "
+        "value up to date under `current`.",
+        assumption=in_words(name),
     )
 
 
@@ -113,8 +133,13 @@ def _lapses(study: Observations, adopted: Bases, name: str) -> _Warnings:
                 yield code, _moved(name, move)
 
 
-def _rejected_rate(name: str, observed: float, rate: float) -> str:
-    return (
-        f"its own experience rejects the best estimate of {name}, with a rate of {observed:.1%} "
-        f"against {rate:.1%}. Check the data, or set it under `best_estimate`."
+def _rejected_rate(name: str, observed: float, rate: float) -> Later:
+    return Later(
+        "{plans}: experience rejects the best estimate of {assumption}. In one or more policy "
+        "years, the rate was {observed:.1%} against {rate:.1%} assumed, a gap too wide to be "
+        "chance. Check the data. If they are right, state `{setting}` under `best_estimate`.",
+        assumption=in_words(name),
+        observed=observed,
+        rate=rate,
+        setting=name,
     )

@@ -6,6 +6,7 @@ from typing import Any
 
 from tarifa.load.approvals import Approval
 from tarifa.load.approved_basis import stored_approval
+from tarifa.messages import listed, tr
 from tarifa.plans.basis import INDEXED_UNIT
 from tarifa.warehouse.build import Build
 
@@ -70,18 +71,34 @@ def _warn(
     if others := [code for code in build.company.plans if code not in approved]:
         build.warn(
             APPROVAL,
-            f"{approval.file} does not cover {', '.join(others)} as now declared, so the proposed "
-            "basis is used there. Run `tarifa approve` to cover every plan.",
+            tr(
+                "{file} does not cover {plans}, so the proposed basis is used there. An approval "
+                "leaves out a plan that is new, that had no expenses then, or whose kind, coverage "
+                "or currency has changed. Run `tarifa approve` to cover every plan.",
+                file=approval.file,
+                plans=listed(others),
+            ),
         )
     by_edits = defaultdict(list)
     for code, plan in approved.items():
         by_edits[", ".join(plan.edits)].append(code)
-    edits = [f"{keys} ({', '.join(codes)})" for keys, codes in by_edits.items() if keys]
+    edits = [f"{keys} ({listed(codes)})" for keys, codes in by_edits.items() if keys]
     if approved and (shared or edits):
         build.warn(
             APPROVAL,
-            f"Edited since {approval.file} was approved: {', '.join([*shared, *edits])}. The "
-            "assumptions in use ignore these edits until you run `tarifa approve` and close again.",
+            tr(
+                "Edited since {file} was approved: {settings}. The assumptions in use ignore these "
+                "edits until you run `tarifa approve` and close again.",
+                file=approval.file,
+                settings=listed([*shared, *edits]),
+            ),
         )
     if any(plan.months > 12 for plan in approved.values()):
-        build.warn(APPROVAL, f"The approved basis, {approval.file}, is over a year old.")
+        build.warn(
+            APPROVAL,
+            tr(
+                "The approved basis, {file}, is over a year old. Review what this close proposes "
+                "in assumptions.proposed, and run `tarifa approve` to adopt it.",
+                file=approval.file,
+            ),
+        )

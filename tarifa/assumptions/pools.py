@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tarifa.errors import suggestion
+from tarifa.messages import tr
 from tarifa.plans.basis import Assumption, Basis, prior_basis, with_section
 from tarifa.plans.product import Floats
 from tarifa.settings import Assumed, Company, SettingError
@@ -45,10 +46,17 @@ def groups(company: Company) -> dict[str, str]:
             codes = [code for code in company.plans if form.fullmatch(code)]
             if not codes:
                 hint = suggestion(pattern, list(company.plans))
-                raise SettingError(key, f"no long-term plan matches '{pattern}'; {hint}")
+                raise SettingError(
+                    key,
+                    tr("no long-term plan matches '{pattern}'; {hint}", pattern=pattern, hint=hint),
+                )
             for code in codes:
                 if found.setdefault(code, name) != name:
-                    cause = f"{code} is also in the group {found[code]}; keep it in only one"
+                    cause = tr(
+                        "{plan} is also in the group {group}; keep it in only one",
+                        plan=code,
+                        group=found[code],
+                    )
                     raise SettingError(key, cause)
     return found
 

@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from tarifa.messages import tr
+
 from .checks import finding
 from .pricer import Pricer
 
@@ -15,10 +17,11 @@ def check_results(pricer: Pricer) -> Iterator[dict[str, Any]]:
     With size bands each slice's rate is checked, and an age shows the one that fares worst.
     """
     settings, ages = pricer.product.plan.checks, np.arange(pricer.premium.size)
-    slices = ["", *(f" above {limit:,.0f}" for limit in pricer.limits)]
-    small = "any sum, as nothing is charged per policy,"
-    if size := pricer.small_sum:
-        small = f"a sum of {size:,.0f}" + " (half the average)" * (settings.small_sum is None)
+    slices = [
+        tr("Per thousand"),
+        *(tr("Per thousand above {limit:,.0f}", limit=limit) for limit in pricer.limits),
+    ]
+    small = _small_policy(pricer)
     for name in pricer.conditions:
         found = [
             finding(name, band.conditions[name], band.premium, small, label)
@@ -34,3 +37,11 @@ def check_results(pricer: Pricer) -> Iterator[dict[str, Any]]:
         accepted = np.full(ages.size, None)
         accepted[~row["passed"]] = settings.accept.get(name)
         yield {"name": name, **row, "accepted_because": accepted}
+
+
+def _small_policy(pricer: Pricer) -> str:
+    if not (size := pricer.small_sum):
+        return tr("any sum, as nothing is charged per policy,")
+    if pricer.product.plan.checks.small_sum is None:
+        return tr("a sum of {size:,.0f} (half the average)", size=size)
+    return tr("a sum of {size:,.0f}", size=size)

@@ -7,23 +7,29 @@ from typing import NamedTuple
 import numpy as np
 
 from tarifa import actuarial
+from tarifa.messages import Later, tr, translated
 from tarifa.plans.product import Floats
 from tarifa.settings.selling import CheckName
 
 Conditions = dict[CheckName, actuarial.PremiumCondition]
 
-_DETAILS: dict[CheckName, str] = {
-    "surrender_within_premiums": (
-        "in year {year} the surrender value is {needed:,.2f}, and the premiums with their "
-        "interest are {held:,.2f}"
+_DETAILS: dict[CheckName, Later] = {
+    "surrender_within_premiums": Later(
+        "{unit}, in year {year} the surrender value is {needed:,.2f}, and the premiums with their "
+        "interest are {held:,.2f}."
     ),
-    "surrender_within_asset_share": (
-        "in year {year} the surrender value is {needed:,.2f}, and the asset share is {held:,.2f}"
+    "surrender_within_asset_share": Later(
+        "{unit}, in year {year} the surrender value is {needed:,.2f}, and the asset share is "
+        "{held:,.2f}."
     ),
-    "covers_net_premium": "the rate is {held:,.2f}, and the net premium is {needed:,.2f}",
-    "profit_without_lapses": "with no lapses the profit is {held:,.2f}",
-    "profit_at_technical_rate": "with interest at the technical rate the profit is {held:,.2f}",
-    "profit_on_small_policies": "on {small} the profit is {held:,.2f}",
+    "covers_net_premium": Later(
+        "{unit}, the rate is {held:,.2f}, and the net premium is {needed:,.2f}."
+    ),
+    "profit_without_lapses": Later("{unit}, with no lapses the profit is {held:,.2f}."),
+    "profit_at_technical_rate": Later(
+        "{unit}, with interest at the technical rate the profit is {held:,.2f}."
+    ),
+    "profit_on_small_policies": Later("{unit}, on {small} the profit is {held:,.2f}."),
 }
 
 
@@ -44,20 +50,28 @@ def raised(premium: Floats, conditions: Iterable[actuarial.PremiumCondition]) ->
 
 
 def finding(
-    name: CheckName, condition: actuarial.PremiumCondition, premium: Floats, small: str, band: str
+    name: CheckName, condition: actuarial.PremiumCondition, premium: Floats, small: str, unit: str
 ) -> Finding:
-    """`small` describes the small policy, and `band` the slice of the sum that pays this rate."""
+    """`small` describes the small policy. `unit` is "Per thousand", with any slice of the sum."""
     years, held, needed = condition.worst(premium)
     passed, least = condition.holds(premium).tolist(), 1000 * condition.least(premium)
+    # Looked up once, as a close words a detail for every plan, class, age and check.
+    template = translated(_DETAILS[name].key)
+    untested = str(tr("There is no surrender value to test."))
     details = []
     amounts = ((1000 * amount).round(2) + 0.0 for amount in (held, needed))
     for ok, year, has, needs, rate in zip(
         passed, *(values.tolist() for values in (years, *amounts, least)), strict=True
     ):
         if isnan(has):
-            details.append("There is no surrender value to test.")
+            details.append(untested)
             continue
-        found = _DETAILS[name].format(year=year, held=has, needed=needs, small=small)
-        cure = " No premium can pass." if isnan(rate) else f" A rate of {rate:,.4f} would pass."
-        details.append(f"Per thousand{band}, {found}.{'' if ok else cure}")
+        found = template.format(unit=unit, year=year, held=has, needed=needs, small=small)
+        details.append(found if ok else f"{found} {_cure(rate)}")
     return Finding(passed, details, 1000 * (held - needed), least)
+
+
+def _cure(rate: float) -> str:
+    if isnan(rate):
+        return tr("No premium can pass.")
+    return tr("A rate of {rate:,.4f} would pass.", rate=rate)

@@ -8,6 +8,7 @@ from tarifa.assumptions.finances import Finances
 from tarifa.assumptions.proposal import Proposal
 from tarifa.load.missing_inputs import NO_PLANS
 from tarifa.load.mortality_tables import mortality_tables
+from tarifa.messages import listed, tr, trn
 from tarifa.plans.basis import Basis, missing
 from tarifa.plans.product import Product
 from tarifa.plans.risk_classes import Tables, risk_classes
@@ -29,8 +30,8 @@ class PricedPlans:
     company: Company
     bases: dict[str, Basis]
     """Of the plans that can be priced."""
-    unpriced: list[str]
-    """Why any other plan that asks for a price has none."""
+    unpriced: dict[str, list[str]]
+    """The other plans that ask for a price, by the reason that they have none."""
     tables: Tables
     tariffs: Tariffs
 
@@ -38,17 +39,19 @@ class PricedPlans:
     def read(cls, build: Build, basis_name: str = "pricing") -> "PricedPlans":
         if not build.company.plans:
             raise SkipStep(NO_PLANS)
-        bases, found, unpriced = read_bases(build.connection, basis_name), {}, []
+        bases, found = read_bases(build.connection, basis_name), {}
+        unpriced: dict[str, list[str]] = {}
         for code, plan in build.company.plans.items():
             if plan.pricing is None:
                 continue
             unsized = plan.policy_fee and "average_sum" not in bases[code]
             if reason := missing(bases[code]) or (FEE_NEEDS_A_SUM if unsized else None):
-                unpriced.append(f"{code} is not priced: {reason}")
+                unpriced.setdefault(str(reason), []).append(code)
             else:
                 found[code] = bases[code]
         if not found:
-            raise SkipStep("; ".join(unpriced) or "no plan has a pricing section")
+            reasons = "; ".join(_not_priced(codes, why) for why, codes in unpriced.items())
+            raise SkipStep(reasons or tr("no plan has a pricing section"))
         tables = mortality_tables(build.connection) | own_tables(build.connection)
         return cls(build.company, found, unpriced, tables, Tariffs.read(build))
 
@@ -66,6 +69,16 @@ class PricedPlans:
     def _products(self, code: str) -> list[Product]:
         classes = risk_classes(*self.tariffs.rated_by(code, self.company.plans[code]))
         return [Product.of(self.company, code, self.tables, risk) for risk in classes]
+
+
+def _not_priced(codes: list[str], reason: str) -> str:
+    return trn(
+        "{plans} is not priced: {reason}",
+        "{plans} are not priced: in each case, {reason}",
+        len(codes),
+        plans=listed(codes),
+        reason=reason,
+    )
 
 
 def priors(build: Build, tables: Tables) -> dict[str, Proposal]:

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from tarifa import actuarial
+from tarifa.messages import Later, tr
 from tarifa.plans.basis import PER_POLICY, Assumption, Basis, Values
 from tarifa.plans.contracts import blaming
 from tarifa.plans.experience import Shocks, experience
@@ -19,7 +20,7 @@ from .checks import Conditions, raised
 from .renewals import Renewals
 
 _DEFAULT_HORIZON = 20
-FEE_NEEDS_A_SUM = "its policy_fee needs an average_sum, from the policies or a setting"
+FEE_NEEDS_A_SUM = Later("its policy_fee needs an average_sum, from the policies or a setting")
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,7 +129,7 @@ class Pricer:
         """The premium that meets the profit target."""
         code, plan = self.product.code, self.product.plan
         if plan.policy_fee and "average_sum" not in self.basis:
-            cause = f"{code} cannot be priced: {FEE_NEEDS_A_SUM}"
+            cause = tr("{plan} cannot be priced: {reason}", plan=code, reason=FEE_NEEDS_A_SUM.say())
             raise SettingError((*plan.key, "policy_fee"), cause)
         with blaming(code, plan, self.section):
             return self.equation().premium

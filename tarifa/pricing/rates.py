@@ -4,8 +4,11 @@ from collections.abc import Iterator
 from typing import get_args
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tarifa import actuarial
+from tarifa.assumptions.plan_warnings import warn_of_plans
+from tarifa.messages import Later, listed, translated, trn
 from tarifa.plans.arrow_rows import Rows, batches, by_age, by_year
 from tarifa.plans.experience import floor_claims
 from tarifa.plans.guaranteed_values import per_thousand
@@ -21,13 +24,21 @@ from .tables import BANDS, CHECKS, COMMISSIONS, METHODS, RATES, WORKSHEETS
 from .worksheet import equation_terms, worksheet
 
 _ROUNDING = 1e-6
+_EQUATION_FAULTS = (
+    Later("expenses and the profit share take the whole premium"),
+    Later("the target is met without a positive premium"),
+    Later("the premium is too large to compute"),
+)
+"""`PremiumEquation.faults` gives these in English, and `pricing.methods` has them translated."""
 
 
 def write_rates(build: Build) -> None:
     with build.step(RATES, BANDS, WORKSHEETS, METHODS, COMMISSIONS, CHECKS):
         priced = PricedPlans.read(build)
         proposals = priors(build, priced.tables)
-        warnings = [f"{reason}." for reason in priced.unpriced]
+        for reason, codes in priced.unpriced.items():
+            build.warn(RATES, _not_priced(codes, reason))
+        warnings: list[tuple[str, Later]] = []
         scales: set[tuple[str, int]] = set()
         with large_writes(build) as append, batches(append, in_background=True) as add:
             for pricer in priced:
@@ -35,7 +46,7 @@ def write_rates(build: Build) -> None:
                 old = on_prior(pricer, proposals).by_class
                 on_sale = np.concatenate([priced.tariffs.premium(each) for each in old])
                 add(RATES, _rates(pricer, on_sale, measures))
-                warnings += _warnings(pricer, measures)
+                warnings += [(product.code, warning) for warning in _warnings(pricer, measures)]
                 add(WORKSHEETS, _worksheet(pricer))
                 for table, parts in [
                     (CHECKS, (by_age(product, row) for row in check_results(pricer))),
@@ -45,8 +56,7 @@ def write_rates(build: Build) -> None:
                 ]:
                     for part in parts:
                         add(table, part)
-        for warning in dict.fromkeys(warnings):
-            build.warn(RATES, warning)
+        warn_of_plans(build, RATES, warnings)
 
 
 def _rates(pricer: Pricer, on_sale: Floats, measures: dict[str, Floats]) -> Rows:
@@ -73,33 +83,58 @@ def _floor_cost(pricer: Pricer) -> Floats:
     return without.profit(premium, pricer.horizon) - test.profit(premium, pricer.horizon)
 
 
-def _warnings(pricer: Pricer, rates: dict[str, Floats]) -> Iterator[str]:
+def _not_priced(codes: list[str], reason: str) -> str:
+    return trn(
+        "{plans} is not priced: {reason}. State what is missing under `pricing`.",
+        "{plans} are not priced: in each case, {reason}. State what is missing under `pricing`.",
+        len(codes),
+        plans=listed(codes),
+        reason=reason,
+    )
+
+
+def _warnings(pricer: Pricer, rates: dict[str, Floats]) -> Iterator[Later]:
     product, mortality = pricer.product, pricer.basis["mortality"]
     if not pricer.has_target:
-        yield f"{product.code} has no profit target, so it is priced to break even."
+        yield Later(
+            "{plans}: there is no profit target, so the new tariff only breaks even. To price for "
+            "a profit, set `target` under `pricing`."
+        )
     if (rates["whole_term_profit"] < -_ROUNDING).any():
-        yield f"{product.code} loses money over its whole term at some ages. See pricing.rates."
+        yield Later(
+            "{plans}: at some ages, a policy sold at the new tariff loses money over its whole "
+            "term. Find those ages by whole_term_profit in pricing.rates. Raise the profit target, "
+            "or lengthen `horizon` if the method counts only the first years."
+        )
     asked = pricer.target.internal_rate
     returns = rates["internal_rate"][pricer.premium == pricer.target_premium]
     if asked is not None and not np.allclose(returns, asked, rtol=0, atol=_ROUNDING):
-        yield (
-            f"{product.code}: at some ages the target return is not the profits' own rate of "
-            "return, as they do not simply repay an opening loss. Check their profit."
+        yield Later(
+            "{plans}: at some ages the profits are not an opening loss followed by gains, so the "
+            "target `internal_rate` is not their true rate of return. Check the profit at each age "
+            "in pricing.rates, or choose another kind of target."
         )
     if (fund := product.plan.fund) and fund.floor and fund.volatility is None:
-        yield (
-            f"{product.code}: the floor is not charged for, beyond its cost if the fund grows "
-            "exactly as assumed. Give fund.volatility to price it."
+        yield Later(
+            "{plans}: the floor is not charged for in full. The tariff covers this guaranteed "
+            "minimum sum only if the fund grows exactly as assumed. Set fund.volatility to price "
+            "the risk that it grows less."
         )
     if pricer.renewals and (pricer.renewals.sale_profit(pricer.test, pricer.premium) < -1e-9).any():
-        yield (
-            f"{product.code}: at some ages a new sale does not repay its first term's costs, even "
-            "with its renewals. Stop selling at a younger age, or raise the profit target."
+        yield Later(
+            "{plans}: at some ages a new sale does not repay its first term's costs, even with its "
+            "renewals. Lower the oldest age at which the plan is sold, or raise the profit target."
         )
     for part in product.parts if product.contract.lifelong else ():
         name, classes = str(mortality.mortality_table), mortality.classes or Classes()
         if not (table := part.rated(pricer.tables, name, classes)[0]).is_closed:
-            yield f"{table.name} ends below 1, so pricing closes it at {table.last_age}."
+            yield Later(
+                "{plans}: the table {table} ends at age {age} with a death rate below 1. Lifelong "
+                "cover is priced as if everyone still alive died at that age. If that is too "
+                "early, use a table that runs to an older age.",
+                table=table.name,
+                age=table.last_age,
+            )
 
 
 def _bands(pricer: Pricer) -> Iterator[Rows]:
@@ -119,11 +154,15 @@ def _methods(pricer: Pricer) -> Iterator[Rows]:
     for method in get_args(actuarial.PricingMethod):
         equation = pricer.equation(method)
         unsolved = np.isnan(equation.solution)
-        faults = np.array(equation.faults, dtype=object) if unsolved.any() else None
+        faults = _faults(equation) if unsolved.any() else None
         row = {"method": method, "chosen": method == pricer.method, "reason": faults}
         measures = pricer.measures(np.where(unsolved, 0.0, equation.solution))
         measures = {name: np.where(unsolved, np.nan, values) for name, values in measures.items()}
         yield by_age(pricer.product, row | equation_terms(equation) | measures)
+
+
+def _faults(equation: actuarial.PremiumEquation) -> NDArray[np.object_]:
+    return np.array([fault and translated(fault) for fault in equation.faults], dtype=object)
 
 
 def _commissions(product: Product, written: set[tuple[str, int]]) -> Iterator[Rows]:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tarifa import actuarial
+from tarifa.messages import tr
 from tarifa.plans.contracts import blaming
 from tarifa.plans.product import Floats, Product
 from tarifa.settings import SettingError
@@ -18,7 +19,7 @@ def ledger(pricer: Pricer, settings: CohortLedger) -> actuarial.CohortLedger:
     product = pricer.product
     size = settings.sum_assured or _average_sum(pricer)
     if size is None and pricer.limits:
-        raise _fault(product, "cohort_ledger", "sum_assured", "with size bands, it is required")
+        raise _fault(product, "cohort_ledger", "sum_assured", tr("with size bands, it is required"))
     test, premium = pricer.for_sum(size or 1.0)
     return actuarial.cohort_ledger(
         test,
@@ -35,7 +36,7 @@ def office(pricer: Pricer, settings: ModelOffice) -> actuarial.ModelOffice:
     size = settings.average_sum or _average_sum(pricer)
     if size is None:
         raise _fault(
-            pricer.product, "model_office", "average_sum", "no policies or setting give one"
+            pricer.product, "model_office", "average_sum", tr("no policies or setting give one")
         )
     test, premium = pricer.for_sum(size)
     if settings.interest is not None:
@@ -55,7 +56,7 @@ def office(pricer: Pricer, settings: ModelOffice) -> actuarial.ModelOffice:
 def chosen_ages(product: Product, section: str, ages: Sequence[int] | None) -> NDArray[np.bool_]:
     offered = product.plan.issue_ages
     if outside := [age for age in ages or () if age not in offered]:
-        cause = f"{product.code} is not sold at age {outside[0]}"
+        cause = tr("{plan} is not sold at age {age}", plan=product.code, age=outside[0])
         raise _fault(product, section, "ages", cause)
     return np.isin(product.contract.ages, ages or offered)
 

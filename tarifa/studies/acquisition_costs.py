@@ -3,6 +3,7 @@
 import numpy as np
 
 from tarifa.load.missing_inputs import no_valuation
+from tarifa.messages import tr
 from tarifa.plans.product import PAYEES, commission_scale, run_on
 from tarifa.warehouse.build import Build, SkipStep
 
@@ -19,7 +20,7 @@ def write_acquisition(build: Build) -> None:
         ).assign(commission_rate=np.nan)
         scaled = [code for code, plan in company.plans.items() if plan.commission is not None]
         if not rows["plan"].isin(scaled).any():
-            raise SkipStep(no_valuation(build) or "no plan with a commission has premiums due")
+            raise SkipStep(no_valuation(build) or tr("no plan with a commission has premiums due"))
         for _, cells in rows[rows["plan"].isin(scaled)].groupby(["plan", "premium_years"]):
             code, term = cells["plan"].iloc[0], int(cells["premium_years"].iloc[0])
             scale = commission_scale(company, code, term)

@@ -13,6 +13,7 @@ from tarifa.actuarial import ActuarialError, MortalityTable
 from tarifa.errors import DataError
 from tarifa.load.context import PLANS
 from tarifa.load.mortality_tables import mortality_tables
+from tarifa.messages import said, tr
 from tarifa.plans.basis import Assumption
 from tarifa.plans.product import Floats
 from tarifa.plans.risk_classes import RiskClass, Tables, rated, risk_classes
@@ -149,5 +150,7 @@ def _cell_rates(
     try:
         table.refuse_gaps(distinct[rows], years, np.isnan(rates))
     except ActuarialError as error:
-        raise DataError(f"The mortality study cannot be made: {error}.") from None
+        raise DataError(
+            tr("The mortality study cannot be made: {cause}.", cause=said(error))
+        ) from None
     return rates

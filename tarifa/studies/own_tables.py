@@ -8,22 +8,40 @@ import pandas as pd
 
 from tarifa import actuarial
 from tarifa.load.missing_inputs import NO_POLICIES, has_policies
+from tarifa.messages import Later, joined, tr
 from tarifa.warehouse.build import Build, SkipStep
 
 from .observations import Observations
 from .statistics_tables import GRADUATION_FIT, OWN_TABLES
+
+_TESTS_OF_FIT = {
+    "chi_square": Later("the chi-square test"),
+    "signs": Later("the signs test"),
+    "runs": Later("the runs test"),
+}
 
 
 def write_own_tables(build: Build) -> None:
     with build.step(OWN_TABLES, GRADUATION_FIT):
         study, own = build.company.study, Observations.read(build).own_tables
         used = sorted(own.tables.keys() & build.company.named_tables().values())
-        thin = f"a graduation needs {study.fewest_deaths} deaths, at four known ages or more"
+        thin = tr(
+            "a graduation needs {deaths} deaths, at four known ages or more",
+            deaths=study.fewest_deaths,
+        )
         if not own.graduations and not used:
-            raise SkipStep(thin if has_policies(build) else NO_POLICIES)
+            raise SkipStep(thin if has_policies(build) else str(NO_POLICIES))
         if not own.graduations:
             build.warn(
-                OWN_TABLES, f"{study.expected_table} stands in for {', '.join(used)}: {thin}."
+                OWN_TABLES,
+                tr(
+                    "{table} stands in for {own}, as the company's data are not enough for a table "
+                    "of its own: {need}. Name a published table instead, or study more years with "
+                    "study.years.",
+                    table=study.expected_table,
+                    own=joined(used),
+                    need=thin,
+                ),
             )
         for name, table in own.tables.items():
             rows = pd.DataFrame({"age": table.first_age + np.arange(table.qx.size), "qx": table.qx})
@@ -34,7 +52,16 @@ def write_own_tables(build: Build) -> None:
                 build.append(GRADUATION_FIT, [row | {"mortality_table": name} for row in results])
                 failed = [row["statistic"] for row in results if row.get("passed") is False]
                 if failed and name in used:
-                    build.warn(OWN_TABLES, f"{name} fails these tests of fit: {', '.join(failed)}.")
+                    build.warn(
+                        OWN_TABLES,
+                        tr(
+                            "The table {table} fits the company's deaths poorly: it fails {tests}. "
+                            "Compare it with the crude rates in studies.own_tables, and name "
+                            "another table if the gaps matter.",
+                            table=name,
+                            tests=joined(_TESTS_OF_FIT[test] for test in failed),
+                        ),
+                    )
             build.append(OWN_TABLES, rows.assign(mortality_table=name))
 
 

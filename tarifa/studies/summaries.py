@@ -23,8 +23,9 @@ from .warnings import no_exposure
 
 _STUDIED = f"""(select * replace (coalesce(extra_mortality, 0) as extra_mortality) from {CELLS}
     where period = 'study')"""
-_LIVES = f"(from {_STUDIED} where covers_death and mortality_exposure > 0)"
-_YEARS = f"(from {_STUDIED} where complete_year and lapse_exposure > 0 and is_paid_up is not true)"
+_LIVES = f"(from {_STUDIED} where covers_death and mortality_exposure > 0)"  # english
+_YEARS = f"""(from {_STUDIED}
+    where complete_year and lapse_exposure > 0 and is_paid_up is not true)"""  # english
 _LIFE = ("plan", "sex", "smoker", "issue_age", "policy_year", "extra_mortality")
 _YEAR = ("plan", "policy_year", "owes_premium")
 

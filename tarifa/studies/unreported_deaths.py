@@ -11,6 +11,7 @@ from tarifa.load import context, inputs
 from tarifa.load.claims_coverage import covered_from
 from tarifa.load.claims_triangle import first_whole_origin, increments, period_edges
 from tarifa.load.missing_inputs import NO_POLICIES, has_policies
+from tarifa.messages import tr
 from tarifa.settings import SettingError
 from tarifa.warehouse.build import Build, SkipStep
 
@@ -66,9 +67,12 @@ def _warn_of_unseen_deaths(build: Build) -> None:
     if first_day and (covered := covered_from(build)) and covered > first_day:
         build.warn(
             COMPLETION,
-            f"Deaths are taken from the claims file, which covers reports from {covered}. The "
-            "study starts earlier, so its mortality may run low. Set study.observed_from to that "
-            "day.",
+            tr(
+                "Deaths are taken from the claims file, which covers reports from {day}. The study "
+                "starts earlier, so it may miss deaths and understate mortality. Set "
+                "study.observed_from to {day}.",
+                day=covered,
+            ),
         )
 
 
@@ -92,7 +96,11 @@ def _counted(build: Build, as_of: date, *, warn: bool) -> pd.DataFrame:
     counts = increments(build, _DEATHS, edges) if len(edges) > 1 else np.zeros((0, 0))
     if counts.sum() < _FEWEST_DEATHS:
         if warn and counts[:, 1:].any():
-            message = "Recent deaths are not grossed up: there are too few to measure their delay."
+            message = tr(
+                "Recent deaths are not grossed up for late reporting, as there are too few deaths "
+                "to measure the delay. The study may therefore understate mortality. To take the "
+                "delay from a triangle, name one in study.gross_up_triangle."
+            )
             build.warn(COMPLETION, message)
         return pd.DataFrame()
     lags = np.arange(len(counts))
@@ -111,16 +119,20 @@ def _given(build: Build, name: str, as_of: date) -> pd.DataFrame:
         window origins as (partition by triangle, origin)"""
     )
     if name not in (names := set(cells["triangle"])):
-        hint = suggestion(name, names) if names else "add it to triangles/"
-        cause = f"there is no triangle '{name}' with dated origins; {hint}"
+        hint = suggestion(name, names) if names else tr("add it to triangles/")
+        cause = tr("there is no triangle '{name}' with dated origins; {hint}", name=name, hint=hint)
         raise SettingError(("study", "gross_up_triangle"), cause)
     cells = cells[
         (cells["triangle"] == name) & (cells["period_end"] <= pd.Timestamp(as_of))
     ].dropna()
     if as_of == build.company.as_of and cells["period_end"].max() != pd.Timestamp(as_of):
-        cause = f"triangle '{name}' has no diagonal that ends on {as_of}"
+        cause = tr("triangle '{name}' has no diagonal that ends on {day}", name=name, day=as_of)
         raise SettingError(("study", "gross_up_triangle"), cause)
     if as_of == build.company.as_of and cells["last_day"].max() > pd.Timestamp(as_of):
-        cause = f"the newest origin of triangle '{name}' ends after {as_of}; use shorter origins"
+        cause = tr(
+            "the newest origin of triangle '{name}' ends after {day}; use shorter origins",
+            name=name,
+            day=as_of,
+        )
         raise SettingError(("study", "gross_up_triangle"), cause)
     return cells.pivot(index=["first_day", "last_day"], columns="development", values="amount")

@@ -8,6 +8,7 @@ import pandas as pd
 
 from tarifa import actuarial
 from tarifa.load.context import SETTINGS
+from tarifa.messages import tr
 from tarifa.warehouse.build import Build
 
 from .tables import CELLS, LAPSE, MORTALITY, MORTALITY_DETAIL, POLICY_HISTORY
@@ -48,18 +49,26 @@ def warn_of_mortality_years(build: Build) -> None:
         years, resumed = gap
         build.warn(
             MORTALITY,
-            f"No policy died or lapsed in {years}, though many were to be expected. If the files "
-            "lack the policies that left then, mortality and lapses run low and unit costs are "
-            f"wrong. Set study.observed_from to the day from which they hold every exit, which "
-            f"seems to be {resumed}.",
+            tr(
+                "No policy died or lapsed in {years}, though the other years suggest that many "
+                "did. If the files lack the policies that left then, mortality and lapses are "
+                "understated and unit costs are wrong. Set study.observed_from to the day from "
+                "which the files hold every exit, which seems to be {day}.",
+                years=years,
+                day=resumed,
+            ),
         )
         return
     for year, ratio in _out_of_line(build.frame(_DEATHS), _FAR_FOR_DEATHS):
         build.warn(
             MORTALITY,
-            f"Mortality in {year} was {ratio:.0%} of that in the usual years. Check that year's "
-            "deaths. If it is no guide to the future, add its first and last days to "
-            "study.exclude.",
+            tr(
+                "Mortality in {year} was {ratio:.0%} of that in the usual years. Check that year's "
+                "deaths. If the year is no guide to the future, leave it out by adding its first "
+                "and last days to study.exclude.",
+                year=year,
+                ratio=ratio,
+            ),
         )
 
 
@@ -69,10 +78,15 @@ def warn_of_lapse_years(build: Build) -> None:
     for year, ratio in _out_of_line(build.frame(_LAPSES), _FAR_FOR_LAPSES):
         build.warn(
             LAPSE,
-            f"Lapses in the policy years that ended in {year} were {ratio:.0%} of those in the "
-            "usual years. Check them. If they are no guide to the future, start the studies later "
-            "with study.observed_from, or state lapse under best_estimate. study.exclude applies "
-            "to mortality only.",
+            tr(
+                "Lapses in the policy years that ended in {year} were {ratio:.0%} of those in the "
+                "usual years. Check that year's lapses. If the year is no guide to the future, "
+                "start the studies later with study.observed_from, or state `lapse` under "
+                "`best_estimate`. Do not use study.exclude for this, as it applies to mortality "
+                "only.",
+                year=year,
+                ratio=ratio,
+            ),
         )
 
 

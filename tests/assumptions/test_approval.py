@@ -15,7 +15,6 @@ from tarifa.load.readers.folder import snapshot
 from tarifa.load.step import load
 from tarifa.pricing.rates import write_rates
 from tarifa.publish.catalog import TABLES
-from tarifa.publish.reports.wording import in_spanish
 from tarifa.studies import tables
 from tarifa.studies.own_tables import write_own_tables
 from tarifa.warehouse import audit
@@ -126,7 +125,7 @@ def test_the_tariff_and_the_own_table_hold_while_the_studies_move(tmp_path, firs
     assert premium(later) == premium(first)
     assert values(later, "policy_expense", table="proposed")[0] == pytest.approx(150)
     assert values(later, "policy_expense")[0] == pytest.approx(100 * 1.08**0.5)
-    assert "own experience rejects the best estimate of mortality" in warnings(later)
+    assert "experience rejects the best estimate of mortality" in warnings(later)
 
 
 def test_a_year_later_costs_have_risen_and_graded_rates_have_moved_on(tmp_path, first):
@@ -184,7 +183,6 @@ def test_an_edit_waits_for_approval_and_is_named(tmp_path, first):
     assert premium(edited) == premium(first)
     (warning,) = (line for line in warnings(edited).splitlines() if "Edited" in line)
     assert "assumptions.margins.mortality, pricing.lapse (T)" in warning
-    assert in_spanish(warning)
     approve(tmp_path)
     adopted = closed(tmp_path, plans=plans)
     assert values(adopted, "lapse", "pricing").tolist() == [0.5]
@@ -208,7 +206,7 @@ def test_a_new_commission_is_priced_at_once(tmp_path, first):
 def test_a_plan_that_was_not_approved_takes_the_proposal(tmp_path, first, plans, code):
     later = closed(tmp_path, worse=2, plans=plans)
     assert values(later, "policy_expense", plan=code)[0] == pytest.approx(200)
-    assert f"{FILE} does not cover {code} as" in warnings(later)
+    assert f"{FILE} does not cover {code}, so" in warnings(later)
 
 
 def test_an_approved_table_is_needed_after_the_settings_drop_it(tmp_path):

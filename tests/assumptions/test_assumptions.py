@@ -99,7 +99,7 @@ def test_a_file_with_no_exits_leaves_the_prior_and_says_that_it_is_rejected(deri
     build = derive(company=rule, cells=[lives(0, 1e4, plan="T"), lapsing(0, 1e4, plan="T")])
     for name, prior in [("mortality", 1), ("lapse", 0.3)]:
         assert rows(build, name).loc[0, ["value", "origin"]].tolist() == [prior, "prior"]
-        assert f"T: its own experience rejects the best estimate of {name}" in warnings(build)
+        assert f"T: experience rejects the best estimate of {name}" in warnings(build)
 
 
 def test_a_ratio_is_measured_on_the_table_it_multiplies(derive):
@@ -152,7 +152,7 @@ def test_a_best_estimate_override_takes_its_margin_and_needs_a_reason(derive):
     )
     assert found.value.tolist() == pytest.approx([0.07, 0.06, 0.1, 0.12])
     assert found.reason.fillna("").tolist() == ["Yields are falling"] * 2 + [""] * 2
-    assert "T: an override has no `reason`" in warnings(build)
+    assert "T: an assumption is stated in company.toml with no `reason`" in warnings(build)
 
 
 def test_buhlmann_straub_moves_a_plan_from_the_office_towards_its_own(derive):
@@ -170,7 +170,7 @@ def test_buhlmann_straub_moves_a_plan_from_the_office_towards_its_own(derive):
 def test_a_plan_with_no_deaths_takes_the_offices_level_and_says_so(derive):
     build = derive(cells=[lives(2000, 1e5, plan="U"), lives(0, 1, plan="T")])
     assert rows(build, "mortality").value[0] == pytest.approx((2000 + K) / (1000 + K), rel=1e-3)
-    assert "T: no deaths in the window" in warnings(build)
+    assert "T: no deaths in the years studied" in warnings(build)
 
 
 def test_moves_since_the_previous_close_are_flagged(derive, tmp_path):
@@ -210,7 +210,7 @@ def test_unit_costs_carry_inflation_and_a_margin_but_commission_does_not(derive)
 def test_a_cost_with_no_driver_is_not_dropped_in_silence(derive):
     build = derive(unit_costs=[*COSTS[:2], COSTS[2] | {"volume": 0}])
     assert rows(build, "policy_expense").empty
-    assert "the driver of first_year costs, premium, is 0" in warnings(build)
+    assert "first-year costs by their driver, `premium`, which adds up to 0" in warnings(build)
 
 
 def test_the_one_year_premium_by_hand(tmp_path):

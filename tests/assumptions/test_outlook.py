@@ -87,7 +87,7 @@ def test_a_rated_plan_is_priced_as_rated_and_an_override_of_costs_still_grows(tm
     build = priced(tmp_path, settings[settings.index("[") :])
     assert premium(build, "OVERRIDE") == pytest.approx(premium(build, "GROWS"), rel=1e-12)
     assert premium(build, "RATED") > 1.5 * premium(build, "GROWS")
-    assert "FLAT: its stated costs never rise" in warnings(build)
+    assert "FLAT: the costs stated in company.toml never rise" in warnings(build)
     for plan in ("OVERRIDE", "RATED"):
         quote = in_process("quote", tmp_path, plan, "--age", 40, "--sum", 1000, "--out", tmp_path)
         assert f"{premium(build, plan):.4f}" in quote.stdout

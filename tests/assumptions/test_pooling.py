@@ -8,7 +8,6 @@ from tarifa.assumptions.adoption import write_basis
 from tarifa.assumptions.back_test import write_back_test
 from tarifa.assumptions.basis_rows import to_rows
 from tarifa.errors import DataError
-from tarifa.publish.reports.wording import in_spanish
 from tarifa.studies.tables import CELLS
 from tests.harness import FLAT, HEAD, lapsing, lives, loaded, warnings
 
@@ -29,7 +28,6 @@ def derive(tmp_path):
         rows = build.frame("from assumptions.basis where origin = 'study' and volume is not null")
         blend = rows.credibility * rows.observed.fillna(0) + (1 - rows.credibility) * rows.prior
         assert (blend + rows.margin).tolist() == pytest.approx(rows.value.tolist())
-        assert all(in_spanish(line) for line in warnings(build).splitlines())
         return build
 
     return run
@@ -181,10 +179,11 @@ def test_each_plan_is_warned_of_though_the_total_is_as_expected(derive):
     stated = "best_estimate = { mortality_multiplier = 1, selection = [], lapse = 0.3 }"
     found = warnings(derive(cells, A=stated, B=stated))
     for plan, ratio, rate in [("A", 150, 40), ("B", 50, 20)]:
-        rejects = f"{plan}: its own experience rejects the best estimate of"
-        assert f"{rejects} mortality, at {ratio}%" in found
-        assert f"{rejects} selection, at {ratio}%" in found
-        assert f"{rejects} lapse, with a rate of {rate}.0% against 30.0%" in found
+        rejects = f"{plan}: experience rejects the best estimate of"
+        claims, rates = f"death claims were {ratio}%", f"the rate was {rate}.0% against 30.0%"
+        assert f"{rejects} mortality. After the select years, {claims}" in found
+        assert f"{rejects} selection. In one or more of the select years, {claims}" in found
+        assert f"{rejects} lapse. In one or more policy years, {rates}" in found
 
 
 @pytest.mark.parametrize(("policies", "plans", "seeds"), [(20_000, 25, 10), (500_000, 200, 2)])

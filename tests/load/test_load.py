@@ -29,7 +29,7 @@ def test_a_ledger_that_stops_early_draws_a_warning(tmp_path, as_of, stale):
     build = loaded(
         tmp_path, settings, policies=POLICY, movements=f"policy_id,date,movement\n{rows * 2}"
     )
-    warn_of(build, POLICY_HISTORY, [c for c in CAUTIONS if "dated after" in c.message])
+    warn_of(build, POLICY_HISTORY, [c for c in CAUTIONS if "dated after" in c.message.key])
     assert ("dated after 2023-12-28" in warnings(build)) == stale
 
 

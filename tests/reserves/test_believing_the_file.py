@@ -43,7 +43,7 @@ def test_renewable_cover_renews_as_far_as_it_is_paid(build):
 def test_other_cover_that_is_paid_past_its_term_stops_the_close(build):
     (row,) = build.failed["unvalued_policies_are_tolerated"].sample
     assert (row["policy_id"], row["line"]) == ("past_its_term", 10)
-    assert "shows as active, but that their term or a movement has ended: 1" in warnings(build)
+    assert "active, although their term is over or a movement ended them: 1" in warnings(build)
 
 
 def test_instalments_read_as_yearly_premiums_are_named(build):

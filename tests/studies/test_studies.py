@@ -193,7 +193,7 @@ def test_commissions_by_scale_are_set_against_those_paid(tmp_path, plan, rows):
     assert build.frame("from studies.commissions_paid").ratio.tolist() == pytest.approx(
         [888 / 740] * rows
     )
-    assert "were 120% of the scales'" in warnings(build)
+    assert "were 120% of what the commission scales give" in warnings(build)
 
 
 def test_the_back_test_sets_its_basis_without_the_last_year(tmp_path):
