@@ -24,12 +24,6 @@ from .tables import BANDS, CHECKS, COMMISSIONS, METHODS, RATES, WORKSHEETS
 from .worksheet import equation_terms, worksheet
 
 _ROUNDING = 1e-6
-_EQUATION_FAULTS = (
-    Later("expenses and the profit share take the whole premium"),
-    Later("the target is met without a positive premium"),
-    Later("the premium is too large to compute"),
-)
-"""`PremiumEquation.faults` gives these in English, and `pricing.methods` has them translated."""
 
 
 def write_rates(build: Build) -> None:
@@ -162,6 +156,7 @@ def _methods(pricer: Pricer) -> Iterator[Rows]:
 
 
 def _faults(equation: actuarial.PremiumEquation) -> NDArray[np.object_]:
+    """The equation gives each in English, which is its key."""
     return np.array([fault and translated(fault) for fault in equation.faults], dtype=object)
 
 
