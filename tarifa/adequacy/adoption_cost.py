@@ -10,6 +10,7 @@ import numpy as np
 from tarifa.assumptions.basis_rows import read_proposed
 from tarifa.assumptions.tables import APPROVAL
 from tarifa.load.missing_inputs import no_valuation
+from tarifa.messages import listed, tr
 from tarifa.plans.basis import missing
 from tarifa.pricing.priced_plans import PricedPlans
 from tarifa.settings import SettingError
@@ -39,7 +40,7 @@ def write_adoption_cost(build: Build) -> None:
         values, tariffs = _best_estimates(build, codes), _tariffs(build, codes)
         build.append(ADOPTION_COST, [{"plan": c} | values[c] | tariffs[c] for c in codes])
         large = build.records(
-            f"""select plan from {ADOPTION_COST} as cost
+            f"""select plan, best_estimate_change as change from {ADOPTION_COST} as cost
             left join (from {RESERVE_ADEQUACY} where scenario = 'base') as held using (plan)
             where abs(tariff_change) > $1 or abs(best_estimate_change)
                 > $1 * greatest(abs(cost.best_estimate), held.booked_reserve) order by plan""",
@@ -48,14 +49,19 @@ def write_adoption_cost(build: Build) -> None:
         if large:
             build.warn(
                 ADOPTION_COST,
-                f"The proposed basis would move the best estimate or the tariff of "
-                f"{', '.join(row['plan'] for row in large)} by over 2%. See {ADOPTION_COST}.",
+                tr(
+                    "The proposed basis would move the best estimate or the tariff of {plans} by "
+                    "over 2%. See {table}. If you accept the proposal, run `tarifa approve`.",
+                    plans=listed(row["plan"] for row in large),
+                    table=str(ADOPTION_COST),
+                ),
+                at_stake=sum(abs(row["change"] or 0.0) for row in large) or None,
             )
 
 
 def _best_estimates(build: Build, codes: Collection[str]) -> _ByPlan:
     found: _ByPlan = defaultdict(dict)
-    in_use = build.records(f"from {RESERVE_ADEQUACY} where scenario = 'base'")
+    in_use = build.records(f"from {RESERVE_ADEQUACY} where scenario = 'base'")  # english
     if not in_use:
         return found
     bases, cells = read_proposed(build.connection, "best_estimate"), closing_cells(build)
@@ -93,7 +99,15 @@ def _tariffs(build: Build, codes: Collection[str]) -> _ByPlan:
             if not missing(bases[code]):
                 proposed = [replace(each, basis=bases[code]).premium for each in pricers]
         if proposed is None:
-            build.warn(ADOPTION_COST, f"{code} could not be priced on the proposed basis.")
+            build.warn(
+                ADOPTION_COST,
+                tr(
+                    "{plans} could not be priced on the proposed basis. So its effect on the "
+                    "tariff is unknown. Review the proposed assumptions, above all the expenses, "
+                    "before you approve them.",
+                    plans=listed([code]),
+                ),
+            )
             continue
         changes = np.concatenate(proposed) / np.concatenate([p.premium for p in pricers]) - 1
         found[code] = {

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from tarifa.load import previous_valuation as previous
+from tarifa.messages import Later, tr
 from tarifa.warehouse.build import Build, SkipStep
 
 from .back_test_ibnr import ibnr_rows
@@ -20,8 +21,10 @@ _FALSE_ALARMS = 0.01
 _FAR_ABOVE = 1.1
 
 NOTES = {
-    "unknown": "plans and months with no known actual are left out",
-    "straddles": "an interval between closes crosses a year end, and counts whole in one year",
+    "unknown": Later("plans and months with no known actual are left out"),
+    "straddles": Later(
+        "an interval between closes crosses a year end, and counts whole in one year"
+    ),
 }
 
 _INTERVALS = f"""
@@ -37,7 +40,7 @@ def write_yearly_back_test(build: Build) -> None:
         _warn_of_heavy_years(build, rows)
         rows += ibnr_rows(build)
         if not rows:
-            raise SkipStep("no earlier close has a monthly best estimate")
+            raise SkipStep(tr("no earlier close has a monthly best estimate"))
         build.append(BACK_TEST, rows)
 
 
@@ -91,7 +94,8 @@ def _years(flows: pd.DataFrame, exposed: pd.DataFrame) -> list[dict[str, Any]]:
                 "difference": actual - expected,
                 "not_compared": rest["expected"].sum(skipna=False),
                 "chance": moments.chance_of(actual) if moments else None,
-                "note": "; ".join(NOTES[name] for name, holds in limits.items() if holds) or None,
+                "note": "; ".join(str(NOTES[name]) for name, holds in limits.items() if holds)
+                or None,
             }
         )
     return rows
@@ -121,7 +125,13 @@ def _warn_of_heavy_years(build: Build, rows: list[dict[str, Any]]) -> None:
         if row["chance"] < _FALSE_ALARMS / len(years) and actual > _FAR_ABOVE * expected:
             build.warn(
                 BACK_TEST,
-                f"The claims of {row['year']} were {actual:,.0f}, where earlier closes expected "
-                f"{expected:,.0f}. That is more than chance explains: review the best estimate's "
-                "mortality.",
+                tr(
+                    "The claims of {year} were {actual:,.0f}, where earlier closes expected "
+                    "{expected:,.0f}. That is more than chance explains: review the best "
+                    "estimate's mortality.",
+                    year=row["year"],
+                    actual=actual,
+                    expected=expected,
+                ),
+                at_stake=float(actual - expected),
             )

@@ -9,15 +9,16 @@ from tarifa.load import inputs
 from tarifa.load import previous_valuation as previous
 from tarifa.load.claims_coverage import covered_from
 from tarifa.load.claims_triangle import built_from_claims
+from tarifa.messages import Later
 from tarifa.reserves.ibnr_tables import IBNR
 from tarifa.warehouse.build import Build
 
 from .expected_flows import months_between
 
 NOTES = {
-    "uncovered": "the claims file does not cover every report since that close",
-    "unmatched": "a triangle of that close is gone, has no dates or has other origins",
-    "split": "an origin crosses that year end, so its reserve is split by days",
+    "uncovered": Later("the claims file does not cover every report since that close"),
+    "unmatched": Later("a triangle of that close is gone, has no dates or has other origins"),
+    "split": Later("an origin crosses that year end, so its reserve is split by days"),
 }
 
 _ORIGINS = f"""
@@ -88,7 +89,7 @@ def _row(day: date, as_of: date, parts: list[tuple[float, _RunOff]]) -> dict[str
         "item": "ibnr",
         "months": months_between(day, as_of),
         "not_compared": sum(ibnr for ibnr, run_off in parts if run_off.reported is None),
-        "note": "; ".join(note for name, note in NOTES.items() if name in limits) or None,
+        "note": "; ".join(str(note) for name, note in NOTES.items() if name in limits) or None,
     }
     if not known:
         return row

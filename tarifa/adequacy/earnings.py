@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 
 from tarifa.load import context
 from tarifa.load.missing_inputs import no_valuation
+from tarifa.messages import tr
 from tarifa.reserves import tables as reserves
 from tarifa.warehouse.build import Build, SkipStep
 
@@ -73,10 +74,10 @@ def _require_period(build: Build) -> None:
     if reason := no_valuation(build):
         raise SkipStep(reason)
     if first_day.day != 1 or (company.as_of + _DAY).day != 1:
-        raise SkipStep("sources of earnings need an opening and a close at a month's end")
+        raise SkipStep(tr("sources of earnings need an opening and a close at a month's end"))
     observed = build.scalar(f"select observed_from from {context.SETTINGS}") or first_day
     if max(observed, company.study.observed_from or first_day) > first_day:
-        raise SkipStep(f"sources of earnings need the whole book from {first_day}")
+        raise SkipStep(tr("sources of earnings need the whole book from {day}", day=first_day))
 
 
 def _lines(
@@ -151,7 +152,12 @@ def _warn_of_a_whole_year(build: Build, received: float, due: float) -> None:
     if due and received > 1.2 * due:
         build.warn(
             EARNINGS,
-            f"The accounts have premiums of {received:,.0f}, but only {due:,.0f} fell due since "
-            "the opening date. If they run past the valuation date, the sources of earnings "
-            "are wrong.",
+            tr(
+                "The accounts have premiums of {received:,.0f}, but only {due:,.0f} fell due since "
+                "the opening date. If they run past the valuation date, the sources of earnings "
+                "are wrong. Export the accounts up to that date only.",
+                received=received,
+                due=due,
+            ),
+            at_stake=received - due,
         )

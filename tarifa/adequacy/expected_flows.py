@@ -10,6 +10,7 @@ import pandas as pd
 
 from tarifa.load import context, inputs
 from tarifa.load import previous_valuation as previous
+from tarifa.messages import Later, tr
 from tarifa.settings import Company, Plan
 from tarifa.warehouse.build import Build, SkipStep
 
@@ -29,17 +30,23 @@ HAS_EXITS = f"""select exists (from {inputs.MOVEMENTS}) or exists (from {inputs.
     or exists (from {inputs.POLICIES} where exit_date is not null)"""
 
 NOTES = {
-    "not_by_policy": "the files do not give it by policy, and the accounts include new business",
-    "too_long": "the previous close kept only 60 months of flows",
-    "gone": "the files or the settings no longer have the plan's policies of the previous close",
-    "restated": "the plan's policies or terms at the previous close have since been changed",
-    "unobserved": "the files do not record every exit since the previous close",
-    "fund": "the expected benefits leave out the fund, which is valued apart",
-    "unknown_exits": "some policies left with no known cause",
-    "no_register": "the claims file has no claims on riders",
-    "no_premium": "some policies state no premium or cannot be valued",
-    "unvalued": "some policies cannot be valued on the day",
-    "before_opening": "some exits are not valued: set reserves.opening_date to the previous close",
+    "not_by_policy": Later(
+        "the files do not give it by policy, and the accounts include new business"
+    ),
+    "too_long": Later("the previous close kept only 60 months of flows"),
+    "gone": Later(
+        "the files or the settings no longer have the plan's policies of the previous close"
+    ),
+    "restated": Later("the plan's policies or terms at the previous close have since been changed"),
+    "unobserved": Later("the files do not record every exit since the previous close"),
+    "fund": Later("the expected benefits leave out the fund, which is valued apart"),
+    "unknown_exits": Later("some policies left with no known cause"),
+    "no_register": Later("the claims file has no claims on riders"),
+    "no_premium": Later("some policies state no premium or cannot be valued"),
+    "unvalued": Later("some policies cannot be valued on the day"),
+    "before_opening": Later(
+        "some exits are not valued: set reserves.opening_date to the previous close"
+    ),
 }
 
 
@@ -51,7 +58,7 @@ def write_expected_flows(build: Build) -> None:
             left join (from {CHANGES} where step = 'corrections') using (plan) order by plan"""
         )
         if not plans:
-            raise SkipStep("no earlier close has a monthly best estimate")
+            raise SkipStep(tr("no earlier close has a monthly best estimate"))
         company, since = build.company, plans[0]["as_of"]
         months = months_between(since, company.as_of)
         flows = build.frame(f"from {previous.FLOWS} order by plan, month")
@@ -109,7 +116,9 @@ def _gaps_in_the_files(build: Build, since: date) -> set[str]:
     rider_claims = f"select count(*) from {inputs.CLAIM_AMOUNTS} where policy_id is not null"
     found = {
         "unobserved": build.scalar(starts_later, since) or not build.scalar(HAS_EXITS),
-        "no_register": not build.scalar(f"{rider_claims} and not is_death and amount <> 0"),
+        "no_register": not build.scalar(
+            f"{rider_claims} and not is_death and amount <> 0"
+        ),  # english
         "before_opening": since < build.company.opening_date,
     }
     return {name for name, holds in found.items() if holds}
@@ -141,12 +150,13 @@ def _compared(
     item: str, then: Row, expected: float, actual: float | None, why: str | None, months: float
 ) -> dict[str, Any]:
     if months > PUBLISHED_MONTHS:
-        return {"expected": None, "actual": actual, "difference": None, "note": NOTES["too_long"]}
+        note = str(NOTES["too_long"])
+        return {"expected": None, "actual": actual, "difference": None, "note": note}
     if item == "premiums":  # month 1 holds instalments that fell due before that close
         expected -= then["overdue_gross"]
     return {
         "expected": expected,
         "actual": actual,
         "difference": None if actual is None else actual - expected,
-        "note": NOTES[why] if why else None,
+        "note": str(NOTES[why]) if why else None,
     }

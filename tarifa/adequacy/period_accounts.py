@@ -7,14 +7,21 @@ from typing import Any, NamedTuple
 from tarifa.load import inputs
 from tarifa.load.ledger_checks import ENTRIES
 from tarifa.load.ledgers import IS_TOTAL, with_closing_entries_marked
+from tarifa.messages import Later, joined, listed, tr
 from tarifa.warehouse.build import Build, SkipStep
 
 from .tables import EARNINGS
 
 _NEEDED = {
-    "premiums": "premiums in the accounts",
-    "income": "investments",
-    "expenses": "allocated expenses",
+    "premiums": Later("premiums in the accounts"),
+    "income": Later("investments"),
+    "expenses": Later("allocated expenses"),
+}
+_WORDS = _NEEDED | {
+    "commissions": Later("commissions"),
+    "claims": Later("claims"),
+    "surrenders": Later("surrenders"),
+    "maturities": Later("maturities"),
 }
 _ITEMS = (*inputs.ACCOUNT_ITEMS, "income", "expenses")
 _YEARLY = f"""(
@@ -51,10 +58,18 @@ def period_accounts(build: Build) -> list[Amount]:
             continue
         found = {item: _of_item(build, item, year, months) for item in _ITEMS}
         if absent := [words for item, words in _NEEDED.items() if not found[item]]:
-            raise SkipStep(f"sources of earnings need {year}'s {' and '.join(absent)}")
-        if absent := [item for item in _ITEMS if not found[item]]:
+            raise SkipStep(
+                tr("sources of earnings need {year}'s {items}", year=year, items=joined(absent))
+            )
+        if lacking := [_WORDS[item] for item in _ITEMS if not found[item]]:
             build.warn(
-                EARNINGS, f"The accounts have no {', '.join(absent)} for {year}, taken as 0."
+                EARNINGS,
+                tr(
+                    "The accounts have no {items} for {year}, taken as 0. If there were any, add "
+                    "them, or the sources of earnings will be wrong.",
+                    items=listed(lacking),
+                    year=year,
+                ),
             )
         amounts += [amount for rows in found.values() for amount in rows]
     return amounts
@@ -71,7 +86,9 @@ def _of_item(build: Build, item: str, year: int, months: range) -> list[Amount]:
     if len(months) == 12:
         # The load has warned of why it left the year out.
         if monthly and not yearly:
-            raise SkipStep(f"sources of earnings need {year}'s {_NEEDED.get(item, item)}")
+            raise SkipStep(
+                tr("sources of earnings need {year}'s {items}", year=year, items=str(_WORDS[item]))
+            )
     elif monthly:
         if not yearly:
             _require_months(build, item, year, months, monthly)
@@ -94,11 +111,24 @@ def _require_to_date(build: Build, file: str, year: int, months: range) -> None:
     last = build.scalar(f"select max(year) from {_YEARLY} where file = ?", file)
     if months[0] > 1 or last > year:
         raise SkipStep(
-            f"sources of earnings need months {months[0]} to {months[-1]} of {year}, and {file} "
-            "gives only the whole year"
+            tr(
+                "sources of earnings need months {first} to {last} of {year}, and {file} gives "
+                "only the whole year",
+                first=months[0],
+                last=months[-1],
+                year=year,
+                file=file,
+            )
         )
     build.warn(
-        EARNINGS, f"{file}: its figures for {year} are taken to run from 1 January to {as_of}."
+        EARNINGS,
+        tr(
+            "{file}: its figures for {year} are taken to run from 1 January to {as_of}. If they "
+            "cover another period, export them again up to that date.",
+            file=file,
+            year=year,
+            as_of=as_of,
+        ),
     )
 
 
@@ -112,7 +142,12 @@ def _require_months(
     needed = range(1, 13) if 12 in months and rows[-1]["month"] == 13 else months
     if missing := ", ".join(str(month) for month in needed if month not in given):
         raise SkipStep(
-            f"sources of earnings need these months of {year} in full in {file}: {missing}"
+            tr(
+                "sources of earnings need these months of {year} in full in {file}: {months}",
+                year=year,
+                file=file,
+                months=missing,
+            )
         )
     totals = [
         sum(row["amount"] for row in rows if row["month"] == month)
@@ -122,8 +157,12 @@ def _require_months(
     options = build.company.files.get(section)
     if item in _NEEDED and _is_running_total(totals) and not (options and options.incremental):
         raise SkipStep(
-            f"the amounts of {year} in {file} grow like totals for the year to date. Export each "
-            "month's own or, if they are that already, set incremental = true"
+            tr(
+                "the amounts of {year} in {file} grow like totals for the year to date. Export "
+                "each month's own or, if they are that already, set incremental = true",
+                year=year,
+                file=file,
+            )
         )
 
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import TypeAlias
 
 from tarifa.load import context
+from tarifa.messages import listed, tr
 from tarifa.reserves import tables as reserves
 from tarifa.warehouse.build import Build, SkipStep
 
@@ -54,9 +55,14 @@ def _costs(build: Build, spent: Mapping[str | None, float]) -> dict[tuple[str, s
     """Individual life's part, by function and driver."""
     rules = build.records(f"from {context.EXPENSE_RULES} order by cost_center, function")
     if not rules:
-        raise SkipStep("company.toml has no cost_centers to allocate the expenses")
+        raise SkipStep(tr("company.toml has no cost_centers to allocate the expenses"))
     if unknown := sorted(map(str, spent.keys() - {rule["cost_center"] for rule in rules})):
-        raise SkipStep(f"sources of earnings need these under cost_centers: {', '.join(unknown)}")
+        raise SkipStep(
+            tr(
+                "sources of earnings need these under cost_centers: {centers}",
+                centers=listed(unknown),
+            )
+        )
     costs: dict[tuple[str, str], float] = defaultdict(float)
     for rule in rules:
         if rule["function"] in _LINES:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from tarifa.load.inputs import TARIFFS
+from tarifa.messages import listed, tr
 from tarifa.plans.arrow_rows import Rows, batches, by_age
 from tarifa.plans.product import Floats
 from tarifa.pricing.priced_plans import PricedPlans
@@ -22,10 +23,17 @@ def write_premium_adequacy(build: Build) -> None:
         tested = f"select plan from {RATES} where current_premium is not null"
         if build.company.plans:
             for row in build.records(f"select plan from {TARIFFS} except {tested} order by 1"):
-                reason = "its tariff is not tested, as those ages are not priced"
-                build.warn(PREMIUM_ADEQUACY, f"{row['plan']}: {reason}.")
+                build.warn(
+                    PREMIUM_ADEQUACY,
+                    tr(
+                        "{plans}: the tariff on sale is not tested, as none of its ages is priced. "
+                        "Check that the plan has a pricing section, and that `ages` includes those "
+                        "of the tariff.",
+                        plans=listed([row["plan"]]),
+                    ),
+                )
         if not build.scalar(tested):
-            raise SkipStep("no priced plan has a tariff on sale")
+            raise SkipStep(tr("no priced plan has a tariff on sale"))
         current = on_sale(build)
         with batches(build.append) as add:
             for pricer in PricedPlans.read(build, "best_estimate"):

@@ -8,6 +8,7 @@ import pandas as pd
 from tarifa.load import context, inputs
 from tarifa.load.claims_coverage import covered_from
 from tarifa.load.missing_inputs import NO_PLANS, no_valuation
+from tarifa.messages import Later, listed, tr
 from tarifa.studies.tables import COMPLETION_DAYS, EXIT_CAUSES, POLICY_HISTORY
 from tarifa.warehouse.build import Build, SkipStep
 
@@ -22,10 +23,20 @@ _TOLERATED_GAP = 0.1
 """The share of deaths, or of the sums exposed, that a group may lack and still pass."""
 
 NOTES = {
-    "short_term": "short-term plans have no technical table",
-    "no_register": "the claims file does not give these riders' claims for a whole year",
-    "unrated": "over a tenth of the sums exposed have no technical rate",
-    "unrecorded": "the claims file has many more deaths than the policies' records",
+    "short_term": Later("short-term plans have no technical table"),
+    "no_register": Later("the claims file does not give these riders' claims for a whole year"),
+    "unrated": Later("over a tenth of the sums exposed have no technical rate"),
+    "unrecorded": Later("the claims file has many more deaths than the policies' records"),
+}
+_ADVICE = {
+    "no_register": Later("Add the riders' claims to the claims file, each with its policy_id."),
+    "unrated": Later(
+        "Check that those policies have an age, and that their plan's ages and table include it."
+    ),
+    "unrecorded": Later(
+        "Record those deaths in the policy or movement files, and keep the policies that have "
+        "ended there."
+    ),
 }
 
 _STUDIED_DAYS = f"""
@@ -82,9 +93,9 @@ def write_risk_premiums(build: Build) -> None:
                 rows.append(key | _compared(seen, deaths))
                 tested.append(seen)
             elif seen.empty or own["unrated"].any():
-                rows.append(key | {"note": NOTES["no_register" if seen.empty else "unrated"]})
+                rows.append(key | {"note": "no_register" if seen.empty else "unrated"})
         if not tested:
-            raise SkipStep("no plan has exposure with a technical rate and known claims")
+            raise SkipStep(tr("no plan has exposure with a technical rate and known claims"))
         on_death = {
             c for c, p in company.plans.items() if p.coverage == "death" and p.pays_on_death
         }
@@ -94,22 +105,23 @@ def write_risk_premiums(build: Build) -> None:
             sum(row["deaths"] for row in registered if row["plan"] in {None, *on_death}),
             years["all_deaths"][years["plan"].isin(on_death)].sum(),
         ):
-            whole["note"] = NOTES["unrecorded"]
+            whole["note"] = "unrecorded"
         rows = _judged(rows, whole)
         _warn_of_untested(build, rows)
         if short_term := sorted(company.short_term_plans):
-            rows.append({"plan_group": "+".join(short_term), "note": NOTES["short_term"]})
-        build.append(RISK_PREMIUMS, rows)
+            rows.append({"plan_group": "+".join(short_term), "note": "short_term"})
+        worded = [row | {"note": row["note"] and str(NOTES[row["note"]])} for row in rows]
+        build.append(RISK_PREMIUMS, worded)
 
 
 def _why_skipped(build: Build) -> str | None:
     if not build.company.plans:
-        return NO_PLANS
+        return str(NO_PLANS)
     if reason := no_valuation(build):
         return reason
     is_known = build.scalar(f"select bool_and(deaths_are_known) from {EXIT_CAUSES}")
     if is_known is False or not build.scalar(HAS_EXITS):
-        return "the files do not show which policies ended by death"
+        return tr("the files do not show which policies ended by death")
     return None
 
 
@@ -127,8 +139,8 @@ def _by_plan_and_year(build: Build) -> pd.DataFrame:
         keys = pd.MultiIndex.from_frame(years.loc[is_rider, ["plan", "year"]])
         years.loc[is_rider, ["deaths", "claims"]] = claims.reindex(keys).fillna(0.0).to_numpy()
         coverages = {code: company.plans[code].coverage for code in riders}
-        listed = {coverages[code] for code, _ in claims.index if code in coverages}
-        unknown = ~years["plan"].map(coverages).isin(listed)
+        claimed = {coverages[code] for code, _ in claims.index if code in coverages}
+        unknown = ~years["plan"].map(coverages).isin(claimed)
         unknown |= years["year"] < _first_registered_year(build)
         years.loc[is_rider & unknown, "claims"] = float("nan")
     return years
@@ -160,7 +172,7 @@ def _compared(years: pd.DataFrame, registered_deaths: int) -> dict[str, Any]:
         "ratio": total["claims"] / moments.mean,
         "standard_deviation": moments.variance**0.5,
         "chance": moments.chance_of(total["claims"]),
-        "note": next((NOTES[name] for name, holds in doubts.items() if holds), None),
+        "note": next((name for name, holds in doubts.items() if holds), None),
     }
 
 
@@ -189,9 +201,28 @@ def _judged(groups: list[dict[str, Any]], whole: dict[str, Any]) -> list[dict[st
 
 
 def _warn_of_untested(build: Build, rows: list[dict[str, Any]]) -> None:
+    """Each row's `note` is still a key of `NOTES`."""
     *groups, whole = rows
-    for note in NOTES.values():
-        if names := ", ".join(row["plan_group"] for row in groups if row["note"] == note):
-            build.warn(RISK_PREMIUMS, f"The risk premiums of {names} are not tested, as {note}.")
-    if note := whole["note"]:
-        build.warn(RISK_PREMIUMS, f"The company's risk premiums cannot be passed, as {note}.")
+    members = {"+".join(codes): codes for codes in like_plans(build.company)}
+    for note in _ADVICE:
+        if codes := [
+            c for row in groups if row["note"] == note for c in members[row["plan_group"]]
+        ]:
+            build.warn(
+                RISK_PREMIUMS,
+                tr(
+                    "The risk premiums of {plans} are not tested, as {reason}. {advice}",
+                    plans=listed(codes),
+                    reason=NOTES[note],
+                    advice=_ADVICE[note],
+                ),
+            )
+    if doubt := whole["note"]:
+        build.warn(
+            RISK_PREMIUMS,
+            tr(
+                "The company's risk premiums cannot be declared sufficient, as {reason}. {advice}",
+                reason=NOTES[doubt],
+                advice=_ADVICE[doubt],
+            ),
+        )

@@ -12,6 +12,7 @@ from tarifa import actuarial
 from tarifa.load import inputs
 from tarifa.load.claims_coverage import covered_from
 from tarifa.load.missing_inputs import NO_PLANS, no_valuation
+from tarifa.messages import listed, said, tr
 from tarifa.settings import Company
 from tarifa.studies.inflation import inflation_by_year
 from tarifa.warehouse.build import Build, SkipStep
@@ -48,7 +49,7 @@ def _adjusted(build: Build) -> Iterator[dict[str, Any]]:
     company = build.company
     factors = {
         row["plan_group"]: row["factor"]
-        for row in build.records(f"from {SUFFICIENCY} where chosen")
+        for row in build.records(f"from {SUFFICIENCY} where chosen")  # english
     }
     groups = {code: "+".join(codes) for codes in like_plans(company) for code in codes}
     scope, untested = company.adequacy.sufficiency_applies_to, []
@@ -73,25 +74,36 @@ def _adjusted(build: Build) -> Iterator[dict[str, Any]]:
     if untested:
         build.warn(
             SUFFICIENCY_RESERVES,
-            f"{', '.join(untested)}: with no sufficiency factor, the reserve is not adjusted.",
+            tr(
+                "{plans}: with no sufficiency factor, the reserve is not adjusted. The other "
+                "warnings or the skipped stages say why the factor is missing: supply what it "
+                "needs.",
+                plans=listed(untested),
+            ),
         )
 
 
 def _write_factors(build: Build) -> None:
     if not build.company.plans:
-        raise SkipStep(NO_PLANS)
+        raise SkipStep(str(NO_PLANS))
     if not build.count(inputs.CLAIMS):
-        raise SkipStep("there are no claims")
+        raise SkipStep(tr("there are no claims"))
     last = build.company.last_complete_year
     years = list(range(last - _YEARS + 1, last + 1))
     if (covered := covered_from(build)) and covered > date(years[0], 1, 1):
         raise SkipStep(
-            f"the claims file covers reports from {covered}, and the factor needs every claim "
-            f"since the start of {years[0]}"
+            tr(
+                "the claims file covers reports from {covered}, and the factor needs every claim "
+                "since the start of {year}",
+                covered=covered,
+                year=years[0],
+            )
         )
     known = inflation_by_year(build)
     if absent := [str(year) for year in years if year not in known]:
-        raise SkipStep(f"the price index gives no inflation for {', '.join(absent)}")
+        raise SkipStep(
+            tr("the price index gives no inflation for {years}", years=", ".join(absent))
+        )
     _warn_of_loose_claims(build, years)
 
     left_out, rows, inflation = defaultdict(list), [], {year: known[year] for year in years}
@@ -102,18 +114,26 @@ def _write_factors(build: Build) -> None:
         try:
             found = _sufficiency(build.company, codes, paid, held, inflation)
         except actuarial.ActuarialError as error:
-            left_out[str(error)].append("+".join(codes))
+            left_out[said(error)] += codes
         else:
             rows += _rows(build.company, codes, found)
     build.append(SUFFICIENCY, rows)
     reasons = [
-        f"{', '.join(groups)}: no sufficiency factor, as {cause}"
-        for cause, groups in left_out.items()
+        tr("{plans}: no sufficiency factor, as {cause}", plans=listed(codes), cause=cause)
+        for cause, codes in left_out.items()
     ]
     if not build.count(SUFFICIENCY):
-        raise SkipStep("; ".join(reasons) or "no plan has a death benefit")
-    for reason in reasons:
-        build.warn(SUFFICIENCY, f"{reason}.")
+        raise SkipStep("; ".join(reasons) or tr("no plan has a death benefit"))
+    for cause, codes in left_out.items():
+        build.warn(
+            SUFFICIENCY,
+            tr(
+                "{plans}: no sufficiency factor, as {cause}. Check that the files have their "
+                "policies in force and their claims of the last five years.",
+                cause=cause,
+                plans=listed(codes),
+            ),
+        )
 
 
 def like_plans(company: Company) -> list[list[str]]:
@@ -177,5 +197,10 @@ def _warn_of_loose_claims(build: Build, years: list[int]) -> None:
     if amount := build.scalar(query, years[0], years[-1]):
         build.warn(
             SUFFICIENCY,
-            f"Claims of {amount:,.2f} name no policy or plan, and are left out of the factors.",
+            tr(
+                "Claims of {amount:,.2f} name no policy or plan, and are left out of the factors. "
+                "Give their policy_id or plan in the claims file.",
+                amount=amount,
+            ),
+            at_stake=abs(amount),
         )

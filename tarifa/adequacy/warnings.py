@@ -1,5 +1,6 @@
 """Why a table of adequacy that dbt builds is empty, and what its reader should be warned of."""
 
+from tarifa.messages import listed, tr
 from tarifa.warehouse.build import Build
 from tarifa.warehouse.declarations import Table
 
@@ -21,23 +22,40 @@ def review(build: Build, table: Table) -> str | None:
     if table in _BOOKED:
         return build.skip_reason(booking.BOOKING_TERMS)
     if not build.count(SUMMARY):
-        return "there are no reserves to book"
+        return tr("there are no reserves to book")
     if table is SUMMARY:
-        for row in build.records(f"from {SUMMARY} where amount < 0 and reserve = 'ibnr'"):
+        for row in build.records(
+            f"from {SUMMARY} where amount < 0 and reserve = 'ibnr'"
+        ):  # english
             name = row["triangle"]
-            build.warn(SUMMARY, f"The IBNR of {name} is negative, and is booked as such.")
+            build.warn(
+                SUMMARY,
+                tr(
+                    "The IBNR of {name} is negative, and is booked as such. Check why the "
+                    "triangle's cumulative amounts fall. To keep it from going below 0, set "
+                    "ibnr.floor_factors = true.",
+                    name=name,
+                ),
+                at_stake=-row["amount"],
+            )
     return None
 
 
 def _warn_of_groups_without_margin(build: Build) -> None:
-    groups = build.scalar(
-        f"""select string_agg(risk_group || ' ' || currency, ', ' order by risk_group, currency)
+    (found,) = build.records(
+        f"""select list(risk_group || ' ' || currency order by risk_group, currency) as groups,
+            total(abs(best_estimate)) as amount
         from {booking.TECHNICAL}
         where line <> 'claims_payable' and deviation = 0 and best_estimate <> 0"""
     )
-    if groups:
+    if found["groups"]:
         build.warn(
             booking.TECHNICAL,
-            f"These groups have no risk margin, as loaded mortality costs them nothing or they are "
-            f"wholly ceded: {groups}. Check booking.loaded_table and the shares ceded.",
+            tr(
+                "These groups have no risk margin, as the loaded mortality table does not raise "
+                "their best estimate or they are wholly ceded: {groups}. Check "
+                "booking.loaded_table and the shares ceded.",
+                groups=listed(found["groups"]),
+            ),
+            at_stake=found["amount"],
         )

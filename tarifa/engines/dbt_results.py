@@ -8,6 +8,7 @@ from tabulate import tabulate
 
 from tarifa.adequacy import warnings as adequacy
 from tarifa.assumptions import warnings as assumptions
+from tarifa.messages import tr, translated
 from tarifa.publish.catalog import TABLES
 from tarifa.reserves import warnings as reserves
 from tarifa.studies import warnings as studies
@@ -50,8 +51,12 @@ class Tested:
     @property
     def message(self) -> str:
         shown = tabulate(self.sample, headers="keys", disable_numparse=True)
-        return (
-            f"Check {self.name} failed on {self.failing_rows:,} rows. {self.description}\n\n{shown}"
+        return tr(
+            "Check {name} failed on {count:,} rows. {fault}\n\n{rows}",
+            name=self.name,
+            count=self.failing_rows,
+            fault=self.description,
+            rows=shown,
         )
 
 
@@ -87,8 +92,8 @@ def record_dbt_results(
 def fault_of(test: Node) -> str:
     """What a failing row means."""
     if columns := test.get("test_metadata", {}).get("kwargs", {}).get("columns"):
-        return f"Two rows have the same {', '.join(columns)}."
-    return str(test["config"]["meta"]["description"])
+        return tr("Two rows have the same {columns}.", columns=", ".join(columns))
+    return translated(test["config"]["meta"]["description"])
 
 
 def _record_test(build: Build, table: str, test: Node, result: Node) -> Tested:
@@ -99,9 +104,21 @@ def _record_test(build: Build, table: str, test: Node, result: Node) -> Tested:
     )
     stored = f"from {test['schema']}.{identifier(test['alias'])} order by all limit {_SHOWN}"
     rows = build.records(stored) if failures else []
+    for row in rows:
+        if row.get("reason"):
+            row["reason"] = translated(row["reason"])
     if rows and not blocking:
         first = ", ".join(map(str, rows[0].values()))
-        build.warn(table, f"{fault} There are {failures:,}; the first is {first}.")
+        build.warn(
+            table,
+            tr(
+                "{fault} There are {count:,}; the first is {first}. Look them up in the files, and "
+                "correct any that are mistakes.",
+                fault=fault,
+                count=failures,
+                first=first,
+            ),
+        )
     return Tested(table, test["name"], fault, blocking, failures, rows, result["compiled_code"])
 
 

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from tarifa.errors import DataError
+from tarifa.messages import tr
 from tarifa.publish.catalog import TABLES
 from tarifa.publish.own_tables import OWN
 from tarifa.warehouse.build import Build
@@ -130,7 +131,7 @@ def models_of(manifest: Node) -> dict[str, OwnModel]:
             name_of(node),
             _file(node),
             _reads(manifest, node),
-            node["description"] or f"The company's own model, {_file(node)}.",
+            node["description"] or f"The company's own model, {_file(node)}.",  # english
             {name.lower(): column["description"] for name, column in node["columns"].items()},
         )
     return models
@@ -143,7 +144,9 @@ def tests_of(manifest: Node) -> list[OwnCheck]:
             continue
         reads, config = _reads(manifest, node), node["config"]
         if not reads:
-            raise DataError(f"{_file(node)} tests no table. Name one with source() or ref().")
+            raise DataError(
+                tr("{file} tests no table. Name one with source() or ref().", file=_file(node))
+            )
         attached = manifest["nodes"].get(node.get("attached_node"))
         own = [table for table in reads if table not in SOURCES]
         table = name_of(attached) if attached and name_of(attached) in own else (own or reads)[0]
@@ -154,7 +157,7 @@ def tests_of(manifest: Node) -> list[OwnCheck]:
                 table,
                 _file(node),
                 "dbt",
-                str(fault or f"The test {node['name']} finds rows."),
+                str(fault or tr("The test {name} finds rows.", name=node["name"])),
                 config["severity"].lower() == "error",
                 reads,
                 unique_id,
@@ -165,11 +168,17 @@ def tests_of(manifest: Node) -> list[OwnCheck]:
 
 def _model_fault(model: Node) -> str | None:
     if model["schema"] != OWN or model["database"] != Path(DATABASE).stem:
-        return f"a company's models go in the schema {OWN}. Remove its schema or database setting."
+        return tr(
+            "a company's models go in the schema {schema}. Remove its schema or database setting.",
+            schema=OWN,
+        )
     if not re.fullmatch("[a-z][a-z0-9_]*", model["alias"]):
-        return "name it with small letters, digits and underscores, starting with a letter."
+        return tr("name it with small letters, digits and underscores, starting with a letter.")
     if (kind := model["config"]["materialized"]) not in ("table", "view"):
-        return f"each close starts empty, so it cannot be {kind}. Use table, view or ephemeral."
+        return tr(
+            "each close starts empty, so it cannot be {kind}. Use table, view or ephemeral.",
+            kind=kind,
+        )
     return None
 
 
@@ -178,7 +187,13 @@ def _reads(manifest: Node, node: Node) -> tuple[str, ...]:
     for parent in node["depends_on"]["nodes"]:
         if source := manifest["sources"].get(parent):
             if (name := f"{source['schema']}.{source['identifier']}") not in SOURCES:
-                raise DataError(f"{_file(node)} reads {name}, which is not a table of the close.")
+                raise DataError(
+                    tr(
+                        "{file} reads {table}, which is not a table of the close.",
+                        file=_file(node),
+                        table=name,
+                    )
+                )
             found.append(name)
         elif _is_ephemeral(model := manifest["nodes"][parent]):
             found += _reads(manifest, model)

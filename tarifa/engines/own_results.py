@@ -7,6 +7,7 @@ from typing import Any
 
 from tabulate import tabulate
 
+from tarifa.messages import tr
 from tarifa.publish.own_tables import OWN, OWN_FILES
 from tarifa.warehouse import audit
 from tarifa.warehouse.build import Build
@@ -29,8 +30,15 @@ class Finding:
     def message(self) -> str:
         check, shown = self.check, tabulate(self.sample, headers="keys", disable_numparse=True)
         return (
-            f"{check.file}: check {check.name} failed on {self.failing_rows:,} rows of "
-            f"{check.table}. {check.fault}\n\n{shown}"
+            tr(
+                "{file}: check {name} failed on {count:,} rows of {table}. {fault}\n\n{rows}",
+                file=check.file,
+                name=check.name,
+                count=self.failing_rows,
+                table=check.table,
+                fault=check.fault,
+                rows=shown,
+            )
         ).strip()
 
 
@@ -52,7 +60,7 @@ def fetch_models(build: Build, models: Iterable[OwnModel], database: Path) -> No
         for model in models:
             execute(f"create table {model.table} as from copies.{model.table}")
             execute(f"comment on table {model.table} is {literal(model.description)}")
-            for column, *_ in execute(f"from {model.table} limit 0").description:
+            for column, *_ in execute(f"from {model.table} limit 0").description:  # english
                 if text := model.columns.get(column.lower()):
                     name = f"{model.table}.{identifier(column)}"
                     execute(f"comment on column {name} is {literal(text)}")
@@ -74,7 +82,13 @@ def record_findings(build: Build, findings: Iterable[Finding]) -> None:
         if rows and not finding.blocking:
             build.warn(
                 OWN_FILES,
-                f"The company's own check {check.name}, in {check.file}, fails on {rows:,} rows.",
+                tr(
+                    "The company's own check {name}, in {file}, fails on {count:,} rows. Correct "
+                    "those rows, or the check if it no longer applies.",
+                    name=check.name,
+                    file=check.file,
+                    count=rows,
+                ),
             )
 
 
@@ -91,7 +105,12 @@ def record_own(
             if source in SOURCES and steps[source]["skip_reason"] and not build.count(source):
                 build.warn(
                     OWN_FILES,
-                    f"{reader.file} reads {source}, which this close skipped and left empty.",
+                    tr(
+                        "{file} reads {table}, which this close skipped and left empty. See why in "
+                        "audit.stages, and add the missing input before you rely on its result.",
+                        file=reader.file,
+                        table=source,
+                    ),
                 )
     create_tables(build.connection, [OWN_FILES])
     build.append(OWN_FILES, [{"file": file, "text": text} for file, text in files.items()])

@@ -29,8 +29,8 @@ def send(build: Build, spark: Any, out: OutFolder, tables: Iterable[str]) -> Non
         folder = out.spark / "inputs" / name
         shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir(parents=True)
-        build.connection.execute(f"copy {name} to {literal(folder / 'rows.parquet')}")
-        spark.sql(f"create database if not exists {name.partition('.')[0]}")
+        build.connection.execute(f"copy {name} to {literal(folder / 'rows.parquet')}")  # english
+        spark.sql(f"create database if not exists {name.partition('.')[0]}")  # english
         spark.catalog.createTable(name, path=str(folder), source="parquet")
 
 

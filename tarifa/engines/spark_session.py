@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from tarifa.errors import DataError
+from tarifa.messages import tr
 from tarifa.settings.operations import Engine
 from tarifa.warehouse.folder import OutFolder
 
@@ -32,17 +33,26 @@ def require_spark(out: OutFolder) -> None:
             metadata.version(package)
     except metadata.PackageNotFoundError:
         raise DataError(
-            'The Spark engine needs the extra "spark". In a clone of tarifa, run: '
-            'pip install ".[spark]"'
+            tr(
+                'The Spark engine needs the extra "spark". In a clone of tarifa, run: pip install '
+                '".[spark]"'
+            )
         ) from None
     home = os.environ.get("JAVA_HOME")
     if not shutil.which("java", path=str(Path(home) / "bin") if home else None):
         raise DataError(
-            "The Spark engine needs Java 17 or 21, on the PATH or under JAVA_HOME. On Debian or "
-            "Ubuntu, run: apt install default-jre-headless"
+            tr(
+                "The Spark engine needs Java 17 or 21, on the PATH or under JAVA_HOME. On Debian "
+                "or Ubuntu, run: apt install default-jre-headless"
+            )
         )
     if odd := sorted(set(_PATTERN_CHARACTERS) & set(out.root.resolve().as_posix())):
-        raise DataError(f"Spark cannot work in a path that holds '{odd[0]}'. Use another --out.")
+        raise DataError(
+            tr(
+                "Spark cannot work in a path that holds '{character}'. Use another --out.",
+                character=odd[0],
+            )
+        )
 
 
 @contextmanager
@@ -67,8 +77,12 @@ def spark_session(settings: Engine, out: OutFolder) -> Iterator[Any]:
             session = builder.config(map=dict(config)).getOrCreate()
     except (Py4JError, PySparkException):
         raise DataError(
-            f"Spark did not start on {settings.spark_master}. It needs Java 17 or 21, and a "
-            f"master that it can reach. See {log}."
+            tr(
+                "Spark did not start on {master}. It needs Java 17 or 21, and a master that it can "
+                "reach. See {log}.",
+                master=settings.spark_master,
+                log=log,
+            )
         ) from None
     try:
         yield session

@@ -9,6 +9,7 @@ import numpy as np
 
 from tarifa import actuarial
 from tarifa.load.missing_inputs import NO_PLANS
+from tarifa.messages import tr
 from tarifa.plans.arrow_rows import Rows, arrays, batches, by_year, rows
 from tarifa.plans.guaranteed_values import guaranteed_values
 from tarifa.plans.product import Floats, Product
@@ -27,15 +28,20 @@ _CHECKED_TOGETHER = 400
 def write_factors(build: Build) -> None:
     with build.step(FACTORS, COMMUTATION):
         if not build.company.plans:
-            raise SkipStep(NO_PLANS)
+            raise SkipStep(str(NO_PLANS))
         warnings = []
         with large_writes(build) as append, batches(append, in_background=True) as add:
             for product in products_in_use(build):
                 table = product.reserves.basis.table
                 if product.contract.lifelong and not table.is_closed:
                     warnings.append(
-                        f"{table.name} ends below 1, so lifelong cover closes it at "
-                        f"{table.last_age}."
+                        tr(
+                            "Table {table} ends at age {age} with a death rate below 1. For "
+                            "lifelong cover, all who are still alive are taken to die at that age. "
+                            "If the table has later ages, add them to its file.",
+                            table=table.name,
+                            age=table.last_age,
+                        )
                     )
                 add(FACTORS, _rows(product))
                 for part in () if any(product.own_terms) else _commutation(product):

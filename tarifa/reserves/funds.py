@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from tarifa.load import inputs
 from tarifa.load.missing_inputs import NO_PLANS
 from tarifa.load.readers.values.dates import month_start
+from tarifa.messages import tr
 from tarifa.plans.arrow_rows import Rows, batches, by_year
 from tarifa.plans.guaranteed_values import fund_values
 from tarifa.plans.product import Floats, Product
@@ -24,7 +25,7 @@ _STALE = timedelta(days=31)
 def write_funds(build: Build) -> None:
     with build.step(FUNDS), batches(build.append) as add:
         if not build.company.plans:
-            raise SkipStep(NO_PLANS)
+            raise SkipStep(str(NO_PLANS))
         codes = [code for code, plan in build.company.plans.items() if plan.fund]
         for product in products_in_use(build, codes):
             if fund := product.plan.fund:
@@ -61,7 +62,11 @@ def _monthly_prices(build: Build, product: Product, index: str) -> dict[int, flo
         as_of,
     )
     if not rows or as_of - rows[-1]["date"] >= _STALE or min(r["value"] for r in rows) <= 0:
-        cause = f"indices/ needs a series '{index}' of prices above 0, up to the month to {as_of}"
+        cause = tr(
+            "indices/ needs a series '{index}' of prices above 0, up to the month to {as_of}",
+            index=index,
+            as_of=as_of,
+        )
         raise SettingError((*product.plan.key, "fund", "index"), cause)
     # The valuation date's month may have no value yet.
     return {_month(row["date"]): row["value"] for row in rows} | {_month(as_of): rows[-1]["value"]}

@@ -12,6 +12,7 @@ from tarifa import actuarial
 from tarifa.errors import suggestion
 from tarifa.load.claims_triangle import built_from_claims
 from tarifa.load.inputs import TRIANGLES
+from tarifa.messages import listed, said, tr
 from tarifa.plans.product import Floats
 from tarifa.settings import SettingError
 from tarifa.settings.valuation import Development, IbnrMethod
@@ -47,15 +48,17 @@ class _Triangle:
         if method == "expected_claims":
             if self.claims is None:
                 raise actuarial.ActuarialError(
-                    "it needs the dates of single claims, so it suits only the triangle built "
-                    "from the claims file. Set it as ibnr.triangles.claims.method"
+                    tr(
+                        "it needs the dates of single claims, so it suits only the triangle built "
+                        "from the claims file. Set it as ibnr.triangles.claims.method"
+                    )
                 )
             ultimate = (ladder.latest + self.claims.ibnr[0]) * self.settings.tail
             return ultimate - ladder.latest, np.full(premiums.size, np.nan)
         if method == "cape_cod":
             ratio = actuarial.cape_cod_loss_ratio(ladder, premiums)
         elif ratio is None:
-            raise actuarial.ActuarialError("it needs a loss_ratio")
+            raise actuarial.ActuarialError(tr("it needs a loss_ratio"))
         elif ratio == "own":
             ratio = ladder.ultimate / np.where(premiums > 0, premiums, np.inf)
         ratios = np.full(premiums.size, ratio, dtype=float)
@@ -88,8 +91,10 @@ def write_ibnr(build: Build) -> None:
         cells = build.frame(f"from {TRIANGLES} order by period_start, line")
         names = {section for name in set(cells["triangle"]) for section in _sections(name)}
         for name in build.company.ibnr.triangles.keys() - names:
-            hint = suggestion(name, names) if names else "there are none"
-            raise SettingError(("ibnr", "triangles", name), f"there is no such triangle; {hint}")
+            hint = suggestion(name, names) if names else tr("there are none")
+            raise SettingError(
+                ("ibnr", "triangles", name), tr("there is no such triangle; {hint}", hint=hint)
+            )
         for key, rows in cells.groupby("triangle"):
             name, premiums = str(key), rows.groupby("origin")["premium"].max()
             amounts = _known_at_valuation(build, name, rows)
@@ -105,7 +110,7 @@ def write_ibnr(build: Build) -> None:
                     build.append(IBNR_BACK_TEST, tested.assign(triangle=name))
         _warn_of_counting_twice(build)
         if not build.count(IBNR):
-            raise SkipStep("there is no triangle, and no claims to build one from")
+            raise SkipStep(tr("there is no triangle, and no claims to build one from"))
 
 
 def _sections(name: str) -> list[str]:
@@ -135,34 +140,44 @@ def _with_claims(build: Build, triangle: _Triangle, cells: pd.DataFrame) -> _Tri
     if settings.method == "expected_claims" or not claims.too_thin:
         return triangle
     if "method" in settings.model_fields_set:
+        other = float(triangle.expected("expected_claims")[0].sum())
         build.warn(
             IBNR,
-            "The triangle built from the claims has too few claims or periods for a reliable "
-            "chain ladder. The method expected_claims would give an IBNR of "
-            f"{triangle.expected('expected_claims')[0].sum():,.0f}.",
+            tr(
+                "The triangle built from the claims has too few claims or periods for a reliable "
+                "chain ladder. The method expected_claims would give an IBNR of {ibnr:,.0f}. To "
+                "book that, name that method in ibnr.triangles.claims.method.",
+                ibnr=other,
+            ),
+            at_stake=abs(other - triangle.ladder.ibnr.sum()),
         )
         return triangle
     build.warn(
         IBNR,
-        "The triangle built from the claims has too few claims or periods for the chain ladder, so "
-        "the IBNR is the expected claims times the share still unreported. Set ibnr.method to "
-        "choose the method yourself.",
+        tr(
+            "The triangle built from the claims has too few claims or periods for the chain "
+            "ladder, so the IBNR is the expected claims times the share still unreported. Set "
+            "ibnr.method to choose the method yourself."
+        ),
     )
     return replace(triangle, settings=settings.model_copy(update={"method": "expected_claims"}))
 
 
 def _warn_of_counting_twice(build: Build) -> None:
     """No figure shows whether two triangles are two lines, or one line's paid and incurred."""
-    rows = build.records(f"select triangle from {IBNR_TOTALS} where booked order by triangle")
-    booked = [row["triangle"] for row in rows]
+    rows = build.records(f"select triangle, ibnr from {IBNR_TOTALS} where booked order by triangle")
+    booked = {row["triangle"]: row["ibnr"] or 0.0 for row in rows}
     given = [name for name in booked if name != "claims" or not build.company.ibnr.from_claims]
     if len(given) > 1 and any("booked" not in _stated(build, name) for name in given):
-        listed = ", ".join(given[:12]) + ", ..." * (len(given) > 12)
         build.warn(
             IBNR,
-            f"The IBNR of these triangles is added up: {listed}. If two hold the same claims, as "
-            "paid and incurred or a total and its parts do, those count twice. Set "
-            "ibnr.triangles.NAME.booked to true or false for each.",
+            tr(
+                "The IBNR of these triangles is added up: {triangles}. If two hold the same "
+                "claims, as paid and incurred or a total and its parts do, those count twice. Set "
+                "ibnr.triangles.NAME.booked to true or false for each.",
+                triangles=listed(given),
+            ),
+            at_stake=sum(abs(booked[name]) for name in given),
         )
 
 
@@ -171,22 +186,46 @@ def _known_at_valuation(build: Build, name: str, cells: pd.DataFrame) -> pd.Data
     as_of, origins = pd.Timestamp(build.company.as_of), cells["origin"].nunique()
     cells = cells.dropna(subset="amount")
     if cells["origin"].nunique() < origins:
-        build.warn(IBNR, f"Triangle {name}: an origin with no amounts at all has no IBNR.")
+        build.warn(
+            IBNR,
+            tr(
+                "Triangle {name}: an origin with no amounts at all has no IBNR. If it had claims, "
+                "fill in their amounts.",
+                name=name,
+            ),
+        )
     if cells["period_start"].max() > as_of:
         cells = cells[cells["period_end"] <= as_of]
-        build.warn(IBNR, f"Triangle {name}: cells after the valuation date are left out.")
+        build.warn(
+            IBNR,
+            tr(
+                "Triangle {name}: cells after the valuation date are left out. If you expected "
+                "none, check the triangle's dates and the valuation date.",
+                name=name,
+            ),
+        )
     last = cells["period_end"].max()
     if pd.notna(last) and last != as_of:
         build.warn(
             IBNR,
-            f"Triangle {name}: its last period ends on {last:%Y-%m-%d}, not the valuation date. "
-            "Its IBNR is as at its last diagonal.",
+            tr(
+                "Triangle {name}: its last period ends on {last:%Y-%m-%d}, not the valuation date. "
+                "Its IBNR is therefore that of the earlier day. Bring the triangle up to the "
+                "valuation date.",
+                name=name,
+                last=last,
+            ),
         )
     if cells["origin_end"].max() > last:
         build.warn(
             IBNR,
-            f"Triangle {name}: its newest origin is projected whole, so its IBNR includes claims "
-            f"that will occur after {last:%Y-%m-%d}. Shorter origins would leave them out.",
+            tr(
+                "Triangle {name}: its newest origin is projected whole, so its IBNR includes "
+                "claims that will occur after {last:%Y-%m-%d}. To leave them out, use shorter "
+                "origin periods, such as quarters or months.",
+                name=name,
+                last=last,
+            ),
         )
     amounts = cells.pivot(index="origin", columns="development", values="amount")
     if (
@@ -195,13 +234,23 @@ def _known_at_valuation(build: Build, name: str, cells: pd.DataFrame) -> pd.Data
     ):
         build.warn(
             IBNR,
-            f"Triangle {name}: an origin's claims fall to 0. If the amount is unknown, leave it "
-            f"blank.",
+            tr(
+                "Triangle {name}: an origin's claims fall to 0. If the amount is unknown, leave it "
+                "blank.",
+                name=name,
+            ),
         )
     behind = cells.groupby("origin").agg({"period_end": "max", "development": "max"})
     behind = behind[(behind["period_end"] < last) & (behind["development"] < amounts.columns.max())]
     if len(behind) or (amounts.isna() & amounts.bfill(axis=1).notna()).any(axis=None):
-        build.warn(IBNR, f"Triangle {name}: blank cells are left out of the factors they touch.")
+        build.warn(
+            IBNR,
+            tr(
+                "Triangle {name}: blank cells are left out of the development factors that need "
+                "them. If you know their cumulative amounts, fill them in.",
+                name=name,
+            ),
+        )
     # Labels of one form sort by length and then as text, numbers included.
     return amounts.loc[sorted(amounts.index, key=lambda label: (len(label), label))]
 
@@ -218,7 +267,10 @@ def _project(build: Build, name: str, triangle: _Triangle) -> Iterator[IbnrMetho
             if method == settings.method:
                 own = _stated(build, name).get("method")
                 key = ("ibnr", "triangles", own[0]) if own else ("ibnr",)
-                raise SettingError((*key, "method"), f"on triangle {name}, {error}") from None
+                raise SettingError(
+                    (*key, "method"),
+                    tr("on triangle {name}, {cause}", name=name, cause=said(error)),
+                ) from None
             continue
         row = {
             "triangle": name,
@@ -241,8 +293,12 @@ def _project(build: Build, name: str, triangle: _Triangle) -> Iterator[IbnrMetho
         if method == "bornhuetter_ferguson" and settings.loss_ratio == "own":
             build.warn(
                 IBNR,
-                f"Triangle {name}: with each origin's own loss ratio, Bornhuetter-Ferguson is "
-                "only the chain ladder again.",
+                tr(
+                    "Triangle {name}: with each origin's own loss ratio, Bornhuetter-Ferguson is "
+                    "only the chain ladder again. For an independent estimate, set loss_ratio to "
+                    "the ratio that you expect.",
+                    name=name,
+                ),
             )
         yield method
 
@@ -254,8 +310,13 @@ def _write_factors(build: Build, name: str, triangle: _Triangle) -> None:
         unknown = periods[np.flatnonzero(ladder.undetermined)].tolist() or periods
         build.warn(
             IBNR,
-            f"Triangle {name}: there is no data to develop period "
-            f"{', '.join(map(str, unknown))}, so its factor is taken as 1.",
+            tr(
+                "Triangle {name}: there is no data to develop period {periods}, so its factor is "
+                "taken as 1. The IBNR may be too low: add older origins, or give a tail factor in "
+                "ibnr.tail.",
+                name=name,
+                periods=listed(unknown),
+            ),
         )
     factors = {
         "development": periods,

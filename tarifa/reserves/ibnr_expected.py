@@ -12,6 +12,7 @@ from tarifa.load import context, inputs
 from tarifa.load.claims_coverage import covered_from
 from tarifa.load.claims_triangle import period_edges
 from tarifa.load.reporting_delays import ReportingDelays
+from tarifa.messages import tr
 from tarifa.plans.product import Floats
 from tarifa.studies.tables import MORTALITY_DETAIL
 from tarifa.warehouse.build import Build
@@ -92,7 +93,7 @@ class ReportedClaims:
     def ibnr(self) -> tuple[Floats, float]:
         """By origin, the oldest taking all earlier days too, and the total's standard error."""
         if self._claims.empty:
-            raise actuarial.ActuarialError("it needs claims reported in the study window")
+            raise actuarial.ActuarialError(tr("it needs claims reported in the study window"))
         delays, parts = self._from_policies() or self._from_file()
         expected = np.sum([part.amounts for part in parts], axis=0)
         variance = delays.variance(expected)
@@ -133,9 +134,13 @@ class ReportedClaims:
         if abs(actual - expected) > max(3 * np.sqrt(expected * size), 0.1 * expected):
             self._build.warn(
                 IBNR,
-                f"The claims file has death claims of {actual:,.0f} where the mortality study "
-                f"leads one to expect {expected:,.0f}. The IBNR's expected claims are taken from "
-                "the claims file. Check that it and the policies hold the same business.",
+                tr(
+                    "The claims file has death claims of {actual:,.0f} where the mortality study "
+                    "leads one to expect {expected:,.0f}. The IBNR's expected claims are taken "
+                    "from the claims file. Check that it and the policies hold the same business.",
+                    actual=actual,
+                    expected=expected,
+                ),
             )
             return None
         on_death = _Expected(level * amounts, size, 1 / deaths)

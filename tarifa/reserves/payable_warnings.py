@@ -4,6 +4,7 @@ from tarifa.load.context import PLANS, SETTINGS
 from tarifa.load.file_tables import FILES
 from tarifa.load.inputs import CLAIM_AMOUNTS, EXTRACTS, POLICIES
 from tarifa.load.payable_tables import BENEFITS_DUE, IS_OWED
+from tarifa.messages import Later, tr
 from tarifa.studies.tables import POLICY_HISTORY
 from tarifa.warehouse.build import Build
 from tarifa.warehouse.cautions import Caution, warn_of
@@ -17,52 +18,78 @@ _PAID_OUT = f"""(
     where ended_by in ('maturity', 'surrender')
     and policy_id not in (select policy_id from {POLICY_HISTORY} where valid_to is null))"""
 
+_RATES = f"select index_name, value from staging.index_periods, {SETTINGS} where stop > as_of"
+_CLAIMS_AT_EXIT = f"""(
+    select * from {CLAIM_AMOUNTS} join {_PAID_OUT} using (policy_id)
+    where is_death and amount > 0 and occurred - valid_to between 0 and 31)"""
+
+
+def _on_benefits(rows: str, message: Later) -> Caution:
+    """`rows` selects from the payables file, whose amounts are in their own currencies."""
+    amount = f"""select total(amount * coalesce(value, 1)) from ({rows})
+        left join ({_RATES}) on index_name = upper(currency)"""
+    return Caution(PAYABLES, f"{_ROWS} from ({rows})", message, amount)
+
+
 _CAUTIONS = (
-    Caution(
-        PAYABLES,
+    _on_benefits(
         # A double endowment pays on survival, and its cover goes on.
-        f"""{_ROWS} from {BENEFITS_DUE} as b
+        f"""select b.* from {BENEFITS_DUE} as b
         join (select policy_id, kind from {POLICY_RESERVES} join {PLANS} using (plan))
             using (policy_id)
         where {IS_OWED} and not (item = 'maturities' and kind = 'double_endowment')""",
-        "Maturities or surrenders payable on policies that still hold a reserve: {}. Unless they "
-        "are partial, they are booked twice. Record each policy's exit, or correct its due_date.",
+        Later(
+            "Maturities or surrenders payable on policies that still hold a reserve: {found}. "
+            "Unless they are partial, they are booked twice. Record each policy's exit, or correct "
+            "its due_date."
+        ),
     ),
-    Caution(
-        PAYABLES,
-        f"""{_ROWS} from {BENEFITS_DUE} semi join {_PAID_OUT} using (policy_id), {SETTINGS}
+    _on_benefits(
+        f"""select b.* from {BENEFITS_DUE} as b semi join {_PAID_OUT} using (policy_id), {SETTINGS}
         where due_date > as_of and coalesce(paid_date > as_of, true)""",
-        "Maturities or surrenders due after the valuation date, on policies that have already "
-        "ended: {}. Nothing is booked for them. Give the day of the exit as their due_date.",
+        Later(
+            "Maturities or surrenders due after the valuation date, on policies that have already "
+            "ended: {found}. Nothing is booked for them. Give the day of the exit as their "
+            "due_date."
+        ),
     ),
-    Caution(
-        PAYABLES,
-        f"""{_ROWS} from {BENEFITS_DUE} where {IS_OWED}
+    _on_benefits(
+        f"""select * from {BENEFITS_DUE} where {IS_OWED}
         and exists (from {POLICIES}) and not exists (from {EXTRACTS})
         and policy_id not in (select policy_id from {POLICIES})""",
-        "Maturities or surrenders payable on policies that no file has: {}. They are booked. If "
-        "their ids are mistyped, those policies may hold a reserve too.",
+        Later(
+            "Maturities or surrenders payable on policies that no file has: {found}. They are "
+            "booked. If their ids are mistyped, those policies may hold a reserve too. Check each "
+            "policy_id against the policy file."
+        ),
     ),
-    Caution(
-        PAYABLES,
-        f"""{_ROWS} from {BENEFITS_DUE}, {SETTINGS} where due_date < as_of - 365
+    _on_benefits(
+        f"""select b.* from {BENEFITS_DUE} as b, {SETTINGS} where due_date < as_of - 365
         and file not in (select file from {BENEFITS_DUE} where paid_date is not null)""",
-        "Maturities or surrenders due over a year ago, in a file with no payments: {}. They are "
-        "booked as unpaid. Give a paid_date to any that were paid.",
+        Later(
+            "Maturities or surrenders due over a year ago, in a file with no payments: {found}. "
+            "They are booked as unpaid. Give a paid_date to any that were paid."
+        ),
     ),
     Caution(
         PAYABLES,
         f"""select min(section) from (select section from {FILES} where kind = 'payables'
         group by section having count(*) > 1)""",
-        "The files of [files.{}] are added up. If each lists what was unpaid at a month's end, "
-        "point to the valuation date's alone.",
+        Later(
+            "The files of [files.{found}] are added up. If each lists what was unpaid at a month's "
+            "end, the same benefit counts more than once. In that case, name only the valuation "
+            "date's file in that section."
+        ),
+        f"select total(amount) from {PAYABLES} where item <> 'claims'",
     ),
     Caution(
         PAYABLES,
-        f"""{_ROWS} from {CLAIM_AMOUNTS} join {_PAID_OUT} using (policy_id)
-        where is_death and amount > 0 and occurred - valid_to between 0 and 31""",
-        "Claims dated at their policy's maturity or surrender: {}. They count as claims, in the "
-        "IBNR too. If they are those benefits, move them to the payables file.",
+        f"{_ROWS} from {_CLAIMS_AT_EXIT}",
+        Later(
+            "Claims dated at their policy's maturity or surrender: {found}. They count as claims, "
+            "in the IBNR too. If they are those benefits, move them to the payables file."
+        ),
+        f"select total(amount) from {_CLAIMS_AT_EXIT}",
     ),
 )
 
@@ -76,7 +103,10 @@ def warn_of_payables(build: Build) -> None:
     if count := build.scalar(recent):
         build.warn(
             PAYABLES,
-            f"Policies that matured or were surrendered in the last month: {count:,}. None is "
-            "booked as payable, as there is no payables file. Add one, with only its header if "
-            "all were paid.",
+            tr(
+                "Policies that matured or were surrendered in the last month: {count:,}. None is "
+                "booked as payable, as there is no payables file. Add one, with only its header if "
+                "all were paid.",
+                count=count,
+            ),
         )

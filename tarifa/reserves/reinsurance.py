@@ -4,6 +4,7 @@ from tarifa.errors import suggestion
 from tarifa.load.claims_triangle import built_from_claims
 from tarifa.load.context import PLANS, TREATIES, TREATY_TRIANGLES
 from tarifa.load.inputs import TRIANGLES
+from tarifa.messages import Later, tr
 from tarifa.settings import SettingError
 from tarifa.studies.tables import CESSIONS, POLICY_HISTORY
 from tarifa.warehouse.build import Build
@@ -16,74 +17,106 @@ _IN_FORCE = f"""(
     select c.*, h.plan, h.ceded_share as filed_share, h.has_base_policy, h.covers_death, t.kind
     from {CESSIONS} as c join {POLICY_HISTORY} as h using (policy_id, sequence)
     left join {TREATIES} as t using (treaty) where h.valid_to is null)"""
-_COUNT = f"select count(distinct policy_id) from {_IN_FORCE}"
-_NAMES = f"select string_agg(treaty, ', ' order by treaty) from {TREATIES}"
+_NAMES = f"select list(treaty order by treaty) from {TREATIES}"
+_UNTRACED = "select total(payable) from staging.claim_spans where sequence is null"
+_RESTATED = """(
+    select * from staging.restatements where abs(sum_assured) < 0.005 and abs(reserve) < 0.005
+    and greatest(abs(ceded_sum), abs(ceded_reserve)) >= 0.005)"""
+
+
+def _on_covers(condition: str, message: Later, at_stake: str = "ceded_reserve") -> Caution:
+    """Counts the covers in force that meet the condition, and adds up that column of theirs."""
+    covers = f"(select distinct policy_id from {_IN_FORCE} where {condition})"
+    amount = f"select total({at_stake}) from {POLICY_RESERVES} semi join {covers} using (policy_id)"
+    return Caution(POLICY_RESERVES, f"select count(*) from {covers}", message, amount)
+
 
 _CAUTIONS = (
-    Caution(
-        POLICY_RESERVES,
-        f"{_COUNT} where treaty is null",
-        "Covers with a ceded sum in the file and no treaty: {:,}. Nothing is counted as "
-        "recoverable on them. Add a treaty of kind ceded_sums, with its reinsurer and "
-        "default_probability.",
+    _on_covers(
+        "treaty is null",
+        Later(
+            "Covers with a ceded sum in the file and no treaty: {found:,}. Nothing is counted as "
+            "recoverable on them. Add a treaty of kind ceded_sums, with its reinsurer and "
+            "default_probability."
+        ),
     ),
     Caution(
         POLICY_RESERVES,
         f"""{_NAMES} anti join (from {_IN_FORCE} where share > 0) using (treaty)
         anti join {TREATY_TRIANGLES} using (treaty)""",
-        "These treaties cede nothing of the policies in force: {}. Check their plans, issue "
-        "dates and retention.",
+        Later(
+            "These treaties cede nothing of the policies in force: {found}. Check their plans, "
+            "issue dates and retention."
+        ),
     ),
     Caution(
         POLICY_RESERVES,
         f"{_NAMES} where default_probability >= 0.05",
-        "These treaties have a default_probability of 5% or more: {}. It is a fraction, so "
-        "0.5% is written 0.005.",
+        Later(
+            "These treaties have a default_probability of 5% or more: {found}. It is a fraction, "
+            "so 0.5% is written 0.005. Correct it if it was typed as a percentage."
+        ),
     ),
-    Caution(
-        POLICY_RESERVES,
-        f"""{_COUNT} where filed_share = 0 and share > 0
-        and not exists (from {TREATIES} where kind = 'ceded_sums')""",
-        "Covers that a treaty cedes, although the file gives them a ceded sum of 0: {:,}. The "
-        "treaty is followed. If the file is right, use a treaty of kind ceded_sums.",
+    _on_covers(
+        f"""filed_share = 0 and share > 0
+        and not exists (select 1 from {TREATIES} where kind = 'ceded_sums')""",
+        Later(
+            "Covers that a treaty cedes, although the file gives them a ceded sum of 0: {found:,}. "
+            "The treaty is followed. If the file is right, use a treaty of kind ceded_sums."
+        ),
     ),
-    Caution(
-        POLICY_RESERVES,
-        f"{_COUNT} where lacks_sum",
-        "Covers that are not ceded, as they have no sum assured to set against a treaty's "
-        "retention or maximum: {:,}.",
+    _on_covers(
+        "lacks_sum",
+        Later(
+            "Covers that are not ceded, as they have no sum assured to set against a treaty's "
+            "retention or maximum: {found:,}. If they are reinsured, give their sum_assured in the "
+            "file."
+        ),
+        at_stake="booked_reserve",
     ),
-    Caution(
-        POLICY_RESERVES,
-        f"{_COUNT} where predates_rates",
-        "Covers issued before the first exchange rate that their treaty needs: {:,}. That first "
-        "rate is used for their retention and maximum. Add the earlier rates to indices/.",
+    _on_covers(
+        "predates_rates",
+        Later(
+            "Covers issued before the first exchange rate that their treaty needs: {found:,}. That "
+            "first rate is used for their retention and maximum. Add the earlier rates to indices/."
+        ),
     ),
-    Caution(
-        POLICY_RESERVES,
-        f"{_COUNT} where kind = 'surplus' and has_base_policy and covers_death",
-        "Riders that pay on death under a surplus treaty: {:,}. Each has a retention of its own, "
-        "apart from its policy's. If the retention is for the life, give the ceded sums in the "
-        "file.",
+    _on_covers(
+        "kind = 'surplus' and has_base_policy and covers_death",
+        Later(
+            "Riders that pay on death under a surplus treaty: {found:,}. Each has a retention of "
+            "its own, apart from its policy's. If the retention is for the life, give the ceded "
+            "sums in the file."
+        ),
     ),
-    Caution(
-        POLICY_RESERVES,
-        f"""{_COUNT} where share > 0 and plan in (
+    _on_covers(
+        f"""share > 0 and plan in (
             select plan from {PLANS} where kind like 'annuity%' or kind = 'pure_endowment')""",
-        "Annuities and pure endowments with a ceded sum: {:,}. Only an amount at risk on death is "
-        "reinsured, so their reserves are not ceded.",
+        Later(
+            "Annuities and pure endowments with a ceded sum: {found:,}. Only an amount at risk on "
+            "death is reinsured, so their reserves are not ceded. If the reinsurer shares those "
+            "reserves, work out its part outside tarifa."
+        ),
+        at_stake="booked_reserve",
     ),
     Caution(
         PAYABLES,
-        "select total(payable) from staging.claim_spans where sequence is null",
-        "Claims payable of {:,.2f} name no policy that is in the files, and so are not ceded.",
+        _UNTRACED,
+        Later(
+            "Claims payable of {found:,.2f} name no policy that is in the files, and so are not "
+            "ceded. If they are reinsured, give their policy_id in the claims file."
+        ),
+        _UNTRACED,
     ),
     Caution(
         MOVEMENTS,
-        """select count(*) from staging.restatements where abs(sum_assured) < 0.005
-        and abs(reserve) < 0.005 and greatest(abs(ceded_sum), abs(ceded_reserve)) >= 0.005""",
-        "Covers whose reinsurance at the opening date is not what was known then: {:,}. The line "
-        "restatement has the difference.",
+        f"select count(*) from {_RESTATED}",
+        Later(
+            "Covers whose reinsurance at the opening date is not what was known then: {found:,}. "
+            "The movement report shows the difference as a restatement of the opening. Check that "
+            "the change to the treaties or the ceded sums was meant."
+        ),
+        f"select total(ceded_reserve) from {_RESTATED}",
     ),
 )
 
@@ -109,7 +142,10 @@ def _require_exchange_rates(build: Build) -> None:
     ):
         raise SettingError(
             ("treaties", row["treaty"], "currency"),
-            f"there are no exchange rates for {row['currency']}. Add them to indices/",
+            tr(
+                "there are no exchange rates for {currency}. Add them to indices/",
+                currency=row["currency"],
+            ),
         )
 
 
@@ -121,10 +157,13 @@ def _refuse_ceding_twice(build: Build) -> None:
     ):
         raise SettingError(
             ("treaties", row["treaty"]),
-            f"it covers policies that already have a ceded sum in the file, such as "
-            f"{row['policy_id']}. If those sums are this treaty's, change its kind to ceded_sums. "
-            "If they are other reinsurance, add a treaty of that kind with order = 1, and give "
-            "this one order = 2",
+            tr(
+                "it covers policies that already have a ceded sum in the file, such as {policy}. "
+                "If those sums are this treaty's, change its kind to ceded_sums. If they are other "
+                "reinsurance, add a treaty of that kind with order = 1, and give this one order = "
+                "2",
+                policy=row["policy_id"],
+            ),
         )
 
 
@@ -135,7 +174,11 @@ def _require_death_rates(build: Build) -> None:
     ):
         raise SettingError(
             ("treaties", row["treaty"], "table"),
-            f"it has no rate at age {row['attained_age']}, which policy {row['policy_id']} needs",
+            tr(
+                "it has no rate at age {age}, which policy {policy} needs",
+                age=row["attained_age"],
+                policy=row["policy_id"],
+            ),
         )
 
 
@@ -143,8 +186,8 @@ def _check_triangles(build: Build) -> None:
     names = {row["triangle"] for row in build.records(f"select distinct triangle from {TRIANGLES}")}
     for name, treaty in build.company.treaties.items():
         for triangle in sorted(treaty.ibnr_shares.keys() - names):
-            hint = suggestion(triangle, names) if names else "there are none"
-            cause = f"there is no triangle '{triangle}'; {hint}"
+            hint = suggestion(triangle, names) if names else tr("there are none")
+            cause = tr("there is no triangle '{triangle}'; {hint}", triangle=triangle, hint=hint)
             raise SettingError(("treaties", name, "ibnr_shares"), cause)
     for row in build.records(
         f"""select triangle, total(share) as whole, max(treaty) filter (origin = 'setting') as
@@ -153,21 +196,30 @@ def _check_triangles(build: Build) -> None:
     ):
         raise SettingError(
             ("treaties", row["treaty"], "ibnr_shares"),
-            f"the treaties take {row['whole']:.1%} of triangle {row['triangle']}. Give each "
-            "treaty its share of it, adding up to 1 at most",
+            tr(
+                "the treaties take {share:.1%} of triangle {triangle}. Give each treaty its share "
+                "of it, adding up to 1 at most",
+                share=row["whole"],
+                triangle=row["triangle"],
+            ),
         )
 
 
 def _warn_of_estimated_shares(build: Build) -> None:
     """A triangle that is given may hold other business than the policies do."""
     for row in build.records(
-        f"""select triangle, total(share) as share from {IBNR_SHARES}
-        semi join (from {IBNR_TOTALS} where booked) using (triangle)
+        f"""select triangle, total(share) as share, total(share * ibnr) as ceded from {IBNR_SHARES}
+        join (select triangle, ibnr from {IBNR_TOTALS} where booked) using (triangle)
         where origin <> 'setting' group by triangle order by triangle"""
     ):
         if not built_from_claims(build, row["triangle"]):
             build.warn(
                 IBNR_TOTALS,
-                f"The IBNR of {row['triangle']} is ceded like the policies, at {row['share']:.1%}. "
-                "If it holds other business, give its share in each treaty's ibnr_shares.",
+                tr(
+                    "The IBNR of {triangle} is ceded like the policies, at {share:.1%}. If it "
+                    "holds other business, give its share in each treaty's ibnr_shares.",
+                    triangle=row["triangle"],
+                    share=row["share"],
+                ),
+                at_stake=abs(row["ceded"] or 0.0),
             )

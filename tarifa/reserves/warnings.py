@@ -2,6 +2,7 @@
 
 from tarifa.load import context, inputs
 from tarifa.load.missing_inputs import no_valuation
+from tarifa.messages import Later, tr
 from tarifa.studies.tables import POLICY_HISTORY
 from tarifa.warehouse.build import Build
 from tarifa.warehouse.cautions import Caution, warn_of
@@ -15,24 +16,30 @@ CAUTIONS = (
         reserves.POLICY_RESERVES,
         f"""select (select count(*) from {reserves.POLICY_RESERVES} where lacks_loading)
             + (select count(*) from {reserves.UNVALUED} where lacks_loading)""",
-        "Paid-up or extended-term policies with no expense reserve, as no file has the premium "
-        "that they paid: {:,}.",
+        Later(
+            "Paid-up or extended-term policies with no expense reserve, as no file has the premium "
+            "that they paid: {found:,}. To have it worked out, give as annual_premium their "
+            "premium before the conversion."
+        ),
     ),
     Caution(
         reserves.POLICY_RESERVES,
         # A tariff may be somewhat below a prudent net premium. One instalment is half of it or
         # less.
-        f"""select string_agg(plan, ', ' order by plan) from (
+        f"""select list(plan order by plan) from (
             select plan from {reserves.POLICY_RESERVES} where annual_premium > 0 and net_premium > 0
             group by plan having median(annual_premium / net_premium) < 0.45
             or median(annual_premium / net_premium) filter (frequency > 2) < 0.45
             or median(annual_premium / net_premium) filter (frequency = 2) < 0.7)""",
-        "{}: the premiums in the file are far below the net premiums. The likely cause is that "
-        "they are instalments, read as yearly premiums. If so, map that column as `instalment`.",
+        Later(
+            "{plans}: the premiums in the file are far below the net premiums. The likely cause is "
+            "that they are instalments, read as yearly premiums. If so, map that column as "
+            "`instalment`."
+        ),
     ),
     Caution(
         reserves.POLICY_RESERVES,
-        f"""select string_agg(plan, ', ' order by plan) from (
+        f"""select list(plan order by plan) from (
             select plan, sum(annual_premium * loss_ratio) as expected
             from {reserves.POLICY_RESERVES} join {context.PLANS} using (plan) group by plan
         ) join (
@@ -41,40 +48,60 @@ CAUTIONS = (
             left join (from {POLICY_HISTORY} where sequence = 1) as h using (policy_id)
             where occurred > as_of - 365 and reported <= as_of and amount > 0 group by all
         ) using (plan) where claims * (1 - 2 / sqrt(number)) > expected""",
-        "{}: the last year's claims are well above what loss_ratio expects of the premiums in "
-        "force, so the reserve may be too low.",
+        Later(
+            "{plans}: the last year's claims are well above what loss_ratio expects of the "
+            "premiums in force, so the reserve may be too low. Review loss_ratio, and raise it if "
+            "such claims will go on."
+        ),
     ),
     Caution(
         reserves.POLICY_RESERVES,
-        f"""select string_agg(plan, ', ' order by plan) from {context.PLANS}
+        f"""select list(plan order by plan) from {context.PLANS}
         where kind in ('variable_life', 'unit_linked') and fund_index is null
         and plan in (select plan from {reserves.POLICY_RESERVES})""",
-        "{}: the fund is valued on an assumed return, and not at its prices. Put those in "
-        "indices/ and name the series in fund.index.",
+        Later(
+            "{plans}: the fund is valued on an assumed return, and not at its prices. Put those in "
+            "indices/ and name the series in fund.index."
+        ),
     ),
     Caution(
         reserves.MOVEMENTS,
         f"select sum(policies) from {reserves.MOVEMENTS} where movement = 'first_extract'",
-        "Covers whose first extract is after the opening date: {:,}. The movement report shows "
-        "them as an entry, and not in its opening.",
+        Later(
+            "Covers whose first extract is after the opening date: {found:,}. The movement report "
+            "shows them as an entry, and not in its opening. To have them in the opening, add "
+            "their extract at the opening date."
+        ),
+        f"select total(booked_reserve) from {reserves.MOVEMENTS} where movement = 'first_extract'",
     ),
     Caution(
         reserves.POLICY_RESERVES,
         f"select count(*) from {reserves.POLICY_RESERVES} where overdue",
-        "Policies unpaid past the grace period with no lapse recorded, and still valued: {:,}.",
+        Later(
+            "Policies unpaid past the grace period with no lapse recorded, and still valued: "
+            "{found:,}. They are marked overdue in reserves.policies. Record the lapse of those "
+            "that lapsed, and update paid_to for the rest."
+        ),
+        f"select total(booked_reserve) from {reserves.POLICY_RESERVES} where overdue",
     ),
     Caution(
         reserves.MOVEMENTS,
         "select count(distinct policy_id) from staging.period_valuations "
         "where not is_valued and plan is distinct from 'unknown'",
-        "Policies that the movement report counts with no reserve, as they could not be "
-        "valued at some date in the period: {:,}.",
+        Later(
+            "Policies that the movement report counts with no reserve, as they could not be valued "
+            "at some date in the period: {found:,}. Check that their rows and endorsements give a "
+            "valid plan, age and sum assured for the whole period."
+        ),
     ),
     Caution(
         reserves.UNVALUED,
         f"select count(*) from {reserves.UNVALUED}",
-        "Policies in force that could not be valued and hold no reserve: {:,}. "
-        "See reserves.unvalued.",
+        Later(
+            "Policies in force that could not be valued and hold no reserve: {found:,}. See "
+            "reserves.unvalued for the reason of each, and correct its row or its plan."
+        ),
+        f"select total(sum_assured) from {reserves.UNVALUED}",
     ),
 )
 
@@ -99,7 +126,15 @@ def _warn_of_restatements(build: Build) -> None:
     if row["policies"]:
         build.warn(
             reserves.MOVEMENTS,
-            f"Policies whose figures at {build.company.opening_date} are not those known then: "
-            f"{row['policies']:,}. The line restatement adds {row['reserves']:,.2f} to the booked "
-            f"and expense reserves, and {row['sum_assured']:,.2f} to the sum assured.",
+            tr(
+                "Policies whose figures at {opening} are not those known then: {count:,}. In the "
+                "movement report, the restatement of the opening adds {reserves:,.2f} to the "
+                "booked and expense reserves, and {sum_assured:,.2f} to the sum assured. Find them "
+                "in reserves.policy_movements, and check that the late movements or changed settings are right.",
+                opening=build.company.opening_date,
+                count=row["policies"],
+                reserves=row["reserves"],
+                sum_assured=row["sum_assured"],
+            ),
+            at_stake=abs(row["reserves"]),
         )

@@ -15,15 +15,17 @@ class Caution(NamedTuple):
     """Gives one value, which is empty, false or 0 if there is nothing to say."""
     message: Later
     """The value fills its gap `{found}`. A list fills `{plans}` instead, if the gap is so named."""
+    at_stake: str | None = None
+    """A query for the amount that it bears on, in the reporting currency."""
 
 
 def warn_of(build: Build, table: Table, cautions: Iterable[Caution]) -> None:
     for caution in cautions:
         if caution.table is table and (found := build.scalar(caution.query)):
             if "{plans}" in caution.message.key:
-                build.warn(table, caution.message.say(plans=listed(found)))
+                message = caution.message.say(plans=listed(found))
             else:
-                build.warn(
-                    table,
-                    caution.message.say(found=listed(found) if isinstance(found, list) else found),
-                )
+                shown = listed(found) if isinstance(found, list) else found
+                message = caution.message.say(found=shown)
+            amount = build.scalar(caution.at_stake) if caution.at_stake else None
+            build.warn(table, message, at_stake=None if amount is None else abs(amount))

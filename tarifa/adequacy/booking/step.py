@@ -11,6 +11,7 @@ from tarifa.adequacy.gross_premium.tables import RESERVE_ADEQUACY
 from tarifa.adequacy.gross_premium.today import Today
 from tarifa.errors import DataError
 from tarifa.load.missing_inputs import has_policies, no_valuation
+from tarifa.messages import Later, tr
 from tarifa.plans.basis import missing
 from tarifa.plans.product import Floats
 from tarifa.reserves.ibnr_tables import IBNR_PAYMENTS
@@ -25,7 +26,7 @@ from .claims import RunOff, deviation
 from .long_term import booking_values
 from .tables import BOOKING_TERMS, BOOKING_VALUES, IBNR_RISKS, SHORT_TERM_RISKS
 
-NOT_CHOSEN = "booking.basis is net_premium"
+NOT_CHOSEN = Later("booking.basis is net_premium")
 _SHORT_TERM = f"""
     select plan, currency, total(unearned_premium * (1 - share_ceded)) as retained
     from {POLICY_RESERVES} where is_short_term group by all order by all"""
@@ -36,9 +37,12 @@ def write_booking_inputs(build: Build) -> None:
         company = build.company
         review_reinsurance(build)
         if not company.booking.is_best_estimate:
-            raise SkipStep(NOT_CHOSEN)
+            raise SkipStep(NOT_CHOSEN.say())
         if has_policies(build) and (reason := no_valuation(build)):
-            raise SettingError(("booking", "basis"), f"the policies cannot be valued, as {reason}")
+            raise SettingError(
+                ("booking", "basis"),
+                tr("the policies cannot be valued, as {reason}", reason=reason),
+            )
         today, cells = Today.read(build), closing_cells(build)
         _require_rates(build, today.stated_rates)
         parts = [
@@ -67,14 +71,19 @@ def _require_rates(build: Build, stated: Mapping[str, Floats]) -> None:
             )
             raise SettingError(
                 ("adequacy", *key),
-                f"booking a best estimate needs a risk-free curve or rate for {currency}. Give a "
-                "rate such as 0.08, or the name of a file in curves/",
+                tr(
+                    "booking a best estimate needs a risk-free curve or rate for {currency}. Give "
+                    "a rate such as 0.08, or the name of a file in curves/",
+                    currency=currency,
+                ),
             )
 
 
 def _long_term(today: Today, code: str, cells: Cells) -> list[pd.DataFrame]:
     if reason := missing(today.bases[code], per_unit=False):
-        raise DataError(f"{code} cannot be booked at its best estimate: {reason}.")
+        raise DataError(
+            tr("{plan} cannot be booked at its best estimate: {reason}.", plan=code, reason=reason)
+        )
     return booking_values(today.book(code), cells, today.outlook(code, set(cells["currency"]))[0])
 
 
@@ -85,14 +94,21 @@ def _ibnr(build: Build, run_off: pd.DataFrame, rates: Floats) -> Iterator[dict[s
         if whole and not error > 1e-9 * abs(whole):
             raise SettingError(
                 ("ibnr", "relative_error"),
-                f"triangle {name} gives no standard error, which its risk margin needs. Give one "
-                "as a share of the IBNR, such as 0.25",
+                tr(
+                    "triangle {name} gives no standard error, which its risk margin needs. Give "
+                    "one as a share of the IBNR, such as 0.25",
+                    name=name,
+                ),
             )
         if rows["months"].isna().any():
             build.warn(
                 IBNR_RISKS,
-                f"Triangle {name} has no dates, so its periods are discounted as years. If they "
-                "are shorter, label its origins with dates.",
+                tr(
+                    "Triangle {name} has no dates, so its periods are discounted as years. If they "
+                    "are shorter, label its origins with dates.",
+                    name=name,
+                ),
+                at_stake=abs(whole - value),
             )
         yield {
             "triangle": name,
@@ -129,8 +145,11 @@ def _loss_ratios(company: Company, code: str) -> tuple[float, float]:
     if plan.loaded_loss_ratio is None or plan.loaded_loss_ratio <= plan.loss_ratio:
         raise SettingError(
             ("plans", code, "loaded_loss_ratio"),
-            "the risk margin needs the loss ratio's 99.5th percentile, which is above its mean of "
-            f"{plan.loss_ratio:g}",
+            tr(
+                "the risk margin needs the loss ratio's 99.5th percentile, which is above its mean "
+                "of {mean:g}",
+                mean=plan.loss_ratio,
+            ),
         )
     return plan.loaded_loss_ratio, plan.loss_ratio
 
@@ -143,9 +162,10 @@ def _terms(build: Build, other_deviations: list[float]) -> dict[str, Any]:
             f"select coalesce(total(capital), 0) from {RESERVE_ADEQUACY} where scenario = 'base'"
         )
         capital = estimated_capital(build.company, build.scalar(shocked), other_deviations)
-        warning = (
-            f"The risk margin is an estimate, from a capital of {capital:,.0f} on tarifa's own "
-            "shocks. Set booking.solvency_capital to the company's requirement (RCS)."
+        warning = tr(
+            "The risk margin is an estimate, from a capital of {capital:,.0f} on tarifa's own "
+            "shocks. Set booking.solvency_capital to the company's requirement (RCS).",
+            capital=capital,
         )
     if warning:
         build.warn(BOOKING_TERMS, warning)
@@ -160,9 +180,14 @@ def _terms(build: Build, other_deviations: list[float]) -> dict[str, Any]:
 
 def _warn_of_absent_lines(build: Build, *, has_ibnr: bool) -> None:
     if not has_ibnr:
-        build.warn(BOOKING_TERMS, "The total to book has no IBNR. Add a triangle or the claims.")
+        build.warn(
+            BOOKING_TERMS, tr("The total to book has no IBNR. Add a triangle or the claims.")
+        )
     if not build.scalar(f"select count(*) from {PAYABLES} where item = 'claims'"):
         build.warn(
             BOOKING_TERMS,
-            "The total to book has no claims payable, as no file says which claims are unpaid.",
+            tr(
+                "The total to book has no claims payable, as no file says which claims are unpaid. "
+                "Add to the claims file the column outstanding, with what is left to pay on each."
+            ),
         )

@@ -11,6 +11,7 @@ from tarifa.adequacy.booking import changes as booking
 from tarifa.assumptions.ageing import months_since
 from tarifa.assumptions.basis_rows import bases_from
 from tarifa.load import previous_valuation as previous
+from tarifa.messages import tr
 from tarifa.plans.basis import Basis, missing
 from tarifa.settings import Classes
 from tarifa.warehouse.build import Build, SkipStep
@@ -49,12 +50,12 @@ def write_changes(build: Build) -> None:
         then = {row["plan"]: row for row in build.records(f"from {previous.BEST_ESTIMATES}")}
         now = {
             row["plan"]: row
-            for row in build.records(f"from {RESERVE_ADEQUACY} where scenario = 'base'")
+            for row in build.records(f"from {RESERVE_ADEQUACY} where scenario = 'base'")  # english
         }
         if not then:
             raise SkipStep(
                 build.skip_reason(RESERVE_ADEQUACY)
-                or "no earlier close has a monthly best estimate"
+                or tr("no earlier close has a monthly best estimate")
             )
         as_of, opening = build.company.as_of, next(iter(then.values()))["as_of"]
         months = months_since(opening, as_of)

@@ -8,6 +8,7 @@ import pandas as pd
 from tarifa import actuarial
 from tarifa.assumptions.proposal import Proposal
 from tarifa.errors import suggestion
+from tarifa.messages import said, tr
 from tarifa.plans.basis import INDEXED_UNIT, Basis, Values
 from tarifa.plans.product import Floats, run_on
 from tarifa.settings import Company, SettingError
@@ -63,13 +64,13 @@ def plan_curves(
 def _curve(company: Company, curves: pd.DataFrame, currency: str, name: str) -> Floats:
     rows = curves[curves["curve"] == name].sort_values("term")
     if rows.empty:
-        hint = suggestion(name, set(curves["curve"])) if len(curves) else "add it to curves/"
+        hint = suggestion(name, set(curves["curve"])) if len(curves) else tr("add it to curves/")
         key = company.adequacy.discount_key(currency, company.currency)
-        raise SettingError(key, f"there is no curve '{name}'; {hint}")
+        raise SettingError(key, tr("there is no curve '{name}'; {hint}", name=name, hint=hint))
     ultimate = company.adequacy.ultimate_forward_rate.get(currency)
     if ultimate is None:
         return actuarial.forward_rates(rows["term"], rows["rate"], _YEARS)
     try:
         return actuarial.smith_wilson(rows["term"], rows["rate"], _YEARS, ultimate).forward_rates
     except actuarial.ActuarialError as error:
-        raise SettingError(("adequacy", "ultimate_forward_rate", currency), str(error)) from None
+        raise SettingError(("adequacy", "ultimate_forward_rate", currency), said(error)) from None

@@ -7,6 +7,7 @@ import numpy as np
 
 from tarifa.adequacy import tables as adequacy
 from tarifa.load.missing_inputs import no_valuation
+from tarifa.messages import listed, tr
 from tarifa.plans.arrow_rows import Rows, batches
 from tarifa.plans.basis import Basis, missing
 from tarifa.plans.product import Floats, run_on
@@ -73,12 +74,22 @@ def write_gross_premium_valuation(build: Build) -> None:
                 _warn(build, code, unstated, is_unpriced=bool(book.unpriced))
                 _warn_of_forfeits(build, code, outlook.basis)
         reasons = [
-            f"{', '.join(codes)} cannot be projected: {why}" for why, codes in left_out.items()
+            tr("{plans} cannot be projected: {reason}", plans=listed(codes), reason=why)
+            for why, codes in left_out.items()
         ]
         if not scenarios:
-            raise SkipStep("; ".join(reasons) or "no policy is in force")
-        for reason in reasons:
-            build.warn(RESERVE_ADEQUACY, f"{reason}. So no deficiency is known.")
+            raise SkipStep("; ".join(reasons) or tr("no policy is in force"))
+        for reason, codes in left_out.items():
+            build.warn(
+                RESERVE_ADEQUACY,
+                tr(
+                    "{plans} cannot be projected: {reason}. So it is not known whether the reserve "
+                    "is enough. Add the expense files, or give the expenses in the plan's "
+                    "best_estimate section.",
+                    reason=reason,
+                    plans=listed(codes),
+                ),
+            )
         build.append(RESERVE_ADEQUACY, scenarios)
 
 
@@ -131,20 +142,32 @@ def _warn(build: Build, code: str, unstated: list[str], *, is_unpriced: bool) ->
     for currency in unstated:
         build.warn(
             RESERVE_ADEQUACY,
-            f"Policies in {currency} on plans in another currency are discounted at their "
-            "technical rates. Set adequacy.discount_by_currency.",
+            tr(
+                "Policies in {currency} on plans in another currency are discounted at their "
+                "technical rates. Set adequacy.discount_by_currency to a rate or a curve for that "
+                "currency.",
+                currency=currency,
+            ),
         )
     if is_unpriced:
         build.warn(
             RESERVE_ADEQUACY,
-            f"{code}: policies with no annual_premium and no tariff on sale are projected "
-            "at the net premium, which has no loading for their expenses.",
+            tr(
+                "{plans}: policies with no annual_premium and no tariff on sale are projected at "
+                "the net premium, which has no loading for their expenses. Give their "
+                "annual_premium, or add the tariff on sale.",
+                plans=listed([code]),
+            ),
         )
     if (build.company.plans[code].annuity_frequency or 1) > 1:
         build.warn(
             RESERVE_ADEQUACY,
-            f"{code}: the best estimate pays the annuity at its own frequency, but the tariff and "
-            f"the technical reserve pay it yearly.",
+            tr(
+                "{plans}: the best estimate pays the annuity at its own frequency, but the tariff "
+                "and the technical reserve pay it yearly. Allow for that difference when you "
+                "compare the reserve with the best estimate.",
+                plans=listed([code]),
+            ),
         )
 
 
@@ -153,7 +176,10 @@ def _warn_of_forfeits(build: Build, code: str, basis: Basis) -> None:
     if lapse.origin == "study" and lapse.value[0] and build.company.plans[code].surrender == (0.0,):
         build.warn(
             RESERVE_ADEQUACY,
-            f"{code}: policies with no premium left to pay are surrendered, but the plan has no "
-            "surrender value, so the best estimate gains their whole reserve. Set surrender, or "
-            "best_estimate.paid_up_lapse = 0.",
+            tr(
+                "{plans}: policies with no premium left to pay are projected to be surrendered, "
+                "but the plan has no surrender value, so the best estimate counts their whole "
+                "reserve as a gain. Set surrender, or best_estimate.paid_up_lapse = 0.",
+                plans=listed([code]),
+            ),
         )
