@@ -205,9 +205,8 @@ def _warn_of_untested(build: Build, rows: list[dict[str, Any]]) -> None:
     *groups, whole = rows
     members = {"+".join(codes): codes for codes in like_plans(build.company)}
     for note in _ADVICE:
-        if codes := [
-            c for row in groups if row["note"] == note for c in members[row["plan_group"]]
-        ]:
+        untested = [row["plan_group"] for row in groups if row["note"] == note]
+        if codes := [code for group in untested for code in members[group]]:
             build.warn(
                 RISK_PREMIUMS,
                 tr(

@@ -75,9 +75,8 @@ def _adjusted(build: Build) -> Iterator[dict[str, Any]]:
         build.warn(
             SUFFICIENCY_RESERVES,
             tr(
-                "{plans}: with no sufficiency factor, the reserve is not adjusted. The other "
-                "warnings or the skipped stages say why the factor is missing: supply what it "
-                "needs.",
+                "{plans}: with no sufficiency factor, the reserve is not adjusted. To get a "
+                "factor, add the data that the other warnings or audit.stages say it lacks.",
                 plans=listed(untested),
             ),
         )
@@ -114,7 +113,7 @@ def _write_factors(build: Build) -> None:
         try:
             found = _sufficiency(build.company, codes, paid, held, inflation)
         except actuarial.ActuarialError as error:
-            left_out[said(error)] += codes
+            left_out[said(error)].extend(codes)
         else:
             rows += _rows(build.company, codes, found)
     build.append(SUFFICIENCY, rows)

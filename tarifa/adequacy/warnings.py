@@ -24,9 +24,7 @@ def review(build: Build, table: Table) -> str | None:
     if not build.count(SUMMARY):
         return tr("there are no reserves to book")
     if table is SUMMARY:
-        for row in build.records(
-            f"from {SUMMARY} where amount < 0 and reserve = 'ibnr'"
-        ):  # english
+        for row in build.records(f"select * from {SUMMARY} where amount < 0 and reserve = 'ibnr'"):
             name = row["triangle"]
             build.warn(
                 SUMMARY,

@@ -60,7 +60,7 @@ def fetch_models(build: Build, models: Iterable[OwnModel], database: Path) -> No
         for model in models:
             execute(f"create table {model.table} as from copies.{model.table}")
             execute(f"comment on table {model.table} is {literal(model.description)}")
-            for column, *_ in execute(f"from {model.table} limit 0").description:  # english
+            for column, *_ in execute(f"select * from {model.table} limit 0").description:
                 if text := model.columns.get(column.lower()):
                     name = f"{model.table}.{identifier(column)}"
                     execute(f"comment on column {name} is {literal(text)}")

@@ -19,6 +19,7 @@ from tarifa.settings.valuation import Development, IbnrMethod
 from tarifa.warehouse.build import Build, SkipStep
 
 from .ibnr_expected import ReportedClaims
+from .ibnr_known_cells import known_at_valuation
 from .ibnr_payments import pattern, payments, period_months
 from .ibnr_tables import IBNR, IBNR_BACK_TEST, IBNR_FACTORS, IBNR_PAYMENTS, IBNR_TOTALS
 
@@ -97,7 +98,7 @@ def write_ibnr(build: Build) -> None:
             )
         for key, rows in cells.groupby("triangle"):
             name, premiums = str(key), rows.groupby("origin")["premium"].max()
-            amounts = _known_at_valuation(build, name, rows)
+            amounts = known_at_valuation(build, name, rows)
             if not amounts.empty:
                 triangle = _Triangle(amounts, premiums, _settings(build, name))
                 if built_from_claims(build, name):
@@ -179,80 +180,6 @@ def _warn_of_counting_twice(build: Build) -> None:
             ),
             at_stake=sum(abs(booked[name]) for name in given),
         )
-
-
-def _known_at_valuation(build: Build, name: str, cells: pd.DataFrame) -> pd.DataFrame:
-    """Amounts by origin and development. Numbered origins have no dates and are taken whole."""
-    as_of, origins = pd.Timestamp(build.company.as_of), cells["origin"].nunique()
-    cells = cells.dropna(subset="amount")
-    if cells["origin"].nunique() < origins:
-        build.warn(
-            IBNR,
-            tr(
-                "Triangle {name}: an origin with no amounts at all has no IBNR. If it had claims, "
-                "fill in their amounts.",
-                name=name,
-            ),
-        )
-    if cells["period_start"].max() > as_of:
-        cells = cells[cells["period_end"] <= as_of]
-        build.warn(
-            IBNR,
-            tr(
-                "Triangle {name}: cells after the valuation date are left out. If you expected "
-                "none, check the triangle's dates and the valuation date.",
-                name=name,
-            ),
-        )
-    last = cells["period_end"].max()
-    if pd.notna(last) and last != as_of:
-        build.warn(
-            IBNR,
-            tr(
-                "Triangle {name}: its last period ends on {last:%Y-%m-%d}, not the valuation date. "
-                "Its IBNR is therefore that of the earlier day. Bring the triangle up to the "
-                "valuation date.",
-                name=name,
-                last=last,
-            ),
-        )
-    if cells["origin_end"].max() > last:
-        build.warn(
-            IBNR,
-            tr(
-                "Triangle {name}: its newest origin is projected whole, so its IBNR includes "
-                "claims that will occur after {last:%Y-%m-%d}. To leave them out, use shorter "
-                "origin periods, such as quarters or months.",
-                name=name,
-                last=last,
-            ),
-        )
-    amounts = cells.pivot(index="origin", columns="development", values="amount")
-    if (
-        len(amounts)
-        and ((amounts.ffill(axis=1).iloc[:, -1] == 0) & (amounts > 0).any(axis=1)).any()
-    ):
-        build.warn(
-            IBNR,
-            tr(
-                "Triangle {name}: an origin's claims fall to 0. If the amount is unknown, leave it "
-                "blank.",
-                name=name,
-            ),
-        )
-    behind = cells.groupby("origin").agg({"period_end": "max", "development": "max"})
-    behind = behind[(behind["period_end"] < last) & (behind["development"] < amounts.columns.max())]
-    if len(behind) or (amounts.isna() & amounts.bfill(axis=1).notna()).any(axis=None):
-        build.warn(
-            IBNR,
-            tr(
-                "Triangle {name}: blank cells are left out of the development factors that need "
-                "them. If you know their cumulative amounts, fill them in.",
-                name=name,
-            ),
-        )
-    # Labels of one form sort by length and then as text, numbers included.
-    return amounts.loc[sorted(amounts.index, key=lambda label: (len(label), label))]
 
 
 def _project(build: Build, name: str, triangle: _Triangle) -> Iterator[IbnrMethod]:

@@ -130,7 +130,8 @@ def _warn_of_restatements(build: Build) -> None:
                 "Policies whose figures at {opening} are not those known then: {count:,}. In the "
                 "movement report, the restatement of the opening adds {reserves:,.2f} to the "
                 "booked and expense reserves, and {sum_assured:,.2f} to the sum assured. Find them "
-                "in reserves.policy_movements, and check that the late movements or changed settings are right.",
+                "in reserves.policy_movements, and check that the late movements or changed "
+                "settings are right.",
                 opening=build.company.opening_date,
                 count=row["policies"],
                 reserves=row["reserves"],

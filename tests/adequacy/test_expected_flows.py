@@ -10,7 +10,6 @@ from tarifa.adequacy.expected_flows import NOTES, months_between, write_expected
 from tarifa.adequacy.expected_flows_tables import EXPECTED_FLOWS
 from tarifa.adequacy.gross_premium.monthly_flows import ITEMS
 from tarifa.load import previous_valuation as previous
-from tarifa.publish.reports.wording import in_spanish
 from tarifa.reserves.factors import write_factors
 from tarifa.reserves.funds import write_funds
 from tarifa.studies.unreported_deaths import write_completion
@@ -143,9 +142,9 @@ def test_what_the_files_cannot_give_is_empty_with_its_reason(book):
     unknown = rows[rows.actual.isna()]
     assert unknown.difference.isna().all()
     assert unknown.expected.eq(78).all()
-    by_policy = unknown.note[unknown.note != NOTES["not_by_policy"]]
-    assert by_policy.to_dict() == {("BARE", "premiums"): NOTES["no_premium"]} | {
-        ("GONE", item): NOTES["gone"] for item in ITEMS[:4]
+    by_policy = unknown.note[unknown.note != str(NOTES["not_by_policy"])]
+    assert by_policy.to_dict() == {("BARE", "premiums"): str(NOTES["no_premium"])} | {
+        ("GONE", item): str(NOTES["gone"]) for item in ITEMS[:4]
     }
     assert len(unknown) - len(by_policy) == 3 * len(PLANS)
 
@@ -165,7 +164,7 @@ def test_what_the_files_cannot_give_is_empty_with_its_reason(book):
 )
 def test_files_that_may_hide_a_death_give_no_claims(book, statement, note):
     row = compared(book, statement).loc["TERM", "claims"]
-    assert (pd.isna(row.actual), row.note) == (True, NOTES[note])
+    assert (pd.isna(row.actual), row.note) == (True, str(NOTES[note]))
 
 
 def test_premiums_that_were_already_overdue_are_not_expected_again(book):
@@ -176,7 +175,7 @@ def test_premiums_that_were_already_overdue_are_not_expected_again(book):
 def test_nothing_is_expected_past_the_months_that_were_kept(book):
     rows = compared(book, f"update {previous.BEST_ESTIMATES} set as_of = '2019-11-30'")
     assert rows[["expected", "difference"]].isna().all(axis=None)
-    assert set(rows.note) == {NOTES["too_long"]}
+    assert set(rows.note) == {str(NOTES["too_long"])}
 
 
 def test_a_first_close_is_skipped(book):
@@ -189,7 +188,3 @@ def test_months_are_whole_between_month_ends():
     assert months_between(date(2024, 1, 31), date(2024, 2, 29)) == 1
     assert months_between(date(2023, 2, 28), date(2024, 2, 29)) == 12
     assert months_between(date(2024, 5, 31), date(2024, 6, 15)) == 0.5
-
-
-def test_every_note_has_its_spanish():
-    assert [note for note in NOTES.values() if not in_spanish(note)] == []

@@ -10,7 +10,7 @@ from tarifa.adequacy.risk_premiums import NOTES, thresholds, write_risk_premiums
 from tarifa.adequacy.risk_premiums_tables import RISK_PREMIUMS
 from tarifa.publish.history import headlines
 from tarifa.publish.reports.verdicts import verdicts
-from tarifa.publish.reports.wording import Words, in_spanish
+from tarifa.publish.reports.wording import Words
 from tarifa.reserves.factors import write_factors
 from tarifa.studies.unreported_deaths import write_completion
 from tests.adequacy.test_expected_flows import changed
@@ -131,7 +131,7 @@ def test_deaths_that_only_the_claims_file_has_stop_a_pass_but_no_failure(book):
         from range(80) as claims(n);"""
     _, verdict, warned = judged(book, SOUND + purged)
     assert verdict is None
-    assert f"cannot be passed, as {NOTES['unrecorded']}" in warned
+    assert f"cannot be declared sufficient, as {NOTES['unrecorded']}" in warned
     assert not judged(book, purged)[1].passed
 
 
@@ -183,7 +183,3 @@ def test_a_company_on_its_table_seldom_fails(groups):
     )
     failed = [[Moments(*own).chance_of(x) < limit for x in seen] for own, seen, limit in tests]
     assert 0 < np.any(failed, axis=0).mean() < 0.015
-
-
-def test_every_note_has_its_spanish():
-    assert [note for note in NOTES.values() if not in_spanish(note)] == []

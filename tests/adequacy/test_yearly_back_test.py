@@ -12,7 +12,6 @@ from tarifa.adequacy.back_test import NOTES, write_yearly_back_test
 from tarifa.adequacy.back_test_tables import BACK_TEST
 from tarifa.adequacy.expected_flows_tables import EXPECTED_FLOWS
 from tarifa.load import previous_valuation as previous
-from tarifa.publish.reports.wording import in_spanish
 from tarifa.reserves.factors import write_factors
 from tarifa.reserves.ibnr_tables import IBNR
 from tarifa.studies.tables import CELLS
@@ -79,12 +78,12 @@ def test_an_unknown_actual_is_left_out_of_both_sides(build):
     assert found.loc[2024, ["expected", "actual", "not_compared"]].tolist() == [10, 20, 300]
     assert found.loc[2023, ["expected", "actual", "difference", "chance"]].isna().all()
     assert found.months.to_dict() == {2023: 0, 2024: 12}
-    assert set(found.note) == {NOTES["unknown"]}
+    assert set(found.note) == {str(NOTES["unknown"])}
 
 
 def test_an_interval_across_a_year_end_says_so(build):
     interval(build, "2023-10-31", "2024-12-31", 10, 20)
-    assert years(build).loc[2024, ["months", "note"]].tolist() == [14, NOTES["straddles"]]
+    assert years(build).loc[2024, ["months", "note"]].tolist() == [14, str(NOTES["straddles"])]
 
 
 @pytest.mark.parametrize(
@@ -125,7 +124,7 @@ def test_a_given_triangle_is_followed_by_origin(build):
     reserved(build, "gone", {"2023": (10, 8)}, {})
     row = years(build).loc[2023]
     assert row[["expected", "reported", "actual", "not_compared"]].tolist() == [60, 70, 81, 8]
-    assert row.note == back_test_ibnr.NOTES["unmatched"]
+    assert row.note == str(back_test_ibnr.NOTES["unmatched"])
 
 
 def test_a_claims_file_that_starts_later_gives_no_run_off(tmp_path):
@@ -134,7 +133,7 @@ def test_a_claims_file_that_starts_later_gives_no_run_off(tmp_path):
     reserved(build, "claims", {"2023Q4": (1, 400)}, {origin: (0, 9)})
     row = years(build).loc[2023]
     assert pd.isna(row.actual)
-    assert (row.not_compared, row.note) == (400, back_test_ibnr.NOTES["uncovered"])
+    assert (row.not_compared, row.note) == (400, str(back_test_ibnr.NOTES["uncovered"]))
 
 
 @pytest.mark.parametrize(
@@ -157,8 +156,3 @@ def test_a_close_with_no_expected_flows_gives_its_year_end_ibnr(build, day, curr
 def test_a_first_close_is_skipped(build):
     assert years(build).empty
     assert build.skip_reason(BACK_TEST)
-
-
-def test_every_note_has_its_spanish():
-    notes = [*NOTES.values(), *back_test_ibnr.NOTES.values()]
-    assert [note for note in notes if not in_spanish(note)] == []

@@ -210,7 +210,7 @@ def test_a_tariff_either_side_of_the_published_premium(published):
     rows = published.frame("from adequacy.premiums")
     assert dict(zip(rows.sex, rows.adequate, strict=True)) == {"M": True, "F": False}
     assert rows.target.tolist() == pytest.approx([10, 10])
-    assert "term_10: its tariff is not tested" in published.stdout
+    assert "term_10: the tariff on sale is not tested" in published.stdout
 
 
 def test_terminal_reserves(published):

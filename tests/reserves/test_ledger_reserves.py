@@ -156,10 +156,10 @@ def test_the_projection_on_the_technical_basis_is_close_to_every_reserve(ledger)
 
 def test_surrenders_on_a_plan_with_no_surrender_value_draw_a_warning(ledger, tmp_path):
     with reopened(ledger, tmp_path, "paid_up_lapse = 0, ", "") as build:
-        assert "gains their whole reserve" not in warnings(build)
+        assert "their whole reserve as a gain" not in warnings(build)
         write_basis(build)
         write_gross_premium_valuation(build)
-        assert "OV: policies with no premium left to pay are surrendered" in warnings(build)
+        assert "OV: policies with no premium left to pay are projected" in warnings(build)
 
 
 def lines(ledger, policy):
