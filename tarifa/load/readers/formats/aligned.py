@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from tarifa.load.readers import limits
 from tarifa.load.readers.source import Row
+from tarifa.messages import tr
 
 from .delimited import refuse_long_cells, text_lines, tidy
 from .sheet import Score, Sheet
@@ -36,7 +37,7 @@ def aligned_sheet(text: Sheet, score: Score) -> Sheet | None:
     full = [row for row in words[header_line:] if len(row) == len(header) and row[0][0].isdigit()]
     lined_up = all(_places(row, header) == list(range(len(header))) for row in full)
     rows: list[Row] = []
-    misfits = {}
+    misfits: dict[int, str] = {}
     for number, row in enumerate(words, start=1):
         cells = [tidy(cell[0]) for cell in (header if number == header_line else row)]
         if number > header_line and row and len(row) != len(header):
@@ -45,9 +46,11 @@ def aligned_sheet(text: Sheet, score: Score) -> Sheet | None:
                 placed = dict(zip(places, cells, strict=True))
                 cells = [placed.get(n, "") for n in range(len(header))]
             else:
-                misfits[number] = (
-                    f"its {len(row)} values do not line up under the {len(header)} columns. Put "
-                    f"each under its column's name, or save the file as CSV"
+                misfits[number] = tr(
+                    "its {found} values do not line up under the {width} columns. Put each under "
+                    "its column's name, or save the file as CSV",
+                    found=len(row),
+                    width=len(header),
                 )
                 cells = [" ".join(cells)] if is_prose else cells
         refuse_long_cells(source, (number, cells))
@@ -55,7 +58,9 @@ def aligned_sheet(text: Sheet, score: Score) -> Sheet | None:
     return replace(
         text,
         every_row=lambda: iter(rows),
-        layout=f"{text.scan.encoding.removesuffix('-sig')} text aligned by spaces",
+        layout=tr(
+            "{encoding} text aligned by spaces", encoding=text.scan.encoding.removesuffix("-sig")
+        ),
         delimiter=None,
         broken=set(),
         misfits=misfits,
