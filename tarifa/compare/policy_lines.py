@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from tabulate import tabulate
 
+from tarifa.messages import translated
 from tarifa.publish.reports.wording import Words, catalogue
 
 from .formats import figures, headers, plain, table
@@ -64,7 +65,7 @@ def _why(words: Words, kind: str, policy_id: str, a: Records, b: Records) -> str
 
 def _absence(words: Words, close: Records, policy_id: str) -> str:
     for row in close.rows("reserves.unvalued", policy_id):
-        return words("unvalued", reason=words.message(row["reason"]))
+        return words("unvalued", reason=translated(row["reason"]))
     if (span := close.last_span(policy_id)).get("valid_to"):
         code, cause = f"code_{span['ended_by']}", span["ended_by"]
         if code in catalogue("explain"):

@@ -10,6 +10,7 @@ from tabulate import tabulate
 
 from tarifa.assumptions.basis_rows import read_bases
 from tarifa.errors import DataError
+from tarifa.messages import translated
 from tarifa.plans.basis import missing
 from tarifa.publish.reports.published_close import PublishedClose, Row
 from tarifa.publish.reports.wording import Words, catalogue
@@ -96,7 +97,7 @@ class _Sheet:
             yield f"{words('place', **row)}: {', '.join(read)}"
         for row in policy.rejected:
             value = f" ({row['column_name']} = {row['value'] or ''})" * bool(row["column_name"])
-            reason = words.message(row["reason"])
+            reason = translated(row["reason"])
             yield f"{words('place', **row)}: {words('rejected', reason=reason)}{value}"
         if count := policy.unnamed_rejections:
             yield words("unnamed_rejections", count=count)
@@ -155,7 +156,7 @@ class _Sheet:
     def _why_unvalued(self) -> str:
         policy, words = self.policy, self.words
         if policy.unvalued:
-            return words("unvalued", reason=words.message(policy.unvalued["reason"]))
+            return words("unvalued", reason=translated(policy.unvalued["reason"]))
         if not policy.history:
             return words("not_in_force")
         if (last := policy.history[-1])["valid_to"]:
@@ -223,7 +224,7 @@ class _Sheet:
         reason = missing(basis, per_unit=False)
         if reason is None:
             return words("no_row")
-        return words("unprojected", plan=policy.plan["plan"], reason=words.message(reason))
+        return words("unprojected", plan=policy.plan["plan"], reason=translated(reason))
 
 
 def _table(rows: Sequence[Sequence[str]], headers: Sequence[str], text: int = 1) -> str:

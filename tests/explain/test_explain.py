@@ -10,8 +10,9 @@ from tarifa import explain
 from tarifa.explain import explanation
 from tarifa.explain.policy import Policy
 from tarifa.load.catalogue import read_company
+from tarifa.messages.catalogues import translations
 from tarifa.publish.reports.published_close import PublishedClose
-from tarifa.publish.reports.wording import catalogue, in_spanish
+from tarifa.publish.reports.wording import catalogue
 from tarifa.warehouse.folder import published
 from tarifa.warehouse.sql import connect
 from tests.closes.ledger import HAND
@@ -171,4 +172,6 @@ def test_every_word_and_reason_has_its_spanish():
     model = Path(explain.__file__).parents[2] / "dbt_project/models/reserves/valuations.sql"
     reasons = re.findall(r"then '((?:[^']|'')* (?:[^']|'')*)'", model.read_text(encoding="utf-8"))
     assert len(reasons) > 10
-    assert [reason for reason in reasons if not in_spanish(reason.replace("''", "'"))] == []
+    assert [
+        reason for reason in reasons if reason.replace("''", "'") not in translations("es")
+    ] == []

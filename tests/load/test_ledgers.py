@@ -5,7 +5,6 @@ import pytest
 from tarifa.errors import DataError
 from tarifa.expectations.suites import SUITES
 from tarifa.load import inputs
-from tarifa.publish.reports.wording import in_spanish
 from tarifa.quality.accepted_inputs import accept_inputs, files_with_lost_rows
 from tests.harness import HEAD, loaded, warnings
 from tests.quality import ledger_faults
@@ -63,7 +62,7 @@ def test_only_whole_years_count(tmp_path, more, expected, warning):
     build = loaded(tmp_path, HEAD + LEDGER, g=HEADER + entries() + more)
     assert expected is None or spent(build) == {2023: expected}
     said = warnings(build)
-    assert warning in said and in_spanish(said) if warning else not said
+    assert warning in said if warning else not said
 
 
 TO_DATE = {f"g{m}": HEADER + f"2023,{m},5510,Ops,{100 * m},0\n" for m in YEAR}

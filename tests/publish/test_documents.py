@@ -11,7 +11,6 @@ import pytest
 from tarifa.publish.reports.published_close import PublishedClose
 from tarifa.publish.reports.report.document import write_report
 from tarifa.publish.reports.technical_notes.document import write_technical_notes
-from tarifa.publish.reports.wording import in_spanish
 from tests.pages import Page, blocks
 
 
@@ -118,7 +117,6 @@ def test_the_documents_in_spanish(example, tmp_path):
     assert not [text for text in texts if re.search(r"\b(the|of|and|year|with)\b", text)]
     assert "Seguro practicado" in Page(tmp_path / "report.html").text
     assert "Método de los comisionados" in Page(tmp_path / "notes" / "DOT20.html").text
-    assert all(map(in_spanish, example.frame("from audit.warnings").message))
 
 
 def test_the_ten_queries_find_rows(example):

@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from tarifa.messages import chosen_language
+from tarifa.messages import chosen_language, translated
 from tarifa.warehouse.folder import published
 from tarifa.warehouse.sql import Connection, has_table, records
 
@@ -76,7 +76,7 @@ class PublishedClose:
 
     def skip_reason(self, table: str) -> str | None:
         (row,) = self.rows("from audit.tables where table_name = ?", table)
-        return row["skip_reason"] and self.words.message(row["skip_reason"])
+        return row["skip_reason"] and translated(row["skip_reason"])
 
 
 def column(rows: list[Row], name: str, scale: float = 1.0) -> list[float]:

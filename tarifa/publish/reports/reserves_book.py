@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import xlsxwriter
 
+from tarifa.messages import translated
 from tarifa.publish.warehouse_files import replacing
 
 from .booked import Booked, added, basis_of, labels
@@ -49,7 +50,7 @@ def write_reserves_book(closed: PublishedClose, path: Path) -> list[str]:
     sheets += [_recoverables(booked, words)] if booked.recoverables else []
     sheets += [_bridge(booked, words)] if booked.bridge else []
     if found := closed.rows("select distinct message from audit.warnings order by 1"):
-        messages = [words.message(row["message"]) for row in found]
+        messages = [translated(row["message"]) for row in found]
         sheets.append(_Sheet("warnings", words("warnings_text"), messages))
     as_of = closed.run["as_of"]
     heading = words("heading", company=closed.label, date=words.date(as_of))

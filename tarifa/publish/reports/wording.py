@@ -9,16 +9,12 @@ from pathlib import Path
 from typing import Any
 
 _FOLDER = Path(__file__).parent / "words"
-_GAP = re.compile(r"(\{\*?\})")
 NOTHING = "\u2013"
 
 
 @cache
 def catalogue(name: str) -> dict[str, Any]:
-    """From the file of this name, or from all those in the folder of this name."""
-    paths = sorted((_FOLDER / name).glob("*.toml")) or [_FOLDER / f"{name}.toml"]
-    parts = (tomllib.loads(path.read_text(encoding="utf-8")) for path in paths)
-    return {key: value for part in parts for key, value in part.items()}
+    return tomllib.loads((_FOLDER / f"{name}.toml").read_text(encoding="utf-8"))
 
 
 @dataclass(frozen=True)
@@ -52,33 +48,8 @@ class Words:
     def risk_class(self, row: dict[str, Any]) -> str:
         return ", ".join(self.term(name, row[name]) for name in ("sex", "smoker") if row[name])
 
-    def message(self, english: str) -> str:
-        """A warning or a reason for a skip. One that the catalogue lacks stays in English."""
-        return english if self.language == "en" else in_spanish(english) or english
-
     def _pick(self, pair: list[str]) -> str:
         return pair[self.language == "es"]
-
-
-def in_spanish(english: str) -> str | None:
-    if english in catalogue("terms")["assumption"] and english not in catalogue("messages"):
-        return Words("es").term("assumption", english).lower()
-    for joint in ("; ", ", "):
-        parts = english.split(joint)
-        if len(parts) > 1 and all(translated := [in_spanish(part) for part in parts]):
-            return joint.join(filter(None, translated))
-    for form, spanish in catalogue("messages").items():
-        pieces = _GAP.split(form)
-        pattern = "(.+?)".join(map(re.escape, pieces[::2]))
-        if not (found := re.fullmatch(pattern, english, flags=re.DOTALL)):
-            continue
-        filled = [
-            in_spanish(text) if gap == "{*}" else text
-            for gap, text in zip(pieces[1::2], found.groups(), strict=True)
-        ]
-        if all(filled):
-            return str(spanish.format(*filled))
-    return None
 
 
 def number(value: Any, decimals: int = 0, sign: str = "") -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from tarifa.messages import translated
 from tarifa.publish.reports.assumption_formats import shown
 from tarifa.publish.reports.booked import HEADLINES, basis_of
 from tarifa.publish.reports.page import Absent, Block, Bullets, Cards, Grid
@@ -40,7 +41,7 @@ def conclusions(closed: PublishedClose) -> Iterator[Block]:
     words, now = closed.words, closed.history[-1]
     yield Cards([*verdicts(now, words), data_verdict(now, words)])
     for stage in closed.rows("from audit.stages where status = 'skipped' order by position"):
-        name, reason = words.term("stage", stage["stage"]), words.message(stage["skip_reason"])
+        name, reason = words.term("stage", stage["stage"]), translated(stage["skip_reason"])
         yield Absent(words("stage_skipped", stage=name, reason=reason))
 
 
@@ -78,7 +79,7 @@ def changes(closed: PublishedClose) -> Iterator[Block]:
             note=words("large_moves_note"),
         )
     if warnings := closed.rows("select distinct message from audit.warnings order by 1"):
-        yield Bullets(words("warnings"), [words.message(row["message"]) for row in warnings])
+        yield Bullets(words("warnings"), [translated(row["message"]) for row in warnings])
 
 
 def _as_booked(close: Row, closes: list[Row]) -> Row:
