@@ -21,6 +21,7 @@ from tarifa.assumptions import tables as assumptions
 from tarifa.load import inputs
 from tarifa.load import previous_valuation as previous
 from tarifa.load.previous_booking import PREVIOUS_BOOKING
+from tarifa.messages import Later
 from tarifa.pricing import tables as pricing
 from tarifa.reserves import tables as reserves
 from tarifa.reserves.factor_tables import FACTORS
@@ -66,7 +67,7 @@ gross_premium = python_asset(
 best_estimates_reconcile = python_check(
     "best_estimates_reconcile",
     projection.RESERVE_ADEQUACY,
-    "A plan's policies or cash flows do not add up to its best estimate.",
+    Later("A plan's policies or cash flows do not add up to its best estimate."),
     unreconciled_plans,
     after=projection.BEST_ESTIMATES,
 )

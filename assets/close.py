@@ -11,8 +11,8 @@ from pydantic import Field, PrivateAttr
 
 from tarifa.errors import DataError
 from tarifa.expectations import gates
-from tarifa.messages import speaking
-from tarifa.messages.folders import language_of
+from tarifa.messages import tr
+from tarifa.messages.folders import speaking_for
 from tarifa.publish.catalog import TABLES
 from tarifa.settings import SETTINGS_FILE, parse, read_text
 from tarifa.settings.operations import Engine
@@ -36,7 +36,7 @@ def valuation_date(tags: Mapping[str, str]) -> date | None:
     if month is None:
         return None
     if tags.get("dagster/asset_partition_range_end", month) != month:
-        raise DataError("A run closes one month. Launch a backfill for several.")
+        raise DataError(tr("A run closes one month. Launch a backfill for several."))
     if tags.get(AS_OF_TAG, "").startswith(month):
         return date.fromisoformat(tags[AS_OF_TAG])
     first = date.fromisoformat(f"{month}-01")
@@ -85,8 +85,7 @@ class Close(dg.ConfigurableResource["Close"]):
             whose = {COMPANY_TAG: self.company, OUT_TAG: self.out}
             context.instance.add_run_tags(context.run.run_id, whose)
         # The command line has the lock already. A run from the UI waits its turn.
-        language = language_of(Path(self.company))
-        with speaking(language), self.folder.locked(_WAIT_SECONDS), self._held:
+        with speaking_for(Path(self.company)), self.folder.locked(_WAIT_SECONDS), self._held:
             yield self
 
     def start(self, settings: Engine) -> Build:
@@ -104,8 +103,12 @@ class Close(dg.ConfigurableResource["Close"]):
         held, wanted = self._build.company.as_of, self.valuation_date
         if wanted and held.strftime(MONTH) != wanted.strftime(MONTH):
             raise DataError(
-                f"The inputs last loaded are those of {held}. Run the whole close for "
-                f"{wanted:{MONTH}} first."
+                tr(
+                    "The inputs last loaded are those of {day}. Run the whole close for {month} "
+                    "first.",
+                    day=held,
+                    month=wanted.strftime(MONTH),
+                )
             )
         with self._build.session() as build:
             yield build

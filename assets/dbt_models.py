@@ -147,7 +147,7 @@ def _check_result(test: Tested) -> dg.AssetCheckResult:
         passed=not test.failing_rows,
         severity=dg.AssetCheckSeverity.ERROR if test.blocking else dg.AssetCheckSeverity.WARN,
         metadata={
-            "failing_rows": test.failing_rows,
+            "failing_rows": test.failing_rows,  # english
             "tested": dg.MetadataValue.md(f"Rows at fault:\n```sql\n{test.sql.strip()}\n```"),
             **({"sample": as_table(test.sample)} if test.sample else {}),
         },

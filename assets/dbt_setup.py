@@ -18,6 +18,7 @@ from dbt.parser.manifest import extended_mashumuro_decoder
 from dbt_common.events.event_manager_client import cleanup_event_logger
 
 from tarifa import dbt_project
+from tarifa.messages import tr
 from tarifa.warehouse.folder import OutFolder
 from tarifa.warehouse.progress import working_on
 
@@ -72,7 +73,7 @@ def _parse(parsed: Path, engine: str) -> Path:
     if _is_intact(parsed):
         return parsed
     parsed.mkdir(parents=True, exist_ok=True)
-    working_on("parsing the dbt project, once for this version")
+    working_on(tr("parsing the dbt project, once for this version"))
     with TemporaryDirectory(dir=parsed, ignore_cleanup_errors=True) as name:
         scratch = Path(name)
         _invoke(dbtRunner(), ["parse", "--quiet"], engine, scratch, scratch / "build.duckdb")

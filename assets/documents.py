@@ -7,6 +7,7 @@ from typing import Any
 import dagster as dg
 
 from tarifa.errors import DataError
+from tarifa.messages import tr
 from tarifa.publish.documents import write_documents
 from tarifa.publish.reports.published_close import PublishedClose
 from tarifa.warehouse.declarations import Column
@@ -32,7 +33,9 @@ def _document(name: str, part: str, description: str) -> dg.AssetsDefinition:
             path = getattr(close.folder.documents(closed.run["as_of"]), name)
         if (parts := written(close.folder, context.run.run_id).get(name)) is None:
             if path.exists() and closed.run.get("signed_by"):
-                raise DataError(f"{path} belongs to a signed close, and stays as it is.")
+                raise DataError(
+                    tr("{path} belongs to a signed close, and stays as it is.", path=path)
+                )
             parts = write_documents(path.with_name(warehouse.name), name)[name]
         metadata: dict[str, Any] = {
             "company": closed.label,
@@ -53,10 +56,10 @@ def _warehouse(close: Close) -> Path:
     kept = [*close.folder.closes_before(as_of), close.folder.close(as_of)]
     if found := [path for path in kept if path.parent.name.startswith(month) and path.exists()]:
         return found[-1]
-    raise DataError(f"No close of {month} is published. Run the whole close first.")
+    raise DataError(tr("No close of {month} is published. Run the whole close first.", month=month))
 
 
-DOCUMENTS = (
+DOCUMENTS = (  # english
     _document(
         "report",
         "section",

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 import dagster as dg
 
 from tarifa.errors import DataError
+from tarifa.messages import Later, tr
 from tarifa.warehouse.build import Build
 from tarifa.warehouse.declarations import Table
 
@@ -53,7 +54,7 @@ def python_asset(
 def python_check(
     name: str,
     table: Table,
-    fault: str,
+    fault: Later,
     count_failures: Callable[[Build], int],
     after: Table | None = None,
 ) -> dg.AssetChecksDefinition:
@@ -62,16 +63,25 @@ def python_check(
     If it needs a table that is built `after` the one it tests, the UI shows it on that table.
     """
     spec = dg.AssetCheckSpec(
-        name, asset=key(after or table), blocking=True, description=f"Fails if: {fault}"
+        name, asset=key(after or table), blocking=True, description=f"Fails if: {fault.key}"
     )
 
     @dg.multi_asset_check(name=name, specs=[spec])
     def check(close: Close) -> Iterator[dg.AssetCheckResult]:
         with close.build([after or table]) as build:
             failures = count_failures(build)
-            build.record_check(table, name, tool="tarifa", description=fault, failing_rows=failures)
+            build.record_check(
+                table, name, tool="tarifa", description=str(fault), failing_rows=failures
+            )
         yield dg.AssetCheckResult(passed=not failures, metadata={"failing_rows": failures})
         if failures:
-            raise DataError(f"Check {name} failed on {failures:,} rows. {fault}")
+            raise DataError(
+                tr(
+                    "Check {name} failed on {rows:,} rows. {fault}",
+                    name=name,
+                    rows=failures,
+                    fault=fault,
+                )
+            )
 
     return check

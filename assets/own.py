@@ -23,6 +23,7 @@ from tarifa.engines.own_results import Finding
 from tarifa.errors import DataError
 from tarifa.expectations import own_suites
 from tarifa.load.readers.own_files import read_own_files
+from tarifa.messages import tr
 from tarifa.publish.own_tables import OWN, OWN_FILES
 from tarifa.quality.tables import INPUTS
 from tarifa.warehouse.build import Build
@@ -67,7 +68,9 @@ def own_assets(folder: Path, out: OutFolder) -> list[dg.AssetsDefinition]:
         with close.build(own.sources) as build:
             own_results.forget_own(build)
             if read_own_files(Path(close.company)) != files:
-                raise DataError("The files in own/ have changed. Reload the definitions, and run.")
+                raise DataError(
+                    tr("The files in own/ have changed. Reload the definitions, and run.")
+                )
             limit = close.engine_over(build.company.engine).memory_limit
             findings, faults = _run(build, own, close.folder.work / OWN, limit)
             if not faults:
@@ -120,7 +123,7 @@ def _dbt(project: Path, command: Sequence[str]) -> Any:
     try:
         return run_project(project, command)
     except DbtBaseException as error:
-        raise DataError(f"dbt cannot use the files in own/. {error}") from None
+        raise DataError(tr("dbt cannot use the files in own/. {error}", error=error)) from None
 
 
 def _specs(own: _Own) -> Iterator[dg.AssetSpec]:
@@ -215,6 +218,10 @@ def _tested(
 
 def _error(result: Any) -> str:
     is_missing = "Catalog Error: Table" in result.message
-    advice = "\nRead tarifa's tables with source('schema', 'table'), and your own with ref()."
+    advice = "\n" + tr(
+        "Read tarifa's tables with source('schema', 'table'), and your own with ref()."
+    )
     file = Path(result.node.original_file_path).as_posix()
-    return f"{file} could not run. {result.message}" + advice * is_missing
+    return (
+        tr("{file} could not run. {error}", file=file, error=result.message) + advice * is_missing
+    )

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import dagster as dg
 
+from tarifa.messages import language, tr
 from tarifa.publish import tables as history
 from tarifa.publish.reports.verdicts import Verdict, data_verdict, verdicts
 from tarifa.publish.reports.wording import Words
@@ -20,7 +21,7 @@ from .written import note_written
 
 WAREHOUSE = dg.AssetKey("warehouse")
 
-_TESTS = {
+_TESTS = {  # english
     "data": "a file stops short of the valuation date or rows were rejected",
     "reserves": "a plan's reserves fail the gross premium valuation",
     "sufficiency": "claims exceed the risk premiums earned by more than chance explains",
@@ -63,12 +64,12 @@ def warehouse(upstream: Sequence[dg.AssetsDefinition]) -> dg.AssetsDefinition:
                 build.records(f"from {history.CLOSES} order by as_of desc"),
             )
             warnings = build.records(f"from {audit.WARNINGS}")
-        found = {verdict.test: verdict for verdict in verdicts(closes[0], Words("en"))}
-        found["data"] = data_verdict(closes[0], Words("en"))
+        found = {verdict.test: verdict for verdict in verdicts(closes[0], Words(language()))}
+        found["data"] = data_verdict(closes[0], Words(language()))
         failed = [verdict for verdict in found.values() if not verdict.passed]
         if undelivered := notify_breaches(Path(close.company), company.as_of, failed):
             context.log.warning(undelivered)
-            progress.warning("warning: %s", undelivered)
+            progress.warning(tr("warning: {message}", message=undelivered))
         metadata = {
             "company": company.label,
             "as_of": company.as_of.isoformat(),
@@ -90,5 +91,7 @@ def _results(found: dict[str, Verdict]) -> Iterator[dg.AssetCheckResult]:
             check_name=spec.name,
             passed=bool(verdict and verdict.passed),
             severity=dg.AssetCheckSeverity.WARN,
-            description=str(verdict or "Not tested: see audit.stages for what the close lacked."),
+            description=str(
+                verdict or tr("Not tested: see audit.stages for what the close lacked.")
+            ),
         )

@@ -8,6 +8,7 @@ from tarifa.errors import DataError
 from tarifa.expectations.gates import GATES, Verdict, run_gates
 from tarifa.expectations.rejection import report_rejected_rows
 from tarifa.load.step import LOADED
+from tarifa.messages import Later, tr
 from tarifa.quality.accepted_inputs import accept_inputs, files_with_lost_rows
 from tarifa.quality.reach import refuse_stale_files, write_reach
 from tarifa.quality.tables import INPUTS, REACH
@@ -33,7 +34,7 @@ _SPECS = {
 def quality_gates(
     context: dg.AssetCheckExecutionContext, close: Close
 ) -> Iterator[dg.AssetCheckResult]:
-    working_on("quality gates")
+    working_on(tr("quality gates"))
     with close.loaded() as build:
         verdicts, may_go_on = run_gates(build, close.folder)
         fault = None if may_go_on else report_rejected_rows(build, close.folder)
@@ -68,6 +69,6 @@ reach = python_asset(write_reach, [REACH], LOADED)
 rows_reconcile = python_check(
     "rows_reconcile",
     INPUTS,
-    "A file's rows read are not its rows loaded and rejected.",
+    Later("A file's rows read are not its rows loaded and rejected."),
     files_with_lost_rows,
 )

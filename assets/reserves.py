@@ -1,6 +1,7 @@
 """Stage 6. The reserves of single policies are dbt models."""
 
 from tarifa.load import context, inputs
+from tarifa.messages import Later
 from tarifa.quality.tables import INPUTS
 from tarifa.reserves import factor_tables as factors
 from tarifa.reserves import ibnr_tables as claims
@@ -11,7 +12,9 @@ from tarifa.studies.tables import MORTALITY_DETAIL, OWN_CONTRACTS
 
 from .factories import python_asset, python_check
 
-_FACKLER = "A year's premium and interest do not lead from its opening reserve to its closing one."
+_FACKLER = Later(
+    "A year's premium and interest do not lead from its opening reserve to its closing one."
+)
 _FIRST = "factors"
 """A group of their own, since the studies use them and the graph should read one way."""
 

@@ -133,7 +133,7 @@ def report_rejected_rows(build: Build, out: OutFolder) -> str:
         total,
         rows=rows,
     )
-    headers = {
+    headers: dict[str, str] = {
         "file": tr("file"),
         "line": tr("line"),
         "column_name": tr("column_name"),

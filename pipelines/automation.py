@@ -11,6 +11,8 @@ import dagster as dg
 from tarifa.assets.close import COMPANY_TAG, MONTH, OUT_TAG, valuation_date
 from tarifa.errors import DataError
 from tarifa.load.readers.folder import fingerprint
+from tarifa.messages import tr
+from tarifa.messages.folders import speaking_for
 from tarifa.publish.webhook import notify_failure
 from tarifa.settings import Company
 from tarifa.warehouse.folder import BusyError, OutFolder
@@ -54,6 +56,7 @@ def files_changed(
         ],
         description="Reruns the open month once the company's files have changed and settled.",
     )
+    @speaking_for(folder)
     def sensor(context: dg.SensorEvaluationContext) -> dg.RunRequest | dg.SkipReason:
         files, now = fingerprint(folder), time()
         loaded = out.last_load.read_text() if out.last_load.exists() else ""
@@ -63,17 +66,24 @@ def files_changed(
             state |= {"seen": files, "since": now}
         context.update_cursor(json.dumps(state))
         if state["handled"] == files:
-            return dg.SkipReason("The files have not changed.")
+            return dg.SkipReason(tr("The files have not changed."))
         if now - state["since"] < quiet:
-            return dg.SkipReason(f"The files changed in the last {quiet} seconds.")
+            return dg.SkipReason(
+                tr("The files changed in the last {seconds} seconds.", seconds=quiet)
+            )
         as_of = _open_month(out, current_settings(folder, company))
         if isinstance(as_of, dg.SkipReason):
             return as_of
         if not months.has_partition_key(as_of.strftime(MONTH)):
-            return dg.SkipReason(f"{as_of:{MONTH}} is not a partition yet. Reload the definitions.")
+            return dg.SkipReason(
+                tr(
+                    "{month} is not a partition yet. Reload the definitions.",
+                    month=as_of.strftime(MONTH),
+                )
+            )
         context.update_cursor(json.dumps(state | {"handled": files}))
         if loaded == f"{as_of} {files}":
-            return dg.SkipReason("A run has already read these files.")
+            return dg.SkipReason(tr("A run has already read these files."))
         return request(as_of)
 
     return sensor
@@ -84,12 +94,15 @@ def _open_month(out: OutFolder, company: Company) -> date | dg.SkipReason:
     closed, wait = last_closed(out, company), Wait.read(out)
     as_of = max(closed or company.as_of, company.as_of)
     if wait and wait.as_of >= str(as_of) and wait.as_of > str(closed or date.min):
-        return dg.SkipReason(f"The schedule will close {wait.as_of} on these files.")
+        return dg.SkipReason(tr("The schedule will close {day} on these files.", day=wait.as_of))
     if out.is_signed(as_of):
-        return dg.SkipReason(f"The close at {as_of} is signed, so it is not run again.")
+        return dg.SkipReason(tr("The close at {day} is signed, so it is not run again.", day=as_of))
     if as_of == closed and company.schedule.monthly and closed < last_month_end(company):
         return dg.SkipReason(
-            f"A later month has ended, so the close at {closed} is run again only by hand."
+            tr(
+                "A later month has ended, so the close at {day} is run again only by hand.",
+                day=closed,
+            )
         )
     return as_of
 
@@ -101,6 +114,7 @@ def failures(folder: Path, prefix: str = "") -> dg.SensorDefinition:
         minimum_interval_seconds=10,
         description="Sends each failed run to the webhook of company.toml, if it names one.",
     )
+    @speaking_for(folder)
     def sensor(context: dg.RunFailureSensorContext) -> None:
         run = context.dagster_run
         is_from_graph = run.job_name == _ASSET_JOB and run.tags.get(COMPANY_TAG) == str(folder)
@@ -124,6 +138,7 @@ def abandoned_runs(folder: Path, out: OutFolder, prefix: str = "") -> dg.SensorD
         default_status=_RUNNING,
         description="Marks a killed run as failed. Otherwise it would hold up the queue for ever.",
     )
+    @speaking_for(folder)
     def sensor(context: dg.SensorEvaluationContext) -> dg.SkipReason:
         instance, states = context.instance, dg.DagsterRunStatus
         going = dg.RunsFilter(statuses=[states.STARTING, states.STARTED, states.CANCELING])
@@ -138,18 +153,18 @@ def abandoned_runs(folder: Path, out: OutFolder, prefix: str = "") -> dg.SensorD
             ]
 
         if not old_runs():
-            return dg.SkipReason("No close has been going for long.")
+            return dg.SkipReason(tr("No close has been going for long."))
         try:
             with out.locked(wait=0):
                 dead = old_runs()
         except BusyError:
-            return dg.SkipReason("A close is running.")
+            return dg.SkipReason(tr("A close is running."))
         for run in dead:
-            instance.report_run_failed(run, reason := "Its process was killed.")
+            instance.report_run_failed(run, reason := tr("Its process was killed."))
             # The sensor for failures sees only the runs that the UI launched.
             if not run.remote_job_origin:
                 notify_failure(folder, valuation_date(run.tags), reason)
-        return dg.SkipReason(f"Runs marked as failed: {len(dead)}.")
+        return dg.SkipReason(tr("Runs marked as failed: {count}.", count=len(dead)))
 
     return sensor
 

@@ -92,7 +92,7 @@ def _understood(build: Build) -> Iterator[str]:
             (span,) = build.records(f"select min({day}) as first, max({day}) as last from {table}")
             row["dates"] = span["first"] and tr("{first} to {last}", **span)
     if files:
-        headers = {
+        headers: dict[str, str] = {
             "kind": tr("kind"),
             "files": tr("files"),
             "rows": tr("rows"),

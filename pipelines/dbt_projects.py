@@ -12,6 +12,7 @@ from tarifa.assets.dbt_setup import parsed_project
 from tarifa.engines import own_project
 from tarifa.engines.dbt_results import name_of
 from tarifa.errors import DataError
+from tarifa.messages import tr
 from tarifa.publish.catalog import TABLES
 from tarifa.publish.own_tables import OWN, OWN_FILES
 from tarifa.warehouse.build import Build
@@ -23,20 +24,37 @@ _NAME = "tarifa"
 
 def write_projects(folder: Path, out: OutFolder) -> None:
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
-        raise DataError(f"{folder} exists and is not an empty folder. Nothing was written.")
+        raise DataError(
+            tr("{folder} exists and is not an empty folder. Nothing was written.", folder=folder)
+        )
     if not out.build.exists():
-        raise DataError(f"{out.root} holds no close's working tables. `tarifa run` builds them.")
+        raise DataError(
+            tr(
+                "{folder} holds no close's working tables. `tarifa run` builds them.",
+                folder=out.root,
+            )
+        )
     with out.locked():
         with Build.resume(out) as build:
             if not own_project.SOURCES.keys() <= build.steps().keys():
-                raise DataError(f"The last run in {out.root} did not finish. Run the close again.")
-            label = f"{build.company.label} at {build.company.as_of}"
+                raise DataError(
+                    tr(
+                        "The last run in {folder} did not finish. Run the close again.",
+                        folder=out.root,
+                    )
+                )
+            label = tr("{company} at {day}", company=build.company.label, day=build.company.as_of)
             _write_tarifas(folder / _NAME, out)
             _write_own(folder / OWN, build)
         shutil.copyfile(out.build, folder / _NAME / out.build.name)
     print(
-        f"Wrote two dbt projects, on copies of the tables of {label}.\n"
-        f"Run `dbt build` or `dbt docs generate` in {folder / _NAME} or {folder / OWN}."
+        tr(
+            "Wrote two dbt projects, on copies of the tables of {close}.\nRun `dbt build` or `dbt "
+            "docs generate` in {first} or {second}.",
+            close=label,
+            first=folder / _NAME,
+            second=folder / OWN,
+        )
     )
 
 

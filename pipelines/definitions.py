@@ -17,6 +17,7 @@ from tarifa.assets.own import own_assets
 from tarifa.assets.prefixes import prefixed
 from tarifa.assets.publish import warehouse
 from tarifa.errors import DataError
+from tarifa.messages import tr
 from tarifa.settings import read_settings
 from tarifa.warehouse.folder import OutFolder
 
@@ -47,7 +48,10 @@ def mergeable(
     """`as_of` is a date that the partitions must reach."""
     if not re.fullmatch("([A-Za-z][A-Za-z0-9_]*)?", prefix):
         raise DataError(
-            f"prefix: {prefix!r} must be a letter, then letters, digits or underscores."
+            tr(
+                "prefix: {prefix!r} must be a letter, then letters, digits or underscores.",
+                prefix=prefix,
+            )
         )
     company, _ = read_settings(folder, as_of)
     folder, out, partitions = folder.resolve(), OutFolder(out.root.resolve()), months(company, out)

@@ -9,6 +9,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tarifa.errors import DataError
+from tarifa.messages import tr
+from tarifa.messages.folders import speaking_for
 from tarifa.publish.tables import CLOSES
 from tarifa.warehouse import audit
 from tarifa.warehouse.folder import OutFolder, published
@@ -50,11 +52,11 @@ def close(
     `as_of` is by default that of company.toml. `reopen` is the reason for closing a signed date
     again. Raises `tarifa.DataError` if the files or settings stop the close.
     """
-    folder, day = OutFolder(Path(out).expanduser()), _date(as_of)
-    if reopen is not None and not reopen.strip():
-        raise DataError("reopen: give the reason for closing a signed date again.")
-    with _ONE_AT_A_TIME:
-        day = run(Path(company).expanduser(), folder, day, reopen=reopen)
+    source, folder = Path(company).expanduser(), OutFolder(Path(out).expanduser())
+    with speaking_for(source), _ONE_AT_A_TIME:
+        if reopen is not None and not reopen.strip():
+            raise DataError(tr("reopen: give the reason for closing a signed date again."))
+        day = run(source, folder, _date(as_of), reopen=reopen)
     with published(folder.close(day)) as connection:
         return CloseResult(
             day,
@@ -87,4 +89,6 @@ def _date(given: object) -> date | None:
     try:
         return date.fromisoformat(str(given))
     except ValueError:
-        raise DataError(f"as_of: {given!r} is not a date written as YYYY-MM-DD.") from None
+        raise DataError(
+            tr("as_of: {given!r} is not a date written as YYYY-MM-DD.", given=given)
+        ) from None

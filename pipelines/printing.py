@@ -7,6 +7,7 @@ import sys
 import duckdb
 
 from tarifa.errors import DataError
+from tarifa.messages import tr
 from tarifa.warehouse.folder import OutFolder, published
 from tarifa.warehouse.sql import Connection, identifier, literal, records, scalar
 
@@ -15,12 +16,12 @@ def sql(query: str, out: OutFolder, as_csv: bool) -> None:
     with published(out.warehouse) as connection:
         (run,) = records(connection, "from audit.run")
         if run["synthetic"]:
-            print(f"{run['company']}: synthetic data", file=sys.stderr)
+            print(tr("{company}: synthetic data", company=run["company"]), file=sys.stderr)
         try:
             show_parquet(connection, out)
             result = connection.execute(query)
             if result is None:
-                raise DataError("The query is empty.")
+                raise DataError(tr("The query is empty."))
             (print_csv if as_csv else _print_aligned)(result)
         except duckdb.Error as error:
             raise DataError(str(error)) from None
@@ -42,7 +43,9 @@ def show_parquet(connection: Connection, out: OutFolder) -> None:
                 from read_parquet({literal(glob.escape(str(file)))}, hive_partitioning = false)"""
             )
         else:
-            raise DataError(f"{file} is missing. It holds {row['table_name']}.")
+            raise DataError(
+                tr("{file} is missing. It holds {table}.", file=file, table=row["table_name"])
+            )
     connection.execute(f"set search_path = {literal(','.join([f'{own}.main', *schemas.values()]))}")
 
 

@@ -11,6 +11,8 @@ import dagster as dg
 from tarifa.assets.close import MONTH, SCHEDULED_TAG
 from tarifa.errors import DataError
 from tarifa.load.readers.folder import fingerprint, snapshot
+from tarifa.messages import tr
+from tarifa.messages.folders import speaking_for
 from tarifa.publish.webhook import notify_failure
 from tarifa.settings import Company
 from tarifa.warehouse.folder import OutFolder
@@ -61,6 +63,7 @@ def month_end(
         default_status=dg.DefaultScheduleStatus["RUNNING" if settings.monthly else "STOPPED"],
         description="Closes the month that has just ended, or waits for its files.",
     )
+    @speaking_for(folder)
     def schedule(context: dg.ScheduleEvaluationContext) -> dg.RunRequest | dg.SkipReason:
         due = context.scheduled_execution_time
         wait = Wait(str(last_month_end(company, due)), due.timestamp(), fingerprint(folder))
@@ -79,9 +82,10 @@ def late_files(
         default_status=dg.DefaultSensorStatus.RUNNING,
         description="Closes the month that the schedule waits for, once its files have arrived.",
     )
+    @speaking_for(folder)
     def sensor() -> dg.RunRequest | dg.SkipReason:
         if not (wait := Wait.read(out)):
-            return dg.SkipReason("The schedule is not waiting for any month.")
+            return dg.SkipReason(tr("The schedule is not waiting for any month."))
         settings, as_of = current_settings(folder, company), date.fromisoformat(wait.as_of)
         result = _close_or_wait(folder, out, settings, wait)
         is_late = time() - wait.since >= _DAY * settings.schedule.late_days
@@ -89,9 +93,11 @@ def late_files(
             return result
         if (wait := Wait.read(out)) and (old := awaited_files(folder, out, settings, as_of)):
             replace(wait, is_told=True).save(out)
-            late = (
-                f"The files of {as_of:{MONTH}} are late: {', '.join(old)}. The month will be "
-                "closed when they arrive."
+            late = tr(
+                "The files of {month} are late: {files}. The month will be closed when they "
+                "arrive.",
+                month=as_of.strftime(MONTH),
+                files=", ".join(old),
             )
             # A failed tick stands out in the UI, where a skipped one does not.
             raise DataError(f"{late} {notify_failure(folder, as_of, late) or ''}".strip())
@@ -105,20 +111,28 @@ def _close_or_wait(
 ) -> dg.RunRequest | dg.SkipReason:
     as_of, files, now = date.fromisoformat(wait.as_of), fingerprint(folder), time()
     if as_of > last_month_end(company):  # the UI can try a tick out ahead of its time
-        return dg.SkipReason(f"{as_of:{MONTH}} has not ended.")
+        return dg.SkipReason(tr("{month} has not ended.", month=as_of.strftime(MONTH)))
     if (closed := last_closed(out, company)) and closed >= as_of:
         if (kept := Wait.read(out)) and kept.as_of <= str(closed):
             (out.work / "awaited_month.json").unlink(missing_ok=True)
-        return dg.SkipReason(f"There is a close at {closed} already.")
+        return dg.SkipReason(tr("There is a close at {day} already.", day=closed))
     replace(wait, seen=files).save(out)
     if old := awaited_files(folder, out, company, as_of):
-        return dg.SkipReason(f"Waiting for the files of {as_of:{MONTH}}: {', '.join(old)}.")
+        return dg.SkipReason(
+            tr(
+                "Waiting for the files of {month}: {files}.",
+                month=as_of.strftime(MONTH),
+                files=", ".join(old),
+            )
+        )
     ages = [now - written / 1e9 for _, written in snapshot(folder).values()]
     if wait.seen != files or any(abs(age) < company.schedule.quiet_seconds for age in ages):
-        return dg.SkipReason("The files are still changing.")
+        return dg.SkipReason(tr("The files are still changing."))
     # Nothing shows that a database has changed, so it is tried once a day.
     attempt = files + f" {(now - wait.since) // _DAY}" * reads_a_database(company)
     if wait.tried == attempt:
-        return dg.SkipReason(f"A run of {as_of:{MONTH}} has been started on these files.")
+        return dg.SkipReason(
+            tr("A run of {month} has been started on these files.", month=as_of.strftime(MONTH))
+        )
     replace(wait, tried=attempt).save(out)
     return request(as_of, {SCHEDULED_TAG: "true"})

@@ -23,7 +23,7 @@ else:
     def __getattr__(name: str) -> object:
         """The pipeline takes seconds to import, so it waits until it is asked for."""
         if name not in __all__:
-            raise AttributeError(f"module 'tarifa' has no attribute '{name}'")
+            raise AttributeError(f"module 'tarifa' has no attribute '{name}'")  # english
         from .pipelines import interface
 
         return getattr(interface, name)

@@ -6,7 +6,8 @@ import pytest
 
 from tarifa.load.readers import KINDS
 from tarifa.load.readers.values.dates import ORDERS
-from tarifa.pipelines import cli
+from tarifa.pipelines.arguments import DATE_ORDERS
+from tarifa.pipelines.arguments import KINDS as OFFERED
 from tests.harness import in_process, tarifa, write_company
 
 
@@ -75,7 +76,7 @@ assert not {"dagster", "dbt", "great_expectations"} & set(sys.modules)
 
 
 def test_the_commands_choices_are_the_readers():
-    assert (tuple(KINDS), ORDERS) == (cli.KINDS, cli.DATE_ORDERS)
+    assert (tuple(KINDS), ORDERS) == (OFFERED, DATE_ORDERS)
 
 
 @pytest.mark.parametrize(("absent", "message"), [("extra", '".[spark]"'), ("java", "Java 17")])

@@ -90,7 +90,7 @@ def _tariffs(build: Build, codes: Collection[str]) -> _ByPlan:
     except SkipStep:
         return found
     bases = read_proposed(build.connection, "pricing")
-    for code in counted(codes, "plans"):
+    for code in counted(codes, tr("plans")):
         if not (pricers := priced.of(code)):
             continue
         proposed = None

@@ -5,6 +5,7 @@ from datetime import date
 from pathlib import Path
 
 from tarifa.errors import DataError
+from tarifa.messages import tr
 from tarifa.warehouse.folder import SIGNATURE, OutFolder
 
 _DATED = re.compile(r"(\d{4}-\d\d-\d\d)(@[^/\\]*)?")
@@ -15,17 +16,29 @@ def find(reference: str, out: OutFolder) -> Path:
     """A date, a version of one, or the path of a close's folder or warehouse."""
     if dated := _DATED.fullmatch(reference):
         if not (versions := _versions(out, dated[1])):
-            raise DataError(f"There is no close at {dated[1]}. {_kept(out)}")
+            raise DataError(tr("There is no close at {day}. {kept}", day=dated[1], kept=_kept(out)))
         if reference not in versions:
-            raise DataError(f"{out.root} has no {reference}. That date has {', '.join(versions)}.")
+            raise DataError(
+                tr(
+                    "{folder} has no {name}. That date has {versions}.",
+                    folder=out.root,
+                    name=reference,
+                    versions=", ".join(versions),
+                )
+            )
         return versions[reference]
     path = Path(reference)
     if path.is_dir():
         path /= out.warehouse.name
     if not (reference and path.is_file()):
         raise DataError(
-            f"{reference!r} is not a date written as YYYY-MM-DD, and there is no warehouse at "
-            f"{path}. {_kept(out)}"
+            tr(
+                "{name!r} is not a date written as YYYY-MM-DD, and there is no warehouse at "
+                "{path}. {kept}",
+                name=reference,
+                path=path,
+                kept=_kept(out),
+            )
         )
     return path
 
@@ -54,6 +67,6 @@ def _versions(out: OutFolder, day: str) -> dict[str, Path]:
 def _kept(out: OutFolder) -> str:
     dates = list(map(str, out.kept_dates()))
     if not dates:
-        return f"{out.root} holds no closes. Name their folder with --out."
+        return tr("{folder} holds no closes. Name their folder with --out.", folder=out.root)
     listed = "..., " * (len(dates) > _MOST_DATES) + ", ".join(dates[-_MOST_DATES:])
-    return f"{out.root} holds the closes of {listed}."
+    return tr("{folder} holds the closes of {dates}.", folder=out.root, dates=listed)

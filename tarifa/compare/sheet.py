@@ -7,6 +7,7 @@ from typing import Any
 import duckdb
 
 from tarifa.errors import DataError
+from tarifa.messages import speaking, tr
 from tarifa.publish.reports.assumption_formats import AMOUNTS
 from tarifa.publish.reports.published_close import Row
 from tarifa.publish.reports.verdicts import data_verdict, verdicts
@@ -31,9 +32,13 @@ def comparison(first: str, second: str, out: OutFolder) -> str:
     path_a, path_b = find(first, out), find(second, out)
     with published(path_a) as a, published(path_b) as b:
         try:
-            return "\n".join(_Sheet(Side(a, path_a), Side(b, path_b)).lines())
+            sheet = _Sheet(Side(a, path_a), Side(b, path_b))
+            with speaking(sheet.words.language):
+                return "\n".join(sheet.lines())
         except duckdb.Error as error:
-            raise DataError(f"{path_a} and {path_b} cannot be compared: {error}") from None
+            raise DataError(
+                tr("{a} and {b} cannot be compared: {error}", a=path_a, b=path_b, error=error)
+            ) from None
 
 
 class _Sheet:

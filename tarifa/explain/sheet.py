@@ -10,7 +10,7 @@ from tabulate import tabulate
 
 from tarifa.assumptions.basis_rows import read_bases
 from tarifa.errors import DataError
-from tarifa.messages import translated
+from tarifa.messages import speaking, translated
 from tarifa.plans.basis import missing
 from tarifa.publish.reports.published_close import PublishedClose, Row
 from tarifa.publish.reports.wording import Words, catalogue
@@ -41,7 +41,8 @@ class Explanation:
 def explanation(connection: Connection, policy_id: str) -> Explanation:
     """From a published warehouse alone, in the language of its documents."""
     sheet = _Sheet(Policy(PublishedClose(connection), policy_id))
-    text = "\n".join(sheet.lines())
+    with speaking(sheet.words.language):
+        text = "\n".join(sheet.lines())
     wrong = [name for name, pair in sheet.totals.items() if not _agree(*pair)]
     fault = sheet.words("differs", names=", ".join(wrong)) if wrong else None
     return Explanation(text, sheet.totals, fault)

@@ -62,7 +62,7 @@ class PricedPlans:
 
     def __iter__(self) -> Iterator[Pricer]:
         """Every plan's, with its classes stacked where they can be."""
-        for code in counted(self.bases, "plans"):
+        for code in counted(self.bases, tr("plans")):
             for product in stacked(self._products(code)):
                 yield Pricer.new(product, self.bases[code], self.tables)
 

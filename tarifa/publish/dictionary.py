@@ -1,5 +1,7 @@
 """Prints docs/dictionary.md from the declarations. `make dictionary` runs it."""
 
+# english: all, as the columns' descriptions are
+
 from itertools import groupby
 
 from tarifa.warehouse.declarations import Table

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
 
+from tarifa.messages import tr
 from tarifa.warehouse.folder import Documents
 from tarifa.warehouse.progress import counted
 
@@ -21,7 +22,7 @@ def write_documents(warehouse: Path, *names: str) -> dict[str, list[str]]:
     """Beside it; by default all of them. Returns the parts of each, such as its sheets."""
     found = {}
     with PublishedClose.at(warehouse) as closed:
-        for name in counted(names or _WRITERS, "documents"):
+        for name in counted(names or _WRITERS, tr("documents")):
             # Only a run should wait for the libraries that draw and write.
             module = import_module(f"tarifa.publish.reports.{_WRITERS[name]}")
             write: Callable[[PublishedClose, Path], list[str]] = getattr(module, f"write_{name}")

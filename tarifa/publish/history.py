@@ -1,5 +1,7 @@
 """This close's headline figures, beside those of the closes before it."""
 
+# english: all, as it is SQL
+
 import shutil
 from collections.abc import Iterable
 from datetime import date

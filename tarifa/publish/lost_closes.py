@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from datetime import date
 
+from tarifa.messages import tr
 from tarifa.settings import Company
 from tarifa.warehouse.folder import OutFolder, published
 from tarifa.warehouse.ownership import latest_close, run_of
@@ -24,13 +25,19 @@ def losses(out: OutFolder, company: Company, lost: Iterable[date]) -> Iterator[s
     """A warning for each. An earlier close that is damaged stops the close when it is read."""
     for day in lost:
         yield (
-            f"The close at {day} is missing or damaged in closes/. Only its rows of the history "
-            f"are left, so no later close can open with it. "
-            f"Restore it from a backup, or close that date again with --as-of {day}."
+            tr(
+                "The close at {day} is missing or damaged in closes/. Only its rows of the history "
+                "are left, so no later close can open with it. Restore it from a backup, or close "
+                "that date again with --as-of {day}.",
+                day=day,
+            )
         )
     latest = latest_close(out, company)
     if latest and latest["path"] != out.warehouse:
         yield (
-            f"warehouse.duckdb was missing or damaged, or was not a copy of the close at "
-            f"{latest['as_of']}. It has been rebuilt from closes/."
+            tr(
+                "warehouse.duckdb was missing or damaged, or was not a copy of the close at {day}. "
+                "It has been rebuilt from closes/.",
+                day=latest["as_of"],
+            )
         )

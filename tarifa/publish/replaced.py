@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
 
+from tarifa.messages import language, tr
 from tarifa.warehouse.folder import WAREHOUSE, OutFolder, published
 from tarifa.warehouse.ownership import run_of
 
@@ -18,22 +19,34 @@ def what_moved(out: OutFolder, as_of: date) -> Iterator[tuple[str, str]]:
         return
     old, name = versions[-1] / WAREHOUSE, f"{as_of}@{versions[-1].name}"
     if not (run := run_of(old)):
-        yield "Replaced", f"a damaged version, now in {old.parent}"
+        yield tr("Replaced"), tr("a damaged version, now in {folder}", folder=old.parent)
         return
-    signed = f"signed by {run['signed_by']} and " if run.get("signed_by") else ""
-    yield "Replaced", f"the version {signed}kept in {old.parent}"
+    if signer := run.get("signed_by"):
+        yield (
+            tr("Replaced"),
+            tr(
+                "the version signed by {signer} and kept in {folder}",
+                signer=signer,
+                folder=old.parent,
+            ),
+        )
+    else:
+        yield tr("Replaced"), tr("the version kept in {folder}", folder=old.parent)
     (then, read), (now, reread) = _figures(old), _figures(out.close(as_of))
     changes = {name: now.get(name, 0.0) - then.get(name, 0.0) for name in now | then}
     moves = [
-        f"{Words('en').term('reserve', name)} {move:+,.2f}"
+        f"{Words(language()).term('reserve', name)} {move:+,.2f}"
         for name, move in changes.items()
         if abs(move) >= 0.005
     ]
-    moves += [f"Total to book {sum(changes.values()):+,.2f}"] * bool(moves)
-    yield "What moved", "; ".join(moves) or "none of the reserves"
+    moves += [tr("Total to book {change:+,.2f}", change=sum(changes.values()))] * bool(moves)
+    yield tr("What moved"), "; ".join(moves) or tr("none of the reserves")
     if files := sorted({file for file, _ in read ^ reread}):
-        yield "Files changed", ", ".join(files[:_MOST_FILES]) + ", ..." * (len(files) > _MOST_FILES)
-    yield "In detail", f"tarifa compare {name} {as_of} --out {out.root}"
+        yield (
+            tr("Files changed"),
+            ", ".join(files[:_MOST_FILES]) + ", ..." * (len(files) > _MOST_FILES),
+        )
+    yield tr("In detail"), f"tarifa compare {name} {as_of} --out {out.root}"  # english
 
 
 def _figures(warehouse: Path) -> tuple[dict[str, float], set[tuple[str, str]]]:

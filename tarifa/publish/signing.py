@@ -8,6 +8,7 @@ from pathlib import Path
 from tarifa.errors import DataError
 from tarifa.load.catalogue import read_company
 from tarifa.load.input_copy import copy_inputs, copy_own_files
+from tarifa.messages import tr
 from tarifa.settings import Company, read_settings
 from tarifa.warehouse import audit
 from tarifa.warehouse.folder import SIGNATURE, SIGNED_INPUTS, WAREHOUSE, OutFolder, published
@@ -24,7 +25,12 @@ from .tables import CLOSES
 def sign(folder: Path, out: OutFolder, by: str, as_of: date | None = None) -> str:
     """By default the latest close. Returns what to tell the signer."""
     if not (latest := latest_close(out, read_settings(folder, as_of)[0])):
-        raise DataError(f"{out.root} holds no close of this company. `tarifa run` publishes one.")
+        raise DataError(
+            tr(
+                "{folder} holds no close of this company. `tarifa run` publishes one.",
+                folder=out.root,
+            )
+        )
     as_of = as_of or latest["as_of"]
     company, kept = read_company(folder, as_of), out.close(as_of)
     with out.locked(), drafting(out, as_of) as draft:
@@ -44,8 +50,12 @@ def sign(folder: Path, out: OutFolder, by: str, as_of: date | None = None) -> st
         changed += copy_own_files(folder, draft / SIGNED_INPUTS, dict(own))
         if changed:
             raise DataError(
-                f"The inputs have changed since the close at {as_of} was run: "
-                f"{'; '.join(changed)}. Put them back, or run that close again. Nothing was signed."
+                tr(
+                    "The inputs have changed since the close at {day} was run: {changes}. Put them "
+                    "back, or run that close again. Nothing was signed.",
+                    day=as_of,
+                    changes="; ".join(changed),
+                )
             )
         shutil.copyfile(kept, draft / WAREHOUSE)
         for parquet in kept.parent.glob("parquet-*"):
@@ -53,15 +63,40 @@ def sign(folder: Path, out: OutFolder, by: str, as_of: date | None = None) -> st
         _mark(draft, by, as_of)
         write_documents(draft / WAREHOUSE)
         write_latest(draft / WAREHOUSE, out, company.company, is_new=False)
-    lines = [f"{company.company.label} at {as_of} is signed by {by}, in {kept.parent}."]
-    return "\n".join([*(f"warning: signed with {row['text']}" for row in failed or ()), *lines])
+    lines = [
+        tr(
+            "{company} at {day} is signed by {signer}, in {folder}.",
+            company=company.company.label,
+            day=as_of,
+            signer=by,
+            folder=kept.parent,
+        )
+    ]
+    return "\n".join(
+        [
+            *(tr("warning: signed with {verdict}", verdict=row["text"]) for row in failed or ()),
+            *lines,
+        ]
+    )
 
 
 def _require_signable(run: dict[str, object], company: Company) -> None:
     if not is_same_company(run, company):
-        raise DataError(f"The close at {run['as_of']} is that of {run['company']!r}.")
+        raise DataError(
+            tr(
+                "The close at {day} is that of {company!r}.",
+                day=run["as_of"],
+                company=run["company"],
+            )
+        )
     if run.get("signed_by"):
-        raise DataError(f"The close at {run['as_of']} is already signed by {run['signed_by']}.")
+        raise DataError(
+            tr(
+                "The close at {day} is already signed by {signer}.",
+                day=run["as_of"],
+                signer=run["signed_by"],
+            )
+        )
 
 
 def _mark(draft: Path, by: str, as_of: date) -> None:

@@ -8,6 +8,7 @@ from math import ceil
 from pathlib import Path
 from secrets import token_hex
 
+from tarifa.messages import tr
 from tarifa.warehouse.declarations import Table
 from tarifa.warehouse.large_writes import release_cache
 from tarifa.warehouse.progress import counted
@@ -29,7 +30,7 @@ def export(connection: Connection, tables: Collection[Table], draft: Path) -> No
     # DuckDB 1.0's format opens in every later client.
     connection.execute(f"attach {literal(draft)} as draft (storage_version 'v1.0.0')")
     connection.begin()
-    for table in counted(tables, "publishing tables"):
+    for table in counted(tables, tr("publishing tables")):
         renamed = [replace(c, name=c.header) for c in table.columns if c.published]
         names = [column.name for column in renamed]
         order = table.key or (["file", "line", *names[:2]] if "line" in names else names)
@@ -100,7 +101,7 @@ def replacing(document: Path) -> Iterator[Path]:
     draft = document.with_name(f".{document.name}")
     try:
         yield draft
-        with unless_open(document, "Its warehouse is published"):
+        with unless_open(document, tr("Its warehouse is published")):
             draft.replace(document)
     finally:
         draft.unlink(missing_ok=True)

@@ -11,6 +11,7 @@ from typing import Any
 from urllib.request import HTTPRedirectHandler, Request, build_opener
 
 from tarifa.errors import DataError
+from tarifa.messages import tr
 from tarifa.settings import SETTINGS_FILE, read_text
 from tarifa.settings.operations import Notify, web_address
 
@@ -30,7 +31,9 @@ class _NoRedirects(HTTPRedirectHandler):
 def notify_failure(folder: Path, as_of: date | None, error: str) -> str | None:
     """Only the error's first line is sent, as the rest may list policies."""
     reason = error.strip().partition("\n")[0]
-    return _notify(folder, "failure", as_of, f"The close failed. {reason}", error=reason)
+    return _notify(
+        folder, "failure", as_of, tr("The close failed. {reason}", reason=reason), error=reason
+    )
 
 
 def notify_breaches(folder: Path, as_of: date, failed: Sequence[Verdict]) -> str | None:
@@ -55,7 +58,8 @@ def _notify(folder: Path, event: str, as_of: date | None, text: str, **more: obj
         return None
     name, synthetic = str(given.get("name", folder.name)), given.get("synthetic") is True
     day = str(as_of or given.get("as_of", "")) or None
-    title = name + " (synthetic data)" * synthetic + f" at {day}" * bool(day)
+    title = tr("{name} (synthetic data)", name=name) if synthetic else name
+    title = tr("{company} at {day}", company=title, day=day) if day else title
     fields = {"event": event, "company": name, "synthetic": synthetic, "as_of": day, **more}
     form = settings.format or format_for(address)
     body = json.dumps(message(form, f"{title}: {text}", fields)).encode()
@@ -64,7 +68,9 @@ def _notify(folder: Path, event: str, as_of: date | None, text: str, **more: obj
         build_opener(_NoRedirects).open(request, timeout=_SECONDS).close()
     except (HTTPException, OSError, ValueError) as fault:
         cause = fault if isinstance(fault, OSError) else type(fault).__name__
-        return f"The webhook was not told of this {event}: {cause}"
+        if event == "failure":
+            return tr("The webhook was not told of this failure: {cause}", cause=cause)
+        return tr("The webhook was not told of this breach: {cause}", cause=cause)
     return None
 
 
@@ -75,8 +81,12 @@ def _address(settings: Notify) -> str | None:
     try:
         return web_address(given)
     except ValueError:
-        state = "does not hold an https:// or http:// address" if given else "is not set"
+        state = tr("does not hold an https:// or http:// address") if given else tr("is not set")
     raise DataError(
-        f"No message can reach the webhook: notify.webhook_variable names {variable}, which "
-        f"{state}. Set it to the webhook's address in the environment that starts tarifa."
+        tr(
+            "No message can reach the webhook: notify.webhook_variable names {variable}, which "
+            "{state}. Set it to the webhook's address in the environment that starts tarifa.",
+            variable=variable,
+            state=state,
+        )
     )

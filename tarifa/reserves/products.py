@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 
 from tarifa.load.mortality_tables import mortality_tables
+from tarifa.messages import tr
 from tarifa.plans.own_terms import OwnTerms
 from tarifa.plans.product import Product
 from tarifa.plans.risk_classes import RiskClass, risk_classes
@@ -21,7 +22,7 @@ def products_in_use(build: Build, codes: Collection[str] | None = None) -> Itera
         "group by all order by all"
     ):
         own_contracts[row["plan"]].append(row)
-    for code in counted(company.plans if codes is None else codes, "plans"):
+    for code in counted(company.plans if codes is None else codes, tr("plans")):
         classes = company.plans[code].classes
         for risk in risk_classes(classes.by_sex, classes.by_smoker):
             yield Product.of(company, code, tables, risk)

@@ -6,7 +6,15 @@ from types import ModuleType
 from typing import Literal
 
 Type = Literal[
-    "BIGINT", "BOOLEAN", "DATE", "DECIMAL(18, 2)", "DOUBLE", "INTEGER", "TIMESTAMP", "VARCHAR"
+    "BIGINT",
+    "BOOLEAN",
+    "DATE",
+    "DECIMAL(18, 2)",
+    "DOUBLE",
+    "INTEGER",
+    "TIMESTAMP",
+    "VARCHAR",
+    "VARCHAR[]",
 ]
 
 STAGES = ("load", "quality", "studies", "assumptions", "pricing", "reserves", "adequacy", "publish")

@@ -21,7 +21,8 @@ _PROSE = re.compile(r"(?<![\w.])[A-Za-z][a-z]* [a-z]+,? [a-z]{2,}\b(?![(._])")
 _SQL = re.compile(
     r"(?:^|[\s(])(?:select|insert into|delete from|create (?:or|table|temp|schema|view)|case when"
     r"|is (?:not )?(?:null|distinct)|(?:order|group|partition) by|(?:semi|left|anti) join"
-    r"|update \{|alter table|drop (?:table|view)|attach |not in \(|comment on )"
+    r"|update "
+    r"\{|from \{\} (?:where|limit)|alter table|drop (?:table|view)|attach |not in \(|comment on )"
 )
 _LEFT_IN_ENGLISH = "# english"
 

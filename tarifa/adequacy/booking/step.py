@@ -47,7 +47,7 @@ def write_booking_inputs(build: Build) -> None:
         _require_rates(build, today.stated_rates)
         parts = [
             rows
-            for code in counted(cells, "plans")
+            for code in counted(cells, tr("plans"))
             for rows in _long_term(today, code, cells[code])
         ]
         build.append(BOOKING_VALUES, pd.concat(parts) if parts else [])

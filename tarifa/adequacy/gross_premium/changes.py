@@ -67,7 +67,7 @@ def write_changes(build: Build) -> None:
         booked = booking.booked_changes(build) if is_booked else {}
         order = (*STEPS, *booking.STEPS * is_booked, *_LAST)
         rows: list[dict[str, Any]] = []
-        for code in counted(sorted(then.keys() | now.keys()), "plans"):
+        for code in counted(sorted(then.keys() | now.keys()), tr("plans")):
             old, new = then.get(code, _NONE), now.get(code, _NONE)
             steps = {name: new[name] - old[name] for name in _APART}
             projected = old["best_estimate"] - sum(old[name] for name in _APART)

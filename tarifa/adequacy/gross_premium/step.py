@@ -52,7 +52,7 @@ def write_gross_premium_valuation(build: Build) -> None:
         today, cells = Today.read(build), closing_cells(build)
         left_out, scenarios = defaultdict(list), []
         with batches(build.append) as add:
-            for held in counted(build.records(_HELD), "plans"):
+            for held in counted(build.records(_HELD), tr("plans")):
                 code = held.pop("plan")
                 if reason := missing(today.bases[code], per_unit=False):
                     left_out[reason].append(code)

@@ -12,7 +12,7 @@ from tarifa.load.readers import KINDS, Source
 from tarifa.load.readers.kinds.stated_values import date_in_name
 from tarifa.load.readers.values.numbers import parse_number
 from tarifa.load.readers.values.spellings import CODES, key
-from tarifa.messages import Later, tr
+from tarifa.messages import Later, language, tr
 from tarifa.settings.selling import SURCHARGE_KEYS
 from tarifa.settings.written import UNANSWERED
 from tarifa.warehouse.sql import connect, create_tables
@@ -72,6 +72,8 @@ def _head(folder: Path, books: Sequence[Series]) -> Iterator[str]:
         yield f"as_of = {last}  # " + tr("the date of the last extract")
     else:
         yield from choice(tr("What is the valuation date?"), "as_of", "2024-12-31")
+    if language() != "en":
+        yield f"reports.language = {quoted(language())}"
     currencies = {key(c) for book in books for c in set(book.column(book.position("currency")))}
     if "MXN" not in map(CODES["currency"].get, currencies):
         yield from choice(tr("In what currency are the accounts kept?"), "currency", '"MXN"')
