@@ -65,7 +65,7 @@ SUFFICIENCY_RESERVES = Table(
 
 _SOURCES = (
     Column("position", "INTEGER", "The source's place."),
-    Column("source", "VARCHAR", "Such as mortality or interest; the last is unexplained."),
+    Column("source", "VARCHAR", "Such as mortality, interest or unexplained."),
     number("provided", "What the premiums, reserves or investments gave for it."),
     number("needed", "What it took."),
     number("gain", "The difference."),

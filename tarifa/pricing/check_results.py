@@ -18,7 +18,9 @@ def check_results(pricer: Pricer) -> Iterator[dict[str, Any]]:
     """
     settings, ages = pricer.product.plan.checks, np.arange(pricer.premium.size)
     slices = [
-        tr("Per thousand"),
+        tr("Per thousand up to {limit:,.0f}", limit=pricer.limits[0])
+        if pricer.limits
+        else tr("Per thousand"),
         *(tr("Per thousand above {limit:,.0f}", limit=limit) for limit in pricer.limits),
     ]
     small = _small_policy(pricer)

@@ -72,14 +72,15 @@ def _head(folder: Path, books: Sequence[Series]) -> Iterator[str]:
         yield f"as_of = {last}  # " + tr("the date of the last extract")
     else:
         yield from choice(tr("What is the valuation date?"), "as_of", "2024-12-31")
-    if language() != "en":
-        yield f"reports.language = {quoted(language())}"
     currencies = {key(c) for book in books for c in set(book.column(book.position("currency")))}
     if "MXN" not in map(CODES["currency"].get, currencies):
         yield from choice(tr("In what currency are the accounts kept?"), "currency", '"MXN"')
     if any(book.position("birth_date") is not None for book in books):
         text = tr("Are ages counted at the last birthday, or the nearest?")
         yield from choice(text, "age_basis", '"last"', '"nearest"')
+    if language() != "en":
+        yield from section("reports")
+        yield f"language = {quoted(language())}"
 
 
 def _start(name: str, series: Series, taken: Counter[str], *, path: bool = True) -> Iterator[str]:
