@@ -3,7 +3,7 @@ BIN := $(CURDIR)/.venv/bin
 UV := "$(BIN)/uv"
 INSTALL := $(UV) pip install --quiet --python "$(BIN)/python" --compile-bytecode
 
-.PHONY: run ui test slow-test lint spark-test bench sweep dictionary wheel-test release-record lock clean
+.PHONY: run ui test slow-test lint spark-test bench sweep dictionary lineage wheel-test release-record lock clean
 
 run: .venv/runtime
 	"$(BIN)/tarifa" run $(COMPANY)
@@ -39,6 +39,9 @@ sweep: .venv/runtime .venv/sweep
 
 dictionary: .venv/runtime
 	"$(BIN)/python" -m tarifa.publish.dictionary > docs/dictionary.md
+
+lineage: .venv/runtime
+	"$(BIN)/python" docs/images/lineage.py
 
 wheel-test: .venv/uv
 	UV=$(UV) PYTHON="$(BIN)/python" bash .ci/installs

@@ -80,7 +80,7 @@ class _Sheet:
     def _title(self, letter: str, side: Side) -> str:
         words, run = self.words, side.run
         marks = [Words(words.language)("synthetic")] * bool(run["synthetic"])
-        marks += [words("signed")] * is_signed(side.path)
+        marks += [words("signed")] * bool(run.get("signed_by") or is_signed(side.path))
         return words(
             "title",
             letter=letter,

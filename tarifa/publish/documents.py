@@ -1,10 +1,11 @@
 """Write a close's documents, from its warehouse alone."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextvars import Context
 from importlib import import_module
 from pathlib import Path
 
-from tarifa.messages import tr
+from tarifa.messages import speaking, tr
 from tarifa.warehouse.folder import Documents
 from tarifa.warehouse.progress import counted
 
@@ -20,8 +21,13 @@ _WRITERS = {
 
 def write_documents(warehouse: Path, *names: str) -> dict[str, list[str]]:
     """Beside it; by default all of them. Returns the parts of each, such as its sheets."""
+    # The close's warnings are stored in its own language, so no caller's may outrank that here.
+    return Context().run(_write, warehouse, names)
+
+
+def _write(warehouse: Path, names: Sequence[str]) -> dict[str, list[str]]:
     found = {}
-    with PublishedClose.at(warehouse) as closed:
+    with PublishedClose.at(warehouse) as closed, speaking(closed.words.language):
         for name in counted(names or _WRITERS, tr("documents")):
             # Only a run should wait for the libraries that draw and write.
             module = import_module(f"tarifa.publish.reports.{_WRITERS[name]}")

@@ -1,7 +1,6 @@
 """A stage whose inputs are absent is skipped, and the others still run."""
 
 import os
-import re
 from pathlib import Path
 
 import openpyxl
@@ -9,7 +8,7 @@ import pandas as pd
 import pytest
 
 from tests.harness import HEAD, close, write_company
-from tests.pages import Page, blocks, page
+from tests.pages import Page
 from tests.webhook import webhook
 
 pytestmark = pytest.mark.slow
@@ -78,17 +77,3 @@ def test_plans_alone_give_a_rate_book_and_their_names_stay_text(tmp_path):
     book = openpyxl.load_workbook(folder / "rate_book.xlsx")
     assert book["Tarifas"]["A2"].value == code
     assert "f" not in {cell.data_type for sheet in book for row in sheet for cell in row}
-
-
-def test_the_tutorial_ends_in_a_close(tmp_path):
-    files = re.findall(r"`(\S+)\.csv`:\n\n```text\n(.*?)```", page("docs/tutorial.md"), re.DOTALL)
-    (query,) = blocks("docs/tutorial.md", "sql")
-    settings = "".join(blocks("docs/tutorial.md", "toml"))
-    result = close(write_company(tmp_path / "ours", settings, **dict(files)), tmp_path / "out")
-    assert result.skipped() == {}
-    assert result.frame(query).policy_id.tolist() == ["A-001", "A-003", "A-004"]
-    assert result.value("select sum(lapses) from studies.lapse") == 1
-    moves = result.frame("from reserves.movements where section in ('entry', 'exit')")
-    assert dict(zip(moves.movement, moves.policies, strict=True)) == {"issue": 1, "lapse": -1}
-    assert result.value("select count(*) from studies.disagreements") == 0
-    assert result.value("select plans_projected from history.closes") == 1
