@@ -6,7 +6,7 @@ INSTALL := $(UV) pip install --quiet --python "$(BIN)/python" --compile-bytecode
 .PHONY: run ui test slow-test lint spark-test bench sweep dictionary lineage wheel-test release-record lock clean
 
 run: .venv/runtime
-	"$(BIN)/tarifa" run $(COMPANY)
+	"$(BIN)/tarifa" run $(COMPANY) $(if $(IN),--language $(IN))
 
 ui: .venv/runtime
 	"$(BIN)/tarifa" ui $(COMPANY)

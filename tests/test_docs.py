@@ -2,9 +2,13 @@
 
 import doctest
 import re
+import runpy
+import shlex
+import subprocess
 
 import pytest
 
+from tarifa.pipelines.arguments import command_line
 from tarifa.pipelines.cli import main
 from tarifa.publish.dictionary import dictionary
 from tarifa.reserves.factors import fackler_failures, write_factors
@@ -79,7 +83,9 @@ def test_the_settings_on_other_pages_are_valid():
 
 
 @pytest.mark.parametrize(
-    "path", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda p: p.name
+    "path",
+    [*sorted(ROOT.glob("README*.md")), *sorted(ROOT.glob("docs/*.md"))],
+    ids=lambda p: p.name,
 )
 def test_links_lead_somewhere(path):
     targets = re.findall(r"\]\(([^)#]+)", path.read_text(encoding="utf-8"))
@@ -92,3 +98,21 @@ def test_the_files_on_a_figures_way_exist():
     homes = [ROOT / "tarifa", ROOT / "dbt_project" / "models", ROOT]
     assert len(names) > 15
     assert [name for name in names if not any((home / name).exists() for home in homes)] == []
+
+
+def test_the_lineage_picture_is_current():
+    drawn = runpy.run_path(str(ROOT / "docs/images/lineage.py"))["picture"]()
+    assert page("docs/images/lineage.svg") == drawn, "run `make lineage`"
+
+
+@pytest.mark.parametrize("name", ["README.md", "README.es.md"])
+def test_the_readmes_make_commands_are_tarifas(name):
+    tried = []
+    for line in "".join(blocks(name, "bash")).splitlines():
+        make = [*shlex.split(line, comments=True), "--dry-run", "--no-print-directory"]
+        printed = subprocess.run(make, cwd=ROOT, capture_output=True, text=True, check=True).stdout
+        program, *arguments = shlex.split(printed.splitlines()[-1])
+        if program.endswith("tarifa"):
+            options = command_line().parse_args(arguments)
+            tried.append((options.command, options.company, options.language))
+    assert tried == [("run", None, "es" if ".es." in name else None), ("ui", None, None)]

@@ -1,4 +1,4 @@
-"""The tutorial, followed in both languages."""
+"""The tutorial and the README, followed in both languages."""
 
 import re
 from contextlib import chdir
@@ -61,3 +61,13 @@ def test_the_language_changes_no_figure(followed):
         assert sorted(map(str, one.values.tolist())) == sorted(map(str, other.values.tolist())), (
             table
         )
+
+
+@pytest.mark.parametrize(
+    ("name", "signed"), [("README.md", "is signed by"), ("README.es.md", "firmado por")]
+)
+def test_the_readmes_commands(tmp_path, name, signed):
+    with chdir(tmp_path):
+        results = follow(name)
+    assert "DEMO_T20" in results[3].stdout
+    assert signed in results[-1].stdout

@@ -159,7 +159,8 @@ def test_surrenders_on_a_plan_with_no_surrender_value_draw_a_warning(ledger, tmp
         assert "their whole reserve as a gain" not in warnings(build)
         write_basis(build)
         write_gross_premium_valuation(build)
-        assert "OV: policies with no premium left to pay are projected" in warnings(build)
+        about = "select plans from audit.warnings where message like '%no premium left to pay%'"
+        assert "OV" in build.scalar(about)
 
 
 def lines(ledger, policy):
