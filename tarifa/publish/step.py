@@ -8,7 +8,7 @@ from typing import Any
 
 from tarifa import __version__
 from tarifa.errors import DataError
-from tarifa.messages import chosen_language
+from tarifa.messages import chosen_language, listed, tr
 from tarifa.studies import tables as studies
 from tarifa.warehouse import audit
 from tarifa.warehouse.build import Build, report_stage
@@ -84,11 +84,19 @@ def _require_whole_close(build: Build, lineage: Mapping[str, Collection[str]]) -
     for name, sources in lineage.items():
         for source in sources:
             if steps[source]["position"] > steps[name]["position"]:
-                raise DataError(f"{name} is older than {source}. Rebuild it before publishing.")
-    failed = build.records(f"from {audit.CHECKS} where blocking and not passed")
+                raise DataError(
+                    tr(
+                        "{name} is older than {source}. Rebuild it before publishing.",
+                        name=name,
+                        source=source,
+                    )
+                )
+    failed = build.records(f"from {audit.CHECKS} where blocking and not passed")  # english
     if failed:
-        names = ", ".join(f"{row['table_name']} {row['name']}" for row in failed)
-        raise DataError(f"The close cannot be published while these checks fail: {names}.")
+        names = listed(f"{row['table_name']} {row['name']}" for row in failed)
+        raise DataError(
+            tr("The close cannot be published while these checks fail: {names}.", names=names)
+        )
 
 
 def _write_run(build: Build, reopened_because: str | None) -> None:
@@ -110,8 +118,9 @@ def _write_run(build: Build, reopened_because: str | None) -> None:
 
 
 def _write_verdicts(build: Build) -> None:
-    (row,) = build.records(f"from {CLOSES} where as_of = ?", build.company.as_of)
-    found = [data_verdict(row, Words("en")), *verdicts(row, Words("en"))]
+    (row,) = build.records(f"from {CLOSES} where as_of = ?", build.company.as_of)  # english
+    words = Words(chosen_language() or build.company.reports.language)
+    found = [data_verdict(row, words), *verdicts(row, words)]
     build.connection.execute(f"delete from {audit.VERDICTS}")
     build.append(
         audit.VERDICTS, [{"test": v.test, "passed": v.passed, "text": str(v)} for v in found]

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from tarifa.errors import DataError
+from tarifa.messages import tr
 from tarifa.publish.balances import booked_balances, booked_recoverables
 
 from .published_close import PublishedClose, Row, grouped
@@ -56,8 +57,12 @@ class Booked:
         found, stated = added(rows, "amount") or 0.0, total["total_reserve"] or 0.0
         if not math.isclose(found, stated, rel_tol=1e-12, abs_tol=0.005):
             raise DataError(
-                f"The reserves add up to {found:,.2f}, but the total to book is {stated:,.2f}. "
-                "Run the whole close again."
+                tr(
+                    "The reserves add up to {found:,.2f}, but the total to book is {stated:,.2f}. "
+                    "Run the whole close again.",
+                    found=found,
+                    stated=stated,
+                )
             )
         return in_order(rows)
 
@@ -94,7 +99,8 @@ class Booked:
     def _before(self, table: str) -> list[Row]:
         if not (self.previous and self.closed.has(table)):
             return []
-        return self.closed.rows(f"from {table} where as_of = ?", self.previous["as_of"])
+        query = f"from {table} where as_of = ?"  # english
+        return self.closed.rows(query, self.previous["as_of"])
 
     @cached_property
     def movement(self) -> list[Row]:

@@ -54,7 +54,7 @@ class LongSheets:
     def fill(self, sheet: Any, columns: Sequence[Texts | Numbers]) -> None:
         """From the second row down. The sheet must have its first row, and no other."""
         if len(columns[0].values) > _MOST_ROWS:
-            raise ValueError(f"a sheet holds at most {_MOST_ROWS:,} rows")
+            raise ValueError(f"a sheet holds at most {_MOST_ROWS:,} rows")  # english
         found, count = [], 0
         for column in columns:
             first, values = count, column.values.combine_chunks()

@@ -15,7 +15,7 @@ from .wording import Words
 
 Row = dict[str, Any]
 
-SAMPLE = "abs(age - 40), age, sex nulls first, smoker nulls first"
+SAMPLE = "abs(age - 40), age, sex nulls first, smoker nulls first"  # english
 """The order whose first cell stands for its plan in charts and worked examples."""
 
 
@@ -75,6 +75,7 @@ class PublishedClose:
         return text
 
     def skip_reason(self, table: str) -> str | None:
+        """A close of an earlier version stored it in English, whatever its language."""
         (row,) = self.rows("from audit.tables where table_name = ?", table)
         return row["skip_reason"] and translated(row["skip_reason"])
 

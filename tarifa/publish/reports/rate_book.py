@@ -15,6 +15,7 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from tarifa.messages import tr
 from tarifa.publish.warehouse_files import replacing
 from tarifa.warehouse.progress import counted
 from tarifa.warehouse.publishing import unless_open
@@ -28,7 +29,7 @@ from .wording import Words, catalogue
 MOST_CELLS = 2_000_000
 """In one file, unless a single plan has more."""
 
-_CELL = "plan, age, sex nulls first, smoker nulls first"
+_CELL = "plan, age, sex nulls first, smoker nulls first"  # english
 _WHOLE, _RATE, _MONEY, _SHARE = "0", "#,##0.0000", "#,##0.00", "0.00%"
 _FORMATS = {
     **dict.fromkeys(("age", "policy_year", "extended_years", "extended_days"), _WHOLE),
@@ -92,7 +93,7 @@ def write_rate_book(closed: PublishedClose, path: Path, most_cells: int = MOST_C
             return _write_plans(closed, words, draft, queries, parts[0] if parts else [])
     names = [f"{path.stem}_{n:0{len(str(len(parts)))}}.xlsx" for n in range(1, len(parts) + 1)]
     with replacing(path) as draft, _replacing_folder(folder) as new_folder:
-        for name, plans in counted(list(zip(names, parts, strict=True)), "rate book files"):
+        for name, plans in counted(list(zip(names, parts, strict=True)), tr("rate book files")):
             note = words("part_text", first=plans[0], last=plans[-1], index=path.name)
             _write_plans(closed, words, new_folder / name, queries, plans, note)
         index = [
@@ -108,10 +109,11 @@ def _queries(closed: PublishedClose) -> dict[str, tuple[str, str]]:
     """Each long sheet's rows, and their order."""
     assumptions = ", ".join(map(literal, catalogue("terms")["assumption"]))
     guaranteed = ", ".join(literal(row["plan"]) for row in closed.rows(_WITH_VALUES))
+    values = f"{_VALUES} where plan in ({guaranteed or 'null'})"  # english
     return {
         "rates": (_RATES, _CELL),
         "bands": (_BANDS, f"{_CELL}, above"),
-        "values": (f"{_VALUES} where plan in ({guaranteed or 'null'})", f"{_CELL}, policy_year"),
+        "values": (values, f"{_CELL}, policy_year"),
         "assumptions": (
             _BASIS,
             f"plan, basis, list_position([{assumptions}], assumption), policy_year nulls first",
@@ -148,7 +150,7 @@ def _replacing_folder(folder: Path) -> Iterator[Path]:
     draft.mkdir()
     try:
         yield draft
-        with unless_open(folder, "Its warehouse is published"):
+        with unless_open(folder, tr("Its warehouse is published")):
             if folder.exists():
                 shutil.rmtree(folder)
             draft.rename(folder)

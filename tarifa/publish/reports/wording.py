@@ -8,6 +8,11 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from babel.dates import format_date
+from babel.numbers import get_decimal_symbol, get_group_symbol
+
+from tarifa.messages.language import LOCALES, language
+
 _FOLDER = Path(__file__).parent / "words"
 NOTHING = "\u2013"
 
@@ -42,8 +47,7 @@ class Words:
         return [self._pick(catalogue("terms")["column"][column]) for column in columns]
 
     def date(self, day: date) -> str:
-        month = self.term("month", str(day.month))
-        return self.term("form", "date").format(day=day.day, month=month, year=day.year)
+        return format_date(day, "long", LOCALES[self.language])
 
     def risk_class(self, row: dict[str, Any]) -> str:
         return ", ".join(self.term(name, row[name]) for name in ("sex", "smoker") if row[name])
@@ -53,11 +57,11 @@ class Words:
 
 
 def number(value: Any, decimals: int = 0, sign: str = "") -> str:
-    """Mexico writes numbers as English does."""
+    """With `sign="+"`, as for a change, anything but 0 has its sign."""
     if value is None:
         return NOTHING
     rounded = round(float(value), decimals) + 0.0
-    return f"{rounded:{sign if rounded else ''},.{decimals}f}".replace("-", "\u2212")
+    return localised(f"{rounded:{sign if rounded else ''},.{decimals}f}")
 
 
 def percent(value: Any, decimals: int = 1, sign: str = "") -> str:
@@ -66,4 +70,18 @@ def percent(value: Any, decimals: int = 1, sign: str = "") -> str:
 
 def rate(value: float) -> str:
     """A stated share, with as many decimals as it has."""
-    return f"{round(100 * value, 6):g}%".replace("-", "\u2212")
+    return localised(f"{round(100 * value, 6):g}%")
+
+
+def localised(figure: str) -> str:
+    """A number as Python writes it, with the locale's separators and a true minus sign."""
+    return figure.translate(_symbols(language()))
+
+
+@cache
+def _symbols(spoken: str) -> dict[int, str]:
+    """Babel's own formatter is too slow for the thousands of figures in each technical note."""
+    locale = LOCALES[spoken]
+    return str.maketrans(
+        {",": get_group_symbol(locale), ".": get_decimal_symbol(locale), "-": "\u2212"}
+    )

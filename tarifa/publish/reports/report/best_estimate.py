@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from tarifa.adequacy.gross_premium.monthly_flows import ITEMS
-from tarifa.messages import translated
 from tarifa.publish.reports.booked import basis_of
 from tarifa.publish.reports.page import Block, Chart, Grid
 from tarifa.publish.reports.published_close import PublishedClose, Row, column, grouped
@@ -161,7 +160,7 @@ def _against_actual(closed: PublishedClose, rows: list[Row]) -> Grid:
     for note, noted in grouped([row for row in rows if row["expected"] != 0], "note").items():
         if note:
             items = [words.term("item", item) for item in ITEMS if item in grouped(noted, "item")]
-            notes.append(f"{', '.join(items).capitalize()}: {translated(note)}.")
+            notes.append(f"{', '.join(items).capitalize()}: {note}.")
     return Grid(
         words("expected_flows", since=words.date(rows[0]["since"]), currency=closed.currency),
         ["", *words.names("expected_in_all", "compared", "expected", "actual", "gap", "ratio")],
@@ -188,7 +187,7 @@ def _back_test(closed: PublishedClose, rows: list[Row]) -> Grid:
     for note, noted in grouped(shown, "note").items():
         if note:
             items = ", ".join(f"{words.term('item', row['item'])} {row['year']}" for row in noted)
-            notes.append(f"{items}: {translated(note)}.")
+            notes.append(f"{items}: {note}.")
     return Grid(
         words("back_test", currency=closed.currency),
         words.names("year", "item", "months", "expected", "actual", "gap", "not_compared"),

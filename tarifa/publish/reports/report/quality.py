@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from tarifa.messages import translated
 from tarifa.publish.reports.page import Block, Chart, Grid
 from tarifa.publish.reports.published_close import PublishedClose, column
 from tarifa.publish.reports.wording import number
@@ -56,7 +55,7 @@ def data_quality(closed: PublishedClose) -> Iterator[Block]:
         [
             words.term("stage", row["stage"]),
             words.term("status", row["status"]),
-            translated(row["skip_reason"] or ""),
+            row["skip_reason"] or "",
         ]
         for row in closed.rows("from audit.stages order by position")
     ]

@@ -13,7 +13,6 @@ from tarifa.adequacy.gross_premium.outlook import Curve, Outlook
 from tarifa.adequacy.gross_premium.plan_blocks import PlanBook
 from tarifa.adequacy.gross_premium.plan_results import PlanResults
 from tarifa.assumptions.basis_rows import read_bases
-from tarifa.messages import translated
 from tarifa.plans.basis import has_policy_costs, missing
 from tarifa.plans.product import Floats
 from tarifa.plans.risk_classes import Tables
@@ -72,7 +71,7 @@ class Projector:
                 else words("flows_no_premium")
             )
         if reason or not outlook:
-            yield Absent(words("no_flows", reason=translated(reason)))
+            yield Absent(words("no_flows", reason=reason))
             return
         size, fee = basis["average_sum"].value[0] if has_size else None, plan.settings["policy_fee"]
         policies = 1000 / size if size else 0.0
@@ -86,7 +85,7 @@ class Projector:
         try:
             blocks = book.blocks(_cell(plan, amounts | {"fee": (fee or 0.0) * policies}), outlook)
         except SettingError as fault:  # with no policies, nothing has tried this basis yet
-            yield Absent(words("no_flows", reason=translated(str(fault).rstrip("."))))
+            yield Absent(words("no_flows", reason=str(fault).rstrip(".")))
             return
         results = PlanResults(blocks, [floor_values(book, block) for block in blocks])
         text = words("flows_text", premium=number(premium, 4))
