@@ -26,6 +26,7 @@ from .own_tables import own_tables
 from .reports.verdicts import data_verdict, verdicts
 from .reports.wording import Words
 from .tables import CLOSES
+from .warning_amounts import fill_amounts
 
 
 def publish(
@@ -47,6 +48,7 @@ def publish(
         lost = lost_dates(out, company)
         for loss in losses(out, company, lost):
             build.warn(CLOSES, loss)
+        fill_amounts(build.connection)
         history.write_history(build, out, lost)
         stage = _write_warehouse(build, folder / WAREHOUSE, started)
         parts = write_documents(folder / WAREHOUSE)

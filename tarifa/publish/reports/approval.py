@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+from tarifa.messages import listed
+
 from .page import Block, Grid
 from .published_close import PublishedClose, Row
 from .wording import Words, number, percent
@@ -24,9 +26,9 @@ def approved_basis(closed: PublishedClose) -> Iterator[Block]:
     words = closed.words
     yield _who(words, next(iter(plans.values())))
     if others := [code for code, row in plans.items() if not row["is_approved"]]:
-        yield words("not_approved", plans=", ".join(others))
+        yield words("not_approved", plans=listed(others))
     if edited := [code for code, row in plans.items() if row["edited"]]:
-        yield words("edited_since_approval", plans=", ".join(edited))
+        yield words("edited_since_approval", plans=listed(edited))
     if costs := closed.rows("from adequacy.adoption_cost order by plan"):
         valued = [row for row in costs if row["best_estimate"] is not None]
         total = {name: sum(row[name] for row in valued) for name in _AMOUNTS if valued}

@@ -26,6 +26,8 @@ class Grid:
     """From 0 to 1, for each cell."""
     flagged: Sequence[int] = ()
     """The positions of the rows that need attention."""
+    is_prose: bool = False
+    """Whether its rows are sentences, so that a page may end between any two."""
 
 
 @dataclass
@@ -48,6 +50,14 @@ class Bullets:
 
 
 @dataclass
+class Lead:
+    """A paragraph under a small heading."""
+
+    title: str
+    text: str
+
+
+@dataclass
 class Cards:
     verdicts: Sequence[Verdict]
 
@@ -57,7 +67,7 @@ class Absent:
     text: str
 
 
-Block = str | Grid | Chart | Formulas | Bullets | Cards | Absent
+Block = str | Grid | Chart | Formulas | Bullets | Lead | Cards | Absent
 
 
 @dataclass
@@ -66,7 +76,10 @@ class Section:
     blocks: list[Block] = field(default_factory=list)
 
 
-def render(closed: PublishedClose, title: str, sections: Sequence[Section]) -> str:
+def render(
+    closed: PublishedClose, title: str, sections: Sequence[Section], opening: Sequence[Block] = ()
+) -> str:
+    """An `opening` comes before the sections, and is followed by a list of them."""
     words, run = closed.words, closed.run
     return _template().render(
         language=words.language,
@@ -75,6 +88,8 @@ def render(closed: PublishedClose, title: str, sections: Sequence[Section]) -> s
         as_of=words("as_of", date=words.date(run["as_of"])),
         synthetic=words("synthetic_banner") * run["synthetic"],
         standing=closed.standing,
+        opening=opening,
+        contents=words("contents"),
         sections=sections,
         footer=words("footer", version=run["version"], currency=closed.currency),
     )

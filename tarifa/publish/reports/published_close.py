@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import date
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -11,12 +12,18 @@ from tarifa.messages import chosen_language, translated
 from tarifa.warehouse.folder import published
 from tarifa.warehouse.sql import Connection, has_table, records
 
-from .wording import Words
+from .wording import Words, number
 
 Row = dict[str, Any]
 
 SAMPLE = "abs(age - 40), age, sex nulls first, smoker nulls first"  # english
 """The order whose first cell stands for its plan in charts and worked examples."""
+
+# The close of an earlier version does not say which priors are defaults.
+_DEFAULTS = """
+    select basis, assumption, plan, bool_and(origin = 'prior') as alone
+    from (from assumptions.basis union all by name select null::boolean as is_default where false)
+    group by all having bool_or(is_default and origin <> 'override') order by all"""
 
 
 class PublishedClose:
@@ -57,6 +64,20 @@ class PublishedClose:
                 max(age) as oldest, any_value(accepted_because) as reason
             from pricing.checks where not passed group by all order by all"""
         )
+
+    @cached_property
+    def defaults(self) -> list[Row]:
+        """Each plan's assumptions that start from a default, and whether it is used `alone`."""
+        return self.rows(_DEFAULTS) if self.has("assumptions.basis") else []
+
+    @property
+    def opening_date(self) -> date:
+        """That of the movement report."""
+        stated = self.settings.get("reserves", {}).get("opening_date")
+        return date.fromisoformat(stated) if stated else date(self.run["as_of"].year - 1, 12, 31)
+
+    def money(self, amount: float, sign: str = "") -> str:
+        return f"{number(amount, sign=sign)}\u00a0{self.currency}"
 
     @property
     def label(self) -> str:

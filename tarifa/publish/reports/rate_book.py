@@ -36,7 +36,8 @@ _FORMATS = {
     **dict.fromkeys(("above", "up_to"), "#,##0"),
     **dict.fromkeys(("rates_failing", "youngest", "oldest"), _WHOLE),
     "policy_fee": _MONEY,
-    **dict.fromkeys(("change", "credibility", "growth"), _SHARE),
+    **dict.fromkeys(("credibility", "growth"), _SHARE),
+    "change": "+0.00%;-0.00%;0.00%",
 }
 _BY_ASSUMPTION = ("value", "observed", "prior", "margin")
 _CODED = ("sex", "smoker", "method", "basis", "assumption", "origin", "tariff_check")

@@ -7,17 +7,27 @@ from typing import Any, NamedTuple
 
 import xlsxwriter
 
-from tarifa.messages import translated
 from tarifa.publish.warehouse_files import replacing
+from tarifa.publish.warning_amounts import ranked_warnings
 
 from .booked import Booked, added, basis_of, labels
+from .omissions import omissions
 from .published_close import PublishedClose, Row, grouped
 from .verdicts import data_verdict
 from .wording import Words, number
 
 _PARTS = ("best_estimate", "risk_margin", "floor_added")
 _LABELS = ("reserve", "group", "currency")
-_WIDTHS = {"reserve": 44, "group": 34, "currency": 12, "remark": 30, "step": 62, "treaty": 36}
+_WIDTHS = {
+    "reserve": 44,
+    "group": 34,
+    "currency": 12,
+    "remark": 30,
+    "step": 62,
+    "treaty": 36,
+    "warning": 120,
+}
+_CHANGES = ("to_post", "interest_effect")
 _AMOUNT_WIDTH = 22
 _STYLES: dict[str, dict[str, Any]] = {
     "plain": {},
@@ -49,9 +59,10 @@ def write_reserves_book(closed: PublishedClose, path: Path) -> list[str]:
     sheets = [_summary(booked, words), _movement(booked, words)]
     sheets += [_recoverables(booked, words)] if booked.recoverables else []
     sheets += [_bridge(booked, words)] if booked.bridge else []
-    if found := closed.rows("select distinct message from audit.warnings order by 1"):
-        messages = [translated(row["message"]) for row in found]
-        sheets.append(_Sheet("warnings", words("warnings_text"), messages))
+    if found := ranked_warnings(closed.connection):
+        lines = [_Line([warning.message, warning.at_stake], "note") for warning in found]
+        text = closed.words("warnings_text")
+        sheets.append(_Sheet("warnings", text, (), ("warning", "at_stake"), lines))
     as_of = closed.run["as_of"]
     heading = words("heading", company=closed.label, date=words.date(as_of))
     with replacing(path) as draft, xlsxwriter.Workbook(draft, {"in_memory": True}) as book:
@@ -81,19 +92,13 @@ def _cautions(booked: Booked, words: Words) -> Iterator[str]:
     closed, now = booked.closed, booked.closed.history[-1]
     if now.get("margin_is_estimate"):
         yield closed.words("margin_is_estimate")
-    if untested := sum(row["amount"] is None for row in booked.balances):
-        yield words("untested_lines", count=untested)
     if unvalued := closed.rows("select count(*) as n from reserves.unvalued")[0]["n"]:
         yield words("unvalued", count=number(unvalued))
     if now.get("stale_files"):
         yield str(data_verdict(now, closed.words))
     if now["rows_rejected"]:
         yield words("rejected", count=number(now["rows_rejected"]))
-    held = {row["reserve"] for row in booked.balances}
-    if not held & {"mathematical", "unexpired_risk"}:
-        yield words("no_policies")
-    if absent := [words.term("reserve", r) for r in ("ibnr", "claims_payable") if r not in held]:
-        yield words("absent", reserves="; ".join(absent))
+    yield from omissions(booked)
 
 
 def _movement(booked: Booked, words: Words) -> _Sheet:
@@ -170,6 +175,8 @@ def _write(book: Any, words: Words, heading: str, sheet: _Sheet) -> None:
     cells = {name: book.add_format(style | {"indent": 1}) for name, style in _STYLES.items()}
     money = {"num_format": "#,##0.00", "align": "right"}
     amounts = {name: book.add_format(style | money) for name, style in _STYLES.items()}
+    signed = money | {"num_format": "+#,##0.00;-#,##0.00;0.00"}
+    changes = {name: book.add_format(style | signed) for name, style in _STYLES.items()}
     widths = [_WIDTHS.get(name, _AMOUNT_WIDTH) for name in sheet.columns] or [60, 60]
     for position, width in enumerate(widths):
         page.set_column(position, position, width)
@@ -186,8 +193,11 @@ def _write(book: Any, words: Words, heading: str, sheet: _Sheet) -> None:
     page.repeat_rows(top)
     header = _Line([words(f"column_{name}") for name in sheet.columns], "header")
     for row, line in enumerate([header, *sheet.lines], start=top):
+        if line.style == "note":
+            page.set_row(row, 20 + 15 * (len(str(line.cells[0])) // widths[0]))
         for position, (name, cell) in enumerate(zip(sheet.columns, line.cells, strict=False)):
-            form = (cells if name in _WIDTHS else amounts)[line.style]
+            is_change = name in _CHANGES or (name == "figure" and line.style == "plain")
+            form = (cells if name in _WIDTHS else changes if is_change else amounts)[line.style]
             if cell is None or cell == "":
                 page.write_blank(row, position, None, form)
             elif isinstance(cell, str):

@@ -26,12 +26,15 @@ def verdicts(headlines: dict[str, Any], words: Words) -> Iterator[Verdict]:
 
     if valued := headlines["plans_valued"]:
         tested, short = headlines["plans_projected"], headlines["plans_deficient"]
-        detail = words("reserves_detail", short=short, valued=valued)
+        detail = words("reserves_detail", short=number(short), valued=number(valued))
         detail += words("reserves_untested", count=valued - tested) * (tested < valued)
         outcome = "failed" if short else "passed" if tested == valued else "partial"
         # A deficiency is one of the net premium reserves, which such a close does not book.
         if headlines.get("booking_basis") == "best_estimate":
-            outcome, detail = "passed", words("reserves_booked", short=short, valued=valued)
+            outcome, detail = (
+                "passed",
+                words("reserves_booked", short=number(short), valued=number(valued)),
+            )
         yield verdict("reserves", outcome, detail)
     # An earlier version's close has no such test, and its factor is no verdict.
     if (sufficient := headlines.get("risk_premiums_sufficient")) is not None:
@@ -43,12 +46,12 @@ def verdicts(headlines: dict[str, Any], words: Words) -> Iterator[Verdict]:
         yield verdict("sufficiency", "passed" if sufficient else "failed", detail)
     if tested := headlines["rates_tested"]:
         missed = headlines["rates_inadequate"]
-        detail = words("premiums_detail", missed=missed, tested=tested)
+        detail = words("premiums_detail", missed=number(missed), tested=number(tested))
         yield verdict("premiums", "failed" if missed else "passed", detail)
     if checked := headlines.get("rates_checked"):  # an earlier version's close has none
         failing, accepted = headlines["rates_failing"], headlines["rates_accepted"]
-        detail = words("tariff_detail", failing=failing, checked=checked)
-        detail += words("tariff_accepted", count=accepted) * bool(accepted)
+        detail = words("tariff_detail", failing=number(failing), checked=number(checked))
+        detail += words("tariff_accepted", count=number(accepted)) * bool(accepted)
         yield verdict("tariff", "failed" if failing else "passed", detail)
 
 

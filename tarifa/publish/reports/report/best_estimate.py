@@ -91,7 +91,7 @@ def _waterfall(closed: PublishedClose, rows: list[Row]) -> Chart:
         xlim=(levels.min() - 0.03 * span, levels.max() + 0.16 * span),
         xlabel=words("change_axis", unit=unit),
     )
-    sideways(axes, labels)
+    sideways(axes, labels, sign="+")
     return Chart(words(f"change_waterfall{booked}"), canvas.svg(), words(f"change_note{booked}"))
 
 
@@ -128,7 +128,13 @@ def _by_plan(closed: PublishedClose, rows: list[Row]) -> Grid:
         words("change_by_plan", unit=unit),
         [*words.names("plan"), *(words.term("change_group", name) for name in columns)],
         [
-            [label, *(number(amount / scale) for amount in amounts)]
+            [
+                label,
+                *(
+                    number(amount / scale, sign="" if name in _ENDS else "+")
+                    for name, amount in zip(columns, amounts, strict=True)
+                ),
+            ]
             for (label, _), amounts in zip(lines, table, strict=True)
         ],
         has_total=True,

@@ -13,6 +13,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from tarifa.publish.reports.wording import localised
+
 BLUE, ORANGE, GREEN, RED, GREY, INK = (
     "#2f6da8",
     "#d9822b",
@@ -113,8 +115,12 @@ class Canvas:
         return Markup(f"<svg {found[1]}>" + re.sub(r'<g id="[^"]*"', "<g", found[2]))
 
 
-def ticks(suffix: str = "") -> Any:
-    return lambda value, _: f"{round(value, 9) + 0:,.10g}{suffix}".replace("-", "\u2212")
+def ticks(suffix: str = "", sign: str = "") -> Any:
+    def label(value: float, _: object) -> str:
+        rounded = round(value, 9) + 0
+        return localised(f"{rounded:{sign if rounded else ''},.10g}") + suffix
+
+    return label
 
 
 def label_categories(axes: Axes, labels: Sequence[str], most: int = 12) -> None:
@@ -123,14 +129,14 @@ def label_categories(axes: Axes, labels: Sequence[str], most: int = 12) -> None:
     axes.set_xlim(-0.6, len(labels) - 0.4)
 
 
-def sideways(axes: Axes, labels: Sequence[str], suffix: str = "") -> None:
+def sideways(axes: Axes, labels: Sequence[str], suffix: str = "", sign: str = "") -> None:
     """For horizontal bars, the first at the top."""
     axes.set_yticks(range(len(labels)), [shortened(label) for label in labels])
     axes.set_ylim(len(labels) - 0.4, -0.6)
     axes.tick_params(axis="y", length=0)
     axes.grid(False, axis="y")
     axes.grid(True, axis="x")
-    axes.xaxis.set_major_formatter(ticks(suffix))
+    axes.xaxis.set_major_formatter(ticks(suffix, sign))
 
 
 def margin_for(labels: Sequence[str]) -> float:

@@ -11,7 +11,7 @@ from tarifa.publish.reports.published_close import PublishedClose, Row, column, 
 from tarifa.publish.reports.wording import number
 
 from .charts import BLUE, GREEN, GREY, INK, ORANGE, RED, Canvas, margin_for, sideways
-from .risk_premiums import risk_premiums
+from .risk_premiums import plans_of, risk_premiums
 from .studies import absent
 
 _MOVEMENTS = """
@@ -49,17 +49,20 @@ def movement(closed: PublishedClose) -> Iterator[Block]:
     yield from _not_booked(closed, "movement_not_booked")
     ends = [row["movement"] == "in_force" for row in rows]
     svg = waterfall(closed, labels, column(rows, "booked_reserve"), ends)
-    yield Chart(words("waterfall"), svg, words("waterfall_note"))
+    yield Chart(
+        words("waterfall"), svg, words("waterfall_note", date=words.date(closed.opening_date))
+    )
     names = ("policies", "sum_assured", "booked_reserve")
     cells = [
-        [label, *(number(row[name]) for name in names)]
-        for label, row in zip(labels, rows, strict=True)
+        [label, *(number(row[name], sign="" if is_end else "+") for name in names)]
+        for label, row, is_end in zip(labels, rows, ends, strict=True)
     ]
     yield Grid(
-        words("movement_report", currency=closed.currency),
+        words("movement_report", date=words.date(closed.opening_date), currency=closed.currency),
         ["", *words.names(*names)],
         cells,
         has_total=rows[-1]["section"] == "closing",
+        note=words("movement_note"),
     )
 
 
@@ -193,7 +196,7 @@ def adequacy(closed: PublishedClose) -> Iterator[Block]:
     if groups := closed.rows("from adequacy.sufficiency where chosen order by plan_group"):
         rows = [
             [
-                row["plan_group"].replace("+", " + "),
+                plans_of(row["plan_group"]),
                 number(row["projected_claims"]),
                 number(row["risk_premium"]),
                 number(row["factor"], 3),

@@ -50,6 +50,8 @@ def mortality(closed: PublishedClose) -> Iterator[Block]:
             percent(total[f"actual_to_expected{end}"]) for end in ("", "_low", "_high")
         )
         note = words("ratios_note", table=study["expected_table"], ratio=ratio, low=low, high=high)
+        if (by_amount := total.get("amount_actual_to_expected")) is not None:
+            note += words("ratio_by_amount", ratio=percent(by_amount))
         yield Chart(words("ratios"), _ratios(closed, levels).svg(), f"{note} {interval}")
     yield _graduation(closed, interval)
 

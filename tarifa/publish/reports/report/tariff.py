@@ -7,6 +7,7 @@ import numpy as np
 from tarifa.publish.reports.check_grid import check_grid
 from tarifa.publish.reports.page import Block, Chart
 from tarifa.publish.reports.published_close import SAMPLE, PublishedClose, column, grouped
+from tarifa.publish.reports.wording import percent
 
 from .charts import (
     BLUE,
@@ -61,7 +62,7 @@ def _causes(closed: PublishedClose) -> Block:
     if not plans:
         return absent(closed, "causes", "adequacy.premiums")
     names = sorted(plans, key=lambda plan: -sum(plans[plan].values()))
-    canvas = Canvas(height=0.3 + 0.19 * len(names), left=margin_for(names), bottom=0.3)
+    canvas = Canvas(height=0.3 + 0.19 * len(names), left=margin_for(names))
     axes, rises, falls = canvas.axes, np.zeros(len(names)), np.zeros(len(names))
     for step, color in zip(_STEPS, (*PALETTE, "#7a4b2a"), strict=True):
         change = np.array([plans[plan].get(step, 0.0) for plan in names])
@@ -82,7 +83,12 @@ def _causes(closed: PublishedClose) -> Block:
     )
     axes.axvline(0, color=GREY, linewidth=0.8)
     axes.use_sticky_edges = False
-    sideways(axes, names, "%")
+    sideways(axes, names, "%", "+")
+    for place, (rise, fall) in enumerate(zip(rises, falls, strict=True)):
+        net = percent((rise + fall) / 100, sign="+")
+        axes.annotate(net, (rise, place), (6, 0), textcoords="offset points", va="center")
+    low, high = axes.get_xlim()
+    axes.set(xlim=(low, high + 0.06 * (high - low)), xlabel=words("causes_axis"))
     note = words("causes_note") + words("largest_note", count=_MOST_PLANS) * (
         len(names) == _MOST_PLANS
     )

@@ -44,13 +44,10 @@ def _grid(
     closed: PublishedClose, title: str, rows: list[Row], names: tuple[str, ...], note: str
 ) -> Grid:
     words = closed.words
-    cells = [
-        [*labels(words, row), *(number(row[name], 2 * (name == "duration")) for name in names)]
-        for row in rows
-    ]
+    cells = [[*labels(words, row), *(_figure(row[name], name) for name in names)] for row in rows]
     for line, above in reversed(list(zip(cells[1:], cells, strict=False))):
         line[0] *= line[0] != above[0]
-    totals = [number(added(rows, name)) * (name != "duration") for name in names]
+    totals = [_figure(added(rows, name), name) * (name != "duration") for name in names]
     return Grid(
         words(title, currency=closed.currency),
         words.names("line", "treaty" if "treaty" in rows[0] else "risk_group", "currency", *names),
@@ -59,6 +56,10 @@ def _grid(
         has_total=True,
         note=note,
     )
+
+
+def _figure(value: float | None, name: str) -> str:
+    return number(value, 2 * (name == "duration"), "+" * (name == "interest_effect"))
 
 
 def _bridge(closed: PublishedClose, rows: list[Row]) -> Chart:
