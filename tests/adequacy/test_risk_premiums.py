@@ -100,7 +100,8 @@ def test_an_insufficient_group_does_not_hide_behind_the_others(book):
     ) | {"HEAVY": False}
     assert not verdict.passed
     assert str(verdict) == (
-        "Risk premiums NOT sufficient: claims are 80% of them, and exceed them beyond chance in "
+        "Risk premiums NOT sufficient: claims are 80% of them by amount, and exceed them beyond "
+        "chance in "
         "1 of 4 groups; 1 more could not be tested"
     )
 

@@ -57,7 +57,7 @@ BEST_TOTALS = NET_TOTALS | {
 }
 RECOVERABLES = """reserves.recoverables (line, treaty, reinsurer, plan, currency, ceded,
     recoverable)"""
-_READ = ("audit", "history", "reserves.", "assumptions.changes", "adequacy.changes")
+_READ = ("audit", "history", "reserves.", "assumptions.", "adequacy.changes", "adequacy.adoption")
 
 
 def insert(connection, table, row):
@@ -150,7 +150,7 @@ def test_groups_that_come_and_go_and_a_reserve_that_vanishes(workbook):
     moved = workbook(made(now, totals, after=before, language="es"))["Movimiento"]
     posted = {key[1]: row[2] for key, row in moved.lines.items() if key[2] in ("MXN", "USD")}
     assert posted == {"Temporales, más de 10 años": -20, "Vitalicios": 50, "Rentas": 90} | {
-        "claims": -55
+        "siniestros": -55
     }
     assert moved.total[:3] == (675, 740, 65)
     assert "no haya faltado un archivo: SONR." in moved.text
@@ -193,12 +193,12 @@ def test_the_reports_reserves_add_up_in_each_close_when_the_basis_changes(back):
 
 def test_the_report_shows_what_the_best_estimate_basis_books():
     closed = made(BEST, BEST_TOTALS)
-    _, to_book, *_ = overview.changes(closed)
+    to_book, *_ = overview.changes(closed)
     assert to_book.rows == [["Unexpired risk", "620"], ["IBNR", "55"], ["Total to book", "675"]]
     _, registration, estimate, groups, _, bridge = technical.technical_reserves(closed)
     assert "only once the CNSF has registered it" in registration
     assert "is an estimate" in estimate.text
-    assert groups.rows[-1][3:] == ["518", "57", "100", "675", "8"]
+    assert groups.rows[-1][3:] == ["518", "57", "100", "675", "+8"]
     assert all(text in bridge.svg for text in ("980.0", "\u2212460.0", "675.0"))
     assert not list(technical.technical_reserves(made(NET, NET_TOTALS)))
     moves = {"reserves.movements (section, movement, booked_reserve)": "('closing', 'in_force', 9)"}

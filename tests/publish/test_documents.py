@@ -8,6 +8,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from tarifa.messages import speaking
 from tarifa.publish.reports.published_close import PublishedClose
 from tarifa.publish.reports.report.document import write_report
 from tarifa.publish.reports.technical_notes.document import write_technical_notes
@@ -36,9 +37,11 @@ def test_the_report_opens_with_the_verdicts_and_the_changes(example, folder):
     assert page.row("Total to book") == [f"{now:,.0f}", f"{then:,.0f}", f"{now - then:+,.0f}"]
     parts = [
         "Synthetic data",
+        f"Book reserves of {now:,.0f}",
+        "Contents",
         "Reserves Adequate",
         "Risk premiums Sufficient",
-        "Large moves",
+        "Large moves in the best estimate",
         "Mortality The",
     ]
     places = [page.text.index(part) for part in parts]
@@ -63,7 +66,10 @@ def test_the_rate_book_holds_the_warehouses_numbers(example, folder):
     assert book.sheetnames == ["About", "Rates", "Size bands", "Guaranteed values", "Assumptions"]
     assert "synthetic" in book["About"]["B3"].value
     assert all(sheet.freeze_panes == "B2" for sheet in book.worksheets[1:])
-    assert [book["Rates"][cell].number_format for cell in ("E2", "K2")] == ["#,##0.0000", "0.00%"]
+    assert [book["Rates"][cell].number_format for cell in ("E2", "K2")] == [
+        "#,##0.0000",
+        "+0.00%;-0.00%;0.00%",
+    ]
     for name, header, query in [
         ("Rates", "Yearly premium", "select plan, age, tariff_premium from pricing.rates"),
         ("Rates", "Monthly premium", "select plan, age, monthly_premium from pricing.rates"),
@@ -108,7 +114,15 @@ def test_the_documents_in_spanish(example, tmp_path):
     warehouse = shutil.copy(example.out / "warehouse.duckdb", tmp_path)
     with duckdb.connect(warehouse) as connection:
         connection.execute("""update audit.run set settings = replace(settings, '"en"', '"es"')""")
-    with PublishedClose.at(tmp_path / "warehouse.duckdb") as closed:
+        # A close stores these in its own language, which was English.
+        connection.execute(
+            """update audit.warnings set message = 'Aviso';
+            update audit.stages set skip_reason = 'motivo' where skip_reason is not null;
+            update audit.tables set skip_reason = 'motivo' where skip_reason is not null;
+            update adequacy.expected_flows set note = null;
+            update adequacy.back_test set note = null"""
+        )
+    with PublishedClose.at(tmp_path / "warehouse.duckdb") as closed, speaking("es"):
         write_report(closed, tmp_path / "report.html")
         write_technical_notes(closed, tmp_path / "notes")
     pages = [Page(path) for path in tmp_path.rglob("*.html")]

@@ -14,7 +14,7 @@ from tarifa.settings.valuation import Adequacy
 from tarifa.warehouse.declarations import STAGES
 
 
-@pytest.mark.parametrize("name", ["report", "note", "rate_book", "reserves"])
+@pytest.mark.parametrize("name", ["report", "opening", "note", "rate_book", "reserves"])
 def test_both_languages_have_the_same_gaps(name):
     for key, (english, spanish) in catalogue(name).items():
         assert set(re.findall("{.*?}", english)) == set(re.findall("{.*?}", spanish)), key

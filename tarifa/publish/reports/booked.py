@@ -151,8 +151,8 @@ def labels(words: Words, row: Row) -> list[str]:
     if "treaty" in row:
         reinsurer = f" ({row['reinsurer']})" * bool(row["reinsurer"])
         group = (row["treaty"] or words.term("form", "no_treaty")) + reinsurer
-    elif group and row["reserve"] != "ibnr":
-        group = words.term("risk_group", group)
+    elif group:
+        group = words.term("triangle" if row["reserve"] == "ibnr" else "risk_group", group)
     several = words.term("form", "several_currencies") * bool(row.get("plan"))
     name = words.term("reserve", row["reserve"])
     return [name, row.get("plan") or group or "", row.get("currency") or several]

@@ -1,7 +1,7 @@
 """The parts of a page, and the one template that lays them out. It escapes all text."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cache, lru_cache
 from pathlib import Path
@@ -106,13 +106,14 @@ def _template() -> jinja2.Template:
     )
     environment.filters |= {
         "cells": _cells,
+        "coded": _coded,
         "formula": _formula,
         "kind": lambda block: type(block).__name__,
     }
     return environment.get_template("page.html")
 
 
-def _cells(row: Sequence[str], labels: int, shades: Sequence[float]) -> Markup:
+def _cells(row: Iterable[str], labels: int, shades: Sequence[float]) -> Markup:
     """A row's cells. A loop in the template would take most of a technical note's time."""
     cells = []
     for place, text in enumerate(row):
@@ -126,6 +127,11 @@ def _cells(row: Sequence[str], labels: int, shades: Sequence[float]) -> Markup:
 @lru_cache(maxsize=4096, typed=True)
 def _escaped(text: str) -> str:
     return str(escape(text))
+
+
+def _coded(text: str) -> Markup:
+    """A message puts a setting or a command between backticks."""
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text))))
 
 
 def _formula(text: str) -> Markup:

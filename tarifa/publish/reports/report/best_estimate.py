@@ -11,7 +11,7 @@ from tarifa.publish.reports.published_close import PublishedClose, Row, column, 
 from tarifa.publish.reports.wording import number, percent
 
 from .charts import GREEN, GREY, INK, RED, Canvas, margin_for, sideways
-from .reserves import chart_unit
+from .reserves import chart_unit, step_label
 from .studies import absent
 
 _STEPS = """
@@ -77,9 +77,9 @@ def _waterfall(closed: PublishedClose, rows: list[Row]) -> Chart:
     axes.plot(levels[[0, -1]], places[[0, -1]], "D", color=INK)
     rights = [0, *np.maximum(levels[:-1], levels[1:]), levels[-1]]
     for place, row in enumerate((opening, *steps, closing)):
-        is_end = row["step"] in _ENDS
+        amount, is_end = row["amount"] / scale, row["step"] in _ENDS
         axes.annotate(
-            number(row["amount"] / scale, 1, "" if is_end else "+"),
+            number(amount, 1) if is_end else step_label(amount, scale),
             (rights[place], place),
             (6, 0),
             textcoords="offset points",

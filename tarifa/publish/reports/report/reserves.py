@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from markupsafe import Markup
 
-from tarifa.publish.reports.booked import basis_of
+from tarifa.publish.reports.booked import added, basis_of
 from tarifa.publish.reports.page import Absent, Block, Chart, Grid
 from tarifa.publish.reports.published_close import PublishedClose, Row, column, grouped
 from tarifa.publish.reports.wording import number
@@ -26,7 +26,7 @@ _SCENARIOS = """
         sum(booked_reserve + expense_reserve + sufficiency_reserve order by plan) as held
     from adequacy.reserves group by scenario
     order by scenario <> 'base', best_estimate desc, scenario"""
-_SHOWN_PERIODS = 12
+_SHOWN_PERIODS, _SHOWN_PLANS = 12, 24
 
 
 def chart_unit(closed: PublishedClose, largest: float) -> tuple[float, str]:
@@ -90,7 +90,7 @@ def waterfall(
         lw=0.6,
     )
     for place, start, amount, is_end in zip(places, starts, amounts, ends, strict=True):
-        text = number(amount, 1, "" if is_end else "+")
+        text = number(amount, 1) if is_end else step_label(amount, scale)
         axes.annotate(
             text,
             (max(start, start + amount), place),
@@ -102,6 +102,12 @@ def waterfall(
     axes.set(xlim=(low, high + 0.1 * (high - low) or 1), xlabel=unit)
     sideways(axes, labels)
     return canvas.svg()
+
+
+def step_label(amount: float, scale: float) -> str:
+    """A change keeps its sign even when it is too small for the chart's unit."""
+    sign = "+" if amount > 0 else "\u2212"
+    return sign * bool(round(amount * scale)) + number(abs(amount), 1)
 
 
 def _not_booked(closed: PublishedClose, text: str) -> Iterator[Block]:
@@ -133,7 +139,7 @@ def ibnr(closed: PublishedClose) -> Iterator[Block]:
         words.names("triangle", "method", "booked", "ibnr", "standard_error"),
         [
             [
-                row["triangle"],
+                words.term("triangle", row["triangle"]),
                 words.term("method", row["method"]),
                 words.term("answer", str(row["booked"])),
                 number(row["ibnr"]),
@@ -181,7 +187,13 @@ def _triangle(closed: PublishedClose, name: str, method: str) -> Grid:
         len(origins) > len(shown)
     )
     headers = [*words.names("origin_period"), *map(str, periods), *words.names("ultimate", "ibnr")]
-    return Grid(words("triangle", name=name, unit=unit), headers, rows, note=note, shades=shades)
+    return Grid(
+        words("triangle", name=words.term("triangle", name), unit=unit),
+        headers,
+        rows,
+        note=note,
+        shades=shades,
+    )
 
 
 def adequacy(closed: PublishedClose) -> Iterator[Block]:
@@ -211,7 +223,9 @@ def adequacy(closed: PublishedClose) -> Iterator[Block]:
             note=words("sufficiency_note"),
         )
     else:
-        yield absent(closed, "sufficiency", "adequacy.sufficiency")
+        # Its reason may open with the plans, so it cannot follow a "because".
+        reason = closed.skip_reason("adequacy.sufficiency") or words("no_data")
+        yield Absent(words("no_factors", reason=reason))
 
 
 def _shocks(closed: PublishedClose, rows: list[Row]) -> Chart:
@@ -254,7 +268,11 @@ def _by_plan(closed: PublishedClose) -> Grid:
         """select *, booked_reserve + expense_reserve + sufficiency_reserve as held
         from adequacy.reserves where scenario = 'base' order by deficiency desc, held desc, plan"""
     )
-    rows = [[row["plan"], *(number(row[name]) for name in names)] for row in plans]
+    shown = plans if len(plans) <= _SHOWN_PLANS + 1 else plans[:_SHOWN_PLANS]
+    lines = [(row["plan"], [row]) for row in shown]
+    if others := plans[len(shown) :]:
+        lines.append((words("other_plans", count=len(others)), others))
+    rows = [[label, *(number(added(own, name)) for name in names)] for label, own in lines]
     total = [words("total"), *(number(sum(column(plans, name))) for name in names)]
     return Grid(
         words("by_plan", currency=closed.currency),
@@ -262,5 +280,5 @@ def _by_plan(closed: PublishedClose) -> Grid:
         [*rows, total],
         has_total=True,
         note=words("by_plan_note"),
-        flagged=[n for n, row in enumerate(plans) if not row["adequate"]],
+        flagged=[n for n, (_, own) in enumerate(lines) if not all(row["adequate"] for row in own)],
     )

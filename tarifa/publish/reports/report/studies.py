@@ -160,7 +160,11 @@ def lapses(closed: PublishedClose) -> Iterator[Block]:
     canvas.axes.set(xlabel=words.names("policy_year")[0])
     canvas.axes.yaxis.set_major_formatter(ticks("%"))
     interval = words("interval_note", confidence=rate(closed.settings["study"]["confidence"]))
-    yield Chart(words("lapse_curve"), canvas.svg(), f"{words('lapse_note')} {interval}")
+    note = f"{words('lapse_note')} {interval}"
+    defaulted = {row["assumption"] for row in closed.defaults if row["basis"] == "pricing"}
+    if "lapse" in defaulted and not np.isnan(priced).all():
+        note += words("lapse_defaults")
+    yield Chart(words("lapse_curve"), canvas.svg(), note)
 
 
 def finances(closed: PublishedClose) -> Iterator[Block]:

@@ -86,7 +86,7 @@ def _causes(closed: PublishedClose) -> Block:
     sideways(axes, names, "%", "+")
     for place, (rise, fall) in enumerate(zip(rises, falls, strict=True)):
         net = percent((rise + fall) / 100, sign="+")
-        axes.annotate(net, (rise, place), (6, 0), textcoords="offset points", va="center")
+        axes.annotate(net, (rise, place), (8, 0), textcoords="offset points", va="center")
     low, high = axes.get_xlim()
     axes.set(xlim=(low, high + 0.06 * (high - low)), xlabel=words("causes_axis"))
     note = words("causes_note") + words("largest_note", count=_MOST_PLANS) * (
