@@ -21,12 +21,12 @@ _FEEDING_RESERVES = {
         assumptions.BASIS,
         assumptions.APPROVAL,
         reserves.POLICY_RESERVES,
-        adequacy.SUFFICIENCY,
         adequacy.SUFFICIENCY_RESERVES,
         RESERVE_ADEQUACY,
     )
 }
-"""The tariff's tables are not among them: it is for policies that are not yet sold."""
+"""Not the tariff, which is for policies yet to be sold, or the sufficiency factors, most of which
+move no reserve."""
 _BY_PLAN = f"""
     select plan, sum(amount order by reserve) as amount from {adequacy.SUMMARY}
     where plan is not null and amount is not null group by plan"""

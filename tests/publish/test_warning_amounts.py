@@ -30,6 +30,7 @@ def amount(warning, booked=BOOKED):
         ("'adequacy.reserves', 'm', ['ZERO'], null", None),
         ("'assumptions.basis', 'no plans', null, null", None),
         ("'pricing.rates', 'of future sales', ['A'], null", None),
+        ("'adequacy.sufficiency', 'its factor may move nothing', ['A'], null", None),
     ],
 )
 def test_the_amount_of_a_warning(warning, expected):

@@ -209,7 +209,7 @@ def _yields(closed: PublishedClose) -> Block:
         )
         canvas.axes.bar_label(bars, [percent(row[name]) for row in rows], padding=2)
     canvas.axes.axhline(0, color=GREY, linewidth=0.8)
-    canvas.axes.margins(y=0.12)
+    canvas.axes.margins(y=0.16)
     label_categories(canvas.axes, [str(row["year"]) for row in rows])
     canvas.axes.yaxis.set_major_formatter(ticks("%"))
     return Chart(words("yields"), canvas.svg(), words("yields_note"))

@@ -8,6 +8,7 @@ from collections.abc import Collection
 from pathlib import Path
 
 from tarifa.load.mortality_tables import mortality_tables
+from tarifa.messages import tr
 from tarifa.publish.reports.approval import approvals, note_on_approval
 from tarifa.publish.reports.page import Section, render
 from tarifa.publish.reports.published_close import PublishedClose
@@ -49,7 +50,7 @@ def write_technical_notes(closed: PublishedClose, folder: Path) -> list[str]:
         "tables_section": TableGrids(tables).of,
         "symbols_section": symbols,
     }
-    for plan in counted(plans, "technical notes"):
+    for plan in counted(plans, tr("technical notes")):
         sections = [Section(plan.words(key), list(blocks(plan))) for key, blocks in parts.items()]
         sections = [section for section in sections if section.blocks]
         page = render(closed, plan.words("title", plan=plan.code), sections)
