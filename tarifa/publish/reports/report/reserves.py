@@ -26,7 +26,7 @@ _SCENARIOS = """
         sum(booked_reserve + expense_reserve + sufficiency_reserve order by plan) as held
     from adequacy.reserves group by scenario
     order by scenario <> 'base', best_estimate desc, scenario"""
-_SHOWN_PERIODS, _SHOWN_PLANS = 12, 24
+_SHOWN_PERIODS, _SHOWN_PLANS = 12, 23
 
 
 def chart_unit(closed: PublishedClose, largest: float) -> tuple[float, str]:
