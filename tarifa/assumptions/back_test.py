@@ -23,12 +23,12 @@ from .tables import BACK_TEST, BACK_TEST_BASIS
 _TESTED = ("mortality", "selection", "lapse")
 _MISSES = {
     "deaths": Later(
-        "Last year's deaths were {ratio:.0%} of what the assumptions of a year ago expected. See "
-        "each plan in assumptions.back_test, and review the mortality assumption."
+        "Last year's deaths were {ratio:.0%} of what the assumptions of a year ago expected, by "
+        "count. See each plan in assumptions.back_test, and review the mortality assumption."
     ),
     "lapses": Later(
-        "Last year's lapses were {ratio:.0%} of what the assumptions of a year ago expected. See "
-        "each plan in assumptions.back_test, and review the lapse assumption."
+        "Last year's lapses were {ratio:.0%} of what the assumptions of a year ago expected, by "
+        "count. See each plan in assumptions.back_test, and review the lapse assumption."
     ),
     "expenses": Later(
         "Last year's expenses were {ratio:.0%} of what the assumptions of a year ago expected. See "

@@ -63,9 +63,9 @@ def warn_of_mortality_years(build: Build) -> None:
         build.warn(
             MORTALITY,
             tr(
-                "Mortality in {year} was {ratio:.0%} of that in the usual years. Check that year's "
-                "deaths. If the year is no guide to the future, leave it out by adding its first "
-                "and last days to study.exclude.",
+                "Mortality in {year} was {ratio:.0%} of that in the usual years, by count. Check "
+                "that year's deaths. If the year is no guide to the future, leave it out by adding "
+                "its first and last days to study.exclude.",
                 year=year,
                 ratio=ratio,
             ),
@@ -80,8 +80,8 @@ def warn_of_lapse_years(build: Build) -> None:
             LAPSE,
             tr(
                 "Lapses in the policy years that ended in {year} were {ratio:.0%} of those in the "
-                "usual years. Check that year's lapses. If the year is no guide to the future, "
-                "start the studies later with study.observed_from, or state `lapse` under "
+                "usual years, by count. Check that year's lapses. If the year is no guide to the "
+                "future, start the studies later with study.observed_from, or state `lapse` under "
                 "`best_estimate`. Do not use study.exclude for this, as it applies to mortality "
                 "only.",
                 year=year,
