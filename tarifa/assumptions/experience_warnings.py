@@ -39,14 +39,16 @@ def _rejected(name: str, ratio: float) -> Later:
     if name == "selection":
         return Later(
             "{plans}: experience rejects the best estimate of selection. In one or more of the "
-            "select years, death claims were {ratio:.0%} of those expected, a gap too wide to be "
-            "chance. Check the data. If they are right, state `selection` under `best_estimate`.",
+            "select years, death claims were {ratio:.0%} of those expected (by amount, where there "
+            "are sums assured), a gap too wide to be chance. Check the data. If they are right, "
+            "state `selection` under `best_estimate`.",
             ratio=ratio,
         )
     return Later(
         "{plans}: experience rejects the best estimate of mortality. After the select years, death "
-        "claims were {ratio:.0%} of those expected, a gap too wide to be chance. Check the data. "
-        "If they are right, state `mortality_multiplier` under `best_estimate`.",
+        "claims were {ratio:.0%} of those expected (by amount, where there are sums assured), a "
+        "gap too wide to be chance. Check the data. If they are right, state "
+        "`mortality_multiplier` under `best_estimate`.",
         ratio=ratio,
     )
 
@@ -136,8 +138,9 @@ def _lapses(study: Observations, adopted: Bases, name: str) -> _Warnings:
 def _rejected_rate(name: str, observed: float, rate: float) -> Later:
     return Later(
         "{plans}: experience rejects the best estimate of {assumption}. In one or more policy "
-        "years, the rate was {observed:.1%} against {rate:.1%} assumed, a gap too wide to be "
-        "chance. Check the data. If they are right, state `{setting}` under `best_estimate`.",
+        "years, the rate was {observed:.1%} against {rate:.1%} assumed (by count), a gap too wide "
+        "to be chance. Check the data. If they are right, state `{setting}` under "
+        "`best_estimate`.",
         assumption=in_words(name),
         observed=observed,
         rate=rate,
