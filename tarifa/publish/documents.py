@@ -1,6 +1,6 @@
 """Write a close's documents, from its warehouse alone."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextvars import Context
 from importlib import import_module
 from pathlib import Path
@@ -20,12 +20,14 @@ _WRITERS = {
 
 
 def write_documents(warehouse: Path, *names: str) -> dict[str, list[str]]:
-    """Beside it; by default all of them. Returns the parts of each, such as its sheets."""
-    # The close's warnings are stored in its own language, so no caller's may outrank that here.
+    """Beside it; by default all of them. Returns the parts of each, such as its sheets.
+
+    They are in the close's own language, like the warnings that it stored, whatever is spoken now.
+    """
     return Context().run(_write, warehouse, names)
 
 
-def _write(warehouse: Path, names: Sequence[str]) -> dict[str, list[str]]:
+def _write(warehouse: Path, names: tuple[str, ...]) -> dict[str, list[str]]:
     found = {}
     with PublishedClose.at(warehouse) as closed, speaking(closed.words.language):
         for name in counted(names or _WRITERS, tr("documents")):

@@ -1,7 +1,7 @@
 """The parts of a page, and the one template that lays them out. It escapes all text."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cache, lru_cache
 from pathlib import Path
@@ -26,6 +26,8 @@ class Grid:
     """From 0 to 1, for each cell."""
     flagged: Sequence[int] = ()
     """The positions of the rows that need attention."""
+    is_prose: bool = False
+    """Whether its rows are sentences, so that a page may end between any two."""
 
 
 @dataclass
@@ -48,6 +50,14 @@ class Bullets:
 
 
 @dataclass
+class Lead:
+    """A paragraph under a small heading."""
+
+    title: str
+    text: str
+
+
+@dataclass
 class Cards:
     verdicts: Sequence[Verdict]
 
@@ -57,7 +67,7 @@ class Absent:
     text: str
 
 
-Block = str | Grid | Chart | Formulas | Bullets | Cards | Absent
+Block = str | Grid | Chart | Formulas | Bullets | Lead | Cards | Absent
 
 
 @dataclass
@@ -66,7 +76,10 @@ class Section:
     blocks: list[Block] = field(default_factory=list)
 
 
-def render(closed: PublishedClose, title: str, sections: Sequence[Section]) -> str:
+def render(
+    closed: PublishedClose, title: str, sections: Sequence[Section], opening: Sequence[Block] = ()
+) -> str:
+    """An `opening` comes before the sections, and is followed by a list of them."""
     words, run = closed.words, closed.run
     return _template().render(
         language=words.language,
@@ -75,6 +88,8 @@ def render(closed: PublishedClose, title: str, sections: Sequence[Section]) -> s
         as_of=words("as_of", date=words.date(run["as_of"])),
         synthetic=words("synthetic_banner") * run["synthetic"],
         standing=closed.standing,
+        opening=opening,
+        contents=words("contents"),
         sections=sections,
         footer=words("footer", version=run["version"], currency=closed.currency),
     )
@@ -91,13 +106,14 @@ def _template() -> jinja2.Template:
     )
     environment.filters |= {
         "cells": _cells,
+        "coded": _coded,
         "formula": _formula,
         "kind": lambda block: type(block).__name__,
     }
     return environment.get_template("page.html")
 
 
-def _cells(row: Sequence[str], labels: int, shades: Sequence[float]) -> Markup:
+def _cells(row: Iterable[str], labels: int, shades: Sequence[float]) -> Markup:
     """A row's cells. A loop in the template would take most of a technical note's time."""
     cells = []
     for place, text in enumerate(row):
@@ -111,6 +127,11 @@ def _cells(row: Sequence[str], labels: int, shades: Sequence[float]) -> Markup:
 @lru_cache(maxsize=4096, typed=True)
 def _escaped(text: str) -> str:
     return str(escape(text))
+
+
+def _coded(text: str) -> Markup:
+    """A message puts a setting or a command between backticks."""
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text))))
 
 
 def _formula(text: str) -> Markup:

@@ -5,14 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from tarifa.adequacy.gross_premium.monthly_flows import ITEMS
-from tarifa.messages import translated
 from tarifa.publish.reports.booked import basis_of
 from tarifa.publish.reports.page import Block, Chart, Grid
 from tarifa.publish.reports.published_close import PublishedClose, Row, column, grouped
 from tarifa.publish.reports.wording import number, percent
 
 from .charts import GREEN, GREY, INK, RED, Canvas, margin_for, sideways
-from .reserves import chart_unit
+from .reserves import chart_unit, step_label
 from .studies import absent
 
 _STEPS = """
@@ -78,9 +77,9 @@ def _waterfall(closed: PublishedClose, rows: list[Row]) -> Chart:
     axes.plot(levels[[0, -1]], places[[0, -1]], "D", color=INK)
     rights = [0, *np.maximum(levels[:-1], levels[1:]), levels[-1]]
     for place, row in enumerate((opening, *steps, closing)):
-        is_end = row["step"] in _ENDS
+        amount, is_end = row["amount"] / scale, row["step"] in _ENDS
         axes.annotate(
-            number(row["amount"] / scale, 1, "" if is_end else "+"),
+            number(amount, 1) if is_end else step_label(amount, scale),
             (rights[place], place),
             (6, 0),
             textcoords="offset points",
@@ -92,7 +91,7 @@ def _waterfall(closed: PublishedClose, rows: list[Row]) -> Chart:
         xlim=(levels.min() - 0.03 * span, levels.max() + 0.16 * span),
         xlabel=words("change_axis", unit=unit),
     )
-    sideways(axes, labels)
+    sideways(axes, labels, sign="+")
     return Chart(words(f"change_waterfall{booked}"), canvas.svg(), words(f"change_note{booked}"))
 
 
@@ -129,7 +128,13 @@ def _by_plan(closed: PublishedClose, rows: list[Row]) -> Grid:
         words("change_by_plan", unit=unit),
         [*words.names("plan"), *(words.term("change_group", name) for name in columns)],
         [
-            [label, *(number(amount / scale) for amount in amounts)]
+            [
+                label,
+                *(
+                    number(amount / scale, sign="" if name in _ENDS else "+")
+                    for name, amount in zip(columns, amounts, strict=True)
+                ),
+            ]
             for (label, _), amounts in zip(lines, table, strict=True)
         ],
         has_total=True,
@@ -161,7 +166,7 @@ def _against_actual(closed: PublishedClose, rows: list[Row]) -> Grid:
     for note, noted in grouped([row for row in rows if row["expected"] != 0], "note").items():
         if note:
             items = [words.term("item", item) for item in ITEMS if item in grouped(noted, "item")]
-            notes.append(f"{', '.join(items).capitalize()}: {translated(note)}.")
+            notes.append(f"{', '.join(items).capitalize()}: {note}.")
     return Grid(
         words("expected_flows", since=words.date(rows[0]["since"]), currency=closed.currency),
         ["", *words.names("expected_in_all", "compared", "expected", "actual", "gap", "ratio")],
@@ -188,7 +193,7 @@ def _back_test(closed: PublishedClose, rows: list[Row]) -> Grid:
     for note, noted in grouped(shown, "note").items():
         if note:
             items = ", ".join(f"{words.term('item', row['item'])} {row['year']}" for row in noted)
-            notes.append(f"{items}: {translated(note)}.")
+            notes.append(f"{items}: {note}.")
     return Grid(
         words("back_test", currency=closed.currency),
         words.names("year", "item", "months", "expected", "actual", "gap", "not_compared"),

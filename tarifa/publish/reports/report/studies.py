@@ -50,6 +50,8 @@ def mortality(closed: PublishedClose) -> Iterator[Block]:
             percent(total[f"actual_to_expected{end}"]) for end in ("", "_low", "_high")
         )
         note = words("ratios_note", table=study["expected_table"], ratio=ratio, low=low, high=high)
+        if (by_amount := total.get("amount_actual_to_expected")) is not None:
+            note += words("ratio_by_amount", ratio=percent(by_amount))
         yield Chart(words("ratios"), _ratios(closed, levels).svg(), f"{note} {interval}")
     yield _graduation(closed, interval)
 
@@ -158,7 +160,11 @@ def lapses(closed: PublishedClose) -> Iterator[Block]:
     canvas.axes.set(xlabel=words.names("policy_year")[0])
     canvas.axes.yaxis.set_major_formatter(ticks("%"))
     interval = words("interval_note", confidence=rate(closed.settings["study"]["confidence"]))
-    yield Chart(words("lapse_curve"), canvas.svg(), f"{words('lapse_note')} {interval}")
+    note = f"{words('lapse_note')} {interval}"
+    defaulted = {row["assumption"] for row in closed.defaults if row["basis"] == "pricing"}
+    if "lapse" in defaulted and not np.isnan(priced).all():
+        note += words("lapse_defaults")
+    yield Chart(words("lapse_curve"), canvas.svg(), note)
 
 
 def finances(closed: PublishedClose) -> Iterator[Block]:
@@ -203,7 +209,7 @@ def _yields(closed: PublishedClose) -> Block:
         )
         canvas.axes.bar_label(bars, [percent(row[name]) for row in rows], padding=2)
     canvas.axes.axhline(0, color=GREY, linewidth=0.8)
-    canvas.axes.margins(y=0.12)
+    canvas.axes.margins(y=0.16)
     label_categories(canvas.axes, [str(row["year"]) for row in rows])
     canvas.axes.yaxis.set_major_formatter(ticks("%"))
     return Chart(words("yields"), canvas.svg(), words("yields_note"))
