@@ -12,6 +12,7 @@ from tarifa.errors import DataError
 from tarifa.messages import tr
 from tarifa.messages.folders import speaking_for
 from tarifa.publish.tables import CLOSES
+from tarifa.publish.warning_amounts import ranked_warnings
 from tarifa.warehouse import audit
 from tarifa.warehouse.folder import OutFolder, published
 from tarifa.warehouse.sql import records, scalar
@@ -64,7 +65,7 @@ def close(
             folder.documents(day).report.resolve(),
             scalar(connection, f"select total_reserve from {CLOSES} where as_of = ?", day),
             {row["test"]: row["passed"] for row in records(connection, f"from {audit.VERDICTS}")},
-            tuple(row["message"] for row in records(connection, f"from {audit.WARNINGS}")),
+            tuple(warning.message for warning in ranked_warnings(connection)),
         )
 
 

@@ -1,4 +1,5 @@
-"""The sufficiency factor: next year's claims, projected from the office's own, over the table's."""
+"""The sufficiency factor: next year's claims, projected from the company's own, over the
+table's."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -27,9 +28,10 @@ class Sufficiency:
     risk_premium: float
 
     def projected_claims(self, choice: SufficiencyChoice = "mean_minus_sd") -> Floats:
-        """By age, at a growth of M - s, M or M + s."""
+        """By age, at a growth of M - s, M or M + s. Claims are never negative, though M - s may
+        be."""
         growth = self.mean_growth + _DEVIATIONS[choice] * self.growth_deviation
-        return self.accumulated_claims * growth * self.next_year_factor
+        return self.accumulated_claims * max(growth, 0.0) * self.next_year_factor
 
     def factor(self, choice: SufficiencyChoice = "mean_minus_sd") -> float:
         return max(1.0, float(self.projected_claims(choice).sum()) / self.risk_premium)

@@ -5,7 +5,6 @@ from typing import Any
 
 from tarifa.messages import Later, joined, language, tr, trn
 from tarifa.settings import Company
-from tarifa.warehouse import audit
 from tarifa.warehouse.folder import OutFolder, published
 from tarifa.warehouse.ownership import latest_close
 from tarifa.warehouse.sql import records
@@ -14,6 +13,7 @@ from . import tables as history
 from .replaced import what_moved
 from .reports.verdicts import verdicts
 from .reports.wording import Words
+from .warning_amounts import ranked_warnings
 
 _FIGURES: dict[str, tuple[Later, Later | str]] = {
     "policies_in_force": (Later("Policies in force"), "{covers}"),
@@ -49,7 +49,7 @@ def summary(out: OutFolder, company: Company) -> str:
     close = out.close(company.as_of)
     with published(close) as connection:
         (row,) = records(connection, f"from {history.CLOSES} where as_of = ?", company.as_of)
-        warnings = [w["message"] for w in records(connection, f"from {audit.WARNINGS}")]
+        warnings = [warning.message for warning in ranked_warnings(connection)]
     lines = [
         *_figures(row, company),
         *_verdicts(row, company.currency),

@@ -79,7 +79,7 @@ VERDICTS = Table(
     (
         Column("test", "VARCHAR", "data, reserves, sufficiency, premiums or tariff."),
         Column("passed", "BOOLEAN", "Whether it passed."),
-        Column("text", "VARCHAR", "The verdict, in English."),
+        Column("text", "VARCHAR", "The verdict, in the close's language."),
     ),
 )
 

@@ -88,3 +88,16 @@ def test_rivera_sufficiency():
 def test_sufficiency_needs_five_years():
     with pytest.raises(a.ActuarialError, match="each of 5 years"):
         rivera_sufficiency(years=4)
+
+
+def test_erratic_claims_do_not_project_below_nothing():
+    found = a.sufficiency(
+        [[1, 100, 1, 1, 1]],
+        inflation=[0] * 5,
+        next_inflation=0,
+        sum_assured=[1000],
+        death_rates=[0.01],
+        interest=0,
+    )
+    assert found.growth_deviation > found.mean_growth
+    assert (found.projected_claims().tolist(), found.factor()) == ([0], 1)

@@ -61,7 +61,7 @@ def test_plans_alone_give_a_rate_book_and_their_names_stay_text(tmp_path):
     assert (set(rates.plan), rates.age.tolist()) == ({code}, list(range(15, 71)))
     assert (rates.tariff_premium > 0).all()
     assert set(result.skipped()) == {"studies"}
-    assert "there is too little data to study" in result.stdout
+    assert "hay muy pocos datos para un estudio" in result.stdout
 
     (message,) = received
     assert (message["event"], message["breaches"][0]["test"]) == ("breach", "premiums")

@@ -191,7 +191,7 @@ def test_a_wrong_name_lists_those_that_exist(folder, name, listed):
 
 def test_a_version_is_found_when_the_current_close_is_lost(folder):
     folder.current.unlink()
-    assert "Total por registrar" in folder.text(f"{DAY}@1", "2022-12-31")
+    assert "Total a registrar" in folder.text(f"{DAY}@1", "2022-12-31")
     assert f"That date has {DAY}@1, {DAY}@previous." in folder.run().stderr
 
 
@@ -236,7 +236,7 @@ main(sys.argv[1:]); print({"pandas", "dagster", "dbt"} & set(sys.modules))"""
 
 
 def test_it_speaks_the_language_of_the_second_close(folder):
-    assert "Total por registrar" in folder.text(DAY, "2022-12-31")
+    assert "Total a registrar" in folder.text(DAY, "2022-12-31")
     for key, (english, spanish) in catalogue("compare").items():
         assert set(re.findall("{.*?}", english)) == set(re.findall("{.*?}", spanish)), key
 
