@@ -16,7 +16,7 @@ from pathlib import Path
 from tarifa.example import init
 from tarifa.example.exports import month_ends
 days = month_ends(date(2024, 12, 31), {_MONTHS})
-init(Path(sys.argv[1]), policies=int(sys.argv[2]), exports=True, extract_dates=days)"""
+init(Path(sys.argv[1]), policies=int(sys.argv[2]), exports=True, bare=True, extract_dates=days)"""
 
 
 def _closed(scratch, covers):

@@ -14,10 +14,10 @@ import numpy as np
 import tomlkit
 
 from tarifa import data
+from tarifa.example.book import draw_book
 from tarifa.example.planted import Planted
-from tarifa.example.writing import _draw
+from tarifa.example.writing import write_files
 from tarifa.settings import Company, parse, read_text
-from tarifa.warehouse.sql import connect, literal
 
 from .measure import TARIFA, profile, query, run, steps, verdict
 
@@ -84,13 +84,8 @@ def write_company(folder, count):
     company = parse(Company, "company.toml", text)
     planted = parse(Planted, "planted.toml", read_text(_EXAMPLE / "planted.toml"))
     sold = {"policies": POLICIES, "plans": dict.fromkeys(company.plans, 1.0)}
-    files, _ = _draw(company, planted.model_copy(update=sold), "planted.toml")
-    (folder / "indices").mkdir(parents=True)
+    write_files(folder, draw_book(company, planted.model_copy(update=sold), "planted.toml").files())
     (folder / "company.toml").write_text(text, encoding="utf-8")
-    with connect() as connection:
-        for name, table in files.items():
-            connection.register("rows", table)
-            connection.execute(f"copy rows to {literal(folder / f'{name}.csv')}")
 
 
 @cache

@@ -1,5 +1,6 @@
 """`tarifa run`: one close, through Dagster, in this process."""
 
+import json
 import re
 import sys
 import threading
@@ -7,23 +8,29 @@ import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from datetime import date
+from functools import cache
 from pathlib import Path
-from typing import Any, TextIO
+from typing import TYPE_CHECKING, Any, TextIO
 
 from tarifa.engines.spark_session import require_spark
 from tarifa.errors import DataError
 from tarifa.example import example_in
 from tarifa.load.catalogue import read_company
+from tarifa.messages import tr
 from tarifa.publish.run_summary import summary
 from tarifa.publish.webhook import notify_failure
+from tarifa.settings import Company
 from tarifa.warehouse.folder import OutFolder
-from tarifa.warehouse.ownership import prepare_to_close
+from tarifa.warehouse.ownership import prepare_to_close, run_of
 from tarifa.warehouse.progress import working_on
 
 from .instance import dagster_home
 from .progress_display import plain_lines
 
-_FULL = re.compile(
+if TYPE_CHECKING:
+    import dagster as dg
+
+_FULL = re.compile(  # english
     "No space left|not enough space|disk is full|quota exceeded|File too large|disk I/O error"
     "|max_temp_directory_size"
 )
@@ -41,32 +48,57 @@ def run(
         if folder is not None:
             read_company(folder, as_of)  # a wrong folder should leave no output folder behind
         with out.locked():
-            folder = folder or example_in(out)
+            wants_earlier = folder is None and as_of is None
+            folder = folder or example_in(out, as_of)
             company = read_company(folder, as_of).company
             prepare_to_close(out, company, reopen)  # as loading does, but before the slow imports
             if (engine.get("engine") or company.engine.name) == "spark":
                 require_spark(out)
-            print(f"Closing {company.label} at {company.as_of}", flush=True)
-            with _naming_a_shortage(out), _progress_only(out.work / "run.log"):
-                _execute(folder, out, company.as_of, reopen, engine)
+            # The stages' imports and definitions take seconds, so two closes share them.
+            job = cache(lambda: _job(folder, out, company.as_of, engine))
+            if wants_earlier and (earlier := _lacking_year_end(folder, out, company)):
+                first = tr("First closing {date}, to have a close to compare with", date=earlier)
+                print(first, flush=True)
+                with _naming_a_shortage(out), _to_the_log(out):
+                    _execute(job(), out, earlier, None)
+            title = tr("Closing {company} at {date}", company=company.label, date=company.as_of)
+            print(title, flush=True)
+            with _naming_a_shortage(out), plain_lines(), _to_the_log(out):
+                _execute(job(), out, company.as_of, reopen)
             closing = summary(out, company)
     print(f"\n{closing}")
     return company.as_of
 
 
-def _execute(
-    folder: Path, out: OutFolder, as_of: date, reopen: str | None, engine: dict[str, str | None]
-) -> None:
-    working_on("starting Dagster and dbt")
-    # Seconds to import, so not before the settings are known to be good.
-    from tarifa.assets.load import REOPEN_TAG
+def _lacking_year_end(folder: Path, out: OutFolder, company: Company) -> date | None:
+    """The year-end before, unless it is signed or was closed on these very settings.
 
+    The example of another version or language is another book, and no basis for a comparison.
+    """
+    day = date(company.as_of.year - 1, 12, 31)
+    kept, wanted = run_of(out.close(day)), read_company(folder, day).company
+    is_there = kept and json.loads(kept["settings"]) == json.loads(wanted.model_dump_json())
+    return None if is_there or out.is_signed(day) else day
+
+
+def _job(
+    folder: Path, out: OutFolder, as_of: date, engine: dict[str, str | None]
+) -> "dg.JobDefinition":
+    working_on(tr("starting Dagster and dbt"))
+    # Seconds to import, so not before the settings are known to be good.
     from .automation import JOB
     from .definitions import definitions
+
+    return definitions(folder, out, as_of, **engine).resolve_job_def(JOB)
+
+
+def _execute(job: "dg.JobDefinition", out: OutFolder, as_of: date, reopen: str | None) -> None:
+    from tarifa.assets.load import REOPEN_TAG
+
     from .event_log import run_instance
     from .months import request
 
-    job, month = definitions(folder, out, as_of, **engine).resolve_job_def(JOB), request(as_of)
+    month = request(as_of)
     with run_instance(dagster_home(out)) as instance:
         job.execute_in_process(
             instance=instance,
@@ -81,7 +113,7 @@ def _telling_the_webhook(folder: Path | None, as_of: date | None) -> Iterator[No
         yield
     except Exception as error:
         if folder and (undelivered := notify_failure(folder, as_of, str(error))):
-            print(f"warning: {undelivered}", file=sys.stderr)
+            print(tr("warning: {message}", message=undelivered), file=sys.stderr)
         raise
 
 
@@ -94,7 +126,7 @@ def _naming_a_shortage(out: OutFolder) -> Iterator[None]:
         reported = "".join(traceback.format_exception(error))
         if "Out of Memory Error" in reported and not _FULL.search(reported):
             raise DataError(
-                "There is too little memory even to spill to disk. Raise --memory-limit."
+                tr("There is too little memory even to spill to disk. Raise --memory-limit.")
             ) from None
         if not _FULL.search(reported):
             raise
@@ -102,7 +134,7 @@ def _naming_a_shortage(out: OutFolder) -> Iterator[None]:
             if scratch.is_file():
                 scratch.unlink()
         raise DataError(
-            f"There is no room to write in {out.root}. Free some, and run again."
+            tr("There is no room to write in {folder}. Free some, and run again.", folder=out.root)
         ) from None
 
 
@@ -119,11 +151,10 @@ class _Diverted:
 
 
 @contextmanager
-def _progress_only(log: Path) -> Iterator[None]:
-    """Show each stage as it ends, and send Dagster's and dbt's output to the log."""
+def _to_the_log(out: OutFolder) -> Iterator[None]:
+    """Dagster's and dbt's output goes there."""
     with (
-        plain_lines(),
-        log.open("w", encoding="utf-8") as file,
+        (out.work / "run.log").open("w", encoding="utf-8") as file,
         redirect_stdout(_Diverted(sys.stdout, file)),
         redirect_stderr(_Diverted(sys.stderr, file)),
     ):

@@ -1,5 +1,6 @@
 """`tarifa ui`: Dagster's web server and daemon. It has no login, so it stays on loopback."""
 
+import errno
 import os
 import socket
 import sys
@@ -11,6 +12,7 @@ from time import sleep
 
 from tarifa.errors import DataError
 from tarifa.example import example_in
+from tarifa.messages import tr
 from tarifa.settings import read_settings
 from tarifa.warehouse.folder import OutFolder
 
@@ -39,8 +41,10 @@ def serve(folder: Path | None, out: OutFolder, port: int) -> int:
     try:
         socket.create_server((_HOST, port)).close()
     except OSError as error:
+        causes = {errno.EADDRINUSE: tr("it is in use"), errno.EACCES: tr("permission is denied")}
+        cause = causes.get(error.errno or 0, error.strerror)
         raise DataError(
-            f"Port {port} cannot be used: {error.strerror}. Try another --port."
+            tr("Port {port} cannot be used: {cause}. Try another --port.", port=port, cause=cause)
         ) from None
 
     home = dagster_home(out)
@@ -64,7 +68,8 @@ def serve(folder: Path | None, out: OutFolder, port: int) -> int:
     with ExitStack() as held:
         _hold_the_service(held, out)
         workspace.write_text(_WORKSPACE.format(host=_HOST, port=code_port, location=_LOCATION))
-        print(f"Starting the Dagster UI at http://{_HOST}:{port}. Ctrl-C stops it.", flush=True)
+        url = f"http://{_HOST}:{port}"
+        print(tr("Starting the Dagster UI at {url}. Ctrl-C stops it.", url=url), flush=True)
         return _supervise(commands, env, home, code_port)
 
 
@@ -75,7 +80,9 @@ def _hold_the_service(held: ExitStack, out: OutFolder) -> None:
     try:
         held.enter_context(FileLock(out.work / "ui.lock", timeout=0))
     except Timeout:
-        raise DataError(f"`tarifa ui` is already running for {out.root}. Stop it first.") from None
+        raise DataError(
+            tr("`tarifa ui` is already running for {folder}. Stop it first.", folder=out.root)
+        ) from None
 
 
 def _supervise(
@@ -94,8 +101,12 @@ def _supervise(
             for name, process in started.items():
                 if process.poll() is not None and not stop.is_set():
                     print(
-                        f"error: {name} ended with status {process.returncode}, so the service "
-                        "is stopping. Its own messages are above.",
+                        tr(
+                            "error: {name} ended with status {status}, so the service "
+                            "is stopping. Its own messages are above.",
+                            name=name,
+                            status=process.returncode,
+                        ),
                         file=sys.stderr,
                     )
                     return 1

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.closes.ledger import closed_ledger
-from tests.harness import EARLIER, Close, in_process, tarifa
+from tests.harness import EARLIER, Close, tarifa
 
 _SLOWEST = [
     "test_insurer",
@@ -34,9 +34,8 @@ def pytest_collection_modifyitems(items):
 
 @pytest.fixture(scope="session")
 def example(tmp_path_factory):
-    """The example company, closed from an empty folder a year ago and today."""
+    """The example company, whose one run in an empty folder closes a year ago and today."""
     folder = tmp_path_factory.mktemp("empty")
-    assert in_process("run", "--as-of", EARLIER, "--out", folder / "out").returncode == 0
     result = tarifa("run", cwd=folder)
     assert (result.returncode, result.stderr) == (0, "")
     return Close(folder / "out", result.stdout)

@@ -1,5 +1,6 @@
-"""The example company: a seeded, synthetic book on the real bundled tables and indices."""
+"""The example company and the starter: seeded, synthetic books on the real bundled tables."""
 
+from .starter import write_starter
 from .writing import example_in, init
 
-__all__ = ["example_in", "init"]
+__all__ = ["example_in", "init", "write_starter"]

@@ -1,6 +1,7 @@
-"""The expenses, investments and fund prices that the drawn book would have had."""
+"""The expenses, investments, fund prices and curves that the drawn book would have had."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,9 @@ from .policies import Days, Policies
 
 _COST_NOISE = 0.02
 _YIELD_NOISE = 0.003
+_CURVE_SPREADS = {1: -0.004, 3: -0.002, 5: 0.0, 10: 0.002, 20: 0.003, 30: 0.003}
+_CURVE_RISE = 0.002
+"""Each year."""
 
 
 def expenses(
@@ -71,6 +75,22 @@ def fund_prices(rng: np.random.Generator, planted: Planted, as_of: np.datetime64
     )
     days = (months + 1).astype("datetime64[D]") - 1
     return pa.table({"date": days, "value": np.round(100 * np.exp(steps.cumsum()), 4)})
+
+
+def yield_curves(planted: Planted, days: Sequence[date]) -> pa.Table:
+    """Spot rates around the assets' middle yield. They rise with the term, and over time."""
+    level = float(np.median([asset.hardy_yield for asset in planted.assets.values()]))
+    return pa.Table.from_pylist(
+        [
+            {
+                "date": day,
+                "term": f"{term}Y",
+                "rate": f"{level + spread - _CURVE_RISE * (max(days) - day).days / 365:.2%}",
+            }
+            for day in days
+            for term, spread in _CURVE_SPREADS.items()
+        ]
+    )
 
 
 def _volumes(policies: Policies, fates: Fates, year: int) -> dict[str, float]:

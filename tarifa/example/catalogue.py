@@ -1,4 +1,4 @@
-"""What the synthetic office sells: each plan in each of its classes, at its current tariff."""
+"""What the synthetic company sells: each plan in each of its classes, at its current tariff."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -50,7 +50,7 @@ def catalogue(
         prior = prior_basis(company, plan, commission, average_sum=size)
         for risk in risk_classes(*priced_by(plan)):
             product = Product.of(company, code, tables, risk)
-            tariff = np.round(1000 * Pricer.current(product, prior, tables).premium, 2)
+            tariff = np.round(1000 * Pricer.current(product, prior, tables).premium, 4)
             offers.append(Offer(product, tariff, rate, size))
     return offers
 

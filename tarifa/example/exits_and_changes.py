@@ -8,6 +8,7 @@ from tarifa.actuarial import MortalityTable
 from tarifa.plans.product import Floats
 
 from .catalogue import Ints, by_year
+from .even_draws import evenly
 from .planted import Planted
 from .policies import Days, Flags, Policies
 
@@ -121,17 +122,33 @@ def _decrements(
     rates = table.rates(np.arange(policies.age.max() + 1), years, planted.mortality * selection)
     death, stop = np.full((2, count), NEVER)
     death_year, stop_years = np.zeros((2, count), dtype=np.int64)
-    for year in reversed(range(years)):  # so that the earliest draw is the one that stays
+    sold_in = policies.issue_date.astype("datetime64[Y]")
+    size = policies.sum_assured * policies.exchange_rate
+    # The earliest draw is the one that stays. An even draw must know who is still there.
+    for year in range(years) if planted.even_draws else reversed(range(years)):
         start, end = policies.after(12 * year), policies.after(12 * year + 12)
-        dies = (rng.random(count) < rates[policies.age, year]) & (year < policies.cover_years)
+        luck = rng.random(count)
         day = start + (rng.random(count) * (end - start).astype(np.int64)).astype(np.int64)
-        death, death_year = np.where(dies, day, death), np.where(dies, year + 1, death_year)
+        stop_luck = rng.random(count)
+        months = 12 * year + 12 // policies.frequency * rng.integers(1, policies.frequency + 1)
+        due = policies.after(months)
 
         rate = planted.lapse[min(year, len(planted.lapse) - 1)]
-        stops = (rng.random(count) < rate) & (year + 1 < policies.premium_years)
-        months = 12 * year + 12 // policies.frequency * rng.integers(1, policies.frequency + 1)
-        stop = np.where(stops, policies.after(months), stop)
-        stop_years = np.where(stops, months // 12, stop_years)
+        chance = rate * (year + 1 < policies.premium_years)
+        stops = stop_luck < chance
+        if planted.even_draws:
+            there = (stop == NEVER) & (death == NEVER)
+            stops[there] = evenly(rng, chance, there, sold_in, policies.offer, stop_luck)
+        stops &= due < stop
+        stop, stop_years = np.where(stops, due, stop), np.where(stops, months // 12, stop_years)
+
+        chance = rates[policies.age, year] * (year < policies.cover_years)
+        dies = luck < chance
+        if planted.even_draws:
+            there = (stop >= day) & (death == NEVER)
+            dies[there] = evenly(rng, chance, there, day.astype("datetime64[Y]"), size, luck)
+        dies &= day < death
+        death, death_year = np.where(dies, day, death), np.where(dies, year + 1, death_year)
     return death, death_year, stop, stop_years
 
 

@@ -5,12 +5,15 @@ It shares nothing with the models that derive a history from extracts, so it can
 
 from collections.abc import Sequence
 from datetime import date, timedelta
+from itertools import pairwise
 from pathlib import Path
 
 import pyarrow as pa
 
 from tarifa.settings import Company
-from tarifa.warehouse.sql import Connection, literal
+from tarifa.warehouse.sql import connect, literal
+
+from .book import Book
 
 # A death is captured when it is reported, and the end or renewal of a term on the day.
 # The rest waits up to nine days, the same for all of a policy's, so they stay in order.
@@ -26,12 +29,16 @@ _ENDORSEMENTS = """
         sum_assured
     from policies"""
 
-# A paid-up row keeps its last premium, which an expense reserve is a share of.
-_EXTRACT = """
+_IN_FORCE = ("issue", "renewal", "reinstatement", "paid_up", "extended_term")
+
+# A paid-up row keeps its last premium, which an expense reserve is a share of. A policy sold
+# after $sold_after is listed even if it has left, or no extract would ever show its plan and age.
+_EXTRACT = f"""
     with latest as (
         select policy_id,
             arg_max(movement, (effective, movement = 'death'))
                 filter (movement <> 'sum_change') as movement,
+            max(effective) filter (movement <> 'sum_change') as effective,
             arg_max(sum_assured, (effective, movement = 'paid_up')) as sum_assured,
             arg_max(annual_premium, effective) as annual_premium,
             max(extended_to) as extended_to,
@@ -39,18 +46,25 @@ _EXTRACT = """
         from endorsements where captured <= $day group by policy_id
     )
     select policy_id, issue_date, plan, issue_age, sex, smoker,
-        if(movement in ('paid_up', 'extended_term'), movement, 'active') as status,
+        if(movement in ('issue', 'renewal', 'reinstatement'), 'active', movement) as status,
+        if(movement in {_IN_FORCE}, null, effective) as exit_date,
         latest.sum_assured, frequency,
         round(coalesce(latest.annual_premium, policies.annual_premium)
             * (1 + coalesce(surcharge, 0)) / frequency, 2) as premium,
         least(paid_to, next_due(issue_date, 12 // frequency, $day)) as paid_to,
-        extended_to, channel
+        extended_to, {{channel}}
     from policies
     join latest using (policy_id)
     left join surcharges using (frequency)
-    where movement in ('issue', 'renewal', 'reinstatement', 'paid_up', 'extended_term')
-        and $day < if(renewable, issue_date + to_years(1 + renewals::int), term_end)
+    where if(movement in {_IN_FORCE},
+        $day < if(renewable, issue_date + to_years(1 + renewals::int), term_end),
+        issue_date > $sold_after)
     order by policy_id"""
+
+_CAPTURED = """
+    select * exclude (annual_premium) from endorsements
+    where captured between $first and $last and year(captured) <= $year
+    order by captured, policy_id, effective, movement"""
 
 _NEXT_DUE = """
     create temp macro due(issued, step, day, later) as
@@ -68,41 +82,53 @@ def month_ends(last: date, count: int) -> list[date]:
     return days[::-1]
 
 
-def usual_dates(company: Company) -> list[date]:
-    """Each year's end from the eve of the study, and each month's in the last year."""
-    days = month_ends(company.as_of, 12 * company.study.years + 1)
-    return [*days[:-12:12], *days[-12:]]
+def usual_dates(company: Company, first_year: int) -> list[date]:
+    """Each year's end from the first sales on, and each month's in the last year."""
+    years = range(first_year, company.as_of.year)
+    return [*(date(year, 12, 31) for year in years), *month_ends(company.as_of, 12)]
 
 
 def write_exports(
-    connection: Connection,
     folder: Path,
-    company: Company,
+    book: Book,
     ledger: dict[str, pa.Table],
     days: Sequence[date],
+    *,
+    in_force_only: bool,
 ) -> None:
-    """`ledger` has the movements, and the policies with their `term_end` and `renewable`."""
-    shares = company.instalments.by_frequency()
-    surcharges = pa.table({"frequency": list(shares), "surcharge": list(shares.values())})
-    for name, table in (ledger | {"surcharges": surcharges}).items():
-        connection.register(name, table)
-    connection.execute(f"{_ENDORSEMENTS}; {_NEXT_DUE}")
+    """`ledger` has the movements, and the policies with their sales channel last."""
+    shares, as_of = book.company.instalments.by_frequency(), book.company.as_of
+    renewable = book.policies.on_plans(lambda plan: plan.renew_to_age)
+    tables = ledger | {
+        "policies": ledger["policies"]
+        .append_column("term_end", pa.array(book.fates.term_end))
+        .append_column("renewable", pa.array(renewable)),
+        "surcharges": pa.table({"frequency": list(shares), "surcharge": list(shares.values())}),
+    }
+    extract = _EXTRACT.format(channel=ledger["policies"].column_names[-1])
+    with connect() as connection:
+        for name, table in tables.items():
+            connection.register(name, table)
+        connection.execute(f"{_ENDORSEMENTS}; {_NEXT_DUE}")
 
-    def write(name: str, query: str, **values: object) -> None:
-        path = (folder / name).absolute()
-        path.parent.mkdir(exist_ok=True)
-        connection.execute(f"copy ({query}) to {literal(path)}", values)
+        def write(name: str, query: str, **values: object) -> None:
+            path = (folder / name).absolute()
+            path.parent.mkdir(exist_ok=True)
+            connection.execute(f"copy ({query}) to {literal(path)}", values)
 
-    for day in days:
-        write(f"extracts/in_force_{day:%Y%m}.csv", _EXTRACT, day=day)
-    first = min(days) + timedelta(days=1)
-    for year in range(first.year, company.as_of.year + 1):
-        write(
-            f"endorsements/endorsements_{year}.csv",
-            """select * exclude (annual_premium) from endorsements
-            where captured between $first and $last and year(captured) = $year
-            order by captured, policy_id, effective, movement""",
-            first=first,
-            last=company.as_of,
-            year=year,
-        )
+        for before, day in pairwise([date.min, *days]):
+            name = f"{day:%Y%m}" if (day + timedelta(days=1)).day == 1 else day.isoformat()
+            sold_after = day if in_force_only else before
+            write(f"extracts/in_force_{name}.csv", extract, day=day, sold_after=sold_after)
+        first = min(days) + timedelta(days=1)
+        # Each file takes a moment to read, so the years before the last two share one.
+        for year in range(max(first.year, as_of.year - 2), as_of.year + 1):
+            name = f"to_{year}" if first.year < year else year
+            write(
+                f"endorsements/endorsements_{name}.csv",
+                _CAPTURED,
+                first=first,
+                last=as_of,
+                year=year,
+            )
+            first = date(year + 1, 1, 1)

@@ -1,4 +1,4 @@
-"""The drawn book as the office's files: policies, movements and claims."""
+"""The drawn book as the company's files: policies, movements and claims."""
 
 from collections.abc import Iterator
 from typing import Any

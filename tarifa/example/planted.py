@@ -36,6 +36,7 @@ class Planted(Section):
     policies: Annotated[int, Field(ge=1)]
     first_year: Annotated[int, Field(ge=2000, le=2024)]
     growth: Rate
+    even_draws: bool = False
     table: Name
     mortality: Multiplier
     selection: Listed[Multiplier]

@@ -10,12 +10,15 @@ from tarifa.plans.product import Floats
 from tarifa.settings import Plan
 
 from .catalogue import Ints, Offer, by_age
+from .even_draws import evenly_normal
 from .planted import Planted
 
 Days = NDArray[np.datetime64]
 Flags = NDArray[np.bool_]
 
 _WOMEN, _SMOKERS = 0.45, 0.18
+_SUM_SPREAD = 0.5
+"""The standard deviation of the logarithm of a sum assured."""
 
 
 @dataclass(frozen=True)
@@ -85,6 +88,10 @@ def draw_policies(
         for name in ("cover_years", "premium_years")
     )
     frequency = rng.choice([1, 2, 4, 12], count, p=[0.55, 0.1, 0.1, 0.25])
+    if planted.even_draws:
+        size = np.exp(_SUM_SPREAD * evenly_normal(rng, offer, issue_date.astype("datetime64[Y]")))
+    else:
+        size = rng.lognormal(0, _SUM_SPREAD, count)
     return Policies(
         offers=offers,
         offer=offer,
@@ -92,7 +99,7 @@ def draw_policies(
         age=age,
         female=female,
         smoker=smoker,
-        sum_assured=np.maximum(1, np.round(median * rng.lognormal(0, 0.5, count) / step)) * step,
+        sum_assured=np.maximum(1, np.round(median * size / step)) * step,
         exchange_rate=np.array([o.exchange_rate for o in offers])[offer],
         rate=by_age(offers, lambda o: o.tariff / 1000)[offer, age],
         frequency=np.where(premium_years == 1, 1, frequency),

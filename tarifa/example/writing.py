@@ -3,42 +3,37 @@
 import os
 import re
 import shutil
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from pathlib import Path
 
-import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
-from pyarrow import csv
 
 from tarifa import data
-from tarifa.actuarial import MortalityTable
-from tarifa.errors import DataError, suggestion
+from tarifa.errors import DataError
 from tarifa.messages import tr
-from tarifa.plans.product import Floats
 from tarifa.settings import SETTINGS_FILE, Company, parse, read_text
 from tarifa.warehouse.folder import OutFolder
 from tarifa.warehouse.sql import connect, literal
 
-from . import accounts
-from .catalogue import catalogue
-from .exits_and_changes import draw_fates
+from .accounts import yield_curves
+from .book import draw_book
 from .exports import usual_dates, write_exports
-from .ledger import ledger_files
+from .own_words import file_in_own_words, settings_in_own_words
+from .payments import claims_register, payables
 from .planted import Planted
-from .policies import draw_policies
-from .revenue import revenue_account
 
-_SETTINGS = data.FOLDER / "example"
-_PLANTED_FILE = "planted.toml"
+SOURCES = data.FOLDER / "example"
+PLANTED_FILE = "planted.toml"
+_CAPITAL_PER_POLICY_SOLD = 3000
+_REPLACED_BY_BOOKING = re.compile(r"(?ms)^\[schedule\]$.*?^\[adequacy\]$.*?\n\n")
 
 
-def example_in(out: OutFolder) -> Path:
-    """The example, drawn afresh in the output folder's private part."""
+def example_in(out: OutFolder, as_of: date | None = None) -> Path:
+    """The example, drawn afresh in the output folder's private part, with an extract at `as_of`."""
     folder = out.work / "example"
     shutil.rmtree(folder, ignore_errors=True)
-    init(folder)
+    init(folder, exports=True, also_at=as_of)
     # It is the same each time, so the UI's watch on the files should see no change.
     for path in folder.rglob("*"):
         os.utime(path, (0, 0))
@@ -53,108 +48,59 @@ def init(
     planted: Path | None = None,
     exports: bool = False,
     extract_dates: Sequence[date] = (),
+    also_at: date | None = None,
+    bare: bool = False,
 ) -> None:
-    """With `exports`, extracts and endorsements stand for the policies and their movements.
+    """With `exports`, it is the company that `tarifa run` closes.
 
-    `extract_dates` are month-ends, to replace the usual ones.
+    Extracts and endorsements then stand for the policies and their movements, and it has treaties
+    and books a best estimate. `bare` leaves those two out, and lists only the policies in force.
+    `extract_dates` replace the usual ones, and `also_at` adds one.
     """
+    require_empty(folder)
+    source = planted or SOURCES / PLANTED_FILE
+    rates_text, settings_text = read_text(source), read_text(SOURCES / SETTINGS_FILE)
+    rates = parse(Planted, source.name, rates_text, policies=policies, seed=seed)
+    if whole := exports and not bare:
+        capital = f"{_CAPITAL_PER_POLICY_SOLD * rates.policies:_}"
+        booking = read_text(SOURCES / "booking.toml").replace("{capital}", capital)
+        settings_text = _REPLACED_BY_BOOKING.sub(booking, settings_text)
+    if exports:
+        settings_text += read_text(SOURCES / "exports.toml")
+    company = parse(Company, SETTINGS_FILE, settings_text)
+    book = draw_book(company, rates, source.name)
+    files = {name: file_in_own_words(table) for name, table in book.files().items()}
+    days = list(extract_dates or usual_dates(company, rates.first_year))
+    if also_at and date(rates.first_year, 1, 1) <= also_at <= company.as_of:
+        days = sorted({*days, also_at})
+    if whole:
+        ids = files["policies"]["policy_id"]
+        files["claims"] = claims_register(book.rng, files["claims"], company.as_of)
+        files["payables"] = payables(book.rng, ids, book.policies, book.fates, company.as_of)
+        files["curves/mxn"] = yield_curves(rates, days)
+
+    folder.mkdir(parents=True, exist_ok=True)
+    for key in ("policies", "seed"):
+        rates_text = re.sub(rf"(?m)^{key} *= *\w+", f"{key} = {getattr(rates, key)}", rates_text)
+    (folder / PLANTED_FILE).write_text(rates_text, encoding="utf-8")
+    (folder / SETTINGS_FILE).write_text(settings_in_own_words(settings_text), encoding="utf-8")
+    if exports:
+        ledger = {name: files.pop(name) for name in ("policies", "movements")}
+        write_exports(folder, book, ledger, days, in_force_only=bare)
+    write_files(folder, files)
+
+
+def require_empty(folder: Path) -> None:
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise DataError(
             tr("{folder} exists and is not an empty folder. Nothing was written.", folder=folder)
         )
-    source = planted or _SETTINGS / _PLANTED_FILE
-    rates_text, settings_text = read_text(source), read_text(_SETTINGS / SETTINGS_FILE)
-    rates = parse(Planted, source.name, rates_text, policies=policies, seed=seed)
-    if exports:
-        settings_text += read_text(_SETTINGS / "exports.toml")
-    company = parse(Company, SETTINGS_FILE, settings_text)
-    files, cover = _draw(company, rates, source.name)
 
-    (folder / "indices").mkdir(parents=True)
-    for key in ("policies", "seed"):
-        rates_text = re.sub(rf"(?m)^{key} *= *\w+", f"{key} = {getattr(rates, key)}", rates_text)
-    (folder / _PLANTED_FILE).write_text(rates_text, encoding="utf-8")
-    (folder / SETTINGS_FILE).write_text(settings_text, encoding="utf-8")
+
+def write_files(folder: Path, files: Mapping[str, pa.Table]) -> None:
     with connect() as connection:
-        if exports:
-            ledger = {name: files.pop(name) for name in ("policies", "movements")}
-            for name, column in cover.items():
-                ledger["policies"] = ledger["policies"].append_column(name, column)
-            days = extract_dates or usual_dates(company)
-            write_exports(connection, folder, company, ledger, days)
         for name, table in files.items():
+            path = (folder / f"{name}.csv").absolute()
+            path.parent.mkdir(parents=True, exist_ok=True)
             connection.register("rows", table)
-            connection.execute(
-                f"copy rows to {literal((folder / name).absolute().with_suffix('.csv'))}"  # english
-            )
-
-
-def _draw(
-    company: Company, planted: Planted, label: str
-) -> tuple[dict[str, pa.Table], dict[str, pa.Array]]:
-    """The files, and what the policies file leaves to the plans: how long each is covered."""
-    tables = {path.stem: _table(path) for path in (data.FOLDER / "tables").glob("*.csv")}
-    named = [
-        (planted.table, list(tables)),
-        *((code, list(company.plans)) for code in planted.plans),
-    ]
-    for name, known in named:
-        if name not in known:
-            raise DataError(
-                tr(
-                    "{file}: the example has no '{name}'; {hint}",
-                    file=label,
-                    name=name,
-                    hint=suggestion(name, known),
-                )
-            )
-    exchange_rates = {name.upper(): _index(name)["value"][-1].as_py() for name in ("udi", "usd")}
-    offers = catalogue(company, planted, tables, exchange_rates)
-
-    rng, as_of = np.random.default_rng(planted.seed), np.datetime64(company.as_of)
-    years = range(planted.first_year, company.as_of.year + 1)
-    policies = draw_policies(rng, planted, offers, as_of)
-    fates = draw_fates(rng, planted, policies, tables[planted.table], len(years))
-    files = ledger_files(policies, fates, as_of) | {
-        "expenses": accounts.expenses(rng, planted, company, policies, fates, _restatements(years)),
-        "investments": accounts.investments(rng, planted, policies, years[-1]),
-        "accounts": revenue_account(policies, fates, years, _yearly_rates(years)),
-        "indices/fund": accounts.fund_prices(rng, planted, as_of),
-        "tariffs": pa.Table.from_pylist(
-            [
-                {"plan": o.product.code, "age": age, **o.product.risk._asdict(), "premium": premium}
-                for o in offers
-                for age, premium in zip(o.product.contract.ages, o.tariff, strict=True)
-            ]
-        ),
-    }
-    renewable = policies.on_plans(lambda plan: plan.renew_to_age)
-    return files, {"term_end": pa.array(fates.term_end), "renewable": pa.array(renewable)}
-
-
-def _index(name: str) -> pa.Table:
-    return csv.read_csv(data.FOLDER / "indices" / f"{name}.csv")
-
-
-def _yearly_rates(years: range) -> dict[str, list[float]]:
-    """Each currency's average value in each year."""
-    return {
-        name.upper(): [_values_in(name, year).mean() for year in years] for name in ("udi", "usd")
-    }
-
-
-def _values_in(name: str, year: int) -> Floats:
-    index = _index(name)
-    values: Floats = index.filter(pc.equal(pc.year(index["date"]), year))["value"].to_numpy()
-    return values
-
-
-def _table(path: Path) -> MortalityTable:
-    rows = csv.read_csv(path)
-    return MortalityTable(rows["age"][0].as_py(), rows["qx"].to_numpy(), name=path.stem)
-
-
-def _restatements(years: range) -> dict[int, float]:
-    """From each year's average prices to those at the end of the last."""
-    latest = _values_in("inpc", years[-1])[-1]
-    return {year: latest / _values_in("inpc", year).mean() for year in years}
+            connection.execute(f"copy rows to {literal(path)}")  # english

@@ -21,7 +21,8 @@ def heavy(tmp_path_factory):
     folder = tmp_path_factory.mktemp("heavy")
     planted, company = folder / "planted.toml", folder / "company"
     text = (data.FOLDER / "example" / "planted.toml").read_text()
-    planted.write_text(text.replace("mortality = 0.96", "mortality = 3"))
+    assert "mortality = 0.85" in text
+    planted.write_text(text.replace("mortality = 0.85", "mortality = 3"))
     assert tarifa("init", company, "--planted", planted).returncode == 0
     settings = company / "company.toml"
     settings.write_text(settings.read_text().replace("# discount = 0.07", 'discount = "bonds"'))

@@ -13,13 +13,13 @@ from tarifa.pricing.rates import write_rates
 from tarifa.publish.catalog import TABLES
 from tarifa.settings import Plan
 from tarifa.warehouse.declarations import STAGES
-from tests.harness import EARLIER, close, reopened, tarifa, write_company
+from tests.harness import EARLIER, close, reopened, tarifa
 
 
 def test_every_stage_runs_and_every_table_is_published(example):
     stages = example.frame("from audit.stages")
     assert stages.stage.tolist() == list(STAGES)
-    assert stages.skip_reason.dropna().tolist() == ["booking.basis is net_premium"]
+    assert stages.skip_reason.dropna().tolist() == []
     sizes = example.frame("select schema_name || '.' || table_name as name, * from duckdb_tables()")
     assert set(sizes.name) == {str(table) for table in TABLES if table.published}
     empty = set(sizes.query("estimated_size == 0").name)
@@ -28,27 +28,13 @@ def test_every_stage_runs_and_every_table_is_published(example):
         "audit.skipped_rows",
         "adequacy.adoption_cost",
         "assumptions.approval",
-        "history.recoverables",
-        "raw.curves",
-        "reserves.bridge",
-        "reserves.payables",
-        "reserves.recoverables",
-        "reserves.technical",
-        "reserves.technical_plans",
-        "reserves.technical_policies",
-        "raw.payables",
+        "audit.warnings",
         "reserves.unvalued",
-        "raw.extracts",
+        "raw.policies",
         "raw.expense_entries",
         "raw.investment_balances",
         "studies.disagreements",
     }
-    warned = example.frame("from audit.warnings").table_name.tolist()
-    assert warned == [
-        "adequacy.sufficiency",
-        "adequacy.sufficiency_reserves",
-        "assumptions.changes",
-    ]
     assert (example.out / "closes" / "2024-12-31" / "warehouse.duckdb").exists()
 
 
@@ -63,7 +49,8 @@ def test_the_warehouse_stands_alone_and_explains_itself(example):
 def test_the_output_shows_progress_and_a_summary(example):
     lines = example.stdout.splitlines()
     assert [line.split()[1] for line in lines if line.startswith("[")] == list(STAGES)
-    booked = example.value("select sum(booked_reserve) from reserves.policies")
+    assert [line for line in lines if EARLIER in line] == lines[:1]
+    booked = example.value("select sum(amount) from reserves.summary")
     for text in ("synthetic", "A/E", "First-year lapse", "yield", "Tariff change", "IBNR"):
         assert text in example.stdout
     for text in (f"{booked:,.0f} MXN", "sufficien", "adequate", "warehouse.duckdb"):
@@ -75,15 +62,17 @@ def test_checks_of_all_three_tools_passed(example):
     checks = example.frame("from audit.checks")
     assert checks.passed.all()
     assert set(checks.tool) == {"great_expectations", "dbt", "tarifa"}
-    assert example.value("select rows from audit.inputs where file = 'policies.csv'") == 50_000
+    last = "extracts/in_force_202412.csv"
+    rows = len(pd.read_csv(example.out / ".tarifa" / "example" / last))
+    assert example.value(f"select rows from audit.inputs where file = '{last}'") == rows
 
 
 def test_a_close_ignores_rows_after_its_date(example, earlier, tmp_path):
     """To the last bit, so this also shows that the same inputs give the same tables."""
     company = shutil.copytree(example.out / ".tarifa" / "example", tmp_path / "company")
     for name, columns in [
-        ("policies", ["issue_date"]),
-        ("movements", ["date", "reported_date"]),
+        ("payables", ["due_date"]),
+        ("curves/mxn", ["date"]),
         ("claims", ["reported"]),
         ("indices/fund", ["date"]),
         *((name, ["year"]) for name in ("expenses", "investments", "accounts")),
@@ -92,6 +81,10 @@ def test_a_close_ignores_rows_after_its_date(example, earlier, tmp_path):
         known = rows[(rows[columns] <= EARLIER).all(axis=1)]
         assert len(known) < len(rows)
         known.to_csv(company / f"{name}.csv", index=False)
+    later = [*company.glob("extracts/*2024*"), *company.glob("endorsements/*2024*")]
+    assert len(later) == 13
+    for path in later:
+        path.unlink()
     for name in ("inpc", "udi", "usd"):
         rows = pd.read_csv(data.FOLDER / "indices" / f"{name}.csv", dtype=str)
         rows[rows.date <= EARLIER].to_csv(company / "indices" / f"{name}.csv", index=False)
@@ -123,7 +116,8 @@ def test_claims_of_the_ledger_and_of_the_claims_file_agree(example):
     level = "plan in ('DOT20', 'OV', 'TEMP20', 'UDI20', 'USD20')"
     on_level_plans = example.value(
         "select sum(amount) from raw.claims semi join "
-        f"(from raw.policies where {level}) using (policy_id) where year(occurred) >= 2020"
+        f"(from studies.policy_history where {level}) using (policy_id) where year(occurred) >= "
+        f"2020"
     )
     studied = example.value(f"select sum(death_amount) from studies.mortality where {level}")
     assert studied == pytest.approx(on_level_plans)
@@ -177,13 +171,15 @@ def test_a_quote_uses_the_published_basis(example, plan, sex, smoker):
     ("old", "new", "message"),
     [
         ("premium_share = 0.05", "premium_share = 0.1", "the close at 2024-12-31"),
-        ("interest = 0.06\n", "interest = 0.07\n", "have changed since"),
+        ("interest = 0.05\npremium", "interest = 0.07\npremium", "have changed since"),
         ("Example Life", "Other Life", "another company"),
     ],
 )
 def test_a_quote_after_an_edit_is_never_stale(example, tmp_path, old, new, message):
-    text = (data.FOLDER / "example" / "company.toml").read_text().replace(old, new)
-    company = write_company(tmp_path, text, policies="policy_id,issue_date\n")
+    company = shutil.copytree(example.out / ".tarifa" / "example", tmp_path / "company")
+    text = (company / "company.toml").read_text()
+    assert old in text
+    (company / "company.toml").write_text(text.replace(old, new))
     result = tarifa("quote", company, "DOT20", "--age", 40, "--sum", 1000, "--out", example.out)
     assert message in result.stdout + result.stderr
     rate = example.value(
@@ -255,11 +251,11 @@ def test_no_study_moves_the_factors(example, earlier):
 
 
 def test_sql_prints_tables_and_csv(example):
-    query = "select '000123' as id, count(*) as n from raw.policies"
+    query = "select '000123' as id, count(distinct policy_id) as n from raw.extracts"
     assert tarifa("sql", query, "--out", example.out, "--csv").stdout == "id,n\n000123,50000\n"
     aligned = tarifa("sql", query, "--out", example.out)
     assert aligned.stdout.splitlines()[-1].split() == ["000123", "50000"]
     assert "synthetic" in aligned.stderr
-    for bad in ("select nothing", "drop table raw.policies", ""):
+    for bad in ("select nothing", "drop table raw.extracts", ""):
         refused = tarifa("sql", bad, "--out", example.out)
         assert (refused.returncode, "Traceback" in refused.stderr) == (1, False)

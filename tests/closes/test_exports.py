@@ -1,9 +1,10 @@
-"""`tarifa init --exports` writes a company that closes as it lies."""
+"""Extracts of only the policies in force, which miss those that came and went between two."""
 
 import pandas as pd
 import pytest
 
-from tests.harness import close, in_process
+from tarifa.example import init
+from tests.harness import close
 
 pytestmark = pytest.mark.slow
 
@@ -14,13 +15,19 @@ def named(company, folder):
 
 def test_the_close_opens_and_ends_at_the_extracts(tmp_path):
     company = tmp_path / "company"
-    assert in_process("init", company, "--exports", "--policies", 2000).returncode == 0
+    init(company, policies=2000, exports=True, bare=True)
     assert not {"policies.csv", "movements.csv"} & {path.name for path in company.iterdir()}
     result = close(company, tmp_path / "out")
     assert result.skipped() == {}
     listed = result.frame("from studies.disagreements")
     assert set(listed.kind) == {"only_in_movements"}
     assert set(listed.policy_id) == named(company, "endorsements") - named(company, "extracts")
+    assert "Policies that only the movements name" in result.stdout
+    # So small a book has plans without a claim in every year.
+    warned = set(result.frame("from audit.warnings").table_name)
+    assert {"adequacy.sufficiency", "adequacy.sufficiency_reserves"} <= warned
+    reasons = result.frame("from audit.stages").skip_reason.dropna()
+    assert reasons.str.contains("booking.basis is net_premium").any()
     for section, month in [("opening", 202312), ("closing", 202412)]:
         extract = pd.read_csv(company / "extracts" / f"in_force_{month}.csv", index_col="policy_id")
         found = result.frame(f"from reserves.policy_movements where section = '{section}'")

@@ -10,8 +10,10 @@ import tomllib
 import duckdb
 import numpy as np
 import pytest
+import tomlkit
 
 from tests.harness import close, tarifa
+from tests.pages import page
 from tests.published import bundled
 
 pytestmark = pytest.mark.slow
@@ -23,7 +25,11 @@ BOOKS = 250
 @pytest.fixture(scope="module")
 def company(tmp_path_factory):
     folder = tmp_path_factory.mktemp("million") / "company"
-    assert tarifa("init", folder, "--policies", 1_000_000).returncode == 0
+    # Left to chance alone, as the intervals assume, and with selection that is hard to miss.
+    rates, usual = folder.with_name("planted.toml"), page("data/example/planted.toml")
+    changes = {"even_draws": False, "selection": [0.5, 0.7, 0.85, 0.95]}
+    rates.write_text(tomlkit.dumps(tomllib.loads(usual) | changes))
+    assert tarifa("init", folder, "--policies", 1_000_000, "--planted", rates).returncode == 0
     duckdb.execute(
         f"""copy (select * exclude (n), if(n < {BOOKS}, n, null) as book from (
             select *, policy_id[4:]::int % 1000 as n
@@ -45,7 +51,9 @@ def company(tmp_path_factory):
     settings = folder / "company.toml"
     text = settings.read_text().replace('"channel"', '"book"').replace('"EM_82_89"', '"TRUTH"')
     # Most plans are too small for their own lapse rates to outweigh the prior.
-    settings.write_text(text + '[assumptions]\ncredibility = "buhlmann_straub"\n')
+    settings.write_text(
+        text.replace("[assumptions]", '[assumptions]\ncredibility = "buhlmann_straub"')
+    )
     yield folder
     shutil.rmtree(folder.parent)
 

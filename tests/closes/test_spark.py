@@ -6,6 +6,7 @@ import duckdb
 import pandas as pd
 import pytest
 
+from tarifa.example import init
 from tarifa.publish.catalog import TABLES
 from tests.harness import Close, close, tarifa
 
@@ -28,7 +29,7 @@ def with_a_ledger(company):
 
 def with_extracts(company):
     """Some endorsements are lost, so that the extracts must speak for themselves too."""
-    assert tarifa("init", company, "--policies", 5000, "--exports").returncode == 0
+    init(company, policies=5000, exports=True, bare=True)
     for path in company.glob("endorsements/*.csv"):
         rows = path.read_text().splitlines(keepends=True)
         del rows[1::10]

@@ -22,12 +22,12 @@ pytestmark = pytest.mark.slow
 
 # Rare events are made common, so that a small book has many of each.
 EVENTFUL = {
-    "mortality = 0.96": "mortality = 6",
+    "mortality = 0.85": "mortality = 6",
     "reinstated = 0.04": "reinstated = 0.2",
     "sum_changed = 0.05": "sum_changed = 0.3",
     "paid_up = 0.15": "paid_up = 0.3",
     "extended_term = 0.05": "extended_term = 0.3",
-    "TAR = 0.02": "TAR = 0.1",
+    "TAR = 0.05": "TAR = 0.1",
 }
 
 
@@ -96,7 +96,8 @@ def books(tmp_path_factory):
     book = {"policies": 4000, "planted": folder / "planted.toml"}
     ledger, exports = folder / "ledger", folder / "exports"
     init(ledger, **book)
-    init(exports, **book, exports=True, extract_dates=month_ends(date(2024, 12, 31), 61))
+    days = month_ends(date(2024, 12, 31), 61)
+    init(exports, **book, exports=True, bare=True, extract_dates=days)
     date_the_captures(ledger, read(exports, "endorsements/*"))
     round_the_instalments(ledger)
     shown = set(read(exports, "extracts/*").policy_id)
