@@ -9,7 +9,8 @@ from tests.adequacy.test_booking import FAULTS as ON_THE_OTHER_BASIS
 from tests.reserves.test_reinsurance import FAULTS as WITH_TREATIES
 
 FAULTS = {
-    "every_policy_has_a_history": "delete from studies.policy_history where policy_id like '%07'",
+    "every_policy_has_a_history": "delete from studies.policy_history where policy_id like '%07'; "
+    "update staging.known_policies set filed_in = 'policies'",
     "deaths_fall_in_cover": "update studies.policy_history set ended_by = 'lapse'",
     "deaths_reconcile": "update studies.mortality set deaths = 0 where policy_year = 3",
     "years_are_in_the_window": "update studies.mortality_detail set calendar_year = 2025",
@@ -22,11 +23,7 @@ FAULTS = {
     "movements_end_at_the_valuations": "delete from reserves.movements where plan = 'OV'",
     "unvalued_policies_are_tolerated": "insert into reserves.unvalued (policy_id) "
     "values ('SYN0000001')",
-    "closing_is_the_last_extract": "insert into staging.extract_dates (book, number, last_number, "
-    "extract_date) "
-    "values ('b', 1, 1, '2024-12-31'); insert into staging.extract_runs (policy_id, book, "
-    "first_number, last_number, in_force, issue_date) values ('lost', 'b', 1, 1, true, "
-    "'2020-01-01')",
+    "closing_is_the_last_extract": "delete from reserves.policies where policy_id like '%07'",
     "renewals_follow_a_term": "update raw.movements set movement = 'renewal' "
     "where movement = 'sum_change'; update studies.policy_history set opened_by = 'renewal' "
     "where opened_by = 'sum_change'",

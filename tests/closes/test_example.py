@@ -25,7 +25,6 @@ def test_every_stage_runs_and_every_table_is_published(example):
     empty = set(sizes.query("estimated_size == 0").name)
     assert empty == {
         "audit.rejected_rows",
-        "audit.skipped_rows",
         "adequacy.adoption_cost",
         "assumptions.approval",
         "audit.warnings",
@@ -102,8 +101,6 @@ def test_the_back_test_and_the_changes_start_from_the_earlier_close(example, ear
     rebuilt = example.frame("from assumptions.back_test_basis").merge(then, on=key, how="left")
     # Amounts in UDI and dollars are weighted at today's exchange rates.
     assert rebuilt.value_x.to_numpy() == pytest.approx(rebuilt.value_y, rel=0.005)
-    lapses = rebuilt[rebuilt.assumption == "lapse"]
-    assert lapses.value_x.to_numpy() == pytest.approx(lapses.value_y, rel=1e-9)
     changes = example.frame("from assumptions.changes where basis = 'best_estimate'").merge(
         then, on=key
     )

@@ -3,9 +3,11 @@
 import duckdb
 import pytest
 
+from tarifa.assumptions.tables import CHANGES
+from tarifa.assumptions.warnings import review
 from tarifa.pipelines import run
 from tarifa.warehouse.folder import OutFolder
-from tests.harness import EARLIER, in_process
+from tests.harness import EARLIER, in_process, reopened, warnings
 
 
 def test_both_closes_pass_every_verdict_without_a_warning(example, earlier):
@@ -13,6 +15,13 @@ def test_both_closes_pass_every_verdict_without_a_warning(example, earlier):
         assert closed.frame("from audit.verdicts").passed.tolist() == [True] * 5
         assert closed.frame("from audit.warnings").message.tolist() == []
     assert "warning" not in example.stdout
+
+
+def test_a_large_move_would_be_warned_of(example, tmp_path):
+    with reopened(example, tmp_path) as build:
+        build.connection.execute(f"update {CHANGES} set large_move = assumption = 'lapse'")
+        review(build, CHANGES)
+        assert f"since {EARLIER}: lapse (23 plans)" in warnings(build)
 
 
 def test_it_values_the_policies_of_its_last_extract(example):

@@ -48,7 +48,7 @@ def edited(close, folder, statement):
 
 
 def test_each_plan_and_status_of_the_example_adds_up(example):
-    assert_add_up(example.out, ONE_OF_EACH, {*RESERVES, "best_estimate"})
+    assert_add_up(example.out, ONE_OF_EACH, {*RESERVES, "best_estimate", "technical reserve"})
 
 
 def test_a_kept_close_is_explained_at_its_own_date(example, earlier):

@@ -17,7 +17,8 @@ def figure(text):
 def test_the_section_shows_the_warehouses_figures(example):
     page = Page(example.out / "closes" / "2024-12-31" / "report.html")
     best = example.value("select sum(best_estimate) from adequacy.policies")
-    assert f"{best / 1e6:,.1f}" in page.text
+    booked = example.value("select sum(reserve) from reserves.technical_policies")
+    assert f"{booked / 1e6:,.1f}" in page.text
     assert figure(page.row("Its present value")[-1]) == pytest.approx(best / 1000, abs=0.5)
     expected, actual = example.frame(
         "select sum(expected), sum(actual) from adequacy.expected_flows "
@@ -54,6 +55,6 @@ def test_hundreds_of_plans_with_negative_best_estimates_fit_one_table(example, t
         chart, grid, *_ = best_estimate(closed)
     assert [row[0] for row in grid.rows[::20]] == ["P300", "Other plans: 280"]
     *plans, total = ([figure(cell) for cell in row[1:]] for row in grid.rows)
-    assert total == [-3e6, 0, -45150, 0, 0, 0, 0, 0, -3045150]
+    assert total == [-3e6, 0, -45150, 0, 0, 0, 0, 0, 0, -3045150]
     assert [sum(amounts) for amounts in zip(*plans, strict=True)] == total
     assert "\u22123,000.0" in chart.svg

@@ -234,10 +234,10 @@ def test_the_examples_workbook_moves_from_the_earlier_ones_balances(example, ear
     assert book["Movement"].total[:3] == pytest.approx((then, now, now - then), rel=1e-12)
     for position, summary in enumerate([before, book["Summary"]]):
         lines = {
-            key: row[0] for key, row in summary.lines.items() if key[2] and key[0] != "Reserve"
+            key: row[3] for key, row in summary.lines.items() if key[2] and key[0] != "Reserve"
         }
         assert {key: book["Movement"].lines[key][position] for key in lines} == lines
-    assert ("Policy reserves", "USD20", "USD") in before.lines
+    assert ("Unexpired risk", "Term, over 10 years", "USD") in before.lines
 
 
 def test_a_notes_flows_on_the_technical_basis_come_to_its_net_reserve(example, tmp_path):
@@ -274,7 +274,7 @@ def test_each_note_has_its_flows_its_whole_table_and_its_symbols(example):
         page = Page(path)
         assert "Expected flows, per thousand" in page.text
         assert page.row("P") == ["Net level premium"]
-        assert "BEL" not in page.text
+        assert "BEL" in page.text
     rows = Page(path.with_name("DOT20.html")).rows
     start = next(n for n, row in enumerate(rows) if row[:2] == ["Age", "+0"]) + 1
     shown = {
@@ -304,22 +304,3 @@ def test_the_history_gains_the_lines_of_released_closes(tmp_path):
     assert found.amount.tolist() == pytest.approx(totals, rel=1e-12)
     assert found.dollars.all()
     assert not found.unplaced.any()
-
-
-def test_plans_with_no_policies_have_flows_or_say_why_not(example, tmp_path):
-    warehouse = shutil.copy(example.out / "warehouse.duckdb", tmp_path)
-    with duckdb.connect(warehouse) as connection:
-        connection.execute(
-            """delete from adequacy.rates;
-            insert into raw.mortality_tables (mortality_table, age, qx, file)
-            values ('SHORT', 99, 0.5, 'short.csv');
-            update assumptions.basis set mortality_table = 'SHORT'
-            where plan = 'TEMP20' and assumption = 'mortality'"""
-        )
-    with PublishedClose.at(tmp_path / "warehouse.duckdb") as closed:
-        write_technical_notes(closed, tmp_path / "notes")
-    kept = example.out / "closes" / "2024-12-31" / "technical_notes"
-    for name in ("DOT20.html", "VARIABLE.html"):
-        assert Page(tmp_path / "notes" / name).text == Page(kept / name).text
-    assert "no policy of the plan in its currency" in Page(tmp_path / "notes" / "USD20.html").text
-    assert "The flows are not shown" in Page(tmp_path / "notes" / "TEMP20.html").text

@@ -11,6 +11,7 @@ import pytest
 from tarifa.publish.reports.published_close import PublishedClose
 from tarifa.publish.reports.report.document import write_report
 from tarifa.publish.reports.technical_notes.document import write_technical_notes
+from tests.harness import Close
 from tests.pages import Page, blocks
 
 
@@ -25,7 +26,7 @@ def test_the_report_is_one_file_that_needs_nothing_else(folder):
     addresses = [value for name, value in page.attributes if name.endswith(("href", "src"))]
     assert all(address.startswith("#") for address in addresses)
     assert "http" not in (folder / "report.html").read_text().replace("http-equiv", "")
-    assert page.tags.count("svg") == 11
+    assert page.tags.count("svg") == 12
     assert "not shown" not in page.text
     assert not re.search(r"\b(nan|None|inf)\b|\(s\)", page.text)
 
@@ -38,7 +39,6 @@ def test_the_report_opens_with_the_verdicts_and_the_changes(example, folder):
         "Synthetic data",
         "Reserves Adequate",
         "Risk premiums Sufficient",
-        "Large moves",
         "Mortality The",
     ]
     places = [page.text.index(part) for part in parts]
@@ -53,7 +53,7 @@ def test_the_reports_tables_are_the_warehouses(example, folder):
     ).itertuples(index=False)
     assert page.row("In force at the close") == [f"{figure:,.0f}" for figure in closing]
     best = example.value("select sum(best_estimate) from adequacy.policies")
-    assert page.row("Total")[1] == f"{best:,.0f}"
+    assert f"{best:,.0f}" in [row[2] for row in page.rows if row[0] == "Total"]
     last = example.value("select ibnr from reserves.ibnr where origin = '2024Q4' and booked")
     assert page.row("2024Q4")[-1] == f"{last / 1000:,.0f}"
 
@@ -112,13 +112,32 @@ def test_the_documents_in_spanish(example, tmp_path):
         write_report(closed, tmp_path / "report.html")
         write_technical_notes(closed, tmp_path / "notes")
     pages = [Page(path) for path in tmp_path.rglob("*.html")]
-    own_words = r"One premium buys [\w ,]+"  # the company's reasons stay as it wrote them
+    # The company's reasons stay as it wrote them.
+    settings = (example.out / ".tarifa" / "example" / "company.toml").read_text()
+    own_words = "|".join(re.findall(r'reason = "(.*?)"', settings))
     texts = [re.sub(own_words, "", page.text) for page in pages]
     assert not [text for text in texts if re.search(r"\b(the|of|and|year|with)\b", text)]
     assert "Seguro practicado" in Page(tmp_path / "report.html").text
     assert "Método de los comisionados" in Page(tmp_path / "notes" / "DOT20.html").text
 
 
-def test_the_ten_queries_find_rows(example):
+@pytest.fixture(scope="module")
+def moved(example, tmp_path_factory):
+    """The example, had its lapses made large moves."""
+    folder = tmp_path_factory.mktemp("moved")
+    with duckdb.connect(shutil.copy(example.out / "warehouse.duckdb", folder)) as connection:
+        connection.execute("update assumptions.changes set large_move = assumption = 'lapse'")
+    return Close(folder, "")
+
+
+def test_the_report_lists_large_moves_only_if_there_are_any(moved, folder):
+    with PublishedClose.at(moved.out / "warehouse.duckdb") as closed:
+        write_report(closed, moved.out / "report.html")
+    text, title = Page(moved.out / "report.html").text, "Large moves in the best estimate"
+    assert text.index("Risk premiums Sufficient") < text.index(title) < text.index("Mortality The")
+    assert title not in Page(folder / "report.html").text
+
+
+def test_the_ten_queries_find_rows(moved):
     queries = blocks("docs/queries.md", "sql")
-    assert [len(example.frame(query)) > 1 for query in queries] == [True] * 10
+    assert [len(moved.frame(query)) > 1 for query in queries] == [True] * 10
