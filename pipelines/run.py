@@ -49,7 +49,7 @@ def run(
             read_company(folder, as_of)  # a wrong folder should leave no output folder behind
         with out.locked():
             wants_earlier = folder is None and as_of is None
-            folder = folder or example_in(out, as_of)
+            folder = folder or example_in(out, [as_of] if as_of else [])
             company = read_company(folder, as_of).company
             prepare_to_close(out, company, reopen)  # as loading does, but before the slow imports
             if (engine.get("engine") or company.engine.name) == "spark":

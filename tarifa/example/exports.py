@@ -83,9 +83,9 @@ def month_ends(last: date, count: int) -> list[date]:
 
 
 def usual_dates(company: Company, first_year: int) -> list[date]:
-    """Each year's end from the first sales on, and each month's in the last year."""
+    """Each year's end from the first sales on, and each month's in the last quarter."""
     years = range(first_year, company.as_of.year)
-    return [*(date(year, 12, 31) for year in years), *month_ends(company.as_of, 12)]
+    return [*(date(year, 12, 31) for year in years), *month_ends(company.as_of, 3)]
 
 
 def write_exports(

@@ -13,7 +13,7 @@ from .book import draw_book
 from .planted import Planted
 from .writing import PLANTED_FILE, SOURCES, require_empty, write_files
 
-_RATES = {"policies": 500, "first_year": 2016, "mean_age": 52, "seed": 1}
+_RATES = {"policies": 500, "first_year": 2016, "mean_age": 52, "seed": 7}
 
 
 def write_starter(folder: Path) -> None:

@@ -18,22 +18,26 @@ from tarifa.warehouse.sql import connect, literal
 
 from .accounts import yield_curves
 from .book import draw_book
-from .exports import usual_dates, write_exports
+from .exports import month_ends, usual_dates, write_exports
 from .own_words import file_in_own_words, settings_in_own_words
 from .payments import claims_register, payables
 from .planted import Planted
 
 SOURCES = data.FOLDER / "example"
 PLANTED_FILE = "planted.toml"
+_MONTHS_IN_THE_UI = tuple(month_ends(date(2024, 12, 31), 12))
 _CAPITAL_PER_POLICY_SOLD = 3000
 _REPLACED_BY_BOOKING = re.compile(r"(?ms)^\[schedule\]$.*?^\[adequacy\]$.*?\n\n")
 
 
-def example_in(out: OutFolder, as_of: date | None = None) -> Path:
-    """The example, drawn afresh in the output folder's private part, with an extract at `as_of`."""
+def example_in(out: OutFolder, also_at: Sequence[date] = _MONTHS_IN_THE_UI) -> Path:
+    """The example, drawn afresh in the output folder's private part.
+
+    Each extract takes a second to close from, so it has only the usual ones and those `also_at`.
+    """
     folder = out.work / "example"
     shutil.rmtree(folder, ignore_errors=True)
-    init(folder, exports=True, also_at=as_of)
+    init(folder, exports=True, also_at=also_at)
     # It is the same each time, so the UI's watch on the files should see no change.
     for path in folder.rglob("*"):
         os.utime(path, (0, 0))
@@ -48,14 +52,14 @@ def init(
     planted: Path | None = None,
     exports: bool = False,
     extract_dates: Sequence[date] = (),
-    also_at: date | None = None,
+    also_at: Sequence[date] = (),
     bare: bool = False,
 ) -> None:
     """With `exports`, it is the company that `tarifa run` closes.
 
     Extracts and endorsements then stand for the policies and their movements, and it has treaties
     and books a best estimate. `bare` leaves those two out, and lists only the policies in force.
-    `extract_dates` replace the usual ones, and `also_at` adds one.
+    `extract_dates` replace the usual ones, and `also_at` adds to them.
     """
     require_empty(folder)
     source = planted or SOURCES / PLANTED_FILE
@@ -70,9 +74,8 @@ def init(
     company = parse(Company, SETTINGS_FILE, settings_text)
     book = draw_book(company, rates, source.name)
     files = {name: file_in_own_words(table) for name, table in book.files().items()}
-    days = list(extract_dates or usual_dates(company, rates.first_year))
-    if also_at and date(rates.first_year, 1, 1) <= also_at <= company.as_of:
-        days = sorted({*days, also_at})
+    more = (day for day in also_at if rates.first_year <= day.year and day <= company.as_of)
+    days = sorted({*(extract_dates or usual_dates(company, rates.first_year)), *more})
     if whole:
         ids = files["policies"]["policy_id"]
         files["claims"] = claims_register(book.rng, files["claims"], company.as_of)

@@ -9,8 +9,8 @@ from tests.adequacy.test_booking import FAULTS as ON_THE_OTHER_BASIS
 from tests.reserves.test_reinsurance import FAULTS as WITH_TREATIES
 
 FAULTS = {
-    "every_policy_has_a_history": "delete from studies.policy_history where policy_id like '%07'; "
-    "update staging.known_policies set filed_in = 'policies'",
+    "every_policy_has_a_history": "insert into raw.policies (policy_id, issue_date) "
+    "values ('lost', '2020-01-01')",
     "deaths_fall_in_cover": "update studies.policy_history set ended_by = 'lapse'",
     "deaths_reconcile": "update studies.mortality set deaths = 0 where policy_year = 3",
     "years_are_in_the_window": "update studies.mortality_detail set calendar_year = 2025",

@@ -81,13 +81,14 @@ def test_a_close_ignores_rows_after_its_date(example, earlier, tmp_path):
         assert len(known) < len(rows)
         known.to_csv(company / f"{name}.csv", index=False)
     later = [*company.glob("extracts/*2024*"), *company.glob("endorsements/*2024*")]
-    assert len(later) == 13
+    assert len(later) == 4
     for path in later:
         path.unlink()
     for name in ("inpc", "udi", "usd"):
         rows = pd.read_csv(data.FOLDER / "indices" / f"{name}.csv", dtype=str)
         rows[rows.date <= EARLIER].to_csv(company / "indices" / f"{name}.csv", index=False)
-    trimmed = close(company, tmp_path / "out", "--as-of", EARLIER)
+    # In a new process, like the earlier close: NumPy's last bits depend on its number of threads.
+    trimmed = close(company, tmp_path / "out", "--as-of", EARLIER, command=tarifa)
     results = [t for t in TABLES if t.published and t.schema not in ("raw", "audit")]
     for query in [*(f"from {table}" for table in results), "from audit.warnings"]:
         pd.testing.assert_frame_equal(

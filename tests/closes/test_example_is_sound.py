@@ -30,7 +30,7 @@ def test_it_values_the_policies_of_its_last_extract(example):
         and status in ('active', 'paid_up', 'extended_term')"""
     )
     assert set(example.frame("from reserves.policies").policy_id) == set(listed.policy_id)
-    assert example.value("select count(distinct extract_date) from raw.extracts") == 22
+    assert example.value("select count(distinct extract_date) from raw.extracts") == 13
 
 
 def test_both_treaties_have_recoverables(example):

@@ -1,9 +1,12 @@
 """Extracts of only the policies in force, which miss those that came and went between two."""
 
+from datetime import date
+
 import pandas as pd
 import pytest
 
 from tarifa.example import init
+from tarifa.example.exports import month_ends
 from tests.harness import close
 
 pytestmark = pytest.mark.slow
@@ -15,7 +18,9 @@ def named(company, folder):
 
 def test_the_close_opens_and_ends_at_the_extracts(tmp_path):
     company = tmp_path / "company"
-    init(company, policies=2000, exports=True, bare=True)
+    init(
+        company, policies=2000, exports=True, bare=True, also_at=month_ends(date(2024, 12, 31), 12)
+    )
     assert not {"policies.csv", "movements.csv"} & {path.name for path in company.iterdir()}
     result = close(company, tmp_path / "out")
     assert result.skipped() == {}

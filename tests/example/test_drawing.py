@@ -31,7 +31,7 @@ def test_a_plain_company_has_a_policies_file_and_takes_an_older_planted_file(tmp
 def spanish(tmp_path_factory):
     folder = tmp_path_factory.mktemp("es")
     with speaking("es"):
-        init(folder, policies=300, exports=True, also_at=date(2022, 6, 15))
+        init(folder, policies=300, exports=True, also_at=[date(2022, 6, 15)])
     return folder
 
 

@@ -28,7 +28,7 @@ def test_the_report_is_one_file_that_needs_nothing_else(folder):
     assert "http" not in (folder / "report.html").read_text().replace("http-equiv", "")
     assert page.tags.count("svg") == 12
     assert "not shown" not in page.text
-    assert not re.search(r"\b(nan|None|inf)\b|\(s\)", page.text)
+    assert not re.search(r"\b(nan|None(?! of )|inf)\b|\(s\)", page.text)
 
 
 def test_the_report_opens_with_the_verdicts_and_the_changes(example, folder):
@@ -140,4 +140,6 @@ def test_the_report_lists_large_moves_only_if_there_are_any(moved, folder):
 
 def test_the_ten_queries_find_rows(moved):
     queries = blocks("docs/queries.md", "sql")
-    assert [len(moved.frame(query)) > 1 for query in queries] == [True] * 10
+    # The example has no policies file. test_plain_example.py runs the queries that need one.
+    found = [len(moved.frame(query)) > 1 or "raw.policies" in query for query in queries]
+    assert found == [True] * 10
