@@ -22,7 +22,7 @@ FAULTS = {
     "where movement = 'death'",
     "movements_end_at_the_valuations": "delete from reserves.movements where plan = 'OV'",
     "unvalued_policies_are_tolerated": "insert into reserves.unvalued (policy_id) "
-    "values ('SYN0000001')",
+    "select min(policy_id) from reserves.policies",
     "closing_is_the_last_extract": "delete from reserves.policies where policy_id like '%07'",
     "renewals_follow_a_term": "update raw.movements set movement = 'renewal' "
     "where movement = 'sum_change'; update studies.policy_history set opened_by = 'renewal' "

@@ -8,6 +8,7 @@ from tarifa.assumptions.warnings import review
 from tarifa.pipelines import run
 from tarifa.warehouse.folder import OutFolder
 from tests.harness import EARLIER, in_process, reopened, warnings
+from tests.pages import blocks
 
 
 def test_both_closes_pass_every_verdict_without_a_warning(example, earlier):
@@ -64,6 +65,10 @@ def test_the_repricing_has_its_story_and_nothing_unexplained(example):
     assert causes["mortality"] < -0.03
     assert causes["interest"] < -0.01
     assert causes["expenses"] > 0.01
+
+
+def test_the_manuals_queries_find_rows(example):
+    assert [len(example.frame(q)) > 1 for q in blocks("docs/example.md", "sql")] == [True] * 4
 
 
 def test_the_earlier_close_is_made_only_if_this_books_is_lacking(example, tmp_path, monkeypatch):

@@ -19,7 +19,11 @@ def named(company, folder):
 def test_the_close_opens_and_ends_at_the_extracts(tmp_path):
     company = tmp_path / "company"
     init(
-        company, policies=2000, exports=True, bare=True, also_at=month_ends(date(2024, 12, 31), 12)
+        company,
+        policies=15_000,
+        exports=True,
+        bare=True,
+        also_at=month_ends(date(2024, 12, 31), 12),
     )
     assert not {"policies.csv", "movements.csv"} & {path.name for path in company.iterdir()}
     result = close(company, tmp_path / "out")

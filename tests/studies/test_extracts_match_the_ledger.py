@@ -27,6 +27,7 @@ EVENTFUL = {
     "sum_changed = 0.05": "sum_changed = 0.3",
     "paid_up = 0.15": "paid_up = 0.3",
     "extended_term = 0.05": "extended_term = 0.3",
+    "DOT10 = 0.04": "DOT10 = 0.15",
     "TAR = 0.05": "TAR = 0.1",
 }
 
