@@ -134,7 +134,7 @@ def _decrements(
         due = policies.after(months)
 
         rate = planted.lapse[min(year, len(planted.lapse) - 1)]
-        chance = rate * (year + 1 < policies.premium_years)
+        chance: Floats = np.where(year + 1 < policies.premium_years, rate, 0.0)
         stops = stop_luck < chance
         if planted.even_draws:
             there = (stop == NEVER) & (death == NEVER)

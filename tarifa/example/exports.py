@@ -123,7 +123,7 @@ def write_exports(
         first = min(days) + timedelta(days=1)
         # Each file takes a moment to read, so the years before the last two share one.
         for year in range(max(first.year, as_of.year - 2), as_of.year + 1):
-            name = f"to_{year}" if first.year < year else year
+            name = f"to_{year}" if first.year < year else str(year)
             write(
                 f"endorsements/endorsements_{name}.csv",
                 _CAPTURED,

@@ -14,7 +14,7 @@ from tarifa.publish.reports.published_close import PublishedClose
 from tarifa.publish.reports.technical_notes.document import write_technical_notes
 from tests.harness import EARLIER, Close, close, in_process
 from tests.pages import Page, blocks
-from tests.publish.test_booking_documents import sheets
+from tests.publish.test_booking_documents import assert_moves_between_the_summaries, sheets
 
 pytestmark = pytest.mark.slow
 
@@ -88,11 +88,7 @@ def test_the_documents_are_those_of_the_net_premium_basis(plain):
 def test_the_workbook_moves_from_the_earlier_ones_balances(plain, before):
     first = sheets(before.out / "reserves.xlsx")["Summary"]
     book = sheets(plain.out / "closes" / "2024-12-31" / "reserves.xlsx")
-    for position, summary in enumerate([first, book["Summary"]]):
-        lines = {
-            key: row[0] for key, row in summary.lines.items() if key[2] and key[0] != "Reserve"
-        }
-        assert {key: book["Movement"].lines[key][position] for key in lines} == lines
+    assert_moves_between_the_summaries(first, book, column=0)
     assert ("Policy reserves", "USD20", "USD") in first.lines
 
 

@@ -227,16 +227,18 @@ def test_a_released_close_still_gives_its_documents(workbook, tmp_path):
     assert moved.total[:3] == pytest.approx((then, now, now - then))
 
 
+def assert_moves_between_the_summaries(before, book, column):
+    for position, summary in enumerate([before, book["Summary"]]):
+        lines = {k: row[column] for k, row in summary.lines.items() if k[2] and k[0] != "Reserve"}
+        assert {key: book["Movement"].lines[key][position] for key in lines} == lines
+
+
 def test_the_examples_workbook_moves_from_the_earlier_ones_balances(example, earlier):
     before = sheets(earlier.out / "reserves.xlsx")["Summary"]
     book = sheets(example.out / "closes" / "2024-12-31" / "reserves.xlsx")
     then, now = example.frame("from history.closes").total_reserve
     assert book["Movement"].total[:3] == pytest.approx((then, now, now - then), rel=1e-12)
-    for position, summary in enumerate([before, book["Summary"]]):
-        lines = {
-            key: row[3] for key, row in summary.lines.items() if key[2] and key[0] != "Reserve"
-        }
-        assert {key: book["Movement"].lines[key][position] for key in lines} == lines
+    assert_moves_between_the_summaries(before, book, column=3)
     assert ("Unexpired risk", "Term, over 10 years", "USD") in before.lines
 
 
