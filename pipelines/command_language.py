@@ -46,8 +46,8 @@ def language_for(options: argparse.Namespace) -> str | None:
     """That of `--language`, or else of the company or the close that the command works on."""
     if options.language:
         return str(options.language)
-    if "company" in options:
-        return language_of(options.company) if options.company else None
+    if getattr(options, "company", None):
+        return language_of(options.company)
     if "file" in options:
         folders = options.file.absolute().parents
         return next((language_of(f) for f in folders if (f / "company.toml").is_file()), None)

@@ -14,6 +14,8 @@ from tarifa.publish.catalog import TABLES
 from tarifa.settings import Plan
 from tarifa.warehouse.declarations import STAGES
 from tests.harness import EARLIER, close, reopened, tarifa
+from tests.pages import blocks
+from tests.reader import assert_shown
 
 
 def test_every_stage_runs_and_every_table_is_published(example):
@@ -257,3 +259,7 @@ def test_sql_prints_tables_and_csv(example):
     for bad in ("select nothing", "drop table raw.extracts", ""):
         refused = tarifa("sql", bad, "--out", example.out)
         assert (refused.returncode, "Traceback" in refused.stderr) == (1, False)
+
+
+def test_the_readme_shows_the_examples_summary(example):
+    assert_shown(*blocks("README.md", "text"), example.stdout)

@@ -13,7 +13,7 @@ from tarifa.publish.catalog import TABLES
 from tarifa.publish.reports.published_close import PublishedClose
 from tarifa.publish.reports.technical_notes.document import write_technical_notes
 from tests.harness import EARLIER, Close, close, in_process
-from tests.pages import Page, blocks
+from tests.pages import Page
 from tests.publish.test_booking_documents import assert_moves_between_the_summaries, sheets
 
 pytestmark = pytest.mark.slow
@@ -66,11 +66,6 @@ def test_the_back_test_finds_the_earlier_closes_own_lapse_rates(plain, before):
         then, on=["plan", "assumption", "policy_year"], how="left"
     )
     assert lapses.value_x.to_numpy() == pytest.approx(lapses.value_y, rel=1e-9)
-
-
-def test_the_queries_of_a_policies_file_find_rows(plain):
-    for query in blocks("docs/queries.md", "sql"):
-        assert "raw.policies" not in query or len(plain.frame(query)) > 1
 
 
 def test_the_documents_are_those_of_the_net_premium_basis(plain):

@@ -154,6 +154,5 @@ def test_the_report_lists_large_moves_only_if_there_are_any(moved, folder):
 
 def test_the_ten_queries_find_rows(moved):
     queries = blocks("docs/queries.md", "sql")
-    # The example has no policies file. test_plain_example.py runs the queries that need one.
-    found = [len(moved.frame(query)) > 1 or "raw.policies" in query for query in queries]
+    found = [len(moved.frame(query)) > 1 for query in queries]
     assert found == [True] * 10
