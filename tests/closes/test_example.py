@@ -56,7 +56,8 @@ def test_the_output_shows_progress_and_a_summary(example):
         assert text in example.stdout
     for text in (f"{booked:,.0f} MXN", "sufficien", "adequate", "warehouse.duckdb"):
         assert text in example.stdout
-    assert len(lines) < 37
+    # On a busy machine, a long stage also says where it is.
+    assert len([line for line in lines if not line.startswith(" " * 6)]) < 37
 
 
 def test_checks_of_all_three_tools_passed(example):
