@@ -96,7 +96,7 @@ def test_the_worse_studies_show_as_a_cost_of_adopting_them(closes):
     assert cost.best_estimate.to_dict() == held.best_estimate.to_dict()
     assert (cost.best_estimate_change > 0).all()
     assert (cost.lowest_tariff_change > 0).all()
-    assert "The proposed basis would move" in later.stdout
+    assert "La base propuesta movería" in later.stdout
 
 
 def test_the_documents_say_who_approved(closes):

@@ -40,7 +40,7 @@ def test_sql_reads_the_old_folder(release, stored):
 
 
 def test_quote_prices_on_the_old_close(release, stored):
-    policy = ["DOT20", "--age", 40, "--sum", 500_000, "--worksheet"]
+    policy = ["DOT20", "--age", 40, "--sum", 500_000, "--worksheet", "--language", "en"]
     result = in_process("quote", release.company, *policy, "--out", stored.out)
     assert result.returncode == 0, result.stderr
     assert f"the close at {release.read('release')['closes'][-1]}" in result.stdout
