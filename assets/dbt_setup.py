@@ -5,7 +5,7 @@ import logging
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, partial
 from importlib import metadata
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -18,7 +18,7 @@ from dbt.parser.manifest import extended_mashumuro_decoder
 from dbt_common.events.event_manager_client import cleanup_event_logger
 
 from tarifa import dbt_project
-from tarifa.messages import tr
+from tarifa.messages import language, speaking, tr
 from tarifa.warehouse.folder import OutFolder
 from tarifa.warehouse.progress import working_on
 
@@ -45,7 +45,8 @@ def run_dbt(
     manifest.build_flat_graph()  # type: ignore[no-untyped-call]
     selection = [".".join(node["fqn"]) for node in nodes]
     command = [task, "--no-write-json", "--indirect-selection", "empty", "--select", *selection]
-    outcome = _invoke(dbtRunner(manifest, [_report]), command, engine, out.dbt, out.build)
+    runner = dbtRunner(manifest, [partial(_report, language())])
+    outcome = _invoke(runner, command, engine, out.dbt, out.build)
     results: Any = outcome.result
     return [
         {
@@ -58,10 +59,12 @@ def run_dbt(
     ]
 
 
-def _report(event: Any) -> None:
+def _report(spoken: str, event: Any) -> None:
+    """dbt calls it on threads of its own, which would otherwise speak English."""
     if event.info.name == "LogStartLine":
         node = event.data
-        working_on(node.node_info.node_name, node.index - 1, node.total)
+        with speaking(spoken):
+            working_on(node.node_info.node_name, node.index - 1, node.total)
 
 
 def run_project(project: Path, command: Sequence[str]) -> Any:

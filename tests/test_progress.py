@@ -6,9 +6,10 @@ import re
 import subprocess
 from contextlib import suppress
 
+from tarifa.messages import speaking
 from tarifa.pipelines import progress_display
 from tarifa.warehouse.progress import counted, progress
-from tests.harness import HEAD, TARIFA, offline, tarifa, write_company
+from tests.harness import HEAD, TARIFA, loaded, modelled, offline, tarifa, write_company
 
 NAME = "[bold]Vida[/bold] :smile: " + "and a very long name " * 6
 SETTINGS = HEAD.replace("Test Life", NAME)
@@ -61,3 +62,11 @@ def test_a_log_hears_of_a_count_only_after_a_long_silence(capsys, monkeypatch):
         "      plans: 1,920 of 2,000",
         "[2/8] quality",
     ]
+
+
+def test_dbts_own_threads_count_in_the_language_of_the_close(tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr(progress_display, "_LONGEST_SILENCE_SECONDS", 0)
+    build = loaded(tmp_path)
+    with speaking("es"), progress_display.plain_lines():
+        modelled(build, tmp_path, "tag:before_python").connection.close()
+    assert re.search(r"known_policies: \d+ de \d+", capsys.readouterr().out)
