@@ -49,7 +49,7 @@ def materialized(
 ) -> list[dg.MaterializeResult[None]]:
     steps, warnings, results = build.steps(), build.records(f"from {WARNINGS}"), []
     for name in names:
-        preview = build.records(f"from {name} limit {PREVIEW_ROWS}")  # english
+        preview = build.records(f"from {name} limit {PREVIEW_ROWS}")
         found = [(column[0], str(column[1])) for column in build.connection.description]
         notes = {
             "company": build.company.label,

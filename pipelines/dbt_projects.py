@@ -11,7 +11,7 @@ from tarifa import dbt_project
 from tarifa.assets.dbt_setup import parsed_project
 from tarifa.engines import own_project
 from tarifa.engines.dbt_results import name_of
-from tarifa.errors import DataError
+from tarifa.errors import DataError, require_empty
 from tarifa.messages import tr
 from tarifa.publish.catalog import TABLES
 from tarifa.publish.own_tables import OWN, OWN_FILES
@@ -23,10 +23,7 @@ _NAME = "tarifa"
 
 
 def write_projects(folder: Path, out: OutFolder) -> None:
-    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
-        raise DataError(
-            tr("{folder} exists and is not an empty folder. Nothing was written.", folder=folder)
-        )
+    require_empty(folder)
     if not out.build.exists():
         raise DataError(
             tr(

@@ -1,6 +1,7 @@
 """Errors that the user can mend, and help with wording them."""
 
 from collections.abc import Iterable
+from pathlib import Path
 
 from .messages import listed, tr
 
@@ -28,3 +29,10 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     if match:
         return tr("did you mean '{name}'?", name=match)
     return tr("choose from {names}", names=listed(names, most=40))
+
+
+def require_empty(folder: Path) -> None:
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        raise DataError(
+            tr("{folder} exists and is not an empty folder. Nothing was written.", folder=folder)
+        )

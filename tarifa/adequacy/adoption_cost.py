@@ -61,7 +61,7 @@ def write_adoption_cost(build: Build) -> None:
 
 def _best_estimates(build: Build, codes: Collection[str]) -> _ByPlan:
     found: _ByPlan = defaultdict(dict)
-    in_use = build.records(f"from {RESERVE_ADEQUACY} where scenario = 'base'")  # english
+    in_use = build.records(f"from {RESERVE_ADEQUACY} where scenario = 'base'")
     if not in_use:
         return found
     bases, cells = read_proposed(build.connection, "best_estimate"), closing_cells(build)

@@ -49,7 +49,7 @@ def _adjusted(build: Build) -> Iterator[dict[str, Any]]:
     company = build.company
     factors = {
         row["plan_group"]: row["factor"]
-        for row in build.records(f"from {SUFFICIENCY} where chosen")  # english
+        for row in build.records(f"from {SUFFICIENCY} where chosen")
     }
     groups = {code: "+".join(codes) for codes in like_plans(company) for code in codes}
     scope, untested = company.adequacy.sufficiency_applies_to, []

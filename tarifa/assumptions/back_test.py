@@ -150,7 +150,7 @@ def _compared(plans: pd.DataFrame, confidence: float) -> pd.DataFrame:
 def _expenses(build: Build) -> Iterator[dict[str, Any]]:
     """The last whole year's, against its volumes at the unit costs of the years before."""
     year, settings = build.company.last_complete_year, build.company.assumptions
-    spent = build.frame(f"from {studies.UNIT_COSTS} where year = ?", year)  # english
+    spent = build.frame(f"from {studies.UNIT_COSTS} where year = ?", year)
     costs = pooled_costs(build, year - 1).dropna()
     if spent.empty or costs.empty:
         return

@@ -67,7 +67,7 @@ class Records:
         if "policy_id" not in self._side.columns.get(table, ()):
             return []
         if table not in self._read:
-            query = f"from {self._side.source(table)} where policy_id in ({self._ids})"  # english
+            query = f"from {self._side.source(table)} where policy_id in ({self._ids})"
             self._read[table] = self._side.rows(query)
         return [row for row in self._read[table] if row["policy_id"] == policy_id]
 

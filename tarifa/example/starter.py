@@ -6,12 +6,13 @@ and it has only files that name its policies: a close refuses those beside other
 
 from pathlib import Path
 
+from tarifa.errors import require_empty
 from tarifa.messages import language
 from tarifa.settings import SETTINGS_FILE, Company, parse, read_text
 
 from .book import draw_book
 from .planted import Planted
-from .writing import PLANTED_FILE, SOURCES, require_empty, write_files
+from .writing import PLANTED_FILE, SOURCES, write_files
 
 _RATES = {"policies": 500, "first_year": 2016, "mean_age": 52, "seed": 7}
 

@@ -10,8 +10,7 @@ from pathlib import Path
 import pyarrow as pa
 
 from tarifa import data
-from tarifa.errors import DataError
-from tarifa.messages import tr
+from tarifa.errors import require_empty
 from tarifa.settings import SETTINGS_FILE, Company, parse, read_text
 from tarifa.warehouse.folder import OutFolder
 from tarifa.warehouse.sql import connect, literal
@@ -91,13 +90,6 @@ def init(
         ledger = {name: files.pop(name) for name in ("policies", "movements")}
         write_exports(folder, book, ledger, days, in_force_only=bare)
     write_files(folder, files)
-
-
-def require_empty(folder: Path) -> None:
-    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
-        raise DataError(
-            tr("{folder} exists and is not an empty folder. Nothing was written.", folder=folder)
-        )
 
 
 def write_files(folder: Path, files: Mapping[str, pa.Table]) -> None:

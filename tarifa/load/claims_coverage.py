@@ -49,7 +49,7 @@ def check_coverage(build: Build, matters_after: date) -> None:
                 cut=cut,
             ),
         )
-    earlier = f"from {CLAIM_AMOUNTS} where reported < ? and occurred >= ?"  # english
+    earlier = f"from {CLAIM_AMOUNTS} where reported < ? and occurred >= ?"
     if stated and (count := build.scalar(f"select count(*) {earlier}", stated, matters_after)):
         build.warn(
             CLAIM_AMOUNTS,

@@ -93,7 +93,7 @@ def _require_whole_close(build: Build, lineage: Mapping[str, Collection[str]]) -
                         source=source,
                     )
                 )
-    failed = build.records(f"from {audit.CHECKS} where blocking and not passed")  # english
+    failed = build.records(f"from {audit.CHECKS} where blocking and not passed")
     if failed:
         names = listed(f"{row['table_name']} {row['name']}" for row in failed)
         raise DataError(
@@ -120,7 +120,7 @@ def _write_run(build: Build, reopened_because: str | None) -> None:
 
 
 def _write_verdicts(build: Build) -> None:
-    (row,) = build.records(f"from {CLOSES} where as_of = ?", build.company.as_of)  # english
+    (row,) = build.records(f"from {CLOSES} where as_of = ?", build.company.as_of)
     words = Words(chosen_language() or build.company.reports.language)
     found = [data_verdict(row, words), *verdicts(row, words)]
     build.connection.execute(f"delete from {audit.VERDICTS}")

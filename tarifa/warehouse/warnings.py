@@ -22,7 +22,7 @@ def record_warning(
         plans = list(shown.names)
         if "count" not in values:  # its wording would depend on the number
             subject = repr((message.key, {name: str(value) for name, value in values.items()}))
-    repeats = f"from {WARNINGS} where {_SAME}"  # english
+    repeats = f"from {WARNINGS} where {_SAME}"
     for earlier in records(connection, repeats, table, subject):
         known = earlier["plans"] or []
         if set(plans) <= set(known):

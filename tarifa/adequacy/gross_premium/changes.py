@@ -50,7 +50,7 @@ def write_changes(build: Build) -> None:
         then = {row["plan"]: row for row in build.records(f"from {previous.BEST_ESTIMATES}")}
         now = {
             row["plan"]: row
-            for row in build.records(f"from {RESERVE_ADEQUACY} where scenario = 'base'")  # english
+            for row in build.records(f"from {RESERVE_ADEQUACY} where scenario = 'base'")
         }
         if not then:
             raise SkipStep(

@@ -99,7 +99,7 @@ class Booked:
     def _before(self, table: str) -> list[Row]:
         if not (self.previous and self.closed.has(table)):
             return []
-        query = f"from {table} where as_of = ?"  # english
+        query = f"from {table} where as_of = ?"
         return self.closed.rows(query, self.previous["as_of"])
 
     @cached_property

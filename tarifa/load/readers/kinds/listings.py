@@ -207,7 +207,7 @@ def _insert(
 
 def _drop_ignored(connection: Connection, table: Table, reading: Reading) -> None:
     if "movement" in table.column_names:
-        ignored = f"from {table} where movement = {literal(IGNORE)}"  # english
+        ignored = f"from {table} where movement = {literal(IGNORE)}"
         for row in records(connection, f"select line, policy_id {ignored}"):
             reading.skip(
                 (row["line"], [row["policy_id"] or ""]), tr("a movement that the settings ignore")
