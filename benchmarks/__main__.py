@@ -16,6 +16,7 @@ BENCHMARKS = {
     "reading": reading.main,
     "study": study.main,
     "valuation": valuation.main,
+    "example": closes.example,
     "closes": closes.main,
     "ten_million": closes.ten_million,
     "plans": plans.main,

@@ -1,7 +1,8 @@
-"""Whole closes of the example company, at three sizes and on both engines."""
+"""Whole closes: the example, and the plain company at three sizes and on both engines."""
 
 import sys
 from functools import cache
+from statistics import median
 
 import numpy as np
 
@@ -40,12 +41,31 @@ def _described(scratch, policies, *options):
     return done
 
 
-def main(scratch):
+def _floor(scratch):
     for name, text in _ONE_MODEL.items():
         (scratch / "one" / name).parent.mkdir(parents=True, exist_ok=True)
         (scratch / "one" / name).write_text(text)
-    floor = typical(3, sys.executable, "-c", _IMPORTS)
-    floor += typical(3, SCRIPTS / "dbt", "build", "--profiles-dir", ".", cwd=scratch / "one")
+    imports = typical(3, sys.executable, "-c", _IMPORTS)
+    return imports + typical(
+        3, SCRIPTS / "dbt", "build", "--profiles-dir", ".", cwd=scratch / "one"
+    )
+
+
+def example(scratch):
+    """As a newcomer first runs it: both closes, with no dbt project parsed yet."""
+    times = []
+    for turn in range(3):
+        folder = scratch / f"example-{turn}"
+        folder.mkdir()
+        first = run("env", f"XDG_CACHE_HOME={folder / 'cache'}", TARIFA, "run", cwd=folder)
+        times.append(first.seconds)
+    floor, usual = _floor(scratch), median(times)
+    print("  three first runs:", ", ".join(f"{seconds:.0f} s" for seconds in times))
+    print(f"  the stack's floor: {floor:.1f} s; the example over the floor: {usual / floor:.1f}")
+
+
+def main(scratch):
+    floor = _floor(scratch)
     small = typical(3, TARIFA, "run", company(scratch, 1000), "--out", scratch / "small")
     print(f"  the stack's floor: {floor:.1f} s; 1,000 policies: {small:.1f} s")
     profile(dict(query(scratch / "small", "select stage, seconds from audit.stages")), most=8)

@@ -51,8 +51,9 @@ def publish(
         fill_amounts(build.connection)
         history.write_history(build, out, lost)
         stage = _write_warehouse(build, folder / WAREHOUSE, started)
-        parts = write_documents(folder / WAREHOUSE)
-        history.write_latest(folder / WAREHOUSE, out, company)
+        with build.compressing():
+            parts = write_documents(folder / WAREHOUSE)
+            history.write_latest(folder / WAREHOUSE, out, company)
     report_stage(stage | {"seconds": perf_counter() - started})
     return parts
 

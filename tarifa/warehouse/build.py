@@ -2,6 +2,7 @@
 
 import shutil
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cached_property
 from time import perf_counter
@@ -38,7 +39,7 @@ class SkipStep(Exception):  # noqa: N818 - not an error: the close goes on
 
 class Build:
     def __init__(self, connection: Connection) -> None:
-        self.connection = connection
+        self.connection = self._first_connection = connection
         connection.execute(_TOTAL)
 
     @classmethod
@@ -78,8 +79,20 @@ class Build:
         """The same build on a connection of its own, so that a failed step leaves nothing open."""
         with self.connection.cursor() as connection:
             build = Build(connection)
-            build.company = self.company
+            build.company, build._first_connection = self.company, self._first_connection
             yield build
+
+    @contextmanager
+    def compressing(self) -> Iterator[None]:
+        """Compresses the file on another core. The block must not use the build.
+
+        Closing the file would otherwise do it, while the user waits.
+        """
+        with ThreadPoolExecutor(1) as pool:
+            # On any other connection, a result left unread on the first would stop it.
+            # If it fails, the log still has every row, and closing the file tries again.
+            pool.submit(self._first_connection.execute, "checkpoint")
+            yield
 
     @cached_property
     def company(self) -> Company:

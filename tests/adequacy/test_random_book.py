@@ -1,12 +1,14 @@
 """The gross premium valuation against the slow projection, on a book with a little of
 everything."""
 
+import math
 from functools import cache
 from types import SimpleNamespace
 
 import pandas as pd
 import pytest
 
+from tarifa.adequacy.gross_premium import matrices
 from tests.adequacy import random_book
 from tests.adequacy.comparison import best_estimates, projected, slowly, totals
 from tests.adequacy.policy_by_policy import ITEMS, best_estimate
@@ -22,7 +24,10 @@ def valuation(request, tmp_path_factory):
     seed = 1
     if request.param == "earned_rates":
         settings, seed = settings.replace(random_book.CURVES, ""), 2
-    build = projected(valued(folder, settings, **random_book.files(seed)))
+    with pytest.MonkeyPatch.context() as patch:
+        # One book on sparse matrices alone, and the other on full ones.
+        patch.setattr(matrices, "_SPARSE_BELOW", math.inf if seed == 1 else 0)
+        build = projected(valued(folder, settings, **random_book.files(seed)))
     book = Book(build, folder)
     shocks = dict(list(SHOCKS.items())[seed - 1 :: 2])  # each book takes half, as they are slow
     flows = cache(lambda plan: slowly(book, plan))

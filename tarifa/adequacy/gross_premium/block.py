@@ -16,6 +16,7 @@ from tarifa.plans.product import Floats
 
 from .cells import Cells
 from .cohorts import Ints
+from .matrices import Matrix, added_up
 from .monthly_flows import MEASURES, Flow, MonthlyFlows
 from .outlook import Outlook
 
@@ -65,7 +66,7 @@ class Block:
         found = []
         for flow in self._flows:
             with np.errstate(over="ignore", invalid="ignore"):  # only in dates before the start
-                by_start[:, :size] = self._weights[flow.measure].T @ flow.outgo
+                by_start[:, :size] = self._weights[flow.measure] @ flow.outgo
             by_time = ahead[from_start, starts.ravel()].reshape(2, -1, size).sum(axis=1)
             outgo = np.zeros((2, 2 * size))
             outgo[:, (not flow.on_dates) :: 2] = by_time * self._rate(flow)
@@ -108,14 +109,14 @@ class Block:
         values = {
             measure: np.zeros((self.flows.after.shape[0], starts.size)) for measure in MEASURES
         }
-        time = 2 * (np.arange(size)[:, None, None] - starts)
         for (on_dates, cost), by_measure in alike.items():
-            worth = np.where(
-                time >= 0, self._worth(cost)[np.maximum(time, 0) + (not on_dates)], 0.0
-            )
-            worth[:, 0] *= (time[:, 0] > 0) | (not on_dates)
+            # By start and date. What falls before a start is worth nothing there.
+            ahead = np.append(np.zeros(size), self._worth(cost)[(not on_dates) :: 2])
+            worth = sliding_window_view(ahead, size)[size - starts.ravel()]
+            if on_dates:  # just after a date, its payments have been made
+                worth[np.arange(starts.shape[1]), starts[0]] = 0.0
             for measure, outgo in by_measure.items():
-                values[measure] += outgo @ worth.reshape(size, -1)
+                values[measure] += outgo @ worth.T
         return {
             f"{measure}_{position}": values[measure][self.cohort, self._columns[n]]
             / self._in_force[n]
@@ -195,7 +196,7 @@ class Block:
     @cached_property
     def _flows(self) -> list[Flow]:
         """Those that some policy has an amount for. Under a shock only their total is needed."""
-        flows = [flow for flow in self.flows if self._weights[flow.measure].any()]
+        flows = [flow for flow in self.flows if flow.measure in self._weights]
         if not (self.flows.mortality_shock or self.flows.lapse_shock):
             return flows
         merged: dict[object, Flow] = {}
@@ -231,22 +232,16 @@ class Block:
         )
 
     @cached_property
-    def _weights(self) -> dict[str, Floats]:
-        """By cohort and start: the amounts at issue that would have left today's."""
-        shape = self.flows.after.shape[0], self._starts.size
-        places = (self.cohort * shape[1] + self._columns).ravel()
-        found = {}
-        for measure in MEASURES:
-            amounts = (
-                np.stack([self.amount(measure, position) for position in POSITIONS])
-                / self._in_force
-            )
-            found[measure] = (
-                np.bincount(places, amounts.ravel(), shape[0] * shape[1])
-                .reshape(shape)
-                .astype(np.float64, copy=False)
-            )
-        return found
+    def _weights(self) -> dict[str, Matrix]:
+        """By start and cohort: the amounts at issue that would have left today's.
+
+        A measure that no policy has is left out.
+        """
+        shape = self._starts.size, self.flows.after.shape[0]
+        places = (self._columns * shape[1] + self.cohort).ravel()
+        amounts = {m: np.stack([self.amount(m, p) for p in POSITIONS]) for m in MEASURES}
+        at_issue = {m: (each / self._in_force).ravel() for m, each in amounts.items() if each.any()}
+        return added_up(at_issue, places, shape)
 
     @property
     def _size(self) -> int:

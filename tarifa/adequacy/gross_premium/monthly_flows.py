@@ -199,12 +199,14 @@ class MonthlyFlows:
 
     def _of_year(self, yearly: Floats) -> Floats:
         """For each date or month, the value of the policy year that it starts or lies in."""
-        monthly = np.zeros((yearly.shape[0], self._dates.size))
-        monthly[:, :-1] = np.repeat(yearly, 12, axis=1)
-        return monthly
+        return self._by_date(yearly, self._dates // 12)
 
     def _of_year_ended(self, yearly: Floats) -> Floats:
         """For each date, the value of the policy year that leads up to it."""
-        monthly = np.zeros((yearly.shape[0], self._dates.size))
-        monthly[:, 1:] = np.repeat(yearly, 12, axis=1)
-        return monthly
+        return self._by_date(yearly, (self._dates - 1) // 12)
+
+    def _by_date(self, yearly: Floats, years: Ints) -> Floats:
+        """It is 0 in the year before the first, and in the year after the last."""
+        padded = np.zeros((yearly.shape[0], yearly.shape[1] + 1))
+        padded[:, :-1] = yearly
+        return padded.take(years, axis=1)
