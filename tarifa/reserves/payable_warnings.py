@@ -7,12 +7,10 @@ from tarifa.load.payable_tables import BENEFITS_DUE, IS_OWED
 from tarifa.messages import Later, tr
 from tarifa.studies.tables import POLICY_HISTORY
 from tarifa.warehouse.build import Build
-from tarifa.warehouse.cautions import Caution, warn_of
+from tarifa.warehouse.cautions import COUNT_AND_PLACE, Caution, warn_of
 
 from .tables import PAYABLES, POLICY_RESERVES
 
-_ROWS = "select count(*) || ' (' || min(file || ':' || line) || ')'"
-"""How many, and where one is. It is empty if there are none."""
 _PAID_OUT = f"""(
     select policy_id, valid_to from {POLICY_HISTORY}
     where ended_by in ('maturity', 'surrender')
@@ -28,7 +26,7 @@ def _on_benefits(rows: str, message: Later) -> Caution:
     """`rows` selects from the payables file, whose amounts are in their own currencies."""
     amount = f"""select total(amount * coalesce(value, 1)) from ({rows})
         left join ({_RATES}) on index_name = upper(currency)"""
-    return Caution(PAYABLES, f"{_ROWS} from ({rows})", message, amount)
+    return Caution(PAYABLES, f"{COUNT_AND_PLACE} from ({rows})", message, amount)
 
 
 _CAUTIONS = (
@@ -84,7 +82,7 @@ _CAUTIONS = (
     ),
     Caution(
         PAYABLES,
-        f"{_ROWS} from {_CLAIMS_AT_EXIT}",
+        f"{COUNT_AND_PLACE} from {_CLAIMS_AT_EXIT}",
         Later(
             "Claims dated at their policy's maturity or surrender: {found}. They count as claims, "
             "in the IBNR too. If they are those benefits, move them to the payables file."

@@ -2,7 +2,7 @@
 
 from tarifa.load import context, inputs
 from tarifa.messages import Later
-from tarifa.warehouse.cautions import Caution
+from tarifa.warehouse.cautions import COUNT_AND_PLACE, Caution
 from tarifa.warehouse.declarations import Table
 from tarifa.warehouse.sql import literal
 
@@ -17,6 +17,17 @@ def _disagreements(*kinds: str) -> str:
 ONE_EXTRACT = f"""select count(*) > 0 and min(extract_date) = max(extract_date)
     and not exists (from {inputs.POLICIES})
     from {inputs.EXTRACTS}, {context.SETTINGS} where extract_date <= as_of"""
+# With extracts, such a claim either ends its cover or is listed as a disagreement.
+_UNRECORDED_DEATHS = f"""(
+    select c.* from {inputs.CLAIM_AMOUNTS} as c
+    semi join (
+        select h.* from {studies.POLICY_HISTORY} as h join {context.PLANS} as p using (plan)
+        where p.coverage = 'death' and p.kind <> 'short_term'
+    ) as h on c.policy_id = h.policy_id
+        and c.occurred >= h.valid_from and coalesce(c.occurred < h.valid_to, true)
+    anti join (from {studies.POLICY_HISTORY} where ended_by = 'death') as d using (policy_id)
+    anti join {inputs.EXTRACTS} as e using (policy_id)
+    where c.is_death and c.amount > 0 and c.reported <= (select as_of from {context.SETTINGS}))"""
 _YEARS = "string_agg(distinct year::varchar, ', ' order by year::varchar)"
 
 
@@ -130,6 +141,17 @@ CAUTIONS = (
             "No file says which exits were deaths, so no assumption is taken from the mortality "
             "study. Add the movements or the claims."
         ),
+    ),
+    Caution(
+        studies.POLICY_HISTORY,
+        f"{COUNT_AND_PLACE} from {_UNRECORDED_DEATHS}",
+        Later(
+            "Death claims on policies that were in force that day, and have no death recorded: "
+            "{found}. The mortality study does not count them, and a policy that is still in force "
+            "keeps its reserve. Record each death in the movements, or correct the claim's "
+            "policy_id or cover."
+        ),
+        f"select total(amount) from {_UNRECORDED_DEATHS}",
     ),
     Caution(
         studies.POLICY_HISTORY,

@@ -8,6 +8,9 @@ from tarifa.messages import Later, listed
 from .build import Build
 from .declarations import Table
 
+COUNT_AND_PLACE = "select count(*) || ' (' || min(file || ':' || line) || ')'"
+"""Starts a query of an input: how many rows, and where one is. With none, it is empty."""
+
 
 class Caution(NamedTuple):
     table: Table
