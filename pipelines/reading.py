@@ -21,7 +21,7 @@ from tarifa.load.readers.values.spellings import key
 from tarifa.messages import tr, translated, trn
 from tarifa.settings import SETTINGS_FILE, Company
 from tarifa.settings.files import FileOptions
-from tarifa.settings.value_faults import value_fault
+from tarifa.settings.parsing import faults_of
 from tarifa.warehouse.sql import Connection, connect, create_tables, identifier, scalar
 
 from .printing import print_csv
@@ -47,7 +47,7 @@ def read(path: Path, kind_name: str, flags: Mapping[str, object]) -> None:
     try:
         options = FileOptions.model_validate(source.options.model_dump() | given)
     except ValidationError as error:
-        faults = (": ".join([*map(str, f["loc"][:1]), value_fault(f)]) for f in error.errors())
+        faults = (": ".join([*map(str, f.key[:1]), str(f)]) for f in faults_of(FileOptions, error))
         raise DataError("; ".join(faults)) from None
     source = replace(source, options=options)
 
