@@ -8,7 +8,6 @@ import sysconfig
 import tempfile
 from pathlib import Path
 from statistics import median
-from time import perf_counter
 from typing import NamedTuple
 
 import duckdb
@@ -35,22 +34,19 @@ class Run(NamedTuple):
 
 def run(*command, cwd=None):
     with tempfile.TemporaryFile("w+") as output:
-        started = perf_counter()
-        process = subprocess.Popen(
-            list(map(str, command)), cwd=cwd, env=os.environ | _QUIET, stdout=output, stderr=output
+        watched = subprocess.run(
+            [sys.executable, Path(__file__).with_name("watch.py"), *map(str, command)],
+            cwd=cwd,
+            env=os.environ | _QUIET,
+            stdout=subprocess.PIPE,
+            stderr=output,
+            check=False,
         )
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = perf_counter() - started
         output.seek(0)
         text = output.read()
-    if status:
+    if watched.returncode:
         raise RuntimeError(f"{command} failed:\n{text}")
-    return Run(
-        seconds,
-        usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10),
-        text,
-        usage.ru_utime + usage.ru_stime,
-    )
+    return Run(stdout=text, **json.loads(watched.stdout))
 
 
 def typical(times, *command, cwd=None):
