@@ -11,8 +11,9 @@ from tarifa.publish.reports.verdicts import Verdict, data_verdict, verdicts
 from tarifa.publish.reports.wording import Words
 from tarifa.publish.step import publish
 from tarifa.publish.webhook import notify_breaches
-from tarifa.warehouse import audit
+from tarifa.warehouse import audit, folder
 from tarifa.warehouse.progress import progress
+from tarifa.warehouse.sql import records
 
 from .close import Close
 from .load import REOPEN_TAG
@@ -59,11 +60,10 @@ def warehouse(upstream: Sequence[dg.AssetsDefinition]) -> dg.AssetsDefinition:
         with close.build() as build:
             parts = publish(build, close.folder, lineage, context.run.tags.get(REOPEN_TAG))
             note_written(close.folder, context.run.run_id, parts)
-            company, closes = (
-                build.company,
-                build.records(f"from {history.CLOSES} order by as_of desc"),
-            )
-            warnings = build.records(f"from {audit.WARNINGS}")
+            company = build.company
+        with folder.published(close.folder.close(company.as_of)) as kept:
+            closes = records(kept, f"from {history.CLOSES} order by as_of desc")
+            warnings = records(kept, f"from {audit.WARNINGS}")
         found = {verdict.test: verdict for verdict in verdicts(closes[0], Words(language()))}
         found["data"] = data_verdict(closes[0], Words(language()))
         failed = [verdict for verdict in found.values() if not verdict.passed]

@@ -84,13 +84,13 @@ class Build:
 
     @contextmanager
     def compressing(self) -> Iterator[None]:
-        """Compresses the file on another core. The block must not use the build.
+        """Compresses the file on another core, which closing it would do while the user waits.
 
-        Closing the file would otherwise do it, while the user waits.
+        This must be a run's last use of the build. A failure, such as a full disk, loses no rows
+        and is not raised, but DuckDB then refuses all work until the file is opened again.
         """
         with ThreadPoolExecutor(1) as pool:
             # On any other connection, a result left unread on the first would stop it.
-            # If it fails, the log still has every row, and closing the file tries again.
             pool.submit(self._first_connection.execute, "checkpoint")
             yield
 
