@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import pandas as pd
 import pytest
 
-from tarifa.adequacy.gross_premium import matrices
+from tarifa.adequacy.gross_premium import block
 from tests.adequacy import random_book
 from tests.adequacy.comparison import best_estimates, projected, slowly, totals
 from tests.adequacy.policy_by_policy import ITEMS, best_estimate
@@ -26,7 +26,7 @@ def valuation(request, tmp_path_factory):
         settings, seed = settings.replace(random_book.CURVES, ""), 2
     with pytest.MonkeyPatch.context() as patch:
         # One book on sparse matrices alone, and the other on full ones.
-        patch.setattr(matrices, "_SPARSE_BELOW", math.inf if seed == 1 else 0)
+        patch.setattr(block, "_SPARSE_BELOW", math.inf if seed == 1 else 0)
         build = projected(valued(folder, settings, **random_book.files(seed)))
     book = Book(build, folder)
     shocks = dict(list(SHOCKS.items())[seed - 1 :: 2])  # each book takes half, as they are slow

@@ -11,16 +11,18 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy.sparse import coo_array, csr_array
 
 from tarifa.plans.product import Floats
 
 from .cells import Cells
 from .cohorts import Ints
-from .matrices import Matrix, added_up
 from .monthly_flows import MEASURES, Flow, MonthlyFlows
 from .outlook import Outlook
 
 POSITIONS = ("after", "before")
+_SPARSE_BELOW = 0.15
+"""The share of starts and cohorts that have a cell. Above it, a full matrix multiplies faster."""
 
 
 class Stream(NamedTuple):
@@ -232,16 +234,22 @@ class Block:
         )
 
     @cached_property
-    def _weights(self) -> dict[str, Matrix]:
+    def _weights(self) -> dict[str, Floats | csr_array]:
         """By start and cohort: the amounts at issue that would have left today's.
 
         A measure that no policy has is left out.
         """
         shape = self._starts.size, self.flows.after.shape[0]
-        places = (self._columns * shape[1] + self.cohort).ravel()
-        amounts = {m: np.stack([self.amount(m, p) for p in POSITIONS]) for m in MEASURES}
-        at_issue = {m: (each / self._in_force).ravel() for m, each in amounts.items() if each.any()}
-        return added_up(at_issue, places, shape)
+        places = self._columns.ravel(), np.tile(self.cohort, len(POSITIONS))
+        is_sparse = self._columns.size < _SPARSE_BELOW * shape[0] * shape[1]
+        found: dict[str, Floats | csr_array] = {}
+        for measure in MEASURES:
+            amounts = np.stack([self.amount(measure, position) for position in POSITIONS])
+            if amounts.any():
+                # Amounts at the same place are added up.
+                matrix = coo_array(((amounts / self._in_force).ravel(), places), shape)
+                found[measure] = matrix.tocsr() if is_sparse else matrix.toarray()
+        return found
 
     @property
     def _size(self) -> int:
