@@ -51,7 +51,9 @@ def _record(commit, company, scratch):
     _install(commit, scratch)
     with listening(company) as messages:
         for day in dates:
-            _close(scratch, day)
+            _tarifa(scratch, "run", "company", "--as-of", day.isoformat())
+        # The later close stays unsigned, for a later version to sign.
+        _tarifa(scratch, "sign", "company", "--as-of", dates[0].isoformat(), "--by", "Actuarial")
     if {message["event"] for message in messages} != {"failure", "breach"}:
         sys.exit("The company reported no breach. Lower some of its tariffs.")
     for name in _LEFT_OUT:
@@ -66,6 +68,7 @@ def _record(commit, company, scratch):
         "version": run.version,
         "warehouse_format": int(run.format_version),
         "closes": [day.isoformat() for day in dates],
+        "signed": [dates[0].isoformat()],
         "recorded": datetime.now(UTC).isoformat(timespec="seconds"),
     }
     release.pack(out)
@@ -86,7 +89,7 @@ def _install(commit, scratch):
     subprocess.run([uv, "pip", "install", *options, scratch / "source"], check=True)
 
 
-def _close(scratch, as_of):
+def _tarifa(scratch, *arguments):
     environment = {
         "PATH": os.defpath,
         "HOME": str(scratch / "home"),
@@ -96,7 +99,7 @@ def _close(scratch, as_of):
         "GX_ANALYTICS_ENABLED": "false",
         "DAGSTER_DISABLE_TELEMETRY": "1",
     }
-    command = [sys.executable, "-c", _COMMAND, "run", "company", "--as-of", as_of.isoformat()]
+    command = [sys.executable, "-c", _COMMAND, *arguments]
     subprocess.run(command, cwd=scratch, env=environment, check=True)
 
 
