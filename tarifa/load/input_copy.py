@@ -1,7 +1,6 @@
 """Copy what a close read into a company folder that stands alone, and say what has changed."""
 
 import hashlib
-import json
 import shutil
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -17,6 +16,7 @@ from tarifa.settings.secrets import without_secrets
 from tarifa.warehouse.sql import connect
 
 from .catalogue import CompanyRead
+from .changed_settings import changed_settings
 from .extract_dates import is_later
 from .readers.database import fetched
 from .readers.folder import matches, sources
@@ -24,9 +24,6 @@ from .readers.formats.encoding import file_hash
 from .readers.kinds.registry import kinds_with
 from .readers.own_files import read_own_files
 from .readers.source import Source
-
-_NO_FIGURES = {"schedule", "notify", "engine", "reports"}
-"""The sections of the settings that change no figure."""
 
 
 def copy_inputs(
@@ -47,10 +44,7 @@ def copy_inputs(
             hashes[label] = _copy(Source(folder / label, label), copy / label)
     text = _standing_alone(company.written.text, company.company, copy, places)
     (copy / SETTINGS_FILE).write_text(text, encoding="utf-8")
-    now, stated = (
-        json.loads(company.company.model_dump_json(exclude_unset=only)) for only in (False, True)
-    )
-    keys = _changed(json.loads(settings), now, stated)
+    keys = changed_settings(settings, company.company)
     return [
         *_file_changes(read, hashes),
         *(tr("the setting {setting} differs", setting=key) for key in keys),
@@ -126,14 +120,3 @@ def _file_changes(then: Mapping[str, str], now: Mapping[str, str]) -> Iterator[s
                 if label in now
                 else tr("{file} is gone", file=label)
             )
-
-
-def _changed(then: Any, now: Any, stated: Any, key: str = "") -> Iterator[str]:
-    """A key that only today's version of tarifa has is no change, unless the user states it."""
-    if not (isinstance(then, dict) and isinstance(now, dict)):
-        yield from [key] * (then != now)
-        return
-    for name in sorted(then.keys() | (stated or {}).keys()):
-        inner = then.get(name), now.get(name), (stated or {}).get(name)
-        if key or name not in _NO_FIGURES:
-            yield from _changed(*inner, f"{key}.{name}".lstrip("."))
