@@ -9,7 +9,7 @@ PROBLEM = (
     Column(
         "column_name", "VARCHAR", "The column at fault; empty if the row does not fit the header."
     ),
-    Column("value", "VARCHAR", "The value found."),
+    Column("value", "VARCHAR", "The value found; empty or masked if it may be personal data."),
     Column("reason", "VARCHAR", "What is wrong with it."),
 )
 FILE = (
@@ -50,6 +50,6 @@ SKIPPED_ROWS = Table(
     (
         *SOURCE,
         Column("reason", "VARCHAR", "What it was taken for."),
-        Column("text", "VARCHAR", "Its cells."),
+        Column("text", "VARCHAR", "The values read from it; empty for a title or a footer."),
     ),
 )

@@ -67,7 +67,7 @@ def test_the_draft_stops_on_its_questions_and_passes_once_they_are_answered(tmp_
         "expenses": "MAYOR.csv",
         "investments": "SALDOS.csv",
     }
-    assert "N01 (1 row, CAMBIO DE DOMICILIO)" in draft
+    assert "N01 (1 row)" in draft
     asked = re.findall(r'(?m)^(.*) = "\?\?\?"$', draft)
     assert set(asked) == {
         *OWN_ANSWERS,

@@ -1,7 +1,7 @@
 """A file to read, and what reading it found."""
 
 import json
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path, PurePosixPath
@@ -91,8 +91,8 @@ class Reading:
     rows: int = 0
     warnings: list[str] = field(default_factory=list)
     skipped: list[tuple[int, str, str]] = field(default_factory=list)
-    """The line, reason and text of each row that is no data, such as a title or a total."""
-    unreadable: list[tuple[int, str, str, str]] = field(default_factory=list)
+    """The line, reason and values read of each row that is no data, such as a title or a total."""
+    unreadable: list[tuple[int, str, str | None, str]] = field(default_factory=list)
     """Line, column, value and reason."""
     m_is_female: bool = False
     of_the_header: set[str] = field(default_factory=set)
@@ -113,7 +113,12 @@ class Reading:
             )
 
     def skip(self, row: Row, reason: str) -> None:
-        self.skipped.append((row[0], reason, " | ".join(filter(None, map(shown, row[1])))[:500]))
+        """Its cells are not kept: what passes for a title or a footer may be about a person."""
+        self.skip_values(row[0], [], reason)
+
+    def skip_values(self, line: int, values: Iterable[str], reason: str) -> None:
+        """For a row that fits the header. `values` are only of columns that are read."""
+        self.skipped.append((line, reason, " | ".join(filter(None, map(shown, values)))[:500]))
 
 
 def shown(cell: str) -> str:

@@ -178,11 +178,7 @@ def _indices(series: Series, taken: Counter[str]) -> Iterator[str]:
 def _layout(series: Series) -> Iterator[str]:
     """The cells are not shown, since they may be about people."""
     if series.kind == "unknown":
-        columns = (
-            tr("Its columns are {columns}.", columns=", ".join(series.header)[:300])
-            if series.sheets
-            else ""
-        )
+        columns = series.sheets[0].say_columns() if series.sheets else ""
         text = tr(
             "What is this file? {found} For an extract, map its columns.",
             found=series.fault or columns,
@@ -230,7 +226,7 @@ def _cost_centers(found: Sequence[Series]) -> Iterator[str]:
         text = tr(
             "What does {center} work on: new policies, those in force, claims, or another line of "
             "business? Several shares that add up to 1 may be given.",
-            center=counted(name, count, ""),
+            center=counted(name, count),
         )
         answers = ("first_year = 1", "renewal = 1", "claims = 1", "life_share = 0")
         yield from question(text, "renewal", *answers)

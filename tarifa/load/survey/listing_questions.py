@@ -60,7 +60,8 @@ def listing_lines(series: Series) -> Iterator[str]:
         yield from _codes(series, column, position)
     yield from _conventions(series, found)
     if unused:
-        yield from comment(tr("These columns are not read: {columns}.", columns=", ".join(unused)))
+        names = (series.sheets[0].column_name(series.header.index(h)) for h in unused)
+        yield from comment(tr("These columns are not read: {columns}.", columns=", ".join(names)))
 
 
 def _words(header: str) -> str:
@@ -122,9 +123,9 @@ def _units(series: Series, given: set[str], asked: set[str]) -> Iterator[str]:
             yield from choice(text, "values.frequency", "12", "1")
 
 
-def counted(code: str, count: int, description: str) -> str:
+def counted(code: str, count: int) -> str:
     rows = trn("{count:,} row", "{count:,} rows", count)
-    return f"{code} ({rows}{f', {description}' * bool(description)})"
+    return f"{code} ({rows})"
 
 
 def _codes(series: Series, column: Column, position: int) -> Iterator[str]:
@@ -146,7 +147,7 @@ def _codes(series: Series, column: Column, position: int) -> Iterator[str]:
         asked = tr(
             "What is {header} {code}?",
             header=series.header[position],
-            code=counted(code, count, text),
+            code=counted(code, count),
         )
         yield from choice(
             asked, dotted("codes", name, code), quoted(spellings.get(key(text), "..."))
@@ -159,8 +160,8 @@ def _accounts(series: Series) -> Iterator[str]:
         yield from comment(
             tr('An account is one of {items}. "55*" stands for a prefix.', items=", ".join(_ITEMS))
         )
-    for code, (count, text) in accounts.items():
-        asked = tr("What is account {code}?", code=counted(code, count, text))
+    for code, (count, _) in accounts.items():
+        asked = tr("What is account {code}?", code=counted(code, count))
         yield from choice(asked, dotted("accounts", code), '"..."')
 
 

@@ -49,7 +49,7 @@ def catalogue_lines(catalogue: Series) -> Iterator[str]:
             yield from choice(text, dotted("scales", name), "0.01", "1")
     for code, (count, _) in catalogue.described_codes(positions.get("on_sale")).items():
         if key(code) not in TRUTH:
-            text = tr("Is a plan marked {code} on sale?", code=counted(code, count, ""))
+            text = tr("Is a plan marked {code} on sale?", code=counted(code, count))
             yield from choice(text, dotted("codes", "on_sale", code), '"yes"', '"no"')
     yield from section("catalogue", "defaults")
     yield from comment(tr("Add what all plans share, such as ages, surrender, or pricing."))
@@ -70,7 +70,7 @@ def catalogue_lines(catalogue: Series) -> Iterator[str]:
             tr("A type holds keys of a plan, such as: {examples}.", examples="; ".join(_KINDS))
         )
     for code, (count, _) in types.items():
-        asked = tr("What are the plans of type {code}?", code=counted(code, count, ""))
+        asked = tr("What are the plans of type {code}?", code=counted(code, count))
         yield from choice(asked, dotted(code), '{ kind = "...", term = ... }')
 
 
@@ -96,7 +96,7 @@ def plan_lines(books: Sequence[Series], catalogue: Series | None) -> Iterator[st
         if code and key(code) not in listed and code not in riders:
             answers = (f"{{ {_KINDS[0]}, {_BASIS} }}", f"{{ {_KINDS[-1]} }}")
             lines += choice(
-                tr("What is plan {code}?", code=counted(code, count, "")), dotted(code), *answers
+                tr("What is plan {code}?", code=counted(code, count)), dotted(code), *answers
             )
     for code, count in sorted(riders.items()):
         if key(code) not in listed:
@@ -104,7 +104,7 @@ def plan_lines(books: Sequence[Series], catalogue: Series | None) -> Iterator[st
                 "What does cover {code} insure, and what share of its premium goes in claims? If "
                 'it is the basic cover, delete the line, and put {setting} = "basic" under each '
                 "file that has it.",
-                code=counted(code, count, ""),
+                code=counted(code, count),
                 setting=dotted("codes", "cover", code),
             )
             answer = '{ kind = "short_term", coverage = "accident", loss_ratio = 0.5 }'

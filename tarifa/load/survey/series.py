@@ -30,6 +30,8 @@ from tarifa.load.readers.values.titles_and_totals import why_not_data
 from tarifa.settings.files import FileOptions
 from tarifa.warehouse.sql import Connection
 
+from .shifted_rows import in_place
+
 SAMPLE = 200_000
 """The rows of a series that are looked at."""
 NAMED = {"table": "tables", "curve": "curves", "index": "indices", "triangle": "triangles"}
@@ -88,7 +90,10 @@ class Series:
         return ["" if position is None else shown(cells[position]) for cells in rows]
 
     def described_codes(self, position: int | None) -> dict[str, tuple[int, str]]:
-        """Each code's count, and its description if a column gives it just one."""
+        """Each code's count, and its description if a column gives it just one.
+
+        A description is of a column that is not read, so it may suggest an answer but is not shown.
+        """
         codes, texts = self.column(position), dict[str, str]()
         for n, header in enumerate(self.header):
             if n != position and _DESCRIBES.match(spelling(header)):
@@ -172,9 +177,10 @@ def _kind(sheet: Sheet) -> str:
 
 def _sample(sheet: Sheet, count: int) -> list[Row]:
     width = len(sheet.header)
-    return [
-        (line, (cells + [""] * width)[:width])
+    rows = [
+        (line, cells)
         for line, cells in islice(sheet.rows(), count)
         if sum(map(bool, cells)) > width / 2
         or not why_not_data((line, cells), sheet.header, [0], last=True)
     ]
+    return [(line, (cells + [""] * width)[:width]) for line, cells in in_place(sheet, rows)]

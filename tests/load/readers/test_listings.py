@@ -219,14 +219,14 @@ REFUSALS = {
     ),
     "column sex: 'X': must be one of M, F": "policy_id,issue_date,sex\nA,2020-01-01,X\n",
     "'35.5': not a whole number": "policy_id,issue_date,issue_age\nA,2020-01-01,35.5\n",
-    "line 6, column issue_date: 'soon'": (
+    "line 6, column issue_date: '****'": (
         'policy_id,issue_date,note\n\nA,2020-01-01,"two\nlines"\n,,\nB,soon,\n'
     ),
     "line 3, column issue_date: a value is required": ID + "A,2020-01-01\nB,\n",
     "another row has the same policy_id": ID + "A,2020-01-01\nA,2020-01-01\n",
     "3 values under 2 columns": ID + "A,2020-01-01,1\n",
     "2 values under 3 columns": SUMS.format(1) + "B;2020-01-01",
-    "line 2: 'A,2020-01-01': a quote is not closed": ID + '"A,2020-01-01\nB,2020-01-01\n',
+    "line 2: a quote is not closed": ID + '"A,2020-01-01\nB,2020-01-01\n',
     "no column named issue_date": "policy_id,plan\nA,B\n",
     "did you mean 'sum_assured'": "policy_id,issue_date,sum_asured\n",
     "'plan' and 'Plan' could each be plan": "policy_id,issue_date,plan,Plan\n",

@@ -16,7 +16,7 @@ NOTES = ['"two\nlines"', '"Calle 5, Centro\nLeón, Gto., México, 37000"', '"pai
 
 def test_two_ditto_marks_are_refused_by_line(read):
     found = read("policies", FILES / "stray_quotes.csv")
-    assert "line 3: '2,2020-01-15,2000,': a quote is not closed" in found
+    assert "line 3: a quote is not closed" in found
     assert "line 4: " in found
     assert len(read("policies", (FILES / "stray_quotes.csv").read_text().replace('"', ""))) == 4
 

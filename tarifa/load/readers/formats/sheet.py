@@ -1,5 +1,6 @@
 """Any tabular file as a header and rows of text. Its bytes tell the format, not its name."""
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
@@ -8,13 +9,14 @@ from itertools import islice
 from tarifa.errors import suggestion
 from tarifa.load.readers import limits
 from tarifa.load.readers.source import Reading, Row, Source, shown
+from tarifa.load.readers.values.dates import parse_date
 from tarifa.load.readers.values.spellings import spelling
 from tarifa.messages import Later, tr
 from tarifa.warehouse.sql import Connection
 
 from . import parquet, workbooks
 from .delimited import DELIMITERS, text_rows
-from .encoding import Scan, file_hash, scan
+from .encoding import Scan, file_hash, scan, unquoted_bad_text
 from .headerless import delimiter_of, fixed_rows
 
 Score = Callable[[list[str]], int]
@@ -22,6 +24,7 @@ Score = Callable[[list[str]], int]
 
 _CERTAIN = 5
 """A score that no title has."""
+_LONG_NUMBER = re.compile(r"[0-9]{6}|[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _SIGNATURES = {b"PK\x03\x04": "xlsx", b"\xd0\xcf\x11\xe0": "xls", b"PAR1": "parquet"}
 _UNREAD = {
     b"\x1f\x8b": Later("it is compressed; unpack it first. Inputs are CSV, Excel or Parquet."),
@@ -54,6 +57,28 @@ class Sheet:
     def title(self) -> str:
         """All the text above the header, in `spelling`."""
         return spelling(" ".join(cell for _, cells in self.titles for cell in cells))
+
+    @property
+    def header_may_be_data(self) -> bool:
+        """As when the file has no header, or its first row has run into the header."""
+        if self.format == "parquet" or self.source.options.stated_header:
+            return False
+        return not self.score or any(_LONG_NUMBER.search(c) or parse_date(c) for c in self.header)
+
+    def column_name(self, position: int) -> str:
+        """How a message names a column that is not read. Data is never quoted as a name."""
+        if self.header_may_be_data:
+            return tr("number {position}", position=position + 1)
+        return self.header[position]
+
+    def say_columns(self) -> str:
+        if self.header_may_be_data:
+            return tr(
+                "Line {line} was taken for the header, but may be data, so it is not shown. If "
+                "the file has no header, name its columns in `header`.",
+                line=self.header_line,
+            )
+        return tr("Its columns are {columns}.", columns=", ".join(filter(None, self.header))[:300])
 
     def reading(self) -> Reading:
         sha256 = self.scan.sha256 if self.scan else file_hash(self.source)
@@ -120,13 +145,18 @@ def open_sheet(connection: Connection, source: Source, score: Score, limit: int)
     if source.options.header and form == "parquet":
         raise source.fault(tr("it names its own columns. Use `columns` in place of `header`."))
     if form == "parquet":
-        rows = partial(parquet.parquet_rows, connection, source)
+        rows = partial(_parquet_rows, connection, source)
         sheet = Sheet(source, form, rows, "Parquet").find_header(score)
     else:
         sheet = _text(source, score) if form == "text" else _workbook(source, form, score)
     if not sheet.header:
         raise source.fault(tr("it is empty: there is no header."), 1)
     return sheet
+
+
+def _parquet_rows(connection: Connection, source: Source) -> Iterator[Row]:
+    with unquoted_bad_text(source):
+        yield from parquet.parquet_rows(connection, source)
 
 
 def _text(source: Source, score: Score) -> Sheet:

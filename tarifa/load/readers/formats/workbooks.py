@@ -140,11 +140,11 @@ def _damaged(source: Source) -> Iterator[None]:
     except (DataError, MemoryError):
         raise
     except Exception as error:
-        cause = str(error.__cause__ or error).splitlines()[:1]
+        # Only the error's kind, since its text may quote a cell.
         raise source.fault(
             tr(
                 "it cannot be opened as an Excel workbook ({cause}). If it has a password or "
                 "another format, save it as a plain .xlsx or CSV.",
-                cause="".join(cause)[:200],
+                cause=type(error.__cause__ or error).__name__,
             )
         ) from None

@@ -64,7 +64,8 @@ def read_index(connection: Connection, source: Source) -> Reading:
     rows = []
     for (line, cells), day, value in zip(grid.rows, days, values, strict=True):
         if day and cells[series].lower() in NO_VALUE:
-            reading.skip((line, [cells[dated.position], cells[series]]), tr("a date with no value"))
+            read = [cells[dated.position], cells[series]]
+            reading.skip_values(line, read, tr("a date with no value"))
         else:
             rows.append((line, day, value))
     if not rows:

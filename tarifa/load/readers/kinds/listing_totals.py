@@ -53,5 +53,5 @@ def drop_yearly_totals(connection: Connection, table: Table, reading: Reading) -
     for row in records(
         connection, f"select line, year, {name} from {table} qualify {named} and {equal}"
     ):
-        reading.skip((row["line"], [str(row["year"]), row[name]]), tr("a total"))
+        reading.skip_values(row["line"], [str(row["year"]), row[name]], tr("a total"))
         connection.execute(f"delete from {table} where line = {row['line']}")

@@ -13,7 +13,7 @@ from tarifa.load.readers import limits
 from tarifa.load.readers.formats.delimited import tidy
 from tarifa.load.readers.formats.sheet import Sheet, open_sheet
 from tarifa.load.readers.formats.text_cells import FOOTER_ROWS, fill_cells
-from tarifa.load.readers.source import NATIVE, Reading, Row, Source, shown
+from tarifa.load.readers.source import NATIVE, Reading, Row, Source
 from tarifa.load.readers.storing import insert, select_columns
 from tarifa.load.readers.values.codes import IGNORE
 from tarifa.load.readers.values.conversion import Converted, Converter
@@ -28,6 +28,7 @@ from .covers import completions
 from .listing_totals import check_totals, drop_yearly_totals
 from .plain_listings import not_plain_text, read_plain
 from .rounded_ids import warn_of_rounded_ids
+from .shifted_cells import mask_shifted_cells
 from .stated_values import stated_values
 
 
@@ -76,9 +77,10 @@ def _read_rows(
 
     misfits = fill_cells(connection, sheet)
     totals = _drop_furniture(connection, sheet, found, reading, misfits)
-    _set_aside(connection, sheet, reading, misfits)
+    _set_aside(connection, reading, misfits)
     cells = {item: _distinct(connection, source, item) for item in found}
     converted = Converter(sheet, reading, cells).convert_all()
+    mask_shifted_cells(connection, source, len(sheet.header), converted)
     _insert(connection, source, table, converted)
     insert(connection, table, ["line"], [[line] for line in misfits], file=source.label)
     _drop_ignored(connection, table, reading)
@@ -142,16 +144,13 @@ def _is_key(column: Column) -> bool:
     return is_period or (column.required and not column.alternatives)
 
 
-def _set_aside(
-    connection: Connection, sheet: Sheet, reading: Reading, misfits: dict[int, str]
-) -> None:
-    """A row whose cells may have shifted gives no values, and no evidence of any convention."""
-    if misfits:
-        listed = select_columns({"line": list(misfits)})
-        for line, cells in _rows(connection, f"line in (select line::bigint from ({listed}))"):
-            text = (sheet.delimiter or ",").join(map(shown, cells))[:200]
-            reading.unreadable.append((line, "", text, misfits[line]))
-        _delete(connection, list(misfits))
+def _set_aside(connection: Connection, reading: Reading, misfits: dict[int, str]) -> None:
+    """A row whose cells may have shifted gives no values, and no evidence of any convention.
+
+    Nor is it quoted, since any of its cells may be of a column that is not read.
+    """
+    reading.unreadable += [(line, "", None, why) for line, why in sorted(misfits.items())]
+    _delete(connection, list(misfits))
 
 
 def _is_free_text(source: Source, column: Column) -> bool:
@@ -209,8 +208,8 @@ def _drop_ignored(connection: Connection, table: Table, reading: Reading) -> Non
     if "movement" in table.column_names:
         ignored = f"from {table} where movement = {literal(IGNORE)}"
         for row in records(connection, f"select line, policy_id {ignored}"):
-            reading.skip(
-                (row["line"], [row["policy_id"] or ""]), tr("a movement that the settings ignore")
+            reading.skip_values(
+                row["line"], [row["policy_id"] or ""], tr("a movement that the settings ignore")
             )
         connection.execute(f"delete {ignored}")
 

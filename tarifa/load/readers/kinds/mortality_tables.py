@@ -100,8 +100,8 @@ def _tabulated(sheet: Sheet, reading: Reading) -> dict[str, list[Rate]]:
     if not (ages and found):
         advice = source.advice("columns", tr('{{ age = "HEADER", qx = "HEADER" }}'))
         cause = tr(
-            "it needs a column of ages and one of qx or lx. Its columns are {columns}. {advice}",
-            columns=", ".join(filter(None, header))[:300],
+            "it needs a column of ages and one of qx or lx. {columns} {advice}",
+            columns=sheet.say_columns(),
             advice=advice,
         )
         raise source.fault(cause, sheet.header_line)

@@ -55,20 +55,18 @@ def read_plain(
     rows = csv_function(sheet.source.path, sheet.delimiter, types, header=True)
     columns = ", ".join(f"{_value(item)} as {identifier(item.column.name)}" for item in found)
     try:
+        # An odd row is never stored, since its text would stay in the file once it was deleted.
         connection.execute(
-            f"insert into {table} by name select {columns}, {literal(sheet.source.label)} as "
-            f"file from {rows}"
+            f"""insert into {table} by name select *, {literal(sheet.source.label)} as file
+            from (select {columns} from {rows})
+            where if({_is_odd(sheet, found)}, error('odd'), true)"""
         )
     except (duckdb.ConversionException, duckdb.InvalidInputException):
         return None
     count, first = connection.execute(f"select count(*), min(rowid) from {table}").fetchall()[0]
     amounts = [item for item in found if item.column.type == "DOUBLE"]
     in_doubt = any(_may_be_grouped(connection, table, item, sample) for item in amounts)
-    if (
-        count == sheet.scan.lines - 1
-        and not in_doubt
-        and _is_plain(connection, sheet, table, found)
-    ):
+    if count == sheet.scan.lines - 1 and not in_doubt:
         connection.execute(f"update {table} set line = rowid - {first or 0} + 2")
         return int(count)
     connection.execute(f"delete from {table}")
@@ -111,8 +109,11 @@ def _value(found: Found) -> str:
     return cell
 
 
-def _is_plain(connection: Connection, sheet: Sheet, table: Table, found: Sequence[Found]) -> bool:
-    """DuckDB's casts are kinder than ours: they take nan as a number and 24-1-2 as a date."""
+def _is_odd(sheet: Sheet, found: Sequence[Found]) -> str:
+    """SQL, true of a row that the tolerant reader must see.
+
+    DuckDB's casts are kinder than ours: they take nan as a number and 24-1-2 as a date.
+    """
     tests = []
     for column in (item.column for item in found):
         name = identifier(column.name)
@@ -133,8 +134,7 @@ def _is_plain(connection: Connection, sheet: Sheet, table: Table, found: Sequenc
         elif column.type == "VARCHAR":
             tests.append(not_plain_text(name))
     keys = " and ".join(f"{identifier(item.column.name)} is null" for item in found)
-    query = f"select 1 from {table} where ({keys}) or {' or '.join(tests)} limit 1"
-    return not connection.execute(query).fetchall()
+    return " or ".join([f"({keys})", *tests])
 
 
 def not_plain_text(cell: str) -> str:

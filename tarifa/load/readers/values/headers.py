@@ -203,11 +203,10 @@ def _check_the_rest(
         dict.fromkeys(c.header for c in (*needed, *(c for c in absent if c.header in named)))
     ):
         advice = source.header_advice(missing[0])
-        listed = ", ".join(filter(None, sheet.header))[:300]
         cause = tr(
-            "no column named {missing}. Its columns are {columns}. {advice}",
+            "no column named {missing}. {columns} {advice}",
             missing=", ".join(named.get(m, m) for m in missing),
-            columns=listed,
+            columns=sheet.say_columns(),
             advice=advice,
         )
         raise source.fault(cause, sheet.header_line)
@@ -219,7 +218,10 @@ def _check_the_rest(
             "\n".join(str(source.fault(q, sheet.header_line)) for q in questions.values())
         )
     reading.warnings += questions.values()
-    reading.warn_of_unused([header for header in unused if header not in questions])
+    unasked = set(unused) - questions.keys()
+    reading.warn_of_unused(
+        [sheet.column_name(n) for n, h in enumerate(sheet.header) if h in unasked and n not in used]
+    )
 
 
 def money_scale(sheet: Sheet, header: str) -> float:

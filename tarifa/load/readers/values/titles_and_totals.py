@@ -46,12 +46,12 @@ def why_not_data(
     prose = (
         (" " in first or first.endswith(":"))
         and re.search(r"[^\W\d]{3}", first)
-        and not _is_value(first)
+        and not is_value(first)
     )
-    if last and prose and (_NOTE.match(spelling(first)) or not any(map(_is_value, filled[1:]))):
+    if last and prose and (_NOTE.match(spelling(first)) or not any(map(is_value, filled[1:]))):
         return tr("a footer")
     return None
 
 
-def _is_value(cell: str) -> bool:
+def is_value(cell: str) -> bool:
     return bool(parse_date(cell) or parse_period(cell) or parse_number(cell).readings)
