@@ -19,6 +19,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_BAD_PARQUET_TEXT = "Invalid string encoding"  # english
 _UTF8_LETTER = re.compile(rb"\xc3[\x80-\xbf]")
 
 
@@ -75,7 +76,7 @@ def unquoted_bad_text(source: Source) -> Iterator[None]:
     try:
         yield
     except DataError as error:
-        if "Invalid string encoding" not in str(error.__context__):  # english
+        if _BAD_PARQUET_TEXT not in str(error.__context__):
             raise
         raise source.fault(tr("some of its text is not UTF-8. Export it again as UTF-8.")) from None
 

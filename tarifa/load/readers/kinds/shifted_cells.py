@@ -136,9 +136,11 @@ def _mask_odd_text(connection: Connection, found: Found, result: Converted) -> N
     known = [text for text, value in result.values.items() if value in meanings]
     short_numbers = rf"'(^|[^#])#{{1,{_ID_DIGITS - 1}}}([^#]|$)'"
     shape = rf"regexp_replace({_mask(cell)}, {short_numbers}, '\1#\2', 'g')"
+    # Ids differ mostly in their digits, so this leaves few whose shape must be worked out.
+    sound = f"""select distinct translate({cell}, '123456789', '000000000') as {cell}
+        from cells anti join in_doubt using (line) where {cell} is not null"""
     where = rf"""line in (select line from in_doubt) and regexp_matches({cell}, '[\pL\pN]')
-        and not {_is_among(found, known)} and {shape} not in (
-            select {shape} from cells anti join in_doubt using (line) where {cell} is not null)"""
+        and not {_is_among(found, known)} and {shape} not in (select {shape} from ({sound}))"""
     mask = f"{_mask(cell)} || ' (' || line || ')'"
     masks = connection.execute(f"select {mask} from cells where {where}").fetchall()
     result.values |= {text: text for (text,) in masks}
