@@ -7,13 +7,25 @@ import sys
 import tempfile
 from pathlib import Path
 
-from . import closes, commands, credibility, extracts, plans, pricing, reading, study, valuation
+from . import (
+    closes,
+    commands,
+    credibility,
+    databases,
+    extracts,
+    plans,
+    pricing,
+    reading,
+    study,
+    valuation,
+)
 
 BENCHMARKS = {
     "commands": commands.main,
     "pricing": pricing.main,
     "credibility": credibility.main,
     "reading": reading.main,
+    "databases": databases.main,
     "study": study.main,
     "valuation": valuation.main,
     "example": closes.example,

@@ -18,7 +18,7 @@ from tarifa.warehouse.sql import connect
 from .catalogue import CompanyRead
 from .changed_settings import changed_settings
 from .extract_dates import is_later
-from .readers.database import fetched
+from .readers.database import fetched, one_snapshot
 from .readers.folder import matches, sources
 from .readers.formats.encoding import file_hash
 from .readers.kinds.registry import kinds_with
@@ -32,13 +32,14 @@ def copy_inputs(
     """Returns how the inputs differ from the close's: `read` has its files' hashes, by name."""
     copy.mkdir()
     hashes, places = {}, defaultdict(list)
-    for source in _sources(folder, company):
-        if source.label.startswith("bundled:"):
-            hashes[source.label] = file_hash(source)
-            continue
-        place = _place(folder, source)
-        hashes[source.label] = _copy(source, copy / place)
-        places[source.key].append(place)
+    with one_snapshot():
+        for source in _sources(folder, company):
+            if source.label.startswith("bundled:"):
+                hashes[source.label] = file_hash(source)
+                continue
+            place = _place(folder, source)
+            hashes[source.label] = _copy(source, copy / place, read.get(source.label, ""))
+            places[source.key].append(place)
     for label in read.keys() - hashes.keys():  # such as an approved basis
         if ".." not in PurePosixPath(label).parts and (folder / label).is_file():
             hashes[label] = _copy(Source(folder / label, label), copy / label)
@@ -82,12 +83,12 @@ def _place(folder: Path, source: Source) -> str:
     return f".outside/{hashlib.sha256(origin.encode()).hexdigest()[:8]}/{name}"
 
 
-def _copy(source: Source, target: Path) -> str:
+def _copy(source: Source, target: Path, recorded: str = "") -> str:
     """Returns the hash of the copy, which no edit can come between."""
     target.parent.mkdir(parents=True, exist_ok=True)
     if not source.options.query:
         return file_hash(replace(source, path=shutil.copyfile(source.path, target)))
-    with connect() as connection, fetched(connection, source) as (rows, sha256):
+    with connect() as connection, fetched(connection, source, recorded) as (rows, sha256):
         shutil.copyfile(rows.path, target)
     return sha256
 

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import ExitStack
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -10,7 +11,7 @@ from pathlib import Path
 from tarifa.errors import DataError, nearest, suggestion
 from tarifa.messages import tr, trn
 from tarifa.plans.risk_classes import check_table_names
-from tarifa.settings import SettingError
+from tarifa.settings import SettingError, WrittenSettings
 from tarifa.warehouse.build import Build
 from tarifa.warehouse.declarations import Table, declared_in
 from tarifa.warehouse.folder import OutFolder
@@ -29,6 +30,7 @@ from .file_tables import FILES, SKIPPED_ROWS
 from .ledgers import roll_up_ledgers
 from .missing_inputs import no_valuation
 from .readers import KINDS
+from .readers.database import one_snapshot
 from .readers.folder import Snapshot, declared_paths, snapshot, sources, tabular
 from .readers.kinds.registry import Kind, kinds_with
 from .readers.source import Reading, Source
@@ -45,22 +47,31 @@ def load(
 ) -> None:
     """`out` holds the company's earlier closes."""
     before = snapshot(folder)
-    settings = read_company(folder, as_of)
-    with build.step(*LOADED):
-        write_settings(build, settings.company, settings.written)
-        try:
-            _read_files(build, folder, settings.catalogue)
-        finally:
-            _refuse_changes(before, snapshot(folder))
-        drop_unused_plans(build, settings.written)
-        roll_up_ledgers(build)
-        _check_names(build)
-        check_discount_curves(build)
-        complete_covers(build)
-        derive_from_rows(build)
-        if out is not None:
-            copy_from_earlier_closes(build, out)
-        load_approvals(build, folder, out)
+    with ExitStack() as databases:
+        queries = databases.enter_context(one_snapshot())
+        settings = read_company(folder, as_of)
+        with build.step(*LOADED):
+            write_settings(build, settings.company, settings.written)
+            try:
+                _read_files(build, folder, settings.catalogue)
+            finally:
+                databases.close()  # an open snapshot holds up those who write
+                _refuse_changes(before, snapshot(folder))
+            for warning in queries.warnings:
+                build.warn(context.SETTINGS, warning)
+            _complete(build, folder, settings.written, out)
+
+
+def _complete(build: Build, folder: Path, written: WrittenSettings, out: OutFolder | None) -> None:
+    drop_unused_plans(build, written)
+    roll_up_ledgers(build)
+    _check_names(build)
+    check_discount_curves(build)
+    complete_covers(build)
+    derive_from_rows(build)
+    if out is not None:
+        copy_from_earlier_closes(build, out)
+    load_approvals(build, folder, out)
 
 
 def derive_from_rows(build: Build) -> None:

@@ -29,6 +29,8 @@ class Conventions(Section):
     date_order: DateOrder | None = None
     decimal: Literal[".", ","] | None = None
     encoding: Annotated[str, AfterValidator(_a_codec)] | None = None
+    # It changes no figure, so a close does not record it, and it may be raised to sign one.
+    max_query_seconds: Annotated[int, Field(ge=1, le=86_400)] | None = Field(None, exclude=True)
 
 
 class Inputs(Conventions):

@@ -1,22 +1,22 @@
 """Queries on a real PostgreSQL, which the tests start on loopback."""
 
-import os
-import shutil
-import socket
-import subprocess
-import tempfile
 import traceback
-from pathlib import Path
+from datetime import date
+from threading import Event
 
+import psycopg
 import pytest
 
 from tarifa.errors import DataError
+from tarifa.load import step
+from tarifa.load.readers.database import one_snapshot, postgresql, snapshots
 from tarifa.publish.catalog import TABLES
 from tests.harness import HEAD, loaded
+from tests.postgresql import INITDB, PASSWORD, running_postgresql
+from tests.queries import cells, changes_at_signing, rows_and_hash
 
 pytestmark = pytest.mark.xdist_group("postgresql")
 
-PASSWORD = "s3cret-w0rd"
 BOOK = """create table vigor as select lpad(n::text, 6, '0') as poliza,
     date '2024-12-30' + n % 3 as emision, 1.250 as sa, date '9999-12-31' as fecha_baja
     from generate_series(1, 18000) as n"""
@@ -24,31 +24,23 @@ BOOK = """create table vigor as select lpad(n::text, 6, '0') as poliza,
 
 @pytest.fixture(scope="module")
 def server():
-    programs = max(Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=None)
-    if not programs:
+    if not INITDB:
         pytest.skip("PostgreSQL is not installed")
-    user = "nobody" if os.geteuid() == 0 else None  # it refuses to run as root
-    with tempfile.TemporaryDirectory() as folder, socket.socket() as probe:
+    with running_postgresql() as url:
+        with psycopg.connect(url) as owner:
+            owner.execute(f"""{BOOK}; create sequence counter;
+                create role barred password '{PASSWORD}';
+                create role crowded login connection limit 0 password '{PASSWORD}'""")
+        yield url
 
-        def run(program, *arguments):
-            command = [programs.with_name(program), *arguments]
-            subprocess.run(command, cwd=folder, user=user, check=True, stdout=subprocess.DEVNULL)
 
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-        probe.close()
-        Path(folder, "password").write_text(PASSWORD)
-        for path in (folder, Path(folder, "password")) if user else ():
-            shutil.chown(path, user)
-        run("initdb", "data", "-U", "reader", "-A", "scram-sha-256", "--pwfile=password", "-N")
-        options = f"-h 127.0.0.1 -p {port} -k '' -F"
-        run("pg_ctl", "start", "-D", "data", "-l", "log", "-o", options)
-        try:
-            url = f"postgresql://reader:{PASSWORD}@127.0.0.1:{port}/postgres"
-            run("psql", url, "-c", BOOK, "-c", "create sequence counter")
-            yield url
-        finally:
-            run("pg_ctl", "stop", "-D", "data", "-m", "immediate")
+@pytest.fixture
+def owner(server, monkeypatch):
+    """Another user of the database, with a table `sums` of one row."""
+    monkeypatch.setenv("BOOK_DB", server)
+    with psycopg.connect(server, autocommit=True) as connection:
+        connection.execute("drop table if exists sums; create table sums as select 1 as amount")
+        yield connection
 
 
 @pytest.fixture
@@ -93,8 +85,17 @@ def test_other_kinds(queried):
         ("select 1; commit; drop table vigor", ("", ""), "multiple commands"),
         ("select nope from vigor", ("", ""), 'column "nope" does not exist'),
         ("select * from vigor where false", ("", ""), "returns no rows"),
-        ("select 1", ("w0rd", "typo"), "refuses the user or the password"),
-        ("select 1", ("://", " "), "check that it holds a URL"),
+        ("select 1", ("w0rd", "typo"), "password authentication failed"),
+        ("select 1", ("reader", "barred"), 'role "barred" is not permitted to log in'),
+        ("select 1", ("reader", "crowded"), "too many connections"),
+        ("select 1", ("/postgres", "/postgres?sslmode=require"), "does not support SSL"),
+        ("select 1", ("/postgres", "/typo"), 'database "typo" does not exist'),
+        ("select 1", ("s3cret", "a@s3cret"), "write @ as %40"),
+        (f"select '{PASSWORD}'::int", ("", ""), r'integer: "\*\*\*"'),
+        ("select 1 / (9000 - poliza::int) as a from vigor", ("", ""), "division by zero"),
+        ("select 1 as a, 2 as a", ("", ""), "a name of its own"),
+        ("select repeat('s3cret', 2000000) as a", ("", ""), "over 8 MB"),
+        ("select 1", ("://", " "), "must hold a URL"),
     ],
 )
 def test_errors_give_the_cause_and_not_the_url(queried, server, query, change, cause):
@@ -112,8 +113,139 @@ def test_a_url_pasted_into_the_settings_is_refused_unseen(tmp_path):
     assert PASSWORD not in str(caught.value)
 
 
-def test_the_rows_come_through_a_cursor_on_the_server(queried):
-    cursors = (
-        "select 2023 as year, 'claims' as item, count(*) as amount from pg_cursors where name <> ''"
+@pytest.mark.parametrize(
+    ("value", "cell"),
+    [
+        ("123::numeric(12, 2)", "#123"),
+        ("100.50", "#100.50"),
+        ("123456789012345678901234567890.0", "#123456789012345678901234567890"),
+        ("1200", "#1200"),
+        ("0.1::float8 + 0.2", "#0.30000000000000004"),
+        ("'nan'::numeric", "#NaN"),
+        ("date '2024-02-01'", "#2024-02-01"),
+        ("timestamp '2024-02-01 23:59:59.5'", "#2024-02-01"),
+        ("timestamp '2024-02-01 10:00 BC'", "#2024-02-01 BC"),
+        ("date 'infinity'", None),
+        ("timestamp '-infinity'", None),
+        ("timestamptz 'infinity'", None),
+        ("'007'::char(9)", "007"),
+        (r"""E'año, "a"\r\nb\\'""", 'año, "a"\r\nb\\'),
+        (r"'\N'", r"\N"),
+        ("''", ""),
+        ("null::int", None),
+        ("false", "false"),
+        ("/* :a /* ' */ :b */ $$:as_of %s$$ || ' :c' -- it's :d\n", ":as_of %s :c"),
+        (r"'a \:b'", "a :b"),
+        ("(:as_of - 1)", "#2024-12-30"),
+    ],
+)
+def test_a_value_arrives_as_it_is_whatever_the_sessions_style(server, monkeypatch, value, cell):
+    monkeypatch.setenv("BOOK_DB", f"{server}?options=-cdatestyle%3Dgerman -cextra_float_digits%3D0")
+    assert cells(f"select {value} as a, 1 from generate_series(1, 2); -- the end") == [cell, cell]
+
+
+def test_an_id_loses_its_decimals_and_an_endless_date_is_none(queried):
+    query = "select 123::numeric(9, 2) as poliza, date 'infinity' as fecha_baja, emision, sa"
+    build = queried(query + " from vigor limit 1")
+    assert build.scalar("select (policy_id, exit_date) from raw.policies") == ("123", None)
+
+
+def test_the_valuation_date_bounds_a_time_at_the_end_of_its_day(owner):
+    noon = "select t <= :as_of and t between :as_of and :as_of and not t > :as_of as a"
+    assert cells(
+        f"{noon} from (values (timestamp '2024-12-31 12:00'), ('2025-01-01')) as v (t)"
+    ) == [
+        "true",
+        "false",
+    ]
+
+
+def test_a_time_with_a_zone_stays_an_instant(server, monkeypatch):
+    found, query = (
+        [],
+        "select timestamptz '2025-01-01 02:00Z' as a union all select '1900-01-01 12:00Z'",
     )
-    assert queried(cursors, "accounts").scalar("select amount from raw.accounts") == 1
+    for zone in ("UTC", "America/Mexico_City"):
+        monkeypatch.setenv("BOOK_DB", f"{server}?options=-ctimezone%3D{zone}")
+        with one_snapshot() as queries:
+            found.append((rows_and_hash(query, select="a::varchar"), len(queries.warnings)))
+    (in_utc, none), (in_mexico, one) = found
+    assert in_utc == in_mexico and (none, one) == (0, 1)
+    assert in_utc[0] == ["2025-01-01 02:00:00+00", "1900-01-01 12:00:00+00"]
+
+
+def test_a_day_that_utc_moves_is_warned_of(queried, server):
+    query = "select poliza, timestamptz '2024-12-01 02:00Z' as emision, sa from vigor limit 3"
+    build = queried(query, url=f"{server}?options=-ctimezone%3DAmerica/Mexico_City")
+    assert build.scalar("select max(issue_date) from raw.policies") == date(2024, 12, 1)
+    assert build.count("audit.warnings where message like '%emision%another day: 3.%'") == 1
+
+
+def test_a_lock_and_a_slow_query_are_not_waited_for(owner):
+    with owner.transaction(), pytest.raises(DataError, match=r"lock timeout.*max_query_seconds"):
+        owner.execute("lock table sums")
+        cells("select * from sums", max_query_seconds=2)
+    with pytest.raises(DataError, match=r"statement timeout.*max_query_seconds"):
+        cells("select pg_sleep(30) as a", max_query_seconds=1)
+
+
+def test_the_limits_by_default_and_a_stricter_one_of_the_server(server, monkeypatch):
+    query = "select current_setting(unnest(array['statement_timeout', 'lock_timeout'])) as a"
+    monkeypatch.setenv("BOOK_DB", server)
+    assert cells(query) == ["10min", "1min"]
+    monkeypatch.setenv("BOOK_DB", f"{server}?options=-clock_timeout%3D5s")
+    assert cells(query) == ["10min", "5s"]
+
+
+def test_a_driver_that_never_returns_is_left(owner, monkeypatch):
+    thawed = Event()
+    monkeypatch.setattr(snapshots, "_GRACE_SECONDS", 0)
+    monkeypatch.setattr(postgresql, "_copy", lambda *_: thawed.wait(30))
+    with pytest.raises(DataError, match="does not answer"):
+        cells("select 1 as a", max_query_seconds=1)
+    thawed.set()
+
+
+def test_the_queries_of_a_close_see_one_state_and_then_let_go(owner, tmp_path, monkeypatch):
+    plans = "select 'A' as plan, 'whole_life' as kind, 'CNSF_2000_I' as tabla, 0.04 as interes"
+    plans += " from sums"
+    claims = "select 2023 as year, 'claims' as item, amount from sums"
+    settings = "".join(
+        f'[files.{name}]\ndatabase = "BOOK_DB"\nquery = "{query}"\n'
+        for name, query in {"plans": plans, "accounts": claims}.items()
+    )
+    write_settings, complete = step.write_settings, step.complete_covers
+
+    def after_the_catalogue(*arguments):
+        owner.execute("update sums set amount = 2")
+        write_settings(*arguments)
+
+    def after_the_files(build):
+        owner.execute("set lock_timeout = '5s'; truncate sums")
+        complete(build)
+
+    monkeypatch.setattr(step, "write_settings", after_the_catalogue)
+    monkeypatch.setattr(step, "complete_covers", after_the_files)
+    assert loaded(tmp_path, HEAD + settings).scalar("select amount from raw.accounts") == 1
+
+
+@pytest.mark.parametrize(
+    "reload",
+    [
+        "truncate sums; insert into sums values (2)",
+        "drop table sums; create table sums as select 2 as amount",
+    ],
+)
+def test_a_table_reloaded_since_the_snapshot_is_not_taken_for_empty(owner, reload):
+    with one_snapshot(), pytest.raises(DataError, match="sums was emptied or replaced"):
+        cells("select 1 as a")
+        owner.execute(reload)
+        cells("select 0 as a union all select * from sums")
+
+
+def test_a_close_of_an_earlier_release_is_signed_on_its_own_hash(owner, tmp_path):
+    query = "select 123.00 as poliza, :as_of::date as emision, amount as sa, null as plan from sums"
+    recorded = "079a511dd651f7a4be927a9ce077582f6dae2ebd625a4525e68bf0ae419f6305"  # by 71b21ad
+    assert changes_at_signing(tmp_path / "a", query, recorded) == []
+    owner.execute("update sums set amount = 2")
+    assert changes_at_signing(tmp_path / "b", query, recorded) == ["query:policies differs"]

@@ -11,6 +11,8 @@ from tarifa.load.readers.source import NATIVE, Row, Source
 from tarifa.messages import tr
 from tarifa.warehouse.sql import Connection, identifier, literal
 
+from .delimited import tidy
+
 _NUMBERS = ("TINYINT", "SMALLINT", "INTEGER", "BIGINT", "HUGEINT", "FLOAT", "DOUBLE", "DECIMAL")
 
 
@@ -45,7 +47,7 @@ def as_text(name: str, kind: str) -> str:
     """SQL for a column's cells, in the form that the other formats give."""
     cell = identifier(name)
     if kind == "date":
-        return f"{literal(NATIVE)} || {cell}::date"
+        return f"if(isfinite({cell}), {literal(NATIVE)} || {cell}::date, null)"
     if kind == "number":
         text = rf"regexp_replace(nullif({cell}::varchar, 'nan'), '\.0+$', '')"
         return f"{literal(NATIVE)} || {text}"
@@ -59,7 +61,7 @@ def parquet_rows(connection: Connection, source: Source) -> Iterator[Row]:
     with damaged(source):
         rows = connection.execute(f"select {cells} from {table_function(source)}").fetchall()
     for line, row in enumerate(rows, start=first_line(source)):
-        yield line, [(cell or "").strip() for cell in row]
+        yield line, [tidy((cell or "").strip()) for cell in row]
 
 
 @contextmanager
