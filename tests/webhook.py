@@ -7,7 +7,7 @@ from threading import Thread
 
 
 @contextmanager
-def webhook(status=200):
+def webhook(status=200, headers=None, body=""):
     """Its address, and the messages that it has received. `status` may be a function of one."""
     received = []
 
@@ -16,7 +16,10 @@ def webhook(status=200):
             received.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
             self.send_response(status(received[-1]) if callable(status) else status)
             self.send_header("Location", "/elsewhere")
+            for name, value in (headers or {}).items():
+                self.send_header(name, value)
             self.end_headers()
+            self.wfile.write(body.format(host=self.headers["Host"], path=self.path).encode())
 
         def do_GET(self):
             self.send_response(200)

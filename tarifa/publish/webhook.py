@@ -5,10 +5,7 @@ import os
 import tomllib
 from collections.abc import Sequence
 from datetime import date
-from http.client import HTTPException
 from pathlib import Path
-from typing import Any
-from urllib.request import HTTPRedirectHandler, Request, build_opener
 
 from tarifa.errors import DataError
 from tarifa.messages import tr
@@ -16,16 +13,8 @@ from tarifa.settings import SETTINGS_FILE, read_text
 from tarifa.settings.operations import Notify, web_address
 
 from .chat_formats import format_for, message
+from .posting import post
 from .reports.verdicts import Verdict
-
-_SECONDS = 15
-
-
-class _NoRedirects(HTTPRedirectHandler):
-    """urllib would follow one without the message, and call that a success."""
-
-    def redirect_request(self, *_: Any, **__: Any) -> None:
-        return None
 
 
 def notify_failure(folder: Path, as_of: date | None, error: str) -> str | None:
@@ -63,15 +52,11 @@ def _notify(folder: Path, event: str, as_of: date | None, text: str, **more: obj
     fields = {"event": event, "company": name, "synthetic": synthetic, "as_of": day, **more}
     form = settings.format or format_for(address)
     body = json.dumps(message(form, f"{title}: {text}", fields)).encode()
-    try:
-        request = Request(address, body, {"Content-Type": "application/json"})
-        build_opener(_NoRedirects).open(request, timeout=_SECONDS).close()
-    except (HTTPException, OSError, ValueError) as fault:
-        cause = fault if isinstance(fault, OSError) else type(fault).__name__
-        if event == "failure":
-            return tr("The webhook was not told of this failure: {cause}", cause=cause)
-        return tr("The webhook was not told of this breach: {cause}", cause=cause)
-    return None
+    if not (cause := post(address, body)):
+        return None
+    if event == "failure":
+        return tr("The webhook was not told of this failure: {cause}", cause=cause)
+    return tr("The webhook was not told of this breach: {cause}", cause=cause)
 
 
 def _address(settings: Notify) -> str | None:
