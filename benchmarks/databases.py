@@ -72,3 +72,4 @@ def main(scratch):
         print(f"  {name}: {clock[name]:.2f} s, {processor[name]:.2f} s of tarifa's processor time")
     for name in list(sources)[1:]:
         verdict(f"{name}, time over the CSV's", clock[name] / clock["CSV"], at_most=3)
+        print(f"    in processor time: {processor[name] / processor['CSV']:.2f}")

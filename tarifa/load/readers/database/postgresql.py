@@ -53,7 +53,7 @@ def limit(database: "Connection", milliseconds: int, lock_milliseconds: int) -> 
 
 def refuse_replaced_tables(source: Source, database: "Connection") -> None:
     """A table that was truncated or made anew since the snapshot looks empty in it."""
-    if names := database.exec_driver_sql(_REPLACED).scalars().all():
+    if names := [str(name) for (name,) in database.exec_driver_sql(_REPLACED)]:
         raise source.fault(
             tr(
                 "{tables} was emptied or replaced while the database was being read. Run again.",
