@@ -1,9 +1,13 @@
-PYTHON ?= python3
+# `make PYTHON=...` chooses the Python. Otherwise scripts/venv.sh finds one that fits, or fetches it.
+VENV := PYTHON="$(PYTHON)" sh scripts/venv.sh
 BIN := $(CURDIR)/.venv/bin
 UV := "$(BIN)/uv"
 INSTALL := $(UV) pip install --quiet --python "$(BIN)/python" --compile-bytecode
+# Without bytecode, every command that a test starts would compile tarifa again.
+PYTEST := PYTHONDONTWRITEBYTECODE= "$(BIN)/pytest" --numprocesses 2 --dist loadgroup --no-loadscope-reorder
 
-.PHONY: run ui test slow-test lint spark-test bench sweep dictionary lineage wheel-test release-record lock clean
+.PHONY: run ui test slow-test spark-test all-tests lint bench sweep dictionary lineage wheel-test \
+	release-record lock clean another-python
 
 run: .venv/runtime
 	"$(BIN)/tarifa" run $(COMPANY) $(if $(IN),--language $(IN))
@@ -12,7 +16,7 @@ ui: .venv/runtime
 	"$(BIN)/tarifa" ui $(COMPANY)
 
 test: .venv/development
-	"$(BIN)/pytest" --numprocesses 2 --dist loadgroup --no-loadscope-reorder
+	$(PYTEST) --durations 10
 
 # mypy and import-linter do not follow the mapping of the top-level folders into `tarifa`,
 # so they check an installed copy.
@@ -26,10 +30,14 @@ lint: .venv/development
 	DO_NOT_TRACK=1 "$(BIN)/sqlfluff" lint dbt_project/models $(filter-out %/generic,$(wildcard dbt_project/tests/*))
 
 slow-test: .venv/development
-	"$(BIN)/pytest" -m slow --numprocesses 2 --dist loadgroup --no-loadscope-reorder
+	$(PYTEST) --durations 10 -m slow
 
 spark-test: .venv/spark
-	"$(BIN)/pytest" -m spark tests/closes/test_spark.py
+	$(PYTEST) -m spark tests/closes/test_spark.py
+
+# One session shares its closes among the three kinds, and has the quick tests to fill its end.
+all-tests: .venv/spark
+	$(PYTEST) --durations 40 -m ""
 
 bench: .venv/spark .venv/peers
 	"$(BIN)/python" -m benchmarks $(ONLY)
@@ -59,12 +67,9 @@ lock: .venv/uv
 clean:
 	rm -rf .venv build *.egg-info
 
-# uv installs in seconds what takes pip minutes.
-.venv/uv:
-	$(PYTHON) -c "import sys; sys.version_info >= (3, 11) or sys.exit('Python 3.11 or later is needed: make PYTHON=...')"
-	$(PYTHON) -m venv .venv
-	"$(BIN)/python" -m pip install --quiet uv==0.13.15
-	touch $@
+.venv/uv: $(shell $(VENV) --check || echo another-python)
+	@$(VENV)
+	@touch $@
 
 .venv/runtime: .venv/uv pyproject.toml requirements.txt
 	$(INSTALL) --requirement requirements.txt --editable .
