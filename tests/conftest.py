@@ -1,21 +1,29 @@
 """Whole closes are slow, so tests that share one go to one worker, and the slowest start first."""
 
+import gc
+
 import pytest
 
 from tests.closes.ledger import closed_ledger
+from tests.empty_results import refuse_empty_results
 from tests.harness import EARLIER, Close, tarifa
 
 _SLOWEST = [
-    "test_insurer",
-    "test_million",
+    "test_ui",  # it often waits, and so leaves room for the checks that CI starts beside it
     "example",
-    "test_ui",
-    "test_faults",
-    "test_keeping",
-    "test_publishing",
-    "test_partial_inputs",
+    "test_spark",
+    "test_million",
+    "test_insurer",
+    "test_upgrade",
+    "test_plain_example",
+    "test_tutorial",
+    "test_own_stack",
     "ledger",
 ]
+
+
+def pytest_configure():
+    refuse_empty_results()
 
 
 def _group(item):
@@ -26,10 +34,17 @@ def _group(item):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
+    """The other slow files come next, and the quick ones last, so that the workers end together."""
     for item in items:
         item.add_marker(pytest.mark.xdist_group(_group(item)))
-    order = {name: position for position, name in enumerate(_SLOWEST)}
-    items.sort(key=lambda item: order.get(_group(item), len(order)))
+    slow = {_group(item) for item in items if item.get_closest_marker("slow")}
+    order = dict.fromkeys(slow, len(_SLOWEST)) | {name: n for n, name in enumerate(_SLOWEST)}
+    items.sort(key=lambda item: order.get(_group(item), len(_SLOWEST) + 1))
+
+
+def pytest_collection_finish():
+    """All that was imported lasts, so the garbage collector need not look at it again."""
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")

@@ -7,10 +7,11 @@ import shutil
 import subprocess
 import sysconfig
 import tempfile
-from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
 from textwrap import dedent
+from unittest.mock import patch
 
 import duckdb
 import pandas as pd
@@ -23,6 +24,7 @@ from tarifa.pricing.rates import write_rates
 from tarifa.pricing.repricing import write_repricing
 from tarifa.pricing.sales import write_sales
 from tarifa.publish.catalog import TABLES
+from tarifa.publish.documents import _WRITERS
 from tarifa.reserves.factors import write_factors
 from tarifa.reserves.funds import write_funds
 from tarifa.studies.own_tables import write_own_tables
@@ -30,6 +32,7 @@ from tarifa.studies.unreported_deaths import write_completion
 from tarifa.warehouse.build import Build
 from tarifa.warehouse.folder import OutFolder
 from tarifa.warehouse.sql import connect
+from tests.dbt_parsing import remember_dbts_parsing
 
 TARIFA = Path(sysconfig.get_path("scripts")) / "tarifa"
 CASES = Path(__file__).parent / "cases"
@@ -77,6 +80,11 @@ class Close:
         with duckdb.connect(self.out / "warehouse.duckdb", read_only=True) as connection:
             return connection.execute(query).df()
 
+    def frames(self, queries):
+        """By query. Opening the warehouse takes longer than most queries do."""
+        with duckdb.connect(self.out / "warehouse.duckdb", read_only=True) as connection:
+            return {query: connection.execute(query).df() for query in queries}
+
     def value(self, query):
         return self.frame(query).iloc[0, 0]
 
@@ -85,8 +93,20 @@ class Close:
         return dict(zip(rows.stage, rows.skip_reason, strict=True))
 
 
+def assert_same_results(found, expected, *others):
+    """Of two closes, to the last bit: each table that is worked out, and any `others`."""
+    names = [t for t in TABLES if t.published and t.schema not in ("raw", "audit")]
+    queries = [f"from {name}" for name in (*names, *others)]
+    ours, theirs = found.frames(queries), expected.frames(queries)
+    assert len(theirs["from reserves.policies"]) > 0
+    for query in queries:
+        pd.testing.assert_frame_equal(ours[query], theirs[query], check_exact=True, obj=query)
+
+
 def in_process(*arguments):
     """The same command, without the seconds that a new process spends on imports."""
+    if arguments[:1] == ("run",):
+        remember_dbts_parsing()
     with redirect_stdout(io.StringIO()) as stdout, redirect_stderr(io.StringIO()) as stderr:
         status = main(list(map(str, arguments)))
     return subprocess.CompletedProcess(arguments, status, stdout.getvalue(), stderr.getvalue())
@@ -96,6 +116,25 @@ def close(company, out, *options, command=in_process):
     result = command("run", company, "--out", out, *options)
     assert result.returncode == 0, result.stderr
     return Close(out, result.stdout)
+
+
+@contextmanager
+def quickly(*, documents=False):
+    """Closes in this process keep no events in Dagster's history, and only documents if asked."""
+    with ExitStack() as stack:
+        for method in ("store_event", "store_event_batch"):
+            name = f"tarifa.pipelines.event_log.KeptOpenEventLog.{method}"
+            stack.enter_context(patch(name, lambda *_: None))
+        if not documents:
+            nothing = {name: [] for name in _WRITERS}
+            stack.enter_context(patch("tarifa.publish.step.write_documents", lambda *_: nothing))
+        yield
+
+
+def quick_close(company, out, *options, documents=False):
+    """Every step and check of a close, for a test that reads its tables or what it printed."""
+    with quickly(documents=documents):
+        return close(company, out, *options)
 
 
 @contextmanager
@@ -110,6 +149,7 @@ def reopened(result, folder, old="", new=""):
 def loaded(folder, settings=HEAD, **files):
     """A build in memory with the inputs loaded, for testing one stage without a whole close."""
     build = Build.empty(connect(), TABLES)
+    build.connection.execute("set threads = 1")  # a second only slows queries of so few rows
     load(build, write_company(folder, settings, **files))
     return build
 
@@ -131,10 +171,11 @@ def run_models(build, *selectors):
     """On a build that `modelled` has put on disk. Returns the tests' results."""
     from tarifa.assets.dbt_setup import parsed_project, run_dbt  # seconds to import
 
+    remember_dbts_parsing()
     path = build.scalar("select path from duckdb_databases() where database_name = 'build'")
     out = OutFolder(Path(path).parents[1])
     results = run_dbt(out, "duckdb", [{"fqn": [selector]} for selector in selectors])
-    assert [result["message"] for result in results if result["status"] == "error"] == []
+    assert [result["message"] for result in some(results) if result["status"] == "error"] == []
     manifest = json.loads((parsed_project(out) / "manifest.json").read_bytes())
     return record_dbt_results(build, manifest["nodes"], results)[1]
 
@@ -146,7 +187,7 @@ def valued(folder, settings=HEAD, **files):
         write(build)
     others = [f"tag:{when}_python,resource_type:model" for when in ("before", "after")]
     tests = run_models(build, "fqn:*", "--exclude", *others, "test_type:unit")
-    build.failed = {test.name: test for test in tests if test.failing_rows}
+    build.failed = {test.name: test for test in some(tests) if test.failing_rows}
     return build
 
 
@@ -180,6 +221,13 @@ def lapsing(net_lapses, exposure, **more):
     return (
         cell | {"lapses": net_lapses, "net_lapses": net_lapses, "lapse_exposure": exposure} | more
     )
+
+
+def some(found):
+    """As a list that is not empty, for a loop that would otherwise pass by never running."""
+    found = list(found)
+    assert found, "there is nothing to test"
+    return found
 
 
 def warnings(build):

@@ -4,7 +4,7 @@ import re
 import shlex
 from pathlib import Path
 
-from tests.harness import in_process
+from tests.harness import in_process, some
 from tests.pages import page
 
 _BLOCK = re.compile(r"(?:`([^`\n]+)`:\n\n)?```(\w+)\n(.*?)```", re.DOTALL)
@@ -36,5 +36,5 @@ def follow(name, command=in_process):
 
 def assert_shown(shown, printed):
     rest = iter(line.split() for line in printed.splitlines())
-    for line in shown.splitlines():
+    for line in some(shown.splitlines()):
         assert line.split() in rest, f"{line!r} is not in:\n{printed}"

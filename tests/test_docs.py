@@ -15,7 +15,7 @@ from tarifa.reserves.factors import fackler_failures, write_factors
 from tarifa.reserves.funds import write_funds
 from tarifa.settings import Company, parse
 from tarifa.settings.parsing import sections_in
-from tests.harness import HEAD, loaded, priced
+from tests.harness import HEAD, loaded, priced, some
 from tests.pages import ROOT, blocks, page
 
 
@@ -54,7 +54,7 @@ def test_the_overrides_on_the_assumptions_page_publish_their_reasons(tmp_path):
 def test_the_pricing_page_prices_and_quotes_as_it_shows(tmp_path, capsys):
     build = priced(tmp_path, "".join(blocks("docs/pricing.md", "toml")))
     assert set(build.frame("from pricing.rates").plan) == set(build.company.plans)
-    for query in blocks("docs/pricing.md", "sql"):
+    for query in some(blocks("docs/pricing.md", "sql")):
         assert len(build.frame(query))
     (session,) = blocks("docs/pricing.md", "console")
     command, *shown = session.splitlines()
@@ -65,7 +65,7 @@ def test_the_pricing_page_prices_and_quotes_as_it_shows(tmp_path, capsys):
 def test_the_queries_run(tmp_path):
     build = loaded(tmp_path)
     for name in ("warehouse", "studies", "reserves", "adequacy"):
-        for query in blocks(f"docs/{name}.md", "sql"):
+        for query in some(blocks(f"docs/{name}.md", "sql")):
             assert len(build.frame(query).columns) >= 2
 
 
@@ -75,7 +75,7 @@ def test_the_dictionary_is_current():
 
 def test_the_settings_on_other_pages_are_valid():
     for name in ("inputs", "extracts", "load", "service", "performance"):
-        for example in blocks(f"docs/{name}.md", "toml"):
+        for example in some(blocks(f"docs/{name}.md", "toml")):
             assert parse(Company, "company.toml", HEAD + example).model_fields_set > {
                 "name",
                 "as_of",

@@ -11,7 +11,7 @@ import pytest
 from tarifa.messages.catalogues import translations
 from tarifa.pipelines.cli import _parser
 from tarifa.settings import Company, parse
-from tests.harness import HEAD, loaded
+from tests.harness import HEAD, loaded, some
 from tests.pages import ROOT, blocks, page
 
 GUIDES = [
@@ -40,7 +40,7 @@ def build(tmp_path_factory):
 
 @pytest.mark.parametrize("guide", GUIDES)
 def test_the_commands_parse(guide):
-    for arguments in commands(guide):
+    for arguments in some(commands(guide)):
         assert _parser().parse_args(arguments).command == arguments[0]
 
 

@@ -9,7 +9,7 @@ from tarifa.adequacy.sufficiency import write_sufficiency
 from tests.adequacy.comparison import best_estimates, slowly, totals
 from tests.adequacy.policy_by_policy import best_estimate
 from tests.adequacy.reference_inputs import Book
-from tests.harness import close, reopened, tarifa
+from tests.harness import in_process, quick_close, reopened
 
 pytestmark = pytest.mark.slow
 
@@ -23,13 +23,13 @@ def heavy(tmp_path_factory):
     text = (data.FOLDER / "example" / "planted.toml").read_text()
     assert "mortality = 0.85" in text
     planted.write_text(text.replace("mortality = 0.85", "mortality = 3"))
-    assert tarifa("init", company, "--planted", planted).returncode == 0
+    assert in_process("init", company, "--planted", planted).returncode == 0
     settings = company / "company.toml"
     settings.write_text(settings.read_text().replace("# discount = 0.07", 'discount = "bonds"'))
     (company / "curves").mkdir()
     rows = "".join(f"{term},{rate}\n" for term, rate in zip(TERMS, RATES, strict=True))
     (company / "curves" / "bonds.csv").write_text(f"term,rate\n{rows}")
-    return close(company, folder / "out")
+    return quick_close(company, folder / "out")
 
 
 def test_heavy_mortality_is_found_inadequate(heavy):
@@ -37,7 +37,7 @@ def test_heavy_mortality_is_found_inadequate(heavy):
     assert not base.adequate[["TEMP20", "TEMP_TO65", "OV", "HIPO15"]].any()
     assert base.adequate[["RENTA", "DOTP15"]].all()
     assert "Reserves           NOT adequate" in heavy.stdout
-    assert not heavy.frame("from adequacy.premiums where plan = 'TEMP20'").adequate.any()
+    assert set(heavy.frame("from adequacy.premiums where plan = 'TEMP20'").adequate) == {False}
     assert heavy.value("select gain from adequacy.earnings where source = 'mortality'") < -5e7
 
 

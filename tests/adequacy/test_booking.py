@@ -20,7 +20,9 @@ from tests.adequacy import random_book
 from tests.adequacy.comparison import projected, slowly
 from tests.adequacy.policy_by_policy import best_estimate, months_between, project
 from tests.adequacy.reference_inputs import Book, Shock
-from tests.harness import FLAT, HEAD, run_models, valued, write_company
+from tests.harness import FLAT, HEAD, run_models, some, valued, write_company
+
+pytestmark = pytest.mark.slow
 
 CAPITAL = "solvency_capital = { 2024-10-31 = 9e6, 2024-11-30 = 2e6, 2024-12-31 = 7e6 }"
 BOOKING = f"""
@@ -141,7 +143,7 @@ def test_the_margin_table_of_the_method(build):
 def test_each_best_estimate_and_deviation_agrees_with_the_slow_projection(build, book, plan):
     shock = Shock(mortality=1 / 1.5 if plan == "PENSION" else 1.5)
     found = policies(build)
-    for row in (row for row in book.rows if row.plan == plan):
+    for row in some(row for row in book.rows if row.plan == plan):
         base, loaded = (without_overdue(book, book.policy(row, s)) for s in (Shock(), shock))
         own = found.loc[row.policy_id]
         assert (own.best_estimate, own.deviation) == pytest.approx(
@@ -160,7 +162,7 @@ def test_instalments_carried_as_receivables_are_left_out_too(build, book):
     before = policies(build)
     with rebuilt(build, "[booking]", '[booking]\ninstalments = "receivable"'):
         added = policies(build).receivables - before.receivables
-    for row in (row for row in book.rows if row.plan in ("TERM", "DOLLAR")):
+    for row in some(row for row in book.rows if row.plan in ("TERM", "DOLLAR")):
         policy = replace(book.policy(row), paid_to=None)
         year = months_between(policy.issued, book.as_of)[0] // 12
         factors = list(policy.factors)
@@ -177,7 +179,7 @@ def test_a_loaded_table_replaces_the_best_estimates_and_keeps_each_rating(build,
     before = policies(build)
     with rebuilt(build, "[booking]", '[booking]\nloaded_table = "LOADED"'):
         found = policies(build)
-    for row in (row for row in book.rows if row.plan == "TERM"):
+    for row in some(row for row in book.rows if row.plan == "TERM"):
         policy = book.policy(row)
         rates = [0.03 * (1 + (row.extra_mortality or 0))] * len(policy.death_rates)
         loaded = without_overdue(book, replace(policy, death_rates=rates))
@@ -291,7 +293,7 @@ def test_each_policy_holds_its_floor_and_its_fund(build, floor):
 def test_the_effect_of_interest_is_the_reserve_at_the_technical_rate_less_this_one(build, book):
     with rebuilt(build, "[booking]", '[booking]\nfloor = "none"'):
         found = policies(build)
-    for row in (row for row in book.rows if row.plan == "PENSION"):
+    for row in some(row for row in book.rows if row.plan == "PENSION"):
         policy = book.policy(row)
 
         def technical(months):

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 import pandas as pd
 import pytest
 
-from tests.harness import Close, close, write_company
+from tests.harness import Close, quick_close, write_company
 
 pytestmark = pytest.mark.slow
 
@@ -89,7 +89,7 @@ def closes(tmp_path_factory):
     found = []
     for as_of in (OPENING, CLOSING):
         company = write_company(folder / "company", settings(as_of), **files(as_of))
-        result = close(company, folder / "out")
+        result = quick_close(company, folder / "out", documents=True)
         base = result.frame("from adequacy.reserves where scenario = 'base'")
         found.append(base.set_index("plan").best_estimate)
     return result, *found

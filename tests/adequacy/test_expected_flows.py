@@ -15,6 +15,8 @@ from tarifa.reserves.funds import write_funds
 from tarifa.studies.unreported_deaths import write_completion
 from tests.harness import FLAT, HEAD, loaded, modelled, run_models
 
+pytestmark = pytest.mark.slow
+
 BASIS = 'table = "FLAT"\ninterest = 0.04\nages = [30, 30]\n'
 SETTINGS = f"""{HEAD}
 [instalments]

@@ -15,6 +15,8 @@ from tests.adequacy.policy_by_policy import ITEMS, best_estimate
 from tests.adequacy.reference_inputs import SHOCKS, Book
 from tests.harness import valued
 
+pytestmark = pytest.mark.slow
+
 each_plan = pytest.mark.parametrize("plan", random_book.PLANS)
 
 

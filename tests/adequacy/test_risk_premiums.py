@@ -16,6 +16,8 @@ from tarifa.studies.unreported_deaths import write_completion
 from tests.adequacy.test_expected_flows import changed
 from tests.harness import FLAT, HEAD, loaded, modelled, run_models, warnings
 
+pytestmark = pytest.mark.slow
+
 TERM = 'kind = "term"\nterm = 10\ntable = "FLAT"\ninterest = 0.04\nages = [30, 30]'
 SETTINGS = f"""{HEAD}
 [files.policies.columns]

@@ -8,7 +8,7 @@ import pytest
 from tarifa.adequacy.gross_premium.step import write_gross_premium_valuation
 from tarifa.assumptions.adoption import write_basis
 from tarifa.pricing.rates import write_rates
-from tests.harness import Close, close, in_process, reopened, write_company
+from tests.harness import Close, in_process, quick_close, reopened, write_company
 
 pytestmark = pytest.mark.slow
 
@@ -74,10 +74,12 @@ def files():
 def closes(tmp_path_factory):
     folder = tmp_path_factory.mktemp("approved")
     company, out = write_company(folder / "company", SETTINGS, **files()), folder / "out"
-    close(company, out)
+    quick_close(company, out, documents=True)
     result = in_process("approve", company, "--by", "<b>Actuaría</b>", "--out", out)
     assert result.returncode == 0, result.stderr
-    return Close(out / "closes" / str(OPENING), ""), close(company, out, "--as-of", CLOSING)
+    return Close(out / "closes" / str(OPENING), ""), quick_close(
+        company, out, "--as-of", CLOSING, documents=True
+    )
 
 
 def test_no_assumption_moves_the_best_estimate(closes):
@@ -124,6 +126,7 @@ def test_the_cost_is_what_a_close_with_no_approval_would_show(closes, tmp_path):
         proposed = build.frame("from adequacy.reserves where scenario = 'base' order by plan")
         new = build.frame(rates)
     cost = later.frame("from adequacy.adoption_cost order by plan")
+    assert len(cost) > 0
     assert cost.proposed_best_estimate.tolist() == pytest.approx(proposed.best_estimate.tolist())
     changes = (new.tariff_premium / later.frame(rates).tariff_premium - 1).groupby(new.plan).mean()
     assert cost.tariff_change.tolist() == pytest.approx(changes.tolist())

@@ -7,7 +7,7 @@ from functools import cache
 import pandas as pd
 
 from tests.closes.day_by_day import DAY, anniversary
-from tests.harness import close, write_company
+from tests.harness import quick_close, write_company
 
 START, AS_OF = date(2021, 3, 1), date(2024, 2, 29)
 TERMS = {"T3": 3, "OV": None}
@@ -189,4 +189,4 @@ def closed_ledger(tmp_path_factory):
         expenses="year,cost_center,amount\n2021,office,0.07\n2023,office,10000\n2024,office,99999\n",
         investments="year,opening_assets,closing_assets,net_income\n2023,1000,1180,80\n2024,1,1,1\n",
     )
-    return close(folder / "company", folder / "out")
+    return quick_close(folder / "company", folder / "out", documents=True)

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.adequacy.test_booking import TRIANGLE
-from tests.harness import Close, close, in_process, write_company
+from tests.harness import Close, in_process, quick_close, write_company
 
 pytestmark = pytest.mark.slow
 
@@ -45,8 +45,10 @@ def closes(tmp_path_factory):
     company = write_company(
         folder / "company", SETTINGS, policies=POLICIES, triangles__life=TRIANGLE
     )
-    close(company, folder / "out", "--as-of", "2024-12-31")
-    return Close(folder / "out" / "closes" / "2024-12-31", ""), close(company, folder / "out")
+    quick_close(company, folder / "out", "--as-of", "2024-12-31", documents=True)
+    return Close(folder / "out" / "closes" / "2024-12-31", ""), quick_close(
+        company, folder / "out", documents=True
+    )
 
 
 def test_the_analysis_of_change_runs_between_the_reserves_booked(closes):

@@ -13,7 +13,7 @@ from tarifa.pricing.rates import write_rates
 from tarifa.publish.catalog import TABLES
 from tarifa.settings import Plan
 from tarifa.warehouse.declarations import STAGES
-from tests.harness import EARLIER, close, reopened, tarifa
+from tests.harness import EARLIER, assert_same_results, in_process, quick_close, reopened, tarifa
 from tests.pages import blocks
 from tests.reader import assert_shown
 
@@ -69,6 +69,7 @@ def test_checks_of_all_three_tools_passed(example):
     assert example.value(f"select rows from audit.inputs where file = '{last}'") == rows
 
 
+@pytest.mark.slow
 def test_a_close_ignores_rows_after_its_date(example, earlier, tmp_path):
     """To the last bit, so this also shows that the same inputs give the same tables."""
     company = shutil.copytree(example.out / ".tarifa" / "example", tmp_path / "company")
@@ -90,13 +91,8 @@ def test_a_close_ignores_rows_after_its_date(example, earlier, tmp_path):
     for name in ("inpc", "udi", "usd"):
         rows = pd.read_csv(data.FOLDER / "indices" / f"{name}.csv", dtype=str)
         rows[rows.date <= EARLIER].to_csv(company / "indices" / f"{name}.csv", index=False)
-    # In a new process, like the earlier close: NumPy's last bits depend on its number of threads.
-    trimmed = close(company, tmp_path / "out", "--as-of", EARLIER, command=tarifa)
-    results = [t for t in TABLES if t.published and t.schema not in ("raw", "audit")]
-    for query in [*(f"from {table}" for table in results), "from audit.warnings"]:
-        pd.testing.assert_frame_equal(
-            trimmed.frame(query), earlier.frame(query), check_exact=True, obj=query
-        )
+    trimmed = quick_close(company, tmp_path / "out", "--as-of", EARLIER)
+    assert_same_results(trimmed, earlier, "audit.warnings")
 
 
 def test_the_back_test_and_the_changes_start_from_the_earlier_close(example, earlier):
@@ -181,7 +177,7 @@ def test_a_quote_after_an_edit_is_never_stale(example, tmp_path, old, new, messa
     text = (company / "company.toml").read_text()
     assert old in text
     (company / "company.toml").write_text(text.replace(old, new))
-    result = tarifa("quote", company, "DOT20", "--age", 40, "--sum", 1000, "--out", example.out)
+    result = in_process("quote", company, "DOT20", "--age", 40, "--sum", 1000, "--out", example.out)
     assert message in result.stdout + result.stderr
     rate = example.value(
         "select tariff_premium from pricing.rates where plan = 'DOT20' and age = 40"
@@ -225,6 +221,7 @@ def test_the_report_opens_where_the_earlier_close_ended(example, earlier):
         example.frame(lines.format("opening")),
         earlier.frame(lines.format("closing")),
     )
+    assert len(opening) > 0
     pd.testing.assert_frame_equal(opening, closing, rtol=1e-10)
     late = "select count(*) from reserves.policy_movements where year(date) = 2023"
     assert example.value(late) > 0
@@ -247,8 +244,9 @@ def test_the_sources_of_earnings_explain_nearly_all_of_the_result(example, earli
 
 
 def test_no_study_moves_the_factors(example, earlier):
-    factors = "from reserves.factors"
-    pd.testing.assert_frame_equal(earlier.frame(factors), example.frame(factors), check_exact=True)
+    then, now = (closed.frame("from reserves.factors") for closed in (earlier, example))
+    assert len(now) > 0
+    pd.testing.assert_frame_equal(then, now, check_exact=True)
 
 
 def test_sql_prints_tables_and_csv(example):

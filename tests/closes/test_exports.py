@@ -7,7 +7,7 @@ import pytest
 
 from tarifa.example import init
 from tarifa.example.exports import month_ends
-from tests.harness import close
+from tests.harness import quick_close
 
 pytestmark = pytest.mark.slow
 
@@ -26,7 +26,7 @@ def test_the_close_opens_and_ends_at_the_extracts(tmp_path):
         also_at=month_ends(date(2024, 12, 31), 12),
     )
     assert not {"policies.csv", "movements.csv"} & {path.name for path in company.iterdir()}
-    result = close(company, tmp_path / "out")
+    result = quick_close(company, tmp_path / "out")
     assert result.skipped() == {}
     listed = result.frame("from studies.disagreements")
     assert set(listed.kind) == {"only_in_movements"}

@@ -5,6 +5,7 @@ import pytest
 
 from tarifa.pipelines.definitions import definitions
 from tarifa.warehouse.folder import OutFolder
+from tests.harness import some
 
 
 @pytest.fixture(scope="module")
@@ -27,7 +28,7 @@ def shown(example, graph):
 
 
 def test_every_asset_shows_its_columns_rows_and_a_preview(shown):
-    for name, months in shown.items():
+    for name, months in some(shown.items()):
         assert set(months) == {"2023-12", "2024-12"}, name
         metadata = months["2024-12"]
         assert "dagster/column_schema" in metadata, name
@@ -48,7 +49,7 @@ def test_headline_figures_are_numbers_for_each_month(example, shown):
 
 def test_a_dbt_models_columns_are_traced_to_its_parents(graph, shown):
     lineages = {}
-    for node in (node for node in graph.asset_nodes if "dbt" in node.kinds):
+    for node in some(node for node in graph.asset_nodes if "dbt" in node.kinds):
         name = node.key.to_user_string()
         lineages[name] = deps = shown[name]["2024-12"][
             "dagster/column_lineage"

@@ -7,7 +7,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from tests.harness import HEAD, close, write_company
+from tests.harness import HEAD, quick_close, write_company
 from tests.pages import Page
 from tests.webhook import webhook
 
@@ -18,7 +18,7 @@ PUBLIC = os.environ.get("TARIFA_PUBLIC_DATA")
 
 @pytest.mark.skipif(not PUBLIC, reason="TARIFA_PUBLIC_DATA is not set")
 def test_a_real_census_with_no_ages_sums_or_plans(tmp_path):
-    result = close(Path(PUBLIC) / "us_whole_life", tmp_path)
+    result = quick_close(Path(PUBLIC) / "us_whole_life", tmp_path, documents=True)
     found = result.frame(
         """from (
             select policy_year, sum(exposure) as lapse_exposure, sum(lapses) as lapses
@@ -56,7 +56,7 @@ def test_plans_alone_give_a_rate_book_and_their_names_stay_text(tmp_path):
         company = write_company(
             odd / "company", settings, tariffs=f"plan,age,premium\n{code},40,1\n"
         )
-        result = close(company, odd / "out")
+        result = quick_close(company, odd / "out", documents=True)
     rates = result.frame("from pricing.rates")
     assert (set(rates.plan), rates.age.tolist()) == ({code}, list(range(15, 71)))
     assert (rates.tariff_premium > 0).all()

@@ -9,10 +9,9 @@ import duckdb
 import pandas as pd
 import pytest
 
-from tarifa.publish.catalog import TABLES
 from tarifa.publish.reports.published_close import PublishedClose
 from tarifa.publish.reports.technical_notes.document import write_technical_notes
-from tests.harness import EARLIER, Close, close, in_process
+from tests.harness import EARLIER, Close, assert_same_results, in_process, quick_close
 from tests.pages import Page
 from tests.publish.test_booking_documents import assert_moves_between_the_summaries, sheets
 
@@ -23,8 +22,8 @@ pytestmark = pytest.mark.slow
 def plain(tmp_path_factory):
     folder = tmp_path_factory.mktemp("plain")
     assert in_process("init", folder / "company").returncode == 0
-    close(folder / "company", folder / "out", "--as-of", EARLIER)
-    return close(folder / "company", folder / "out")
+    quick_close(folder / "company", folder / "out", "--as-of", EARLIER, documents=True)
+    return quick_close(folder / "company", folder / "out", documents=True)
 
 
 @pytest.fixture(scope="module")
@@ -54,10 +53,8 @@ def test_a_close_ignores_policies_and_movements_after_its_date(plain, before, tm
         known = rows[(rows[columns] <= EARLIER).all(axis=1)]
         assert len(known) < len(rows)
         known.to_csv(company / f"{name}.csv", index=False)
-    trimmed = close(company, tmp_path / "out", "--as-of", EARLIER)
-    for table in (t for t in TABLES if t.published and t.schema not in ("raw", "audit")):
-        found, expected = (closed.frame(f"from {table}") for closed in (trimmed, before))
-        pd.testing.assert_frame_equal(found, expected, check_exact=True, obj=str(table))
+    trimmed = quick_close(company, tmp_path / "out", "--as-of", EARLIER)
+    assert_same_results(trimmed, before)
 
 
 def test_the_back_test_finds_the_earlier_closes_own_lapse_rates(plain, before):
@@ -76,8 +73,8 @@ def test_the_documents_are_those_of_the_net_premium_basis(plain):
     )
     assert page.row("Total")[1] == f"{best:,.0f}"
     assert f"{best / 1e6:,.1f}" in page.text
-    for path in (folder / "technical_notes").iterdir():
-        assert "BEL" not in Page(path).text
+    notes = [Page(path).text for path in (folder / "technical_notes").iterdir()]
+    assert ["BEL" in text for text in notes] == [False] * 23
 
 
 def test_the_workbook_moves_from_the_earlier_ones_balances(plain, before):

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.harness import close, write_company
+from tests.harness import quick_close, write_company
 from tests.published import (
     CASTRO_LAPSE,
     CASTRO_OFFICE,
@@ -149,7 +149,7 @@ def published(tmp_path_factory):
         tariffs="plan,age,sex,premium\ncastro_term_20,40,M,14.2\ncastro_term_20,40,F,14.0\n"
         "term_10,40,,5\n",
     )
-    return close(folder / "company", folder / "out")
+    return quick_close(folder / "company", folder / "out", documents=True)
 
 
 def test_anderson_rate_book(published):
@@ -268,7 +268,8 @@ def test_mack_on_the_raa_triangle(published):
 
 
 def test_plans_with_no_expenses_are_not_called_adequate(published):
-    assert published.frame("from reserves.summary where reserve = 'deficiency'").amount.isna().all()
+    rows = published.frame("from reserves.summary where reserve = 'deficiency'").set_index("plan")
+    assert rows.amount.isna().to_dict() == dict.fromkeys([*RIVERA, "one_year"], True)
     assert "NOT all tested" in published.stdout
 
 

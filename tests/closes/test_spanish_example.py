@@ -1,10 +1,11 @@
 """The example, closed in Spanish as its README says."""
 
 import re
+from contextlib import chdir
 
 import pytest
 
-from tests.harness import tarifa
+from tests.harness import in_process, quickly
 from tests.pages import Page, blocks
 from tests.reader import assert_shown
 
@@ -12,7 +13,8 @@ pytestmark = pytest.mark.slow
 
 
 def test_the_summary_is_the_readmes_and_no_page_has_english(tmp_path):
-    result = tarifa("run", "--language", "es", cwd=tmp_path)
+    with chdir(tmp_path), quickly(documents=True):
+        result = in_process("run", "--language", "es")
     assert (result.returncode, result.stderr) == (0, "")
     assert_shown(*blocks("README.es.md", "text"), result.stdout)
     texts = [Page(path).text for path in tmp_path.glob("out/closes/2024-12-31/**/*.html")]

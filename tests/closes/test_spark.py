@@ -8,10 +8,12 @@ import pytest
 
 from tarifa.example import init
 from tarifa.publish.catalog import TABLES
-from tests.harness import Close, close, tarifa
+from tests.harness import Close, in_process, quick_close, tarifa
 
 pytestmark = pytest.mark.spark
 
+# These Java processes end too soon to repay their optimising compiler or a parallel collector.
+BRIEF_JAVA = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"
 MOVEMENTS = """\
 SYN0000001,2014-01-02,correction,,,,,40,
 SYN0000002,2014-01-02,plan_change,,,,,,OV
@@ -19,7 +21,7 @@ SYN0000002,2014-01-02,plan_change,,,,,,OV
 
 
 def with_a_ledger(company):
-    assert tarifa("init", company, "--policies", 20_000).returncode == 0
+    assert in_process("init", company, "--policies", 20_000).returncode == 0
     ledger = company / "movements.csv"
     header, *rows = ledger.read_text().splitlines()
     ledger.write_text(
@@ -47,6 +49,8 @@ def folder(request, tmp_path_factory):
             [engine]
             spark_master = "local-cluster[2, 1, 1024]"
             [engine.spark_config]
+            "spark.driver.extraJavaOptions" = "{BRIEF_JAVA}"
+            "spark.executor.extraJavaOptions" = "{BRIEF_JAVA}"
             "spark.sql.shuffle.partitions" = "4"
             "spark.sql.adaptive.coalescePartitions.minPartitionSize" = "16k"
             "spark.eventLog.enabled" = "true"
@@ -59,7 +63,7 @@ def folder(request, tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def on_duckdb(folder):
-    return close(folder[0] / "company", folder[0] / "duckdb")
+    return quick_close(folder[0] / "company", folder[0] / "duckdb")
 
 
 @pytest.fixture(scope="module")
@@ -97,6 +101,11 @@ def test_every_published_figure_is_duckdbs(on_duckdb, on_spark, table):
         found = on_spark.frame(query)
     # The engines' powers and roundings can differ in a number's last bits.
     pd.testing.assert_frame_equal(found, expected, rtol=1e-10, atol=1e-7)
+
+
+def test_the_tables_compared_are_not_all_empty(on_duckdb):
+    filled = set(on_duckdb.frame("from audit.tables where rows > 0").table_name)
+    assert {"studies.mortality", "studies.lapse", "reserves.policies", "adequacy.policies"} < filled
 
 
 def test_policies_stay_out_of_the_warehouse_and_sql_finds_them(on_duckdb, on_spark):

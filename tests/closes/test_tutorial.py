@@ -5,7 +5,7 @@ from contextlib import chdir
 
 import pytest
 
-from tests.harness import Close
+from tests.harness import Close, quickly
 from tests.pages import Page, page
 from tests.reader import follow
 
@@ -20,7 +20,7 @@ def followed(tmp_path_factory):
     """By language, the reader's folder and the result of each command."""
     found = {}
     for language, name in PAGES.items():
-        with chdir(folder := tmp_path_factory.mktemp(language)):
+        with chdir(folder := tmp_path_factory.mktemp(language)), quickly(documents=True):
             found[language] = folder, follow(name)
     return found
 
@@ -55,19 +55,18 @@ def test_the_language_changes_no_figure(followed):
     english, spanish = (Close(folder / "out", "") for folder, _ in followed.values())
     tables = list(english.frame("from audit.tables where rows > 0").table_name)
     assert len(tables) > 30
-    for table in (name for name in tables if not name.startswith("audit.")):
-        query = f"from {table}"
-        one, other = (c.frame(query).select_dtypes(["number", "bool"]) for c in (english, spanish))
-        assert sorted(map(str, one.values.tolist())) == sorted(map(str, other.values.tolist())), (
-            table
-        )
+    queries = [f"from {name}" for name in tables if not name.startswith("audit.")]
+    frames = english.frames(queries), spanish.frames(queries)
+    for query in queries:
+        one, other = (each[query].select_dtypes(["number", "bool"]).values for each in frames)
+        assert sorted(map(str, one.tolist())) == sorted(map(str, other.tolist())), query
 
 
 @pytest.mark.parametrize(
     ("name", "signed"), [("README.md", "is signed by"), ("README.es.md", "firmado por")]
 )
 def test_the_readmes_commands(tmp_path, name, signed):
-    with chdir(tmp_path):
+    with chdir(tmp_path), quickly(documents=True):
         results = follow(name)
     assert "DEMO_T20" in results[3].stdout
     assert signed in results[-1].stdout

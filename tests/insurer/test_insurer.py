@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from tests.harness import close, write_company
+from tests.harness import quick_close, write_company
 
 DATA = Path(os.environ.get("TARIFA_INSURER_DATA", ""))
 pytestmark = [
@@ -41,7 +41,7 @@ def company_in(folder):
 @pytest.fixture(scope="module")
 def closed(tmp_path_factory):
     folder = tmp_path_factory.mktemp("insurer")
-    return close(company_in(folder), folder / "out")
+    return quick_close(company_in(folder), folder / "out", documents=True)
 
 
 @pytest.mark.parametrize(
@@ -116,7 +116,7 @@ def test_it_closes_on_the_best_estimate_basis_with_a_synthetic_curve(closed, tmp
     text = (company / "company.toml").read_text()
     text = text.replace("loss_ratio =", "loaded_loss_ratio = 0.9, loss_ratio =") + BOOKING
     write_company(company, text, curves__synthetic="term,rate\n1,0.075\n10,0.088\n30,0.093\n")
-    booked = close(company, tmp_path / "out")
+    booked = quick_close(company, tmp_path / "out")
     rows = booked.frame("from reserves.technical")
     assert set(rows.line) == {"unexpired_risk", "ibnr", "claims_payable"}
     assert rows.capital_base.sum() == pytest.approx(12_000_000)

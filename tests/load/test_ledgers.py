@@ -6,7 +6,7 @@ from tarifa.errors import DataError
 from tarifa.expectations.suites import SUITES
 from tarifa.load import inputs
 from tarifa.quality.accepted_inputs import accept_inputs, files_with_lost_rows
-from tests.harness import HEAD, loaded, warnings
+from tests.harness import HEAD, loaded, some, warnings
 from tests.quality import ledger_faults
 
 LEDGER = """[files.expenses]
@@ -133,4 +133,6 @@ def test_yearly_files_read_as_before_and_ask_about_what_they_pass_over(tmp_path)
 def test_each_rule_of_the_monthly_files_has_a_bad_row(tmp_path):
     build = loaded(tmp_path, HEAD + ledger_faults.SETTINGS, **ledger_faults.FILES)
     for table in (inputs.EXPENSE_ENTRIES, inputs.INVESTMENT_BALANCES):
-        assert [rule.name for rule in SUITES[table] if not build.records(rule.query(table))] == []
+        assert [
+            rule.name for rule in some(SUITES[table]) if not build.records(rule.query(table))
+        ] == []

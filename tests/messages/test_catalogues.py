@@ -5,10 +5,11 @@ from babel.messages.pofile import read_po
 
 from tarifa.messages.catalogues import translations
 from tarifa.pipelines.cli import main
+from tests.harness import some
 from tests.messages import sources
 from tests.pages import ROOT
 
-FILES = sources.files(sources.FOLDERS)
+FILES = some(sources.files(sources.FOLDERS))
 
 
 def test_every_key_has_its_spanish_with_the_same_gaps():

@@ -12,7 +12,7 @@ from tarifa.messages import speaking
 from tarifa.publish.reports.published_close import PublishedClose
 from tarifa.publish.reports.report.document import write_report
 from tarifa.publish.reports.technical_notes.document import write_technical_notes
-from tests.harness import Close
+from tests.harness import Close, some
 from tests.pages import Page, blocks
 
 
@@ -25,7 +25,7 @@ def test_the_report_is_one_file_that_needs_nothing_else(folder):
     page = Page(folder / "report.html")
     assert not {"script", "link", "img", "iframe"} & set(page.tags)
     addresses = [value for name, value in page.attributes if name.endswith(("href", "src"))]
-    assert all(address.startswith("#") for address in addresses)
+    assert all(address.startswith("#") for address in some(addresses))
     assert "http" not in (folder / "report.html").read_text().replace("http-equiv", "")
     assert page.tags.count("svg") == 12
     assert "not shown" not in page.text
@@ -65,7 +65,7 @@ def test_the_rate_book_holds_the_warehouses_numbers(example, folder):
     book = openpyxl.load_workbook(folder / "rate_book.xlsx")
     assert book.sheetnames == ["About", "Rates", "Size bands", "Guaranteed values", "Assumptions"]
     assert "synthetic" in book["About"]["B3"].value
-    assert all(sheet.freeze_panes == "B2" for sheet in book.worksheets[1:])
+    assert all(sheet.freeze_panes == "B2" for sheet in some(book.worksheets[1:]))
     assert [book["Rates"][cell].number_format for cell in ("E2", "K2")] == [
         "#,##0.0000",
         "+0.00%;-0.00%;0.00%",
@@ -93,7 +93,7 @@ def test_each_notes_worked_example_arrives_at_the_warehouses_figures(example, fo
         qualify row_number() over (partition by plan order by abs(age - 40), r.sex, r.smoker) = 1"""
     )
     assert {path.stem for path in (folder / "technical_notes").iterdir()} == set(cells.plan)
-    for cell in cells.itertuples():
+    for cell in some(cells.itertuples()):
         text = Page(folder / "technical_notes" / f"{cell.plan}.html").text.replace(",", "")
         for start, stored in [
             (r"P = (?=\d)", cell.net_premium),

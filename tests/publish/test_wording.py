@@ -12,11 +12,12 @@ from tarifa.publish.reports.wording import Words, catalogue, number
 from tarifa.settings import Plan
 from tarifa.settings.valuation import Adequacy
 from tarifa.warehouse.declarations import STAGES
+from tests.harness import some
 
 
 @pytest.mark.parametrize("name", ["report", "opening", "note", "rate_book", "reserves"])
 def test_both_languages_have_the_same_gaps(name):
-    for key, (english, spanish) in catalogue(name).items():
+    for key, (english, spanish) in some(catalogue(name).items()):
         assert set(re.findall("{.*?}", english)) == set(re.findall("{.*?}", spanish)), key
 
 

@@ -11,7 +11,7 @@ from tarifa.adequacy.gross_premium.step import write_gross_premium_valuation
 from tarifa.assumptions.adoption import write_basis
 from tests.closes.day_by_day import in_force
 from tests.closes.ledger import AS_OF, OPENING, PRICES, TERMS, book
-from tests.harness import reopened, warnings
+from tests.harness import reopened, some, warnings
 from tests.published import bundled
 
 
@@ -207,9 +207,9 @@ def test_the_reports_ends_are_the_policies_that_the_walk_finds_in_force(ledger):
 
 
 def test_cover_ends_without_a_ledger_row(valued):
-    assert valued.index.intersection(["unrenewed", "cut_short", "expired"]).empty
+    assert not {"unrenewed", "cut_short", "expired"} & set(some(valued.index))
 
 
 def test_a_rider_is_valued_but_not_in_the_mortality_study(ledger, valued):
     assert valued.reserve["rider"] > 0
-    assert "RIDER" not in set(ledger.frame("from studies.mortality").plan)
+    assert "RIDER" not in some(ledger.frame("from studies.mortality").plan)

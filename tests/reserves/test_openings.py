@@ -81,7 +81,7 @@ def test_a_late_payment_is_restated_and_the_opening_is_the_kept_closing(earlier,
     pd.testing.assert_frame_equal(opening, earlier.frame(CLOSING), check_dtype=False)
     assert opening.booked_reserve.sum() == pytest.approx(67_218, abs=0.5)
     assert restated.booked_reserve.sum() == pytest.approx(80_424 - 67_218, abs=1)
-    assert not restated[["policies", "sum_assured", "reserve"]].to_numpy().any()
+    assert not restated[["policies", "sum_assured", "reserve"]].any(axis=None)
     assert f"adds {restated.booked_reserve.sum():,.2f} to the booked" in warnings(build)
 
 

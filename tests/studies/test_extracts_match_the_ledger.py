@@ -15,7 +15,7 @@ from tarifa.reserves.funds import write_funds
 from tarifa.studies.unreported_deaths import write_completion
 from tarifa.warehouse.build import Build
 from tarifa.warehouse.sql import connect
-from tests.harness import modelled, run_models
+from tests.harness import modelled, run_models, some
 from tests.pages import page
 
 pytestmark = pytest.mark.slow
@@ -82,7 +82,7 @@ def built(company):
         write(build)
     others = ["tag:before_python", "tag:after_python", "test_type:unit"]
     tests = run_models(build, "fqn:*", "--exclude", *others)
-    assert [test.name for test in tests if test.failing_rows] == []
+    assert [test.name for test in some(tests) if test.failing_rows] == []
     return build
 
 

@@ -48,7 +48,9 @@ def test_the_back_tests_exposure_is_that_of_a_study_made_a_year_ago(ledger):
 @pytest.mark.parametrize("name", ["mortality", "lapse"])
 def test_calendar_and_policy_years_add_up_to_the_same(ledger, name):
     sums = "select plan, sum(columns('^(exp|deaths|lapses)')) from studies.{} group by 1 order by 1"
-    pd.testing.assert_frame_equal(*(ledger.frame(sums.format(t)) for t in (name, f"{name}_detail")))
+    by_policy_year, by_both = (ledger.frame(sums.format(t)) for t in (name, f"{name}_detail"))
+    assert len(by_both) > 1
+    pd.testing.assert_frame_equal(by_policy_year, by_both)
 
 
 def test_a_correction_reaches_back_to_issue_and_a_dimension_keeps_its_name(ledger):
