@@ -7,8 +7,8 @@ from typing import Any
 import dagster as dg
 
 from tarifa.errors import DataError
-from tarifa.messages import tr
-from tarifa.publish.documents import write_documents
+from tarifa.messages import listed, tr
+from tarifa.publish.documents import rewrite_documents
 from tarifa.publish.reports.published_close import PublishedClose
 from tarifa.warehouse.declarations import Column
 
@@ -36,7 +36,17 @@ def _document(name: str, part: str, description: str) -> dg.AssetsDefinition:
                 raise DataError(
                     tr("{path} belongs to a signed close, and stays as it is.", path=path)
                 )
-            parts = write_documents(path.with_name(warehouse.name), name)[name]
+            found, left = rewrite_documents(path.parent, name)
+            if left:
+                raise DataError(
+                    tr(
+                        "These files in {folder} may hold changes of yours, and were left as they "
+                        "are: {files}. Rename or delete them to have them written again.",
+                        folder=path.parent,
+                        files=listed(left),
+                    )
+                )
+            parts = found[name]
         metadata: dict[str, Any] = {
             "company": closed.label,
             "path": dg.MetadataValue.path(path),

@@ -11,6 +11,7 @@ from tarifa.warehouse.build import Build
 from tarifa.warehouse.declarations import Table
 from tarifa.warehouse.folder import OutFolder
 from tarifa.warehouse.sql import Connection, scalar
+from tarifa.warehouse.users_files import rewriting
 
 from .rejection import SHOWN, leave_out, reject, write_rejected_rows
 from .rules import Rule
@@ -47,7 +48,8 @@ def run_gates(build: Build, out: OutFolder) -> tuple[dict[Gate, Verdict], bool]:
     build.forget(STEP)
     verdicts, passed = apply_gates(build, failed_rules)
     if build.count(REJECTED_ROWS):
-        write_rejected_rows(build, out.rejected_rows)
+        with rewriting(out, out.rejected_rows) as path:
+            write_rejected_rows(build, path)
     if passed:
         build.connection.execute(
             f"update {CHECKS} set blocking = false where tool = 'great_expectations' and not passed"

@@ -47,6 +47,7 @@ def command_line() -> argparse.ArgumentParser:
 
     run = command("run", tr("Run one close and publish its warehouse."))
     sign = command("sign", tr("Freeze a close, with who signed it and a copy of its inputs."))
+    verify = command("verify", tr("Check that signed closes are as they were signed."))
     init = command("init", tr("Write the synthetic example company, as a template to edit."))
     survey = command("survey", tr("Print a draft of company.toml for a folder of exports."))
     check = command("check", tr("Try a company's files and plans, without running a close."))
@@ -65,7 +66,7 @@ def command_line() -> argparse.ArgumentParser:
         closing.add_argument(
             "company", nargs="?", type=Path, metavar="COMPANY", help=tr("default: the example")
         )
-    for using_out in (run, sign, approve, quote, explain, compare, sql, dbt, ui):
+    for using_out in (run, sign, verify, approve, quote, explain, compare, sql, dbt, ui):
         using_out.add_argument(
             "--out", type=Path, default="out", metavar="DIR", help=_default("out")
         )
@@ -91,6 +92,7 @@ def command_line() -> argparse.ArgumentParser:
     sign.add_argument("company", type=Path, metavar="COMPANY")
     sign.add_argument("--by", type=_words, required=True, metavar="NAME", help=tr("who signs"))
     sign.add_argument("--as-of", type=_date, metavar="DATE", help=tr("default: the latest close"))
+    verify.add_argument("--as-of", type=_date, metavar="DATE", help=tr("default: every date"))
     init.add_argument("dir", type=Path, metavar="DIR", help=tr("a new or empty folder"))
     init.add_argument("--policies", type=_whole(1, 10**8), metavar="N", help=_default("50000"))
     init.add_argument("--seed", type=_whole(0, 2**63 - 1), metavar="S")
@@ -141,7 +143,11 @@ def command_line() -> argparse.ArgumentParser:
     )
     compare.add_argument("b", metavar="B", help=tr("the same; changes are B less A"))
     sql.add_argument("query", metavar="QUERY")
-    sql.add_argument("--csv", action="store_true", help=tr("print CSV, at full precision"))
+    output = sql.add_mutually_exclusive_group()
+    output.add_argument("--csv", action="store_true", help=tr("print CSV, at full precision"))
+    output.add_argument(
+        "--xlsx", type=Path, metavar="FILE", help=tr("write a new workbook, for Excel")
+    )
     ui.add_argument(
         "--port", type=_whole(1, 65535), default=3000, metavar="N", help=_default("3000")
     )

@@ -16,6 +16,7 @@ from tarifa.messages.folders import speaking_for
 from tarifa.publish.webhook import notify_failure
 from tarifa.settings import Company
 from tarifa.warehouse.folder import BusyError, OutFolder
+from tarifa.warehouse.signatures import is_date_signed
 
 from .instance import home_of
 from .months import JOB, current_settings, last_closed, last_month_end, request
@@ -95,7 +96,7 @@ def _open_month(out: OutFolder, company: Company) -> date | dg.SkipReason:
     as_of = max(closed or company.as_of, company.as_of)
     if wait and wait.as_of >= str(as_of) and wait.as_of > str(closed or date.min):
         return dg.SkipReason(tr("The schedule will close {day} on these files.", day=wait.as_of))
-    if out.is_signed(as_of):
+    if is_date_signed(out, as_of):
         return dg.SkipReason(tr("The close at {day} is signed, so it is not run again.", day=as_of))
     if as_of == closed and company.schedule.monthly and closed < last_month_end(company):
         return dg.SkipReason(

@@ -7,6 +7,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from duckdb import OutOfMemoryException
 from tabulate import tabulate
 
 from tarifa.errors import DataError
@@ -21,7 +22,7 @@ from tarifa.plans.product import Product
 from tarifa.plans.risk_classes import risk_classes
 from tarifa.publish.catalog import TABLES
 from tarifa.quality.tables import REJECTED_ROWS
-from tarifa.settings import SettingError
+from tarifa.settings import SettingError, read_settings
 from tarifa.warehouse.audit import WARNINGS
 from tarifa.warehouse.build import Build
 from tarifa.warehouse.sql import connect
@@ -49,11 +50,16 @@ def check(folder: Path, as_of: date | None) -> int:
     with TemporaryDirectory() as scratch, connect(Path(scratch) / "check.duckdb") as connection:
         build = Build.empty(connection, TABLES)
         try:
+            build.limit_memory(read_settings(folder, as_of)[0].engine.memory_limit)
             load(build, folder, as_of)
             _, passed = apply_gates(build, failed_in_sql)
         except DataError as error:
             advice = tr("The rows are checked once this is mended.")
             errors, tolerated = [f"{error}\n{advice}"], []
+        except OutOfMemoryException:
+            raise DataError(
+                tr("There is too little memory even to spill to disk. Raise engine.memory_limit.")
+            ) from None
         else:
             print("\n\n".join(_understood(build)))
             rows = list(_rows_at_fault(build))

@@ -81,7 +81,16 @@ def _dispatch(options: argparse.Namespace) -> int:
         case "sign":
             from tarifa.publish.signing import sign
 
-            print(sign(options.company, OutFolder(options.out), options.by, options.as_of))
+            from .progress_display import plain_lines
+
+            with plain_lines():
+                print(sign(options.company, OutFolder(options.out), options.by, options.as_of))
+        case "verify":
+            from tarifa.publish.verifying import verify
+
+            found, is_sound = verify(OutFolder(options.out), options.as_of)
+            print(found)
+            return int(not is_sound)
         case "init":
             _init(options)
         case "survey":
@@ -117,7 +126,7 @@ def _dispatch(options: argparse.Namespace) -> int:
         case "sql":
             from .printing import sql
 
-            sql(options.query, OutFolder(options.out), options.csv)
+            sql(options.query, OutFolder(options.out), options.csv, options.xlsx)
         case "dbt":
             from .dbt_projects import write_projects
 

@@ -57,8 +57,7 @@ def language_for(options: argparse.Namespace) -> str | None:
 
 
 def _language_of_latest_close(root: Path) -> str | None:
-    from tarifa.warehouse.folder import OutFolder
-    from tarifa.warehouse.ownership import run_of
+    from tarifa.warehouse.folder import OutFolder, run_of
 
     with suppress(DataError, OSError):  # the command itself says what is wrong with it
         if run := run_of(OutFolder(root).warehouse):

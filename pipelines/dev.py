@@ -5,7 +5,7 @@ from pathlib import Path
 
 import dagster as dg
 
-from tarifa.example import example_in
+from tarifa.example import example_as_it_is
 from tarifa.warehouse.folder import OutFolder
 
 from .definitions import definitions
@@ -16,9 +16,4 @@ def defs() -> dg.Definitions:
     out = OutFolder(Path(os.environ.get("TARIFA_OUT", "out")))
     if company := os.environ.get("TARIFA_COMPANY"):
         return definitions(Path(company), out)
-    # Every run loads this module again, and must not redraw the files under another's feet.
-    example = out.work / "example"
-    if not (example / ".drawn").exists():
-        with out.locked(wait=600):
-            (example_in(out) / ".drawn").touch()
-    return definitions(example, out)
+    return definitions(example_as_it_is(out, wait=600), out)

@@ -3,6 +3,7 @@
 import csv
 import glob
 import sys
+from pathlib import Path
 
 import duckdb
 
@@ -12,7 +13,7 @@ from tarifa.warehouse.folder import OutFolder, published
 from tarifa.warehouse.sql import Connection, identifier, literal, records, scalar
 
 
-def sql(query: str, out: OutFolder, as_csv: bool) -> None:
+def sql(query: str, out: OutFolder, as_csv: bool, workbook: Path | None = None) -> None:
     with published(out.warehouse) as connection:
         (run,) = records(connection, "from audit.run")
         if run["synthetic"]:
@@ -22,7 +23,12 @@ def sql(query: str, out: OutFolder, as_csv: bool) -> None:
             result = connection.execute(query)
             if result is None:
                 raise DataError(tr("The query is empty."))
-            (print_csv if as_csv else _print_aligned)(result)
+            if workbook:
+                from tarifa.publish.query_workbook import write_workbook
+
+                print(write_workbook(result, workbook, is_synthetic=run["synthetic"]))
+            else:
+                (print_csv if as_csv else _print_aligned)(result)
         except duckdb.Error as error:
             raise DataError(str(error)) from None
 

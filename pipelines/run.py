@@ -12,6 +12,7 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
+from tarifa import __version__
 from tarifa.engines.spark_session import require_spark
 from tarifa.errors import DataError
 from tarifa.example import example_in
@@ -20,9 +21,10 @@ from tarifa.messages import tr
 from tarifa.publish.run_summary import summary
 from tarifa.publish.webhook import notify_failure
 from tarifa.settings import Company
-from tarifa.warehouse.folder import OutFolder
-from tarifa.warehouse.ownership import prepare_to_close, run_of
+from tarifa.warehouse.folder import OutFolder, run_of
+from tarifa.warehouse.ownership import prepare_to_close
 from tarifa.warehouse.progress import working_on
+from tarifa.warehouse.signatures import is_date_signed
 
 from .instance import dagster_home
 from .progress_display import plain_lines
@@ -76,9 +78,11 @@ def _lacking_year_end(folder: Path, out: OutFolder, company: Company) -> date | 
     The example of another version or language is another book, and no basis for a comparison.
     """
     day = date(company.as_of.year - 1, 12, 31)
-    kept, wanted = run_of(out.close(day)), read_company(folder, day).company
-    is_there = kept and json.loads(kept["settings"]) == json.loads(wanted.model_dump_json())
-    return None if is_there or out.is_signed(day) else day
+    kept, wanted = run_of(out.close(day)) or {}, read_company(folder, day).company
+    is_there = kept.get("version") == __version__ and (
+        json.loads(kept["settings"]) == json.loads(wanted.model_dump_json())
+    )
+    return None if is_there or is_date_signed(out, day) else day
 
 
 def _job(

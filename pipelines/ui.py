@@ -11,7 +11,7 @@ from subprocess import Popen
 from time import sleep
 
 from tarifa.errors import DataError
-from tarifa.example import example_in
+from tarifa.example import example_as_it_is
 from tarifa.messages import tr
 from tarifa.settings import read_settings
 from tarifa.warehouse.folder import OutFolder
@@ -34,9 +34,7 @@ _COMMAND = (
 
 
 def serve(folder: Path | None, out: OutFolder, port: int) -> int:
-    if folder is None:
-        with out.locked():
-            folder = example_in(out)
+    folder = folder or example_as_it_is(out)
     read_settings(folder)
     try:
         socket.create_server((_HOST, port)).close()

@@ -12,7 +12,7 @@ Every other module is private.
 
 from .errors import DataError
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = ["CloseResult", "DataError", "close", "definitions"]
 
 TYPE_CHECKING = False  # typing takes longer to import than all the rest

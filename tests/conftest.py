@@ -19,6 +19,7 @@ _SLOWEST = [
     "test_tutorial",
     "test_own_stack",
     "ledger",
+    "kept_closes",
 ]
 
 
@@ -28,7 +29,8 @@ def pytest_configure():
 
 def _group(item):
     return next(
-        (name for name in ("example", "ledger") if name in item.fixturenames), item.path.stem
+        (name for name in ("example", "ledger", "kept_closes") if name in item.fixturenames),
+        item.path.stem,
     )
 
 

@@ -3,6 +3,7 @@
 from datetime import date
 from pathlib import Path
 
+from tarifa import __version__
 from tarifa.load.catalogue import read_company
 from tarifa.load.input_copy import copy_inputs
 from tarifa.load.readers.database import fetched
@@ -26,9 +27,16 @@ def cells(query, **options):
 
 
 def changes_at_signing(folder, query, recorded):
-    """What differs, bundled files apart. The copy of the inputs is `copy`, in the folder."""
+    """What differs. The copy of the inputs is `copy`, in the folder."""
     settings = f'{HEAD}[files.policies]\ndatabase = "BOOK_DB"\nquery = "{query}"\n'
     stored = read_company(write_company(folder, settings)).company.model_dump_json()
     company = read_company(write_company(folder, settings + "max_query_seconds = 900"))
-    changes = copy_inputs(folder, company, folder / "copy", {"query:policies": recorded}, stored)
-    return [change for change in changes if not change.startswith("bundled:")]
+    with connect() as close:
+        close.execute("create schema audit")
+        close.execute(
+            "create table audit.run as select ? as version, ? as settings", [__version__, stored]
+        )
+        close.execute(
+            "create table audit.inputs as select 'query:policies' as file, ? as sha256", [recorded]
+        )
+        return copy_inputs(folder, company, folder / "copy", close).changes

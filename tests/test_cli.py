@@ -8,7 +8,7 @@ from tarifa.load.readers import KINDS
 from tarifa.load.readers.values.dates import ORDERS
 from tarifa.pipelines.arguments import DATE_ORDERS
 from tarifa.pipelines.arguments import KINDS as OFFERED
-from tests.harness import in_process, tarifa, write_company
+from tests.harness import HEAD, in_process, tarifa, write_company
 
 
 def files(folder):
@@ -91,3 +91,12 @@ def test_spark_says_what_to_install(absent, message, tmp_path, monkeypatch):
         "run", write_company(tmp_path), "--out", tmp_path / "out", "--engine", "spark"
     )
     assert (result.returncode, message in result.stderr) == (1, True)
+
+
+def test_check_obeys_the_memory_limit(tmp_path):
+    rows = "".join(f"P{number},2020-01-01\n" for number in range(1000))
+    for limit, status in [("1GB", 0), ("1MB", 1)]:
+        settings = f'{HEAD}engine.memory_limit = "{limit}"'
+        company = write_company(tmp_path, settings, policies=f"policy_id,issue_date\n{rows}")
+        result = in_process("check", company)
+        assert (result.returncode, "engine.memory_limit" in result.stderr) == (status, bool(status))

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from tarifa.errors import DataError
 from tarifa.messages import tr
-from tarifa.warehouse.folder import SIGNATURE, OutFolder
+from tarifa.warehouse.folder import OutFolder
+from tarifa.warehouse.signatures import is_signed
 
 _DATED = re.compile(r"(\d{4}-\d\d-\d\d)(@[^/\\]*)?")
 _MOST_DATES = 36
@@ -43,10 +44,6 @@ def find(reference: str, out: OutFolder) -> Path:
     return path
 
 
-def is_signed(warehouse: Path) -> bool:
-    return warehouse.with_name(SIGNATURE).is_file()
-
-
 def _versions(out: OutFolder, day: str) -> dict[str, Path]:
     """By every name that they answer to. They can outlive the date's current close."""
     try:
@@ -59,7 +56,7 @@ def _versions(out: OutFolder, day: str) -> dict[str, Path]:
     names |= {f"{as_of}@{path.parent.name}": path for path in replaced}
     if replaced:
         names[f"{as_of}@previous"] = replaced[-1]
-    if signed := [path for path in (*replaced, current) if is_signed(path)]:
+    if signed := [path for path in (*replaced, current) if is_signed(path.parent)]:
         names[f"{as_of}@signed"] = signed[-1]
     return names
 

@@ -17,7 +17,7 @@ from tarifa.warehouse.folder import OutFolder, published
 from .assumptions import Move, largest_moves
 from .formats import ABSENT, figures, headers, money, some, table
 from .policy_lines import policy_lines
-from .references import find, is_signed
+from .references import find
 from .settings import changed_settings
 from .side import Side, layouts_differ, tables_that_differ
 from .totals import Amounts, split, together
@@ -80,7 +80,7 @@ class _Sheet:
     def _title(self, letter: str, side: Side) -> str:
         words, run = self.words, side.run
         marks = [Words(words.language)("synthetic")] * bool(run["synthetic"])
-        marks += [words("signed")] * bool(run.get("signed_by") or is_signed(side.path))
+        marks += [words("signed")] * bool(run.get("signed_by"))
         return words(
             "title",
             letter=letter,

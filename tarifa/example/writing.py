@@ -14,32 +14,45 @@ from tarifa.errors import require_empty
 from tarifa.settings import SETTINGS_FILE, Company, parse, read_text
 from tarifa.warehouse.folder import OutFolder
 from tarifa.warehouse.sql import connect, literal
+from tarifa.warehouse.users_files import set_aside
 
 from .accounts import yield_curves
 from .book import draw_book
-from .exports import month_ends, usual_dates, write_exports
+from .exports import usual_dates, write_exports
 from .own_words import file_in_own_words, settings_in_own_words
 from .payments import claims_register, payables
 from .planted import Planted
 
 SOURCES = data.FOLDER / "example"
 PLANTED_FILE = "planted.toml"
-_MONTHS_IN_THE_UI = tuple(month_ends(date(2024, 12, 31), 12))
 _CAPITAL_PER_POLICY_SOLD = 3000
 _REPLACED_BY_BOOKING = re.compile(r"(?ms)^\[schedule\]$.*?^\[adequacy\]$.*?\n\n")
 
 
-def example_in(out: OutFolder, also_at: Sequence[date] = _MONTHS_IN_THE_UI) -> Path:
+def example_in(out: OutFolder, also_at: Sequence[date] = ()) -> Path:
     """The example, drawn afresh in the output folder's private part.
 
     Each extract takes a second to close from, so it has only the usual ones and those `also_at`.
     """
     folder = out.work / "example"
-    shutil.rmtree(folder, ignore_errors=True)
-    init(folder, exports=True, also_at=also_at)
-    # It is the same each time, so the UI's watch on the files should see no change.
-    for path in folder.rglob("*"):
+    if any(path.is_file() and path.stat().st_mtime for path in folder.rglob("*")):
+        set_aside(out, folder)
+    draft = folder.with_name("example.new")
+    shutil.rmtree(draft, ignore_errors=True)
+    init(draft, exports=True, also_at=also_at)
+    # With one time for all, an edit shows, and the UI's watch sees no change in a new drawing.
+    for path in draft.rglob("*"):
         os.utime(path, (0, 0))
+    shutil.rmtree(folder, ignore_errors=True)
+    return draft.rename(folder)
+
+
+def example_as_it_is(out: OutFolder, wait: float = 1) -> Path:
+    """For the UI, which would close the example again if its files changed. `wait` is seconds."""
+    folder = out.work / "example"
+    if not (folder / SETTINGS_FILE).exists():
+        with out.locked(wait):
+            return folder if (folder / SETTINGS_FILE).exists() else example_in(out)
     return folder
 
 

@@ -4,16 +4,18 @@ import hashlib
 import shutil
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 import tomlkit
 
+from tarifa import __version__
 from tarifa.messages import tr
 from tarifa.settings import SETTINGS_FILE, Company
 from tarifa.settings.secrets import without_secrets
-from tarifa.warehouse.sql import connect
+from tarifa.warehouse import audit
+from tarifa.warehouse.sql import Connection, connect, records
 
 from .catalogue import CompanyRead
 from .changed_settings import changed_settings
@@ -26,34 +28,50 @@ from .readers.own_files import read_own_files
 from .readers.source import Source
 
 
-def copy_inputs(
-    folder: Path, company: CompanyRead, copy: Path, read: Mapping[str, str], settings: str
-) -> list[str]:
-    """Returns how the inputs differ from the close's: `read` has its files' hashes, by name."""
+@dataclass
+class Differences:
+    """How today's inputs differ from a close's."""
+
+    changes: list[str] = field(default_factory=list)
+    """Sentences on what the user has changed."""
+    passed_over: list[str] = field(default_factory=list)
+    """The files and settings that another version of tarifa may explain."""
+
+
+def copy_inputs(folder: Path, company: CompanyRead, copy: Path, close: Connection) -> Differences:
+    """Another version had its own defaults and tables, and may have read fewer kinds of file."""
+    (run,) = records(close, f"from {audit.RUN}")
+    read = dict(close.execute("select file, sha256 from audit.inputs").fetchall())
+    is_own, found = run["version"] == __version__, Differences()
     copy.mkdir()
     hashes, places = {}, defaultdict(list)
     with one_snapshot():
         for source in _sources(folder, company):
             if source.label.startswith("bundled:"):
-                hashes[source.label] = file_hash(source)
+                continue
+            if not (is_own or source.label in read):
+                found.passed_over.append(source.label)
                 continue
             place = _place(folder, source)
             hashes[source.label] = _copy(source, copy / place, read.get(source.label, ""))
             places[source.key].append(place)
+    read = {label: sha256 for label, sha256 in read.items() if not label.startswith("bundled:")}
     for label in read.keys() - hashes.keys():  # such as an approved basis
         if ".." not in PurePosixPath(label).parts and (folder / label).is_file():
             hashes[label] = _copy(Source(folder / label, label), copy / label)
     text = _standing_alone(company.written.text, company.company, copy, places)
     (copy / SETTINGS_FILE).write_text(text, encoding="utf-8")
-    keys = changed_settings(settings, company.company)
-    return [
-        *_file_changes(read, hashes),
-        *(tr("the setting {setting} differs", setting=key) for key in keys),
-    ]
+    found.changes += _file_changes(read, hashes)
+    for key, is_stated in changed_settings(run["settings"], company.company):
+        if is_own or is_stated:
+            found.changes.append(tr("the setting {setting} differs", setting=key))
+        else:
+            found.passed_over.append(key)
+    return found
 
 
 def copy_own_files(folder: Path, copy: Path, texts: Mapping[str, str]) -> list[str]:
-    """The same for the company's own models and suites, whose `texts` the close kept."""
+    """The company's own models and suites. Returns how they differ from the `texts` kept."""
     found = read_own_files(folder)
     for name, text in found.items():
         (copy / name).parent.mkdir(parents=True, exist_ok=True)

@@ -22,8 +22,8 @@ from tarifa.studies import tables as studies
 from tarifa.warehouse import audit
 from tarifa.warehouse.build import Build, Rows
 from tarifa.warehouse.declarations import Table
-from tarifa.warehouse.folder import OutFolder, published
-from tarifa.warehouse.ownership import is_same_company, latest_close, run_of
+from tarifa.warehouse.folder import OutFolder, published, run_of
+from tarifa.warehouse.ownership import is_same_company, latest_close
 from tarifa.warehouse.sql import (
     Connection,
     add_missing_columns,

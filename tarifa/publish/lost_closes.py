@@ -5,8 +5,8 @@ from datetime import date
 
 from tarifa.messages import tr
 from tarifa.settings import Company
-from tarifa.warehouse.folder import OutFolder, published
-from tarifa.warehouse.ownership import latest_close, run_of
+from tarifa.warehouse.folder import OutFolder, published, run_of
+from tarifa.warehouse.ownership import latest_close
 
 
 def lost_dates(out: OutFolder, company: Company) -> list[date]:

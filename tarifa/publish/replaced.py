@@ -5,8 +5,7 @@ from datetime import date
 from pathlib import Path
 
 from tarifa.messages import language, tr
-from tarifa.warehouse.folder import WAREHOUSE, OutFolder, published
-from tarifa.warehouse.ownership import run_of
+from tarifa.warehouse.folder import WAREHOUSE, OutFolder, published, run_of
 
 from .reports.wording import Words
 

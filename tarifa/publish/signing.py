@@ -2,24 +2,31 @@
 
 import json
 import shutil
+from collections.abc import Iterator, Mapping
 from datetime import UTC, date, datetime
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
+from tarifa import __version__
 from tarifa.errors import DataError
-from tarifa.load.catalogue import read_company
+from tarifa.load.catalogue import CompanyRead, read_company
 from tarifa.load.input_copy import copy_inputs, copy_own_files
-from tarifa.messages import tr
+from tarifa.messages import listed, tr
 from tarifa.settings import Company, read_settings
 from tarifa.warehouse import audit
+from tarifa.warehouse.checksums import checksum, checksums, files_in, is_untouched, record, recorded
 from tarifa.warehouse.folder import SIGNATURE, SIGNED_INPUTS, WAREHOUSE, OutFolder, published
 from tarifa.warehouse.ownership import is_same_company, latest_close
 from tarifa.warehouse.publishing import drafting
-from tarifa.warehouse.sql import add_missing_columns, connect, has_table, records
+from tarifa.warehouse.signatures import is_signed
+from tarifa.warehouse.sql import Connection, add_missing_columns, connect, has_table, records
+from tarifa.warehouse.users_files import WAREHOUSE_LOG, carry, is_litter
 
-from .documents import write_documents
+from .documents import rewrite_documents
 from .history import write_latest
 from .own_tables import OWN_FILES
 from .tables import CLOSES
+from .verifying import fingerprint
 
 
 def sign(folder: Path, out: OutFolder, by: str, as_of: date | None = None) -> str:
@@ -36,51 +43,30 @@ def sign(folder: Path, out: OutFolder, by: str, as_of: date | None = None) -> st
     with out.locked(), drafting(out, as_of) as draft:
         with published(kept) as close:
             (run,) = records(close, f"from {audit.RUN}")
-            _require_signable(run, company.company)
-            read = dict(close.execute("select file, sha256 from audit.inputs").fetchall())
-            own = (
-                close.execute(f"from {OWN_FILES}").fetchall()
-                if has_table(close, str(OWN_FILES))
-                else []
-            )
+            _require_signable(run, company.company, kept.parent)
             failed = has_table(close, str(audit.VERDICTS)) and records(
                 close, f"select text from {audit.VERDICTS} where not passed order by test"
             )
-        changed = copy_inputs(folder, company, draft / SIGNED_INPUTS, read, run["settings"])
-        changed += copy_own_files(folder, draft / SIGNED_INPUTS, dict(own))
-        if changed:
-            raise DataError(
-                tr(
-                    "The inputs have changed since the close at {day} was run: {changes}. Put them "
-                    "back, or run that close again. Nothing was signed.",
-                    day=as_of,
-                    changes="; ".join(changed),
-                )
-            )
-        shutil.copyfile(kept, draft / WAREHOUSE)
-        for parquet in kept.parent.glob("parquet-*"):
-            shutil.copytree(parquet, draft / parquet.name)
-        _mark(draft, by, as_of)
-        write_documents(draft / WAREHOUSE)
+            shutil.copytree(kept.parent, draft, symlinks=True, dirs_exist_ok=True)
+            warnings = _keep_inputs(folder, company, close, draft)
+        warnings += [tr("signed with {verdict}", verdict=row["text"]) for row in failed or ()]
+        now = datetime.now(UTC).replace(microsecond=0)
+        _mark(draft, by, now)
+        warnings += _bring_documents_into_line(draft, run["version"])
+        _write_signature(draft, {"as_of": as_of.isoformat(), "by": by, "at": now.isoformat()})
         write_latest(draft / WAREHOUSE, out, company.company, is_new=False)
-    lines = [
-        tr(
-            "{company} at {day} is signed by {signer}, in {folder}.",
-            company=company.company.label,
-            day=as_of,
-            signer=by,
-            folder=kept.parent,
-        )
-    ]
-    return "\n".join(
-        [
-            *(tr("warning: signed with {verdict}", verdict=row["text"]) for row in failed or ()),
-            *lines,
-        ]
+    signed = tr(
+        "{company} at {day} is signed by {signer}, in {folder}.",
+        company=company.company.label,
+        day=as_of,
+        signer=by,
+        folder=kept.parent,
     )
+    warned = (tr("warning: {message}", message=warning) for warning in warnings)
+    return "\n".join([*warned, signed, fingerprint(kept.parent)])
 
 
-def _require_signable(run: dict[str, object], company: Company) -> None:
+def _require_signable(run: dict[str, object], company: Company, close: Path) -> None:
     if not is_same_company(run, company):
         raise DataError(
             tr(
@@ -97,18 +83,92 @@ def _require_signable(run: dict[str, object], company: Company) -> None:
                 signer=run["signed_by"],
             )
         )
+    if is_signed(close):
+        raise DataError(tr("The close at {date} is signed.", date=run["as_of"]))
+    is_edited = WAREHOUSE in recorded(close) and not is_untouched(close, WAREHOUSE)
+    if is_edited or (close / WAREHOUSE_LOG).exists():
+        raise DataError(
+            tr(
+                "{file} has been changed since the close was run. Run that close again: the "
+                "changed file will be kept. Nothing was signed.",
+                file=close / WAREHOUSE,
+            )
+        )
 
 
-def _mark(draft: Path, by: str, as_of: date) -> None:
-    now = datetime.now(UTC).replace(microsecond=0)
+def _keep_inputs(folder: Path, company: CompanyRead, close: Connection, draft: Path) -> list[str]:
+    """Copies them into the draft, if they are still the close's. Returns any warnings."""
+    own = close.execute(f"from {OWN_FILES}").fetchall() if has_table(close, str(OWN_FILES)) else []
+    with TemporaryDirectory(dir=draft.parent) as private:
+        copy = Path(private) / SIGNED_INPUTS
+        found = copy_inputs(folder, company, copy, close)
+        if changed := found.changes + copy_own_files(folder, copy, dict(own)):
+            raise DataError(
+                tr(
+                    "The inputs have changed since the close at {day} was run: {changes}. Put them "
+                    "back, or run that close again. Nothing was signed.",
+                    day=company.company.as_of,
+                    changes="; ".join(changed),
+                )
+            )
+        names = files_in(copy)
+        for path in (copy, *copy.rglob("*")):
+            path.chmod(0o700 if path.is_dir() else 0o600)  # they hold personal data
+        record(draft, {f"{SIGNED_INPUTS}/{name}": checksum(copy / name) for name in names})
+        carry([f"{SIGNED_INPUTS}/{name}" for name in names], copy.parent, draft)
+        if in_the_way := files_in(copy):
+            raise DataError(
+                tr(
+                    "The close's folder has files of yours where the copy of its inputs must go: "
+                    "{files}. Rename them. Nothing was signed.",
+                    files=listed(f"{SIGNED_INPUTS}/{name}" for name in in_the_way),
+                )
+            )
+    (draft / SIGNED_INPUTS).chmod(0o700)
+    if not found.passed_over:
+        return []
+    return [
+        tr(
+            "The close did not use these files or settings as they are today, and is signed as it "
+            "stands: {names}. See docs/upgrading.md.",
+            names=listed(found.passed_over),
+        )
+    ]
+
+
+def _mark(draft: Path, by: str, now: datetime) -> None:
     with connect(draft / WAREHOUSE) as connection:
         for table in (audit.RUN, CLOSES):
             add_missing_columns(connection, table, audit.SIGNED)
             connection.execute(
-                f"update {table} set signed_by = ?, signed_at = ? where as_of = ?",
-                [by, now.replace(tzinfo=None), as_of],
+                f"update {table} set signed_by = ?, signed_at = ? where as_of = ?::date",
+                [by, now.replace(tzinfo=None), draft.name],
             )
         connection.execute("checkpoint")
-    signature = {"as_of": as_of.isoformat(), "by": by, "at": now.isoformat()}
-    text = json.dumps(signature, ensure_ascii=False, indent=2)
-    (draft / SIGNATURE).write_text(f"{text}\n", encoding="utf-8")
+    record(draft, checksums(draft, [WAREHOUSE]))
+
+
+def _bring_documents_into_line(draft: Path, version: str) -> Iterator[str]:
+    """They are written again, to say that the close is signed. Yields a warning for any left.
+
+    Another version's are not: today's code might give figures that the signer has not seen.
+    """
+    if version != __version__:
+        yield tr(
+            "The documents are as tarifa {version} wrote them, so they do not say that the close "
+            "is signed.",
+            version=version,
+        )
+    elif left := rewrite_documents(draft)[1]:
+        yield tr(
+            "These documents have been edited, and are signed as they stand: {files}.",
+            files=listed(left),
+        )
+
+
+def _write_signature(draft: Path, signature: Mapping[str, str]) -> None:
+    files = checksums(draft, (name for name in files_in(draft) if not is_litter(name)))
+    text = json.dumps({**signature, "files": files}, ensure_ascii=False, indent=2)
+    # A file's name need not be valid Unicode.
+    (draft / SIGNATURE).write_text(f"{text}\n", encoding="utf-8", errors="backslashreplace")
+    record(draft, checksums(draft, [SIGNATURE]))

@@ -13,9 +13,10 @@ from tarifa.studies import tables as studies
 from tarifa.warehouse import audit
 from tarifa.warehouse.build import Build, report_stage
 from tarifa.warehouse.declarations import STAGES
-from tarifa.warehouse.folder import WAREHOUSE, OutFolder
-from tarifa.warehouse.ownership import require_unsigned, run_of
+from tarifa.warehouse.folder import WAREHOUSE, OutFolder, run_of
+from tarifa.warehouse.ownership import require_unsigned
 from tarifa.warehouse.publishing import drafting
+from tarifa.warehouse.signatures import is_date_signed
 
 from . import history
 from . import warehouse_files as publishing
@@ -26,6 +27,7 @@ from .own_tables import own_tables
 from .reports.verdicts import data_verdict, verdicts
 from .reports.wording import Words
 from .tables import CLOSES
+from .version_change import version_change
 from .warning_amounts import fill_amounts
 
 
@@ -43,11 +45,13 @@ def publish(
         require_unsigned(out, company.as_of, reopen)
         # A reopened date stays marked so, through its later drafts.
         reopened = (run_of(out.close(company.as_of)) or {}).get("reopened_because")
-        _write_run(build, reopen if out.is_signed(company.as_of) else reopened)
+        _write_run(build, reopen if is_date_signed(out, company.as_of) else reopened)
         build.forget(str(CLOSES))
         lost = lost_dates(out, company)
         for loss in losses(out, company, lost):
             build.warn(CLOSES, loss)
+        if changed := version_change(out, company.as_of):
+            build.warn(CLOSES, changed)
         fill_amounts(build.connection)
         history.write_history(build, out, lost)
         stage = _write_warehouse(build, folder / WAREHOUSE, started)

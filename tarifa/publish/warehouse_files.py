@@ -1,7 +1,6 @@
 """Copy a finished build into a fresh file."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from math import ceil
@@ -12,7 +11,6 @@ from tarifa.messages import tr
 from tarifa.warehouse.declarations import Table
 from tarifa.warehouse.large_writes import release_cache
 from tarifa.warehouse.progress import counted
-from tarifa.warehouse.publishing import unless_open
 from tarifa.warehouse.sql import (
     Connection,
     definitions,
@@ -93,15 +91,3 @@ def _published_rows(table: Table) -> str:
         if column.published
     ]
     return f"select {', '.join(columns)} from {table}"
-
-
-@contextmanager
-def replacing(document: Path) -> Iterator[Path]:
-    """A path to write to, which then takes the document's place in one step."""
-    draft = document.with_name(f".{document.name}")
-    try:
-        yield draft
-        with unless_open(document, tr("Its warehouse is published")):
-            draft.replace(document)
-    finally:
-        draft.unlink(missing_ok=True)

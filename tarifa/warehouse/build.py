@@ -20,6 +20,7 @@ from .declarations import STAGES, Table
 from .folder import OutFolder
 from .progress import progress, stage_name, working_on
 from .sql import Connection, connect, create_tables, identifier, literal, records, scalar
+from .users_files import clear
 from .warnings import record_warning
 
 Rows: TypeAlias = pd.DataFrame | pa.Table | Sequence[Mapping[str, Any]]
@@ -46,8 +47,9 @@ class Build:
     @contextmanager
     def start(cls, out: OutFolder, tables: Sequence[Table]) -> Iterator["Build"]:
         """An empty build, so that nothing of an earlier close can mix into this one."""
-        for stale in (out.build, out.build.with_suffix(".duckdb.wal"), out.rejected_rows):
+        for stale in (out.build, out.build.with_suffix(".duckdb.wal")):
             stale.unlink(missing_ok=True)
+        clear(out, out.rejected_rows)
         for folder in (out.spark, out.build.with_suffix(".duckdb.tmp")):
             shutil.rmtree(folder, ignore_errors=True)
         with connect() as connection:

@@ -3,12 +3,12 @@
 import re
 import shutil
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import duckdb
 
@@ -16,7 +16,7 @@ from tarifa.errors import DataError
 from tarifa.messages import language, tr
 
 from .audit import FORMAT_VERSION
-from .sql import Connection, connect, scalar
+from .sql import Connection, connect, records, scalar
 
 WAREHOUSE = "warehouse.duckdb"
 SIGNATURE, SIGNED_INPUTS = "signature.json", "inputs"
@@ -72,6 +72,11 @@ class OutFolder:
         return self.root / "rejected_rows.csv"
 
     @property
+    def set_aside(self) -> Path:
+        """Where a file of the user's goes, if it lies in the way of one of tarifa's."""
+        return self.root / "set_aside"
+
+    @property
     def work(self) -> Path:
         """Private. Deleting it loses only the run history shown in the Dagster UI."""
         return self.root / ".tarifa"
@@ -111,9 +116,6 @@ class OutFolder:
 
     def closes_before(self, as_of: date) -> list[Path]:
         return [self.close(day) for day in self.kept_dates() if day < as_of]
-
-    def is_signed(self, as_of: date) -> bool:
-        return self.close(as_of).with_name(SIGNATURE).exists()
 
     def version(self, as_of: date, number: int) -> Path:
         return self.root / "versions" / as_of.isoformat() / str(number)
@@ -179,6 +181,19 @@ def published(path: Path) -> Iterator[Connection]:
             if _DAMAGE.search(str(error)):
                 raise _damaged(path, error) from None
             raise
+
+
+def is_a_close(folder: Path) -> bool:
+    """By its place in an output folder."""
+    return any(map(folder.resolve().match, (f"closes/{DATED}", f"versions/{DATED}/*")))
+
+
+def run_of(path: Path) -> dict[str, Any] | None:
+    """A warehouse's row of `audit.run`, and its `path`. None if it is missing or damaged."""
+    if path.exists():
+        with suppress(DamagedError), published(path) as connection:
+            return records(connection, "from audit.run")[0] | {"path": path}
+    return None
 
 
 def remedy(path: Path) -> str:

@@ -1,23 +1,24 @@
 """Which company's closes an output folder holds, and whether a date may be closed in it."""
 
-import json
 from collections.abc import Iterable
-from contextlib import suppress
 from datetime import date
-from pathlib import Path
 from typing import Any
 
 from tarifa.errors import DataError
 from tarifa.messages import tr
 from tarifa.settings import Company
 
-from .folder import SIGNATURE, DamagedError, OutFolder, published
+from .folder import OutFolder, is_a_close, run_of
 from .publishing import finish
-from .sql import records
+from .signatures import is_date_signed, signer
 
 
 def prepare_to_close(out: OutFolder, company: Company, reopen: str | None) -> None:
     """Refuses another company's folder, or a signed date, before the work and not after it."""
+    if is_a_close(out.root):
+        raise DataError(
+            tr("{folder} is the folder of one close. Use another --out.", folder=out.root)
+        )
     finish(out)
     latest_close(out, company)
     require_unsigned(out, company.as_of, reopen)
@@ -58,14 +59,6 @@ def _first_that_counts(
     return []
 
 
-def run_of(path: Path) -> dict[str, Any] | None:
-    """None if the warehouse is missing or damaged."""
-    if path.exists():
-        with suppress(DamagedError), published(path) as connection:
-            return records(connection, "from audit.run")[0] | {"path": path}
-    return None
-
-
 def is_copy(one: dict[str, Any], other: dict[str, Any]) -> bool:
     return all(one.get(name) == other.get(name) for name in ("published_at", "signed_at"))
 
@@ -90,11 +83,10 @@ def _require_currency(out: OutFolder, run: dict[str, Any], company: Company) -> 
 
 def require_unsigned(out: OutFolder, as_of: date, reopen: str | None) -> None:
     """`reopen` is the reason for closing the date again."""
-    if out.is_signed(as_of) and not (reopen or "").strip():
+    if not (reopen or "").strip() and is_date_signed(out, as_of):
         signed = tr("The close at {date} is signed.", date=as_of)
-        with suppress(ValueError, KeyError):
-            signer = json.loads(out.close(as_of).with_name(SIGNATURE).read_bytes())["by"]
-            signed = tr("The close at {date} is signed by {name}.", date=as_of, name=signer)
+        if name := signer(out, as_of):
+            signed = tr("The close at {date} is signed by {name}.", date=as_of, name=name)
         raise DataError(
             tr(
                 "{signed} To close it again, add --reopen and a reason. The signed version will be "

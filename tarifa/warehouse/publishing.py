@@ -13,27 +13,40 @@ from pathlib import Path
 from time import sleep
 
 from tarifa.errors import DataError, UnfinishedError
-from tarifa.messages import said, tr
+from tarifa.messages import listed, said, tr
 
-from .folder import DATED, SIGNATURE, SIGNED_INPUTS, WAREHOUSE, BusyError, Documents, OutFolder
+from .checksums import checksums, files_in, record, recorded, touched
+from .folder import DATED, SIGNATURE, WAREHOUSE, BusyError, OutFolder
+from .progress import progress
+from .signatures import is_signed
+from .users_files import added_files, carry, is_litter, make_room_for_the_warehouse
 
 KEPT_DRAFTS = 5
-"""Of each date's replaced versions. Signed ones are kept for good, besides."""
+"""Of each date's replaced versions. Besides, those that are signed or edited are kept for good."""
 _DRAFT, _PUBLISHED = ".draft", ".publishing"
-_OURS = {WAREHOUSE, SIGNATURE, SIGNED_INPUTS, *(path.name for path in Documents.of(Path()))}
 
 
 @contextmanager
 def drafting(out: OutFolder, as_of: date) -> Iterator[Path]:
-    """A folder for the close. The new latest warehouse goes beside it. The caller has the lock."""
+    """A folder for the close. The new latest warehouse goes beside it. The caller has the lock.
+
+    All that the folder then holds is recorded as tarifa's, unless the caller has made the record.
+    """
     finish(out)
     draft = out.root / _DRAFT
     shutil.rmtree(draft, ignore_errors=True)
-    (draft / as_of.isoformat()).mkdir(parents=True)
+    new, kept = draft / as_of.isoformat(), out.close(as_of).parent
+    new.mkdir(parents=True)
     try:
-        yield draft / as_of.isoformat()
+        yield new
+        if not recorded(new):
+            record(new, checksums(new, files_in(new)))
+        record(draft, checksums(draft, [WAREHOUSE]))
+        if is_signed(kept):  # it keeps its own too, to stay as it was signed
+            carry(added_files(kept, is_signed=True), kept, new, copying=True)
         for path in filter(Path.is_file, draft.rglob("*")):
-            with path.open("r+b") as file:
+            # A file of the user's may be read-only.
+            with suppress(PermissionError), path.open("r+b") as file:
                 os.fsync(file.fileno())
         _rename_patiently(draft, out.root / _PUBLISHED)
     finally:
@@ -85,7 +98,7 @@ def finish(out: OutFolder) -> None:
         )
         with unless_open(kept, waiting):
             if kept.exists():
-                _set_aside(out, as_of, new)
+                _retire(out, as_of, new)
             kept.parent.mkdir(exist_ok=True)
             new.replace(kept)
     if (ready / WAREHOUSE).exists():
@@ -94,30 +107,46 @@ def finish(out: OutFolder) -> None:
             folder=out.closes,
         )
         with unless_open(out.warehouse, waiting):
-            # A log left by a client that wrote to the old file would be replayed onto the new one.
-            out.warehouse.with_name(f"{WAREHOUSE}.wal").unlink(missing_ok=True)
+            make_room_for_the_warehouse(out)
             (ready / WAREHOUSE).replace(out.warehouse)
+    record(out.root, recorded(ready))
     for as_of in out.kept_dates():
-        drafts = [path for path in out.versions(as_of) if not (path / SIGNATURE).exists()]
+        drafts = [path for path in out.versions(as_of) if SIGNATURE not in recorded(path)]
         for old in drafts[:-KEPT_DRAFTS]:
             with suppress(PermissionError):  # one that a program has open goes another time
-                old.replace(ready / f"old-{as_of}-{old.name}")
+                if not touched(old):
+                    old.replace(ready / f"old-{as_of}-{old.name}")
     shutil.rmtree(ready)
 
 
-def _set_aside(out: OutFolder, as_of: date, new: Path) -> None:
-    """Files that the user left beside the close stay with the date."""
+def _retire(out: OutFolder, as_of: date, new: Path) -> None:
+    """The date's close becomes a version. Files that the user added stay with the date."""
     kept = out.close(as_of).parent
-    for path in kept.iterdir():
-        is_ours = path.name in _OURS or path.name.startswith(("parquet-", f"{WAREHOUSE}.", "~$"))
-        if not is_ours and not (new / path.name).exists():
-            path.replace(new / path.name)
-    if (new / SIGNATURE).exists() and not out.is_signed(as_of):  # the same figures, now signed
-        kept.replace(new.with_name("unsigned"))
-        return
-    last = max((int(path.name) for path in out.versions(as_of)), default=0)
-    out.version(as_of, last + 1).parent.mkdir(parents=True, exist_ok=True)
-    kept.replace(out.version(as_of, last + 1))
+    version = out.version(as_of, max((int(p.name) for p in out.versions(as_of)), default=0) + 1)
+    edited = []
+    if not is_signed(kept):
+        if SIGNATURE not in recorded(new):
+            carry(added_files(kept, is_signed=False), kept, new)
+            edited = [name for name in touched(kept) if recorded(kept) and not is_litter(name)]
+        elif _is_all_in(kept, new):  # the same figures, now signed
+            kept.replace(new.with_name("unsigned"))
+            return
+    version.parent.mkdir(parents=True, exist_ok=True)
+    kept.replace(version)
+    if edited:
+        notice = tr(
+            "The close that was replaced has files that you edited: {files}. They are kept in "
+            "{folder}.",
+            files=listed(edited),
+            folder=version,
+        )
+        progress.warning(tr("warning: {message}", message=notice))
+
+
+def _is_all_in(old: Path, new: Path) -> bool:
+    """Whether `new` has a true copy of each file of `old` that tarifa could not write again."""
+    names = touched(old)
+    return set(names) <= set(files_in(new)) and checksums(old, names) == checksums(new, names)
 
 
 @contextmanager

@@ -1,95 +1,32 @@
-"""A booked figure stays booked: whole closes, versions, signatures, and closes that are lost."""
+"""A booked figure stays booked: whole closes, versions, and closes that are lost."""
 
-import json
 import os
 import shutil
-import sqlite3
 import sys
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from datetime import date
 from itertools import count
 from pathlib import Path
 
+import duckdb
 import pytest
 
 from tarifa.errors import DataError
-from tarifa.load.readers.folder import matches
 from tarifa.publish import step
-from tarifa.publish.step import publish
 from tarifa.warehouse.build import Build
+from tarifa.warehouse.checksums import RECORD
 from tarifa.warehouse.folder import OutFolder
 from tarifa.warehouse.publishing import KEPT_DRAFTS, drafting
 from tests.harness import HEAD, Close, close, in_process, write_company
 from tests.pages import Page
+from tests.publish.kept_closes import DAY, EARLIER, IBNR, TRIANGLE, contents, republish
 
 pytestmark = pytest.mark.slow
 
-TRIANGLE = "origin,1,2\n2023,10,15\n2024,20,\n"
-IBNR = "select ibnr from history.closes order by as_of"
-DAY, EARLIER = date(2024, 12, 31), date(2023, 12, 31)
-SIGNER = "The <actuary>"
-SETTINGS = f"""{HEAD}
-[files."triangles/a"]
-path = "../exports/a.csv"
 
-[files."indices/fund"]
-query = "select date, value from prices"
-database = "PRICES"
-
-[notify]
-webhook = "http://127.0.0.1:9/secret"
-events = []
-"""
-
-
-@pytest.fixture(scope="module")
-def closed(tmp_path_factory):
-    """Closed at two dates, from a file outside the company's folder, one inside it and a query."""
-    folder = tmp_path_factory.mktemp("keeping")
-    (folder / "exports").mkdir()
-    (folder / "exports" / "a.csv").write_text(TRIANGLE)
-    with closing(sqlite3.connect(folder / "prices.db")) as database, database:
-        database.execute("create table prices as select '2024-12-31' as date, 100.5 as value")
-    write_company(folder / "company", SETTINGS, curves__bonds="term,rate\n1,0.07\n5,0.08\n")
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("PRICES", f"sqlite:///{folder / 'prices.db'}")
-        for day in (EARLIER, DAY):
-            close(folder / "company", folder / "out", "--as-of", day)
-    return folder
-
-
-@pytest.fixture
-def folder(closed, tmp_path, monkeypatch):
-    copy = shutil.copytree(closed, tmp_path / "copy", ignore=shutil.ignore_patterns("dagster"))
-    monkeypatch.setenv("PRICES", f"sqlite:///{copy / 'prices.db'}")
-    return copy
-
-
-@pytest.fixture
-def out(folder):
-    return OutFolder(folder / "out")
-
-
-def republish(out, ibnr=None, reopen=None):
-    """The last build again, in a second. `ibnr` makes it another close."""
-    with out.locked(), Build.resume(out) as build:
-        if ibnr:
-            build.connection.execute("update reserves.summary set amount = ?", [ibnr])
-        publish(build, out, {}, reopen)
-
-
-def sign(folder, *options):
-    return in_process("sign", folder / "company", "--by", SIGNER, "--out", folder / "out", *options)
-
-
-def contents(folder):
-    files = (path for path in folder.rglob("*") if path.is_file() and ".tarifa" not in path.parts)
-    return {path.relative_to(folder): path.read_bytes() for path in files}
-
-
-def fake(out, text):
+def fake(out, text, *more):
     with drafting(out, DAY) as draft:
-        for path in (draft / "warehouse.duckdb", draft / "report.html"):
+        for path in (draft / "warehouse.duckdb", draft / "report.html", *map(draft.joinpath, more)):
             path.write_text(text)
         draft.with_name("warehouse.duckdb").write_text(text)
 
@@ -131,13 +68,14 @@ def test_a_kill_before_any_move_leaves_one_whole_close_after_the_next_command(tm
         (text,) = {p.read_text() for p in (out.warehouse, out.close(DAY), kept / "report.html")}
         assert ("had been interrupted" in told) == (text == "new" and bool(was_killed))
         assert (kept / "minutes.txt").exists()
+        assert not out.set_aside.exists()
         assert [(v / "report.html").read_text() for v in out.versions(DAY)] == ["old"] * (
             text == "new"
         )
         outcomes.append(text)
         if not was_killed:
             break
-    assert outcomes == ["old", *["new"] * 5]
+    assert outcomes == [*["old"] * 3, *["new"] * 6]
 
 
 def test_a_document_that_fails_publishes_nothing(out, monkeypatch):
@@ -169,91 +107,30 @@ def test_an_open_document_holds_the_whole_close_back_until_the_next_command(out,
     assert "99" in in_process("sql", IBNR, "--out", out.root).stdout
 
 
-def test_only_the_last_drafts_are_kept_and_a_signed_version_for_good(tmp_path):
+def test_only_the_last_drafts_are_kept_and_any_that_is_signed_or_touched(tmp_path):
     out = OutFolder(tmp_path)
-    fake(out, "signed")
-    out.close(DAY).with_name("signature.json").write_text("{}")
+    fake(out, "signed", "signature.json")
+    out.close(DAY).with_name("signature.json").unlink()
+    fake(out, "to be edited")
+    out.documents(DAY).report.write_text("edited")
+    fake(out, "annotated")
+    fake(out, "of an earlier version")
+    (out.versions(DAY)[-1] / "notes.txt").write_text("the user's")
+    out.close(DAY).with_name(RECORD).unlink()
     for number in range(KEPT_DRAFTS + 3):
         fake(out, str(number))
     kept = [(version / "report.html").read_text() for version in out.versions(DAY)]
-    assert kept == ["signed", "2", "3", "4", "5", "6"]
-
-
-def test_signing_freezes_the_close_with_who_when_and_its_inputs(folder, out):
-    kept = out.close(DAY).parent
-    assert "Draft: this close is not signed" in Page(kept / "report.html").text
-    assert sign(folder).returncode == 0
-    assert json.loads((kept / "signature.json").read_text())["by"] == SIGNER
-    assert f"Signed by {SIGNER} on" in Page(kept / "report.html").text
-    history = Close(out.root, "").frame("from history.closes order by as_of")
-    assert history.signed_by.fillna("").tolist() == ["", SIGNER]
-    assert (kept / "inputs" / "curves" / "bonds.csv").exists()
-    assert "secret" not in (kept / "inputs" / "company.toml").read_text()
-    assert out.versions(DAY) == []
-    assert "already signed" in sign(folder).stderr
-    assert matches(folder, "**/bonds.csv") == [folder / "company" / "curves" / "bonds.csv"]
-
-    frozen = contents(out.root)
-    refused = in_process("run", folder / "company", "--out", out.root)
-    assert (refused.returncode, f"signed by {SIGNER}" in refused.stderr) == (1, True)
-    with pytest.raises(DataError, match="--reopen"):
-        republish(out, ibnr=99)
-    assert contents(out.root) == frozen
-
-
-def test_an_earlier_date_is_signed_in_the_latest_history(folder, out):
-    assert sign(folder, "--as-of", EARLIER).returncode == 0
-    latest = Close(out.root, "")
-    assert latest.frame("from history.closes").signed_by.fillna("").tolist() == [SIGNER, ""]
-    assert latest.value("select signed_by is null and year(as_of) = 2024 from audit.run")
-
-
-@pytest.mark.parametrize(
-    ("file", "old", "new", "said"),
-    [
-        ("exports/a.csv", "20,", "21,", "a.csv (a) differs"),
-        ("company/curves/other.csv", "", "term,rate\n1,0.07\n", "curves/other.csv is new"),
-        ("company/own/models/a.sql", "", "select 1 as a", "own/models/a.sql is new"),
-        ("company/company.toml", "[notify]", "[ibnr]\ntail = 1.1\n[notify]", "ibnr.tail differs"),
-        ("company/company.toml", "[notify]", "[ibnr.triangles.a]\n[notify]", "ibnr.triangles.a"),
-    ],
-)
-def test_signing_is_refused_if_the_inputs_have_changed(folder, out, file, old, new, said):
-    path, before = folder / file, contents(out.root)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text((path.read_text() if old else "").replace(old, new))
-    result = sign(folder)
-    assert (result.returncode, said in result.stderr) == (1, True), result.stderr
-    assert contents(out.root) == before
-
-
-def test_signing_is_refused_if_a_query_gives_other_rows(folder):
-    with closing(sqlite3.connect(folder / "prices.db")) as database, database:
-        database.execute("update prices set value = 101")
-    assert "query:indices/fund differs" in sign(folder).stderr
-
-
-def test_the_copy_closes_to_the_same_tables_and_reopening_keeps_the_signed_version(
-    folder, out, monkeypatch
-):
-    assert sign(folder).returncode == 0
-    signed = contents(out.close(DAY).parent)
-    copy = shutil.copytree(out.close(DAY).with_name("inputs"), folder / "audited")
-    shutil.rmtree(folder / "exports")
-    monkeypatch.delenv("PRICES")
-    again = close(copy, out.root, "--reopen", "The auditor asked")
-    (version,) = out.versions(DAY)
-    assert contents(version) == signed
-    assert not out.is_signed(DAY)
-    assert "What moved         none of the reserves" in again.stdout
-    assert "reopened: The auditor asked" in Page(out.documents(DAY).report).text
-    first = Close(version, "")
-    for table in first.frame("from audit.tables where rows > 0").table_name:
-        if not table.startswith("audit."):
-            query = (
-                f"select columns(name -> name not in ('file', 'line')) from {table} order by all"
-            )
-            assert again.frame(query).equals(first.frame(query)), table
+    assert kept == [
+        "signed",
+        "edited",
+        "annotated",
+        "of an earlier version",
+        "2",
+        "3",
+        "4",
+        "5",
+        "6",
+    ]
 
 
 def test_a_rerun_keeps_what_it_replaces_and_says_what_moved(folder, out):
@@ -304,3 +181,18 @@ def test_a_folder_refuses_another_currency_even_with_only_its_kept_closes(folder
     company = write_company(folder / "other", f'{HEAD}currency = "USD"')
     result = in_process("run", company, "--out", out.root)
     assert (result.returncode, "holds closes in MXN" in result.stderr) == (1, True)
+
+
+def test_the_close_after_an_upgrade_says_so(out):
+    def told():
+        republish(out)
+        found = Close(out.root, "").frame("from audit.warnings where message like '%upgrading.md%'")
+        return list(found.message)
+
+    assert told() == []
+    with duckdb.connect(out.close(EARLIER)) as connection:
+        connection.execute("update audit.run set version = '0.0.7'")
+    for _ in range(2):  # a rerun still opens with the old version's close
+        (message,) = told()
+        assert "2023-12-31 was made by 0.0.7" in message
+    assert "docs/upgrading.md" in Page(out.documents(DAY).report).text

@@ -59,7 +59,6 @@ def test_a_split_book_has_every_row_once_in_the_file_that_its_index_names(closed
     whole = sheets_of(path)
     assert list(tmp_path.iterdir()) == [path]
 
-    write_rate_book(closed, path, most // 4)  # its files must not outlive it
     assert write_rate_book(closed, path, most) == ["About", "Index"]
     index = dict(sheets_of(path)["Index"][1:])
     files = sorted((tmp_path / "rate_book_parts").iterdir())

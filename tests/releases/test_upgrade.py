@@ -2,6 +2,7 @@
 
 import csv
 import io
+import shutil
 from collections import Counter
 
 import dagster as dg
@@ -9,6 +10,7 @@ import duckdb
 import pytest
 
 from tests.harness import in_process
+from tests.pages import page
 from tests.releases import interface
 from tests.releases.comparison import breaks
 
@@ -98,6 +100,38 @@ def test_the_new_close_opens_with_the_old_policies_and_reserves(stored, upgrade)
     assert list(after.plan) == list(before.plan)
     for amount in ("sum_assured", "reserve", "booked_reserve"):
         assert list(after[amount]) == pytest.approx(list(before[amount]), abs=0.005), amount
+
+
+def test_the_new_close_says_that_the_version_changed(release, upgrade):
+    (message,) = upgrade.close.frame("from audit.warnings where message like '%upgrading%'").message
+    version = release.read("release")["version"]
+    assert version in message
+    assert f"## From {version.rpartition('.')[0]}\n" in page("docs/upgrading.md")
+
+
+def test_the_last_close_is_signed_as_it_stands(release, stored, tmp_path):
+    out, day = shutil.copytree(stored.out, tmp_path / "out"), release.read("release")["closes"][-1]
+    result = in_process("sign", release.company, "--by", "Actuarial", "--out", out)
+    assert result.returncode == 0, result.stderr
+    before, after = stored.out / "closes" / day, out / "closes" / day
+    documents = [*before.rglob("*.html"), *before.rglob("*.xlsx")]
+    assert len(documents) > 5
+    for path in documents:
+        assert (after / path.relative_to(before)).read_bytes() == path.read_bytes()
+    assert rows(after, "from reserves.summary") == rows(before, "from reserves.summary")
+    assert sql(out, f"select signed_by from history.closes where as_of = '{day}'") == [
+        ["Actuarial"]
+    ]
+    checked = in_process("verify", "--out", out, "--language", "en")
+    assert (checked.returncode, f"{after} is as it was signed" in checked.stdout) == (0, True)
+
+    for signed in release.read("release").get("signed", ()):
+        (out / "closes" / signed / "inputs" / "policies.csv").write_text("other")
+        checked = in_process("verify", "--out", out, "--as-of", signed)
+        assert (checked.returncode, "inputs/policies.csv" in checked.stdout) == (1, True)
+        (out / "closes" / signed / "signature.json").unlink()
+        refused = in_process("run", release.company, "--as-of", signed, "--out", out)
+        assert (refused.returncode, "--reopen" in refused.stderr) == (1, True)
 
 
 def dagster_runs(out):

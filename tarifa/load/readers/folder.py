@@ -13,7 +13,7 @@ from tarifa.messages import tr
 from tarifa.settings import SETTINGS_FILE, Company, SettingError, read_text
 from tarifa.settings.files import Conventions, FileOptions
 from tarifa.settings.selling import DEFAULT_SURCHARGES
-from tarifa.warehouse.folder import SIGNATURE, SIGNED_INPUTS
+from tarifa.warehouse.folder import SIGNATURE, SIGNED_INPUTS, is_a_close
 
 from .kinds.curve_labels import file_of_the_date
 from .kinds.registry import KINDS, Kind
@@ -161,7 +161,8 @@ def matches(folder: Path, pattern: str) -> list[Path]:
 def _is_signed_copy(folder: Path, path: Path) -> bool:
     """An output folder may lie inside the company's, where `**` would find its inputs again."""
     return any(
-        parent.name == SIGNED_INPUTS and parent.with_name(SIGNATURE).exists()
+        parent.name == SIGNED_INPUTS
+        and (is_a_close(parent.parent) or parent.with_name(SIGNATURE).exists())
         for parent in path.parents
         if not folder.is_relative_to(parent)
     )

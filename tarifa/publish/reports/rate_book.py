@@ -3,10 +3,8 @@
 A book too large for a spreadsheet is split by plan, and rate_book.xlsx is then its index.
 """
 
-import shutil
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Mapping, Sequence
 from datetime import datetime, time
 from functools import partial
 from pathlib import Path
@@ -16,9 +14,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tarifa.messages import tr
-from tarifa.publish.warehouse_files import replacing
 from tarifa.warehouse.progress import counted
-from tarifa.warehouse.publishing import unless_open
 from tarifa.warehouse.sql import literal
 
 from .assumption_formats import AMOUNTS
@@ -90,20 +86,19 @@ def write_rate_book(closed: PublishedClose, path: Path, most_cells: int = MOST_C
     words, queries = Words(closed.words.language, "rate_book"), _queries(closed)
     parts, folder = _parts(closed, queries, most_cells), path.with_name(f"{path.stem}_parts")
     if len(parts) <= 1:
-        with replacing(path) as draft:
-            return _write_plans(closed, words, draft, queries, parts[0] if parts else [])
+        return _write_plans(closed, words, path, queries, parts[0] if parts else [])
     names = [f"{path.stem}_{n:0{len(str(len(parts)))}}.xlsx" for n in range(1, len(parts) + 1)]
-    with replacing(path) as draft, _replacing_folder(folder) as new_folder:
-        for name, plans in counted(list(zip(names, parts, strict=True)), tr("rate book files")):
-            note = words("part_text", first=plans[0], last=plans[-1], index=path.name)
-            _write_plans(closed, words, new_folder / name, queries, plans, note)
-        index = [
-            {"plan": code, "workbook": f"{folder.name}/{name}"}
-            for name, plans in zip(names, parts, strict=True)
-            for code in plans
-        ]
-        tables = {"index": pa.Table.from_pylist(index), "checks": _failed_checks(closed, None)}
-        return _write(closed, words, draft, tables)
+    folder.mkdir(exist_ok=True)
+    for name, plans in counted(list(zip(names, parts, strict=True)), tr("rate book files")):
+        note = words("part_text", first=plans[0], last=plans[-1], index=path.name)
+        _write_plans(closed, words, folder / name, queries, plans, note)
+    index = [
+        {"plan": code, "workbook": f"{folder.name}/{name}"}
+        for name, plans in zip(names, parts, strict=True)
+        for code in plans
+    ]
+    tables = {"index": pa.Table.from_pylist(index), "checks": _failed_checks(closed, None)}
+    return _write(closed, words, path, tables)
 
 
 def _queries(closed: PublishedClose) -> dict[str, tuple[str, str]]:
@@ -142,21 +137,6 @@ def _parts(
         parts[-1].append(code)
         room -= cells[code]
     return parts
-
-
-@contextmanager
-def _replacing_folder(folder: Path) -> Iterator[Path]:
-    draft = folder.with_name(f".{folder.name}")
-    shutil.rmtree(draft, ignore_errors=True)
-    draft.mkdir()
-    try:
-        yield draft
-        with unless_open(folder, tr("Its warehouse is published")):
-            if folder.exists():
-                shutil.rmtree(folder)
-            draft.rename(folder)
-    finally:
-        shutil.rmtree(draft, ignore_errors=True)
 
 
 def _write_plans(

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 import xlsxwriter
 
-from tarifa.publish.warehouse_files import replacing
 from tarifa.publish.warning_amounts import ranked_warnings
 
 from .booked import Booked, added, basis_of, labels
@@ -65,7 +64,7 @@ def write_reserves_book(closed: PublishedClose, path: Path) -> list[str]:
         sheets.append(_Sheet("warnings", text, (), ("warning", "at_stake"), lines))
     as_of = closed.run["as_of"]
     heading = words("heading", company=closed.label, date=words.date(as_of))
-    with replacing(path) as draft, xlsxwriter.Workbook(draft, {"in_memory": True}) as book:
+    with xlsxwriter.Workbook(path, {"in_memory": True}) as book:
         created = datetime.combine(as_of, time())
         book.set_properties({"title": words("title"), "company": closed.label, "created": created})
         for sheet in sheets:

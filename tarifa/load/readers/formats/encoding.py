@@ -3,13 +3,10 @@
 import codecs
 import hashlib
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
 
-from tarifa.errors import DataError
 from tarifa.load.readers.source import Source
 from tarifa.messages import tr
 
@@ -19,7 +16,6 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_BAD_PARQUET_TEXT = "Invalid string encoding"  # english
 _UTF8_LETTER = re.compile(rb"\xc3[\x80-\xbf]")
 
 
@@ -68,17 +64,6 @@ def scan(source: Source) -> Scan:
         encoding or (legacy if bad_line else "utf-8-sig"),
         ended,
     )
-
-
-@contextmanager
-def unquoted_bad_text(source: Source) -> Iterator[None]:
-    """DuckDB quotes a Parquet cell that is not UTF-8, whichever column it is of."""
-    try:
-        yield
-    except DataError as error:
-        if _BAD_PARQUET_TEXT not in str(error.__context__):
-            raise
-        raise source.fault(tr("some of its text is not UTF-8. Export it again as UTF-8.")) from None
 
 
 def _marked(head: bytes) -> str | None:

@@ -13,6 +13,8 @@ from tarifa.warehouse.sql import Connection, identifier, literal
 
 from .delimited import tidy
 
+_BAD_TEXT = "Invalid string encoding"  # english
+"""That error quotes the cell, whichever column it is of."""
 _NUMBERS = ("TINYINT", "SMALLINT", "INTEGER", "BIGINT", "HUGEINT", "FLOAT", "DOUBLE", "DECIMAL")
 
 
@@ -71,6 +73,9 @@ def damaged(source: Source) -> Iterator[None]:
     except duckdb.Error as error:
         if "write" in str(error):  # the disk's fault, not the file's
             raise
+        if _BAD_TEXT in str(error):
+            cause = tr("some of its text is not UTF-8. Export it again as UTF-8.")
+            raise source.fault(cause) from None
         raise source.fault(
             tr("it cannot be read as Parquet: {cause}", cause=str(error).splitlines()[0])
         ) from None

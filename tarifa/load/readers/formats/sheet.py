@@ -16,7 +16,7 @@ from tarifa.warehouse.sql import Connection
 
 from . import parquet, workbooks
 from .delimited import DELIMITERS, text_rows
-from .encoding import Scan, file_hash, scan, unquoted_bad_text
+from .encoding import Scan, file_hash, scan
 from .headerless import delimiter_of, fixed_rows
 
 Score = Callable[[list[str]], int]
@@ -145,18 +145,13 @@ def open_sheet(connection: Connection, source: Source, score: Score, limit: int)
     if source.options.header and form == "parquet":
         raise source.fault(tr("it names its own columns. Use `columns` in place of `header`."))
     if form == "parquet":
-        rows = partial(_parquet_rows, connection, source)
+        rows = partial(parquet.parquet_rows, connection, source)
         sheet = Sheet(source, form, rows, "Parquet").find_header(score)
     else:
         sheet = _text(source, score) if form == "text" else _workbook(source, form, score)
     if not sheet.header:
         raise source.fault(tr("it is empty: there is no header."), 1)
     return sheet
-
-
-def _parquet_rows(connection: Connection, source: Source) -> Iterator[Row]:
-    with unquoted_bad_text(source):
-        yield from parquet.parquet_rows(connection, source)
 
 
 def _text(source: Source, score: Score) -> Sheet:

@@ -15,7 +15,6 @@ from tarifa.warehouse.sql import Connection, scalar
 
 from . import parquet
 from .delimited import text_lines, text_rows
-from .encoding import unquoted_bad_text
 from .sheet import Sheet
 
 FOOTER_ROWS = 100
@@ -30,7 +29,7 @@ def fill_cells(connection: Connection, sheet: Sheet) -> dict[int, str]:
         cells = [
             (f"nullif({parquet.as_text(*c)}, '') as {n}") for c, n in zip(types, names, strict=True)
         ]
-        with unquoted_bad_text(sheet.source), parquet.damaged(sheet.source):
+        with parquet.damaged(sheet.source):
             connection.execute(
                 f"""create or replace temp table cells as
                 select file_row_number + {parquet.first_line(sheet.source)} as line,

@@ -6,7 +6,6 @@ from tarifa.messages import speaking
 from tarifa.publish.reports.approval import approved_basis
 from tarifa.publish.reports.page import Absent, Section, render
 from tarifa.publish.reports.published_close import PublishedClose
-from tarifa.publish.warehouse_files import replacing
 
 from . import overview
 from . import reserves as holdings
@@ -50,8 +49,7 @@ def write_report(closed: PublishedClose, path: Path) -> list[str]:
     with styled(), speaking(closed.words.language):
         sections = [section for key in _SECTIONS if (section := _section(closed, key)).blocks]
         page = render(closed, closed.words("title"), sections, list(opening(closed)))
-    with replacing(path) as draft:
-        draft.write_text(page, encoding="utf-8")
+    path.write_text(page, encoding="utf-8")
     return [section.title for section in sections]
 
 

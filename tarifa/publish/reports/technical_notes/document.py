@@ -2,7 +2,6 @@
 
 import hashlib
 import re
-import shutil
 from collections import Counter
 from collections.abc import Collection
 from pathlib import Path
@@ -37,10 +36,9 @@ _PLAIN = re.compile(r"(?!(?i:con|prn|aux|nul|com\d|lpt\d)$)[A-Za-z0-9_][A-Za-z0-
 
 def write_technical_notes(closed: PublishedClose, folder: Path) -> list[str]:
     """Returns the names of the files."""
-    plans, draft = noted_plans(closed), folder.with_name(f".{folder.name}")
+    plans = noted_plans(closed)
     names = file_names([plan.code for plan in plans])
-    shutil.rmtree(draft, ignore_errors=True)
-    draft.mkdir()
+    folder.mkdir(exist_ok=True)
     tables = mortality_tables(closed.connection) | own_tables(closed.connection)
     approved, language = approvals(closed), closed.words.language
     parts = _SECTIONS | {
@@ -54,9 +52,7 @@ def write_technical_notes(closed: PublishedClose, folder: Path) -> list[str]:
         sections = [Section(plan.words(key), list(blocks(plan))) for key, blocks in parts.items()]
         sections = [section for section in sections if section.blocks]
         page = render(closed, plan.words("title", plan=plan.code), sections)
-        (draft / names[plan.code]).write_text(page, encoding="utf-8")
-    shutil.rmtree(folder, ignore_errors=True)
-    draft.rename(folder)
+        (folder / names[plan.code]).write_text(page, encoding="utf-8")
     return list(names.values())
 
 
