@@ -1,4 +1,4 @@
-"""The quick way in for a clean CSV: DuckDB's own typed reader, straight into the table.
+"""The quick way in for a clean CSV or Parquet file: DuckDB's own casts, straight into the table.
 
 It gives up at the first thing that the tolerant reader might take differently.
 """
@@ -6,6 +6,7 @@ It gives up at the first thing that the tolerant reader might take differently.
 import glob
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
@@ -13,7 +14,9 @@ import duckdb
 
 from tarifa.load.inputs import BASIC
 from tarifa.load.readers import limits
+from tarifa.load.readers.formats import parquet
 from tarifa.load.readers.formats.sheet import Sheet
+from tarifa.load.readers.source import NATIVE
 from tarifa.load.readers.values.headers import Found, money_scale
 from tarifa.load.readers.values.spellings import key
 from tarifa.load.readers.values.titles_and_totals import TOTAL
@@ -23,6 +26,7 @@ from tarifa.warehouse.sql import Connection, identifier, literal, scalar
 _SAMPLE = 1000
 _TYPES = {"DATE": "DATE", "DOUBLE": "DOUBLE", "INTEGER": "DOUBLE", "VARCHAR": "VARCHAR"}
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}\.[0-9]{3}")
+_ISO_TIME = "[0-9]{4}-[0-9]{2}-[0-9]{2}[ T][0-2][0-9]:[0-5][0-9]:[0-5][0-9]([.][0-9]+)?"
 _CURRENCIES = ("MXN", "USD", "UDI", "EUR")
 
 _PLAIN_TEXT = r"[0-9A-Za-z]([ -~]*[!-~])?"
@@ -45,6 +49,8 @@ def read_plain(
     types = ["VARCHAR"] * len(sheet.header)
     for item in found:
         types[item.position] = _TYPES.get(item.column.type, "")
+    if sheet.format == "parquet" and all(types) and all(sheet.header):
+        return _read_parquet(connection, sheet, table, found)
     if not (sheet.scan and sheet.delimiter and sheet.scan.encoding == "utf-8-sig"):
         return None
     sample = [cells for _, cells in islice(sheet.rows(), _SAMPLE)]
@@ -71,6 +77,45 @@ def read_plain(
         return int(count)
     connection.execute(f"delete from {table}")
     return None
+
+
+def _read_parquet(
+    connection: Connection, sheet: Sheet, table: Table, found: Sequence[Found]
+) -> int | None:
+    if not _looks_plain(sheet, found, ()):
+        return None
+    source = sheet.source
+    texts = [parquet.as_text(*c) for c in parquet.column_types(connection, source).items()]
+    cells = ", ".join(f"{texts[item.position]} as t{item.position}" for item in found)  # english
+    typed = ", ".join(f"{_cast(item)} as c{item.position}" for item in found)  # english
+    columns = ", ".join(f"{_value(item)} as {identifier(item.column.name)}" for item in found)
+    rows = f"""select file_row_number + {parquet.first_line(source)} as line, {cells}
+        from {parquet.table_function(source)}"""
+    with (
+        parquet.damaged(source),
+        suppress(duckdb.ConversionException, duckdb.InvalidInputException),
+    ):
+        insertion = f"""insert into {table} by name select *, {literal(source.label)} as file
+            from (select line, {columns} from (select line, {typed} from ({rows})))
+            where if({_is_odd(sheet, found)}, error('odd'), true)"""
+        return int(scalar(connection, insertion))
+    return None
+
+
+def _cast(found: Found) -> str:
+    """SQL for a cell's value. It fails on any that leaves a doubt, such as a number in text."""
+    cell, type_ = f"t{found.position}", _TYPES[found.column.type]
+    is_native, bare = f"starts_with({cell}, {literal(NATIVE)})", f"{cell}[2:]"
+    cases = {  # english
+        "DOUBLE": f"when {is_native} then {bare}::double",
+        "DATE": f"""when strlen({cell}) = 11 and {is_native} then {bare}::date
+            when strlen({cell}) = 10 or regexp_full_match({cell}, '{_ISO_TIME}')
+            then {cell}::date""",
+        "VARCHAR": f"""when not {is_native} then {cell}
+            when regexp_full_match({cell}, '.[0-9]+') then {bare}""",
+    }
+    return f"""case when {cell} is null or {cell} = '' then null
+        {cases[type_]} else error('not plain') end"""  # english
 
 
 def _looks_plain(sheet: Sheet, found: Sequence[Found], sample: Sequence[Sequence[str]]) -> bool:
