@@ -126,21 +126,13 @@ def test_only_their_owner_can_read_the_signed_inputs(signed):
     assert {path.stat().st_mode & 0o077 for path in paths} == {0}
 
 
-@pytest.mark.parametrize(
-    "gone",
-    [
-        ["signature.json"],
-        ["signature.json", RECORD],
-        ["signature.json", RECORD, "warehouse.duckdb"],
-    ],
-)
-def test_a_signed_close_stays_signed_whatever_is_deleted(folder, out, signed, gone):
-    for name in gone:
+def test_a_signed_close_stays_signed_whatever_is_deleted(folder, out, signed):
+    for name in ("signature.json", RECORD, "warehouse.duckdb"):
         (signed / name).unlink()
-    refused = in_process("run", folder / "company", "--out", out.root)
-    assert (refused.returncode, f"signed by {SIGNER}" in refused.stderr) == (1, True)
-    assert verify(out).returncode == 1
-    assert matches(folder, "**/bonds.csv") == [folder / "company" / "curves" / "bonds.csv"]
+        refused = in_process("run", folder / "company", "--out", out.root)
+        assert (refused.returncode, f"signed by {SIGNER}" in refused.stderr) == (1, True), name
+        assert verify(out).returncode == 1
+        assert matches(folder, "**/bonds.csv") == [folder / "company" / "curves" / "bonds.csv"]
 
 
 def test_verify_names_each_file_that_is_not_as_it_was_signed(out, signed):
