@@ -10,8 +10,9 @@ from tarifa.expectations.rejection import report_rejected_rows
 from tarifa.load.step import LOADED
 from tarifa.messages import Later, tr
 from tarifa.quality.accepted_inputs import accept_inputs, files_with_lost_rows
+from tarifa.quality.continuity.step import write_continuity
 from tarifa.quality.reach import refuse_stale_files, write_reach
-from tarifa.quality.tables import INPUTS, REACH
+from tarifa.quality.tables import CONTINUITY, INPUTS, REACH
 from tarifa.warehouse.progress import working_on
 
 from .close import SCHEDULED_TAG, Close
@@ -65,6 +66,7 @@ def _result(spec: dg.AssetCheckSpec, verdict: Verdict, *, tolerated: bool) -> dg
 
 accepted_inputs = python_asset(accept_inputs, [INPUTS], LOADED)
 reach = python_asset(write_reach, [REACH], LOADED)
+continuity = python_asset(write_continuity, [CONTINUITY], LOADED)
 
 rows_reconcile = python_check(
     "rows_reconcile",

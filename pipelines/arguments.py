@@ -66,7 +66,7 @@ def command_line() -> argparse.ArgumentParser:
         closing.add_argument(
             "company", nargs="?", type=Path, metavar="COMPANY", help=tr("default: the example")
         )
-    for using_out in (run, sign, verify, approve, quote, explain, compare, sql, dbt, ui):
+    for using_out in (run, check, sign, verify, approve, quote, explain, compare, sql, dbt, ui):
         using_out.add_argument(
             "--out", type=Path, default="out", metavar="DIR", help=_default("out")
         )

@@ -21,10 +21,13 @@ from tarifa.messages import tr
 from tarifa.plans.product import Product
 from tarifa.plans.risk_classes import risk_classes
 from tarifa.publish.catalog import TABLES
-from tarifa.quality.tables import REJECTED_ROWS
+from tarifa.quality.continuity.step import findings, what_to_do, write_continuity
+from tarifa.quality.reach import write_reach
+from tarifa.quality.tables import CONTINUITY, REACH, REJECTED_ROWS
 from tarifa.settings import SettingError, read_settings
 from tarifa.warehouse.audit import WARNINGS
 from tarifa.warehouse.build import Build
+from tarifa.warehouse.folder import OutFolder
 from tarifa.warehouse.sql import connect
 
 _EXAMPLES = 3
@@ -44,15 +47,18 @@ _IN_THE_LAST_EXTRACTS = f"""(
 _ISSUED = f"(select * from {inputs.POLICIES} where issue_date <= $1)"
 
 
-def check(folder: Path, as_of: date | None) -> int:
-    """Returns 1 if a close would stop."""
+def check(folder: Path, as_of: date | None, out: OutFolder | None = None) -> int:
+    """Returns 1 if a close would stop, or find a break. `out` has the earlier closes, if any."""
     # On disk, so that a large book can spill.
     with TemporaryDirectory() as scratch, connect(Path(scratch) / "check.duckdb") as connection:
         build = Build.empty(connection, TABLES)
         try:
             build.limit_memory(read_settings(folder, as_of)[0].engine.memory_limit)
-            load(build, folder, as_of)
+            load(build, folder, as_of, out)
             _, passed = apply_gates(build, failed_in_sql)
+            if passed:
+                write_continuity(build)
+                write_reach(build)
         except DataError as error:
             advice = tr("The rows are checked once this is mended.")
             errors, tolerated = [f"{error}\n{advice}"], []
@@ -64,6 +70,22 @@ def check(folder: Path, as_of: date | None) -> int:
             print("\n\n".join(_understood(build)))
             rows = list(_rows_at_fault(build))
             errors, tolerated = [*([] if passed else rows), *_contract_faults(build)], rows * passed
+        for row in findings(build):
+            if row["is_open"]:
+                errors.append(f"{row['message']} {what_to_do(row)}")
+            else:
+                build.warn(CONTINUITY, f"{row['message']} {what_to_do(row)}".strip())
+        for row in build.records(
+            f"select distinct file, reaches from {REACH} where is_stale order by all"
+        ):
+            build.warn(
+                REACH,
+                tr(
+                    "{file} reaches only {day}, so the close will fail its data verdict.",
+                    file=row["file"],
+                    day=row["reaches"],
+                ),
+            )
         warnings = [row["message"] for row in build.records(f"from {WARNINGS} order by rowid")]
     warnings += [tr("left out, within the tolerance: {row}", row=row) for row in tolerated]
     for message in warnings:

@@ -100,7 +100,7 @@ def _dispatch(options: argparse.Namespace) -> int:
         case "check":
             from .checking import check
 
-            return check(options.company, options.as_of)
+            return check(options.company, options.as_of, OutFolder(options.out))
         case "read":
             from .reading import read
 

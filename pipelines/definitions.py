@@ -59,6 +59,7 @@ def mergeable(
         load.load_inputs,
         quality.accepted_inputs,
         quality.reach,
+        quality.continuity,
         *dbt_models(out),
         studies.completion,
         studies.own_tables,

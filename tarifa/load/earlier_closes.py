@@ -1,20 +1,20 @@
 """What a close takes from the company's earlier ones, by their published names."""
 
-import glob
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from tarifa.errors import DataError
 from tarifa.messages import tr
 from tarifa.settings import Company
 from tarifa.warehouse import audit
 from tarifa.warehouse.build import Build
 from tarifa.warehouse.folder import OutFolder, published
 from tarifa.warehouse.ownership import is_same_company
-from tarifa.warehouse.sql import Connection, literal, records, scalar
+from tarifa.warehouse.sql import Connection, records, scalar
 
-from . import context, inputs
+from . import context
+from .kept_tables import copy_rows, kept_rows
 from .previous_booking import copy_previous_booking
+from .previous_inputs import copy_earlier_rates, copy_previous_inputs
 from .previous_valuation import copy_expectations, copy_previous_valuation
 
 
@@ -26,19 +26,19 @@ def copy_from_earlier_closes(build: Build, out: OutFolder) -> None:
         build.append(context.PREVIOUS_BASIS, basis.df())
         copy_previous_booking(build, close)
         copy_previous_valuation(build, close)
-        _warn_of_shrinkage(build, close)
+        copy_previous_inputs(build, close, out)
     for path in out.closes_before(company.as_of):
         for close in _own(company, [path]):
             copy_expectations(build, close)
+            copy_earlier_rates(build, close)
     for close in _own(company, filter(Path.exists, [out.close(company.opening_date)])):
         _copy_closing(build, close, out)
 
 
 def _copy_closing(build: Build, close: Connection, out: OutFolder) -> None:
     """A close that valued no policies has no closing to open with."""
-    day, source = build.company.opening_date, "reserves.policy_movements"
-    (kept,) = records(close, f"select * from {audit.TABLES} where table_name = ?", source)
-    if kept["skip_reason"]:
+    day = build.company.opening_date
+    if not (rows := kept_rows(close, out, "reserves.policy_movements")):
         return
     currency = scalar(close, f"select currency from {audit.RUN}")
     if currency != build.company.currency:
@@ -52,26 +52,7 @@ def _copy_closing(build: Build, close: Connection, out: OutFolder) -> None:
             ),
         )
         return
-    if kept["parquet"]:
-        path = out.closes / kept["parquet"]
-        if not path.is_file():
-            raise DataError(
-                tr(
-                    "The close at {day} keeps its policies in {path}, which is missing. Put it "
-                    "back, or run that close again with --as-of {day}.",
-                    day=day,
-                    path=path,
-                )
-            )
-        source = f"read_parquet({literal(glob.escape(str(path)))}, hive_partitioning = false)"
-    # A close from before reinsurance has no ceded figures, and leaves them empty.
-    present = {column[0] for column in close.execute(f"select * from {source} limit 0").description}
-    columns = ", ".join(
-        name if name in present else f"null::double as {name}"
-        for name in context.PREVIOUS_CLOSING.column_names
-    )
-    rows = close.execute(f"select {columns} from {source} where section = 'closing'")
-    build.connection.from_arrow(rows.to_arrow_reader()).insert_into(str(context.PREVIOUS_CLOSING))
+    copy_rows(build, context.PREVIOUS_CLOSING, close, f"from {rows} where section = 'closing'")
     build.connection.execute(f"update {context.SETTINGS} set has_previous_closing = true")
 
 
@@ -82,26 +63,3 @@ def _own(company: Company, paths: Iterable[Path]) -> Iterator[Connection]:
             if is_same_company(records(close, f"from {audit.RUN}")[0], company):
                 yield close
                 return
-
-
-def _warn_of_shrinkage(build: Build, close: Connection) -> None:
-    now = build.count(inputs.POLICIES)
-    for row in records(
-        close,
-        f"""select as_of, sum(rows) as rows from audit.inputs, {audit.RUN}
-        where kind = 'policies' group by all""",
-    ):
-        if (
-            not build.count(inputs.EXTRACTS)
-            and now < (1 - build.company.inputs.max_shrinkage) * row["rows"]
-        ):
-            build.warn(
-                inputs.POLICIES,
-                tr(
-                    "There are {now:,} rows of policies, against {rows:,} at the close of {as_of}. "
-                    "Check that the export is whole.",
-                    now=now,
-                    rows=row["rows"],
-                    as_of=row["as_of"],
-                ),
-            )

@@ -8,7 +8,7 @@ from tarifa.messages import tr
 from tarifa.warehouse.build import Build
 
 from .context import PLANS, SETTINGS
-from .inputs import EXTRACTS, IN_FORCE
+from .inputs import EXTRACTS
 from .readers.kinds.stated_values import date_in_name
 from .readers.source import Source
 
@@ -16,7 +16,6 @@ _LAST_WORKING_DAY = timedelta(days=4)
 """How long before the valuation date an extract may have been taken."""
 _DATES = f"""
     select book, extract_date, min(file) as file,
-        count(*) filter (coalesce(status, 'active') in {IN_FORCE}) as covers,
         bool_and(coalesce(kind = 'short_term', false)) as is_short_term
     from {EXTRACTS} left join {PLANS} using (plan) where extract_date <= ?
     group by all order by all"""
@@ -61,18 +60,6 @@ def check_extract_dates(build: Build) -> None:
                     "between, add the extract of the valuation date.",
                     file=last["file"],
                     day=day,
-                ),
-            )
-        before = rows[-2]["covers"] if len(rows) > 1 else 0
-        if last["covers"] < (1 - company.inputs.max_shrinkage) * before:
-            build.warn(
-                EXTRACTS,
-                tr(
-                    "{file} has {covers:,} covers in force, against {before:,} in the extract "
-                    "before. Check that the export is whole.",
-                    file=last["file"],
-                    covers=last["covers"],
-                    before=before,
                 ),
             )
         starts += [rows[0]["extract_date"]] * (not all(row["is_short_term"] for row in rows))

@@ -17,6 +17,7 @@ from tarifa.load import (
     inputs,
     payable_tables,
     previous_booking,
+    previous_inputs,
     previous_valuation,
 )
 from tarifa.pricing import tables as pricing
@@ -36,6 +37,7 @@ TABLES: tuple[Table, ...] = declared_in(
     context,
     previous_booking,
     previous_valuation,
+    previous_inputs,
     approved_basis,
     studies,
     statistics_tables,

@@ -14,7 +14,7 @@ from tarifa.adequacy.gross_premium.tables import RESERVE_ADEQUACY
 from tarifa.adequacy.risk_premiums_tables import RISK_PREMIUMS
 from tarifa.assumptions import tables as assumptions
 from tarifa.pricing import tables as pricing
-from tarifa.quality.tables import INPUTS, REACH
+from tarifa.quality.tables import CONTINUITY, INPUTS, REACH
 from tarifa.reserves import ibnr_tables as claims
 from tarifa.reserves import tables as reserves
 from tarifa.settings import Company
@@ -46,6 +46,9 @@ _BY_TABLE = {
         total(sum_assured_rejected) as sum_assured_rejected""",
     REACH: """nullif(array_to_string(list_sort(list(distinct file || ' (' || reaches || ')')
         filter (is_stale)), ', '), '') as stale_files""",
+    CONTINUITY: """nullif(array_to_string(list_sort(list(distinct file || ' (' || test || ')')
+        filter (not passed and accepted_because is null)), ', '), '') as broken_files,
+        count(accepted_because) as breaks_accepted""",
     studies.POLICY_HISTORY: """if(count(*) > 0, count(*) filter (valid_to is null), null)
         as policies_in_force""",
     studies.MORTALITY: f"""sum(deaths) as deaths,

@@ -82,6 +82,14 @@ def _figures(row: dict[str, Any], company: Company) -> Iterator[tuple[str, str]]
 
 
 def _verdicts(row: dict[str, Any], currency: str) -> Iterator[tuple[str, str]]:
+    if broken := row["broken_files"]:
+        yield (
+            tr("NOT CONTINUOUS"),
+            tr(
+                "these files do not follow from the month before: {files}: see audit.continuity",
+                files=broken,
+            ),
+        )
     if stale := row.get("stale_files"):
         yield (
             tr("OUT OF DATE"),

@@ -11,7 +11,7 @@ from tarifa import __version__
 from tarifa.errors import DataError
 from tarifa.load.catalogue import CompanyRead, read_company
 from tarifa.load.input_copy import copy_inputs, copy_own_files
-from tarifa.messages import listed, tr
+from tarifa.messages import language, listed, tr
 from tarifa.settings import Company, read_settings
 from tarifa.warehouse import audit
 from tarifa.warehouse.checksums import checksum, checksums, files_in, is_untouched, record, recorded
@@ -25,6 +25,8 @@ from tarifa.warehouse.users_files import WAREHOUSE_LOG, carry, is_litter
 from .documents import rewrite_documents
 from .history import write_latest
 from .own_tables import OWN_FILES
+from .reports.verdicts import data_verdict
+from .reports.wording import Words
 from .tables import CLOSES
 from .verifying import fingerprint
 
@@ -45,15 +47,18 @@ def sign(folder: Path, out: OutFolder, by: str, as_of: date | None = None) -> st
             (run,) = records(close, f"from {audit.RUN}")
             _require_signable(run, company.company, kept.parent)
             failed = has_table(close, str(audit.VERDICTS)) and records(
-                close, f"select text from {audit.VERDICTS} where not passed order by test"
+                close, f"from {audit.VERDICTS} where not passed and test <> 'data' order by test"
             )
+            despite = _failed_data_verdict(close, as_of)
             shutil.copytree(kept.parent, draft, symlinks=True, dirs_exist_ok=True)
             warnings = _keep_inputs(folder, company, close, draft)
-        warnings += [tr("signed with {verdict}", verdict=row["text"]) for row in failed or ()]
+        verdicts = filter(None, [despite, *(row["text"] for row in failed or ())])
+        warnings += [tr("signed with {verdict}", verdict=verdict) for verdict in verdicts]
         now = datetime.now(UTC).replace(microsecond=0)
-        _mark(draft, by, now)
+        _mark(draft, by, now, despite)
         warnings += _bring_documents_into_line(draft, run["version"])
-        _write_signature(draft, {"as_of": as_of.isoformat(), "by": by, "at": now.isoformat()})
+        signature = {"as_of": as_of.isoformat(), "by": by, "at": now.isoformat()}
+        _write_signature(draft, signature | ({"despite": despite} if despite else {}))
         write_latest(draft / WAREHOUSE, out, company.company, is_new=False)
     signed = tr(
         "{company} at {day} is signed by {signer}, in {folder}.",
@@ -136,13 +141,21 @@ def _keep_inputs(folder: Path, company: CompanyRead, close: Connection, draft: P
     ]
 
 
-def _mark(draft: Path, by: str, now: datetime) -> None:
+def _failed_data_verdict(close: Connection, as_of: date) -> str | None:
+    """From the headlines, since the first version stored no verdicts."""
+    (headlines,) = records(close, f"from {CLOSES} where as_of = ?", as_of)
+    verdict = data_verdict(headlines, Words(language()))
+    return None if verdict.passed else str(verdict)
+
+
+def _mark(draft: Path, by: str, now: datetime, despite: str | None) -> None:
     with connect(draft / WAREHOUSE) as connection:
         for table in (audit.RUN, CLOSES):
             add_missing_columns(connection, table, audit.SIGNED)
             connection.execute(
-                f"update {table} set signed_by = ?, signed_at = ? where as_of = ?::date",
-                [by, now.replace(tzinfo=None), draft.name],
+                f"""update {table} set signed_by = ?, signed_at = ?, signed_despite = ?
+                where as_of = ?::date""",
+                [by, now.replace(tzinfo=None), despite, draft.name],
             )
         connection.execute("checkpoint")
     record(draft, checksums(draft, [WAREHOUSE]))

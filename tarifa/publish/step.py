@@ -20,6 +20,7 @@ from tarifa.warehouse.signatures import is_date_signed
 
 from . import history
 from . import warehouse_files as publishing
+from .break_warnings import warn_of_breaks
 from .catalog import TABLES
 from .documents import write_documents
 from .lost_closes import losses, lost_dates
@@ -53,6 +54,7 @@ def publish(
         if changed := version_change(out, company.as_of):
             build.warn(CLOSES, changed)
         fill_amounts(build.connection)
+        warn_of_breaks(build)
         history.write_history(build, out, lost)
         stage = _write_warehouse(build, folder / WAREHOUSE, started)
         with build.compressing():

@@ -75,6 +75,8 @@ CLOSES = Table(
         number("recoverable", "From reinsurers: an asset beside total_reserve. Empty if none."),
         *SIGNED,
         Column("stale_files", "VARCHAR", "Those that stop short, each with the day it reaches."),
+        Column("broken_files", "VARCHAR", "Those with an open break, each with its test."),
+        Column("breaks_accepted", "BIGINT", "Breaks in continuity that company.toml accepts."),
     ),
 )
 

@@ -68,6 +68,8 @@ def _checked(folder: Path) -> _Finding:
     except (KeyError, TypeError, ValueError):
         return _Finding(folder, [tr("{file} differs", file=SIGNATURE)])
     finding = _Finding(folder, notes=[signed, fingerprint(folder)])
+    if despite := signature.get("despite"):
+        finding.notes.append(tr("signed with {verdict}", verdict=despite))
     run = run_of(folder / WAREHOUSE)
     if not _is_own_signature(folder, signature, run):
         finding.faults.append(tr("{file} differs", file=SIGNATURE))

@@ -1,7 +1,9 @@
 """The tables of the quality stage."""
 
 from tarifa.load.file_tables import FILE, PROBLEM
-from tarifa.warehouse.declarations import Column, Table
+from tarifa.load.previous_inputs import SERIES
+from tarifa.warehouse.columns import POLICY_ID
+from tarifa.warehouse.declarations import Column, Table, number
 
 INPUTS = Table(
     "audit",
@@ -47,4 +49,34 @@ REACH = Table(
         ),
         Column("is_stale", "BOOLEAN", "Whether the valuation date is later than that."),
     ),
+)
+
+_COMPARISON = (*SERIES, Column("test", "VARCHAR", "What was compared, such as columns or exits."))
+CONTINUITY = Table(
+    "audit",
+    "continuity",
+    "quality",
+    "Each month's files, set against the month before. An open break fails the data verdict.",
+    ("kind", "series", "date", "test"),
+    (
+        *_COMPARISON,
+        Column("file", "VARCHAR", "The file that was tested, or that is missing."),
+        Column("compared_with", "DATE", "The date of the earlier extract, close or month."),
+        Column("tested", "BIGINT", "The covers in force then, or the rows. Empty for totals."),
+        Column("unexplained", "BIGINT", "Those that differ with nothing to explain it."),
+        Column("passed", "BOOLEAN", "False for a break, even if it is accepted."),
+        Column("message", "VARCHAR", "What changed, in the close's language."),
+        number("at_stake", "The reserves or amounts that it touches. Empty if that is unknown."),
+        Column("accepted_because", "VARCHAR", "The reason in inputs.accepted_breaks."),
+    ),
+)
+
+BROKEN_COVERS = Table(
+    "work",
+    "broken_covers",
+    "quality",
+    "The covers that each message of audit.continuity is about.",
+    (),
+    (*_COMPARISON, POLICY_ID),
+    published=False,
 )

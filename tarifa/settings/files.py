@@ -33,10 +33,41 @@ class Conventions(Section):
     max_query_seconds: Annotated[int, Field(ge=1, le=86_400)] | None = Field(None, exclude=True)
 
 
+BreakTest = Literal[
+    "files",
+    "columns",
+    "ids",
+    "exits",
+    "entries",
+    "amounts",
+    "terms",
+    "unchanged",
+    "rows",
+    "repeats",
+]
+
+
+def _a_month(text: str) -> str:
+    if not re.fullmatch("[0-9]{4}-(0[1-9]|1[0-2])", text):
+        raise ValueError(tr("write the month as YYYY-MM"))
+    return text
+
+
+def _a_reason(text: str) -> str:
+    if text.strip() in ("", "REASON", "MOTIVO"):
+        raise ValueError(tr("give the reason, in your own words"))
+    return text
+
+
+_Month = Annotated[str, AfterValidator(_a_month)]
+_Reason = Annotated[str, AfterValidator(_a_reason)]
+
+
 class Inputs(Conventions):
     max_rejected_rows: Annotated[int, Field(ge=0)] = 0
     max_rejected_share: Annotated[Share, Field(lt=1)] = 0.0
     max_shrinkage: Share = 0.2
+    accepted_breaks: dict[_Month, dict[BreakTest, _Reason]] = Field(default_factory=dict)
 
 
 def _a_cell(value: object) -> str:

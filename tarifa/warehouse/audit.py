@@ -16,6 +16,7 @@ _SKIP_REASON = Column("skip_reason", "VARCHAR", "Why it, or any part of it, was 
 SIGNED = (
     Column("signed_by", "VARCHAR", "Who signed the close. Empty for a draft."),
     Column("signed_at", "TIMESTAMP", "When, in UTC."),
+    Column("signed_despite", "VARCHAR", "The data verdict, if it had failed when it was signed."),
 )
 RUN = Table(
     "audit",

@@ -1,7 +1,6 @@
 """A triangle alone, closed again and again in one output folder."""
 
 import shutil
-from datetime import date
 from pathlib import Path
 
 import dagster as dg
@@ -9,13 +8,9 @@ import duckdb
 import pytest
 
 from tarifa.errors import DataError
-from tarifa.load.step import load
 from tarifa.pipelines.definitions import JOB, definitions
-from tarifa.publish.catalog import TABLES
-from tarifa.warehouse.build import Build
 from tarifa.warehouse.folder import OutFolder
-from tarifa.warehouse.sql import connect
-from tests.harness import HEAD, Close, close, in_process, tarifa, warnings, write_company
+from tests.harness import HEAD, Close, close, in_process, tarifa, write_company
 from tests.pages import Page
 
 pytestmark = pytest.mark.slow
@@ -181,18 +176,6 @@ def test_tolerated_rows_are_left_out_and_counted(out, tmp_path):
     assert counts.iloc[0].tolist() == [5, 1, 4]
     assert result.frame("from studies.policy_history").policy_id.tolist() == ["A"]
     assert (out / "rejected_rows.csv").exists()
-
-    build = Build.empty(connect(), TABLES)
-    load(build, company, date(2026, 12, 31), OutFolder(out))
-    assert "rows of policies" not in warnings(build)
-    build = Build.empty(connect(), TABLES)
-    load(
-        build,
-        write_company(company, settings, policies="policy_id,issue_date\nA,2020-01-01\n"),
-        date(2026, 12, 31),
-        OutFolder(out),
-    )
-    assert "1 rows of policies, against 5 at the close of 2025-12-31" in warnings(build)
 
 
 def test_a_file_that_cannot_be_replaced_keeps_the_close(first, out, monkeypatch):

@@ -91,6 +91,8 @@ class PublishedClose:
         text = words("draft")
         if run.get("signed_by"):
             text = words("signed", by=run["signed_by"], day=words.date(run["signed_at"].date()))
+        if run.get("signed_despite"):
+            text += " " + words("signed_despite")
         if reason := run.get("reopened_because"):
             text += " " + words("reopened", reason=reason)
         return text

@@ -93,7 +93,7 @@ def _cautions(booked: Booked, words: Words) -> Iterator[str]:
         yield closed.words("margin_is_estimate")
     if unvalued := closed.rows("select count(*) as n from reserves.unvalued")[0]["n"]:
         yield words("unvalued", count=number(unvalued))
-    if now.get("stale_files"):
+    if now.get("stale_files") or now.get("broken_files"):
         yield str(data_verdict(now, closed.words))
     if now["rows_rejected"]:
         yield words("rejected", count=number(now["rows_rejected"]))

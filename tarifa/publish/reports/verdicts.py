@@ -56,12 +56,17 @@ def verdicts(headlines: dict[str, Any], words: Words) -> Iterator[Verdict]:
 
 
 def data_verdict(headlines: dict[str, Any], words: Words) -> Verdict:
-    stale, rejected = headlines.get("stale_files"), headlines["rows_rejected"]
-    if not stale and not rejected:
-        return Verdict("data", True, *map(words, ("data_subject", "data_passed", "data_whole")))
-    details = [words("data_short", files=stale)] if stale else []
-    if rejected:
+    """The first fault names the outcome. An earlier version's close lacks some of these columns."""
+    faults = {}
+    if broken := headlines.get("broken_files"):
+        faults["data_broken"] = words("data_breaks", files=broken)
+    if stale := headlines.get("stale_files"):
+        faults["data_stale"] = words("data_short", files=stale)
+    if rejected := headlines["rows_rejected"]:
         amount = number(headlines["sum_assured_rejected"] or 0)
-        details.append(words("data_detail", rows=number(rejected), amount=amount))
-    outcome = words("data_stale" if stale else "data_failed")
-    return Verdict("data", False, words("data_subject"), outcome, "; ".join(details))
+        faults["data_failed"] = words("data_detail", rows=number(rejected), amount=amount)
+    details = list(faults.values()) or [words("data_whole")]
+    if accepted := headlines.get("breaks_accepted"):
+        details.append(words("data_accepted", count=number(accepted)))
+    outcome = words(next(iter(faults), "data_passed"))
+    return Verdict("data", not faults, words("data_subject"), outcome, "; ".join(details))

@@ -57,7 +57,9 @@ def _failures(closed: PublishedClose, words: Words) -> Iterator[str]:
             continue
         advice = [verdict.test]
         if verdict.test == "data":
-            advice = [name for name in ("stale_files", "rows_rejected") if now.get(name)]
+            advice = [
+                name for name in ("broken_files", "stale_files", "rows_rejected") if now.get(name)
+            ]
         elif verdict.test == "reserves" and not now["plans_deficient"]:
             advice = ["untested"]
         deficiency = closed.money(now["deficiency"] or 0)

@@ -11,6 +11,7 @@ from .charts import GREEN, RED, Canvas, margin_for, sideways, whole_numbers
 _CHECKS = """
     select tool, count(*) filter (passed) as passed, count(*) filter (not passed) as failed
     from audit.checks group by tool order by count(*) desc"""
+_BREAKS = "from audit.continuity where not passed order by date desc, kind, series, test"
 _FILES = """
     select *, (select count(*) from audit.skipped_rows as s where s.file = i.file) as rows_skipped
     from audit.inputs as i where file not like 'bundled:%' order by file"""
@@ -38,6 +39,22 @@ def data_quality(closed: PublishedClose) -> Iterator[Block]:
     whole_numbers(axes)
     yield Chart(words("checks"), canvas.svg(), words("checks_note"))
 
+    if breaks := closed.has("audit.continuity") and closed.rows(_BREAKS):
+        yield Grid(
+            words("breaks"),
+            words.names("what_changed", "reason", "touches"),
+            [
+                [
+                    row["message"],
+                    row["accepted_because"] or words("break_open"),
+                    number(row["at_stake"]),
+                ]
+                for row in breaks
+            ],
+            labels=2,
+            flagged=[n for n, row in enumerate(breaks) if not row["accepted_because"]],
+            is_prose=True,
+        )
     if files := closed.rows(_FILES):
         names = ("rows", "rows_loaded", "rows_rejected", "rows_skipped")
         rows = [
