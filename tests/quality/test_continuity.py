@@ -106,6 +106,20 @@ def test_a_small_plan_that_vanishes(tmp_path):
     assert list(breaks(book.judged(tmp_path))) == [(12, "exits")]
 
 
+def test_a_status_code_that_is_misread(tmp_path):
+    book = Book.drawn().alter(lambda rows: rows.assign(status="active"), *DAYS)
+    book.alter(lambda rows: rows.assign(status=np.where(rows.index < 100, "paid_up", "active")))
+    assert "status was active and is paid_up" in breaks(book.judged(tmp_path))[12, "terms"]
+
+
+def test_a_groups_claims_do_not_explain_its_going(tmp_path):
+    groups = policies(RNG, 1, 40, date(2024, 3, 1), ["CREDIT"]).drop(columns="term")
+    book = Book(dict.fromkeys(DAYS, groups), None).alter(lambda rows: rows[:34])
+    claims = groups[["policy_id"]].assign(occurred=NOVEMBER, reported=DECEMBER, amount=1000)
+    book.files["claims"] = claims
+    assert list(breaks(book.judged(tmp_path))) == [(12, "exits")]
+
+
 def test_a_wave_of_lapses_passes_with_its_movements_and_not_without(tmp_path):
     book = Book.drawn()
     wave = book.extracts[DECEMBER][:400]
@@ -151,7 +165,7 @@ def test_a_devaluation_passes_unless_dollar_sums_move_with_it(tmp_path, currency
     assert list(breaks(book.judged(tmp_path))) == expected
 
 
-@pytest.mark.parametrize(("unit", "expected"), [(1, []), (100, [(12, "amounts")])])
+@pytest.mark.parametrize(("unit", "expected"), [(1, []), (0.25, [(12, "amounts")])])
 def test_credit_life_renews_and_runs_down_each_month(tmp_path, unit, expected):
     loans, book = policies(RNG, 1, 300, plan=["CREDIT"]).drop(columns="term"), Book({}, None)
     for month, day in enumerate(DAYS):

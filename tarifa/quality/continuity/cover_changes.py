@@ -15,8 +15,8 @@ AMOUNTS = ("sum_assured", "annual_premium", "policy_fee", "ceded_sum")
 _RENEWED = ("issue_date", "issue_age", "term", "premium_term")
 """The terms that a renewal may change."""
 _TERMS = (*_RENEWED, "plan", "currency", "birth_date", "sex", "smoker", "frequency")
-_TERMS += ("extra_mortality",)
-_MOVING = ("status", "paid_to", "expiry_date")
+_TERMS += ("extra_mortality", "status")
+_MOVING = ("paid_to", "expiry_date")
 """These change in any month, so only their loss is a fault."""
 _WATCHED = (*AMOUNTS, *_TERMS, *_MOVING)
 _WHEN_EMPTY = {"frequency": "1", "extra_mortality": "0", "ceded_sum": "0", "status": "'active'"}
@@ -104,7 +104,7 @@ _DIFFERENCES = f"""
 _NOTICES = f"""
     select pair, d.policy_id,
         bool_or(movement in {_ENDINGS} or movement in {_CONVERSIONS} and is_recent) as has_exit,
-        bool_or(movement = 'claim') as has_claim,
+        bool_or(movement = 'claim' and is_recent) as has_claim,
         bool_or(movement in ('issue', 'reinstatement', 'renewal') and is_recent) as has_entry,
         bool_or(movement = 'issue') as has_issue,
         bool_or(movement not in ('issue', 'claim') and is_recent) as has_change
@@ -135,7 +135,7 @@ _KNOWN = f"""
 _COMINGS_AND_GOINGS = f"""
     with judged as (
         select *, coalesce(has_moved, false) or coalesce(if(difference = 'exit',
-            has_exit or has_claim or ends between since - 31 and day + 31
+            has_exit or has_claim and is_short is not true or ends between since - 31 and day + 31
                 or renews and not is_short and near_anniversary,
             has_entry or old.file is null and (
                 new.issue_date > since - {_EARLY} or kind = 'policies' and has_exit)), false)
@@ -197,10 +197,11 @@ def _fault_in(name: str) -> str:
         old_status, new_status = (f"coalesce({side}.status, 'active')" for side in ("old", "new"))
         is_explained = f"has_change or {old_status} <> {new_status}"
     else:
-        is_explained = "has_change"
+        is_explained = "has_change or not old.in_force and new.status is not null"
     if name in AMOUNTS:
         ratio = f"({new} / nullif({old}, 0))"
-        otherwise = f"""if(abs({ratio} - 1) <= 0.01 or is_short and {ratio} between 0.1 and 10
+        otherwise = f"""if(abs({ratio} - 1) <= 0.01
+            or is_short and {ratio} between greatest(0.05, pow(2 / 3, (day - since) / 30)) and 1.5
             or near_anniversary and {ratio} between 1 / 3 and 3
             or is_local and list_min([abs({ratio} / move - 1) for move in moves]) <= 0.02,
             null, 'amounts')"""
