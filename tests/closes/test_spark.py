@@ -13,7 +13,8 @@ from tests.harness import Close, in_process, quick_close, tarifa
 pytestmark = pytest.mark.spark
 
 # These Java processes end too soon to repay their optimising compiler or a parallel collector.
-BRIEF_JAVA = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"
+# The first flag would also shrink the room for compiled code, to less than Spark fills.
+BRIEF_JAVA = "-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=240m -XX:+UseSerialGC"
 MOVEMENTS = """\
 SYN0000001,2014-01-02,correction,,,,,40,
 SYN0000002,2014-01-02,plan_change,,,,,,OV
