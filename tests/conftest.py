@@ -39,6 +39,8 @@ def pytest_collection_modifyitems(items):
     """The other slow files come next, and the quick ones last, so that the workers end together."""
     for item in items:
         item.add_marker(pytest.mark.xdist_group(_group(item)))
+        if "example" in item.fixturenames:  # its two closes take a minute or more
+            item.add_marker(pytest.mark.slow)
     slow = {_group(item) for item in items if item.get_closest_marker("slow")}
     order = dict.fromkeys(slow, len(_SLOWEST)) | {name: n for n, name in enumerate(_SLOWEST)}
     items.sort(key=lambda item: order.get(_group(item), len(_SLOWEST) + 1))

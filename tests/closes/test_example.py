@@ -69,7 +69,6 @@ def test_checks_of_all_three_tools_passed(example):
     assert example.value(f"select rows from audit.inputs where file = '{last}'") == rows
 
 
-@pytest.mark.slow
 def test_a_close_ignores_rows_after_its_date(example, earlier, tmp_path):
     """To the last bit, so this also shows that the same inputs give the same tables."""
     company = shutil.copytree(example.out / ".tarifa" / "example", tmp_path / "company")
