@@ -32,6 +32,7 @@ from tarifa.studies.unreported_deaths import write_completion
 from tarifa.warehouse.build import Build
 from tarifa.warehouse.folder import OutFolder
 from tarifa.warehouse.sql import connect
+from tests.bundled_files import reading_bundled_files_once
 from tests.dbt_parsing import remember_dbts_parsing
 
 TARIFA = Path(sysconfig.get_path("scripts")) / "tarifa"
@@ -150,7 +151,8 @@ def loaded(folder, settings=HEAD, **files):
     """A build in memory with the inputs loaded, for testing one stage without a whole close."""
     build = Build.empty(connect(), TABLES)
     build.connection.execute("set threads = 1")  # a second only slows queries of so few rows
-    load(build, write_company(folder, settings, **files))
+    with reading_bundled_files_once():
+        load(build, write_company(folder, settings, **files))
     return build
 
 
