@@ -141,6 +141,7 @@ def test_the_tariff_pays_for_refunding_itself(tmp_path):
     assert f"{25 * 100 * found.tariff_premium:,.2f}" in quote(tmp_path, 100000)
 
 
+@pytest.mark.slow
 def test_a_policy_is_reserved_for_the_refund_of_its_own_premiums(tmp_path):
     policies = """
         policy_id,plan,issue_date,issue_age,sum_assured,annual_premium

@@ -10,6 +10,8 @@ from tarifa.studies import tables as studies
 from tests.harness import FLAT, lives, priced, warnings
 from tests.published import bundled
 
+pytestmark = pytest.mark.slow
+
 TABLE = bundled("EM_82_89")
 BASIS = '[plans.A]\ntable = "EM_82_89"\ninterest = 0.05\nages = [40, 41]\n'
 TERM = BASIS + 'kind = "term"\nterm = 10\n'

@@ -8,6 +8,8 @@ from tests.harness import HEAD, in_process, loaded, write_company
 
 from .test_gates import BOOK, CENSUS, FILES, MORE, SETTINGS, as_csv
 
+pytestmark = pytest.mark.slow
+
 PLANS = """
 [files.extracts]
 path = "vigor_*.csv"
