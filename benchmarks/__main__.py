@@ -34,6 +34,7 @@ BENCHMARKS = {
     "plans": plans.main,
     "two_thousand_plans": plans.two_thousand,
     "extracts": extracts.main,
+    "continuity": extracts.continuity,
     "spark": closes.on_spark,
 }
 

@@ -32,8 +32,14 @@ def _closed(scratch, covers):
         f"{done.seconds:.0f} s, {done.megabytes:,.0f} MB",
     )
     profile(dict(query(out, "select stage, seconds from audit.stages")), most=8)
-    profile(steps(out))
+    profile(seconds := steps(out))
+    gate = seconds["audit.continuity"]
+    verdict("the gate on continuity, over the rest", gate / (done.seconds - gate), at_most=0.1)
     return done, sum(rows)
+
+
+def continuity(scratch):
+    _closed(scratch, 125_000)
 
 
 def main(scratch, covers=500_000):

@@ -58,7 +58,7 @@ def carry(names: list[str], old: Path, new: Path, *, copying: bool = False) -> N
 def set_aside(out: OutFolder, *paths: Path) -> None:
     """Moves them into a new folder, and says so."""
     places = (out.set_aside / str(number) for number in count(1))
-    place = next(place for place in places if not (place / paths[0].name).exists())
+    place = next(place for place in places if not any((place / p.name).exists() for p in paths))
     place.mkdir(parents=True, exist_ok=True)
     for path in filter(os.path.lexists, reversed(paths)):
         path.replace(place / path.name)
