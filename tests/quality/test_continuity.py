@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tarifa.quality.continuity.comparisons import expected_count, most_allowed
 from tests.harness import in_process, write_company
 
 from .months import DAYS, DECEMBER, NOVEMBER, PLANS, SETTINGS, Book, breaks, policies
@@ -191,3 +192,15 @@ def test_check_fails_on_a_break_until_its_advice_is_followed(tmp_path, language)
         assert check(other).returncode == 1
     accepted = check(f'{key} = "The currency lost three zeros"')
     assert (accepted.returncode, "lost three zeros" in accepted.stderr) == (0, True)
+
+
+@pytest.mark.parametrize("size", [20, 50, 100, 400, 5000])
+@pytest.mark.parametrize("lapse", [0.003, 0.01, 0.03])
+def test_chance_alone_breaks_under_one_month_in_200(size, lapse):
+    """With no movements, and only six other months to learn the usual rate from."""
+    months = np.random.default_rng(size).binomial(size, lapse, (4000, 7)).tolist()
+    alarms = sum(
+        last > most_allowed(expected_count([n / size for n in others], 0.02, size, 1), size)
+        for *others, last in months
+    )
+    assert alarms < len(months) / 200

@@ -14,8 +14,17 @@ from tarifa.warehouse.build import Build
 AMOUNTS = ("sum_assured", "annual_premium", "policy_fee", "ceded_sum")
 _RENEWED = ("issue_date", "issue_age", "term", "premium_term")
 """The terms that a renewal may change."""
-_TERMS = (*_RENEWED, "plan", "currency", "birth_date", "sex", "smoker", "frequency")
-_TERMS += ("extra_mortality", "status")
+_TERMS = (
+    *_RENEWED,
+    "plan",
+    "currency",
+    "birth_date",
+    "sex",
+    "smoker",
+    "frequency",
+    "extra_mortality",
+    "status",
+)
 _MOVING = ("paid_to", "expiry_date")
 """These change in any month, so only their loss is a fault."""
 _WATCHED = (*AMOUNTS, *_TERMS, *_MOVING)

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import timedelta
-from statistics import median
 from typing import Any
 
 from tarifa.load.inputs import MOVEMENTS
@@ -29,7 +28,6 @@ _RATED: dict[BreakTest, float] = {"exits": 0.02, "entries": 0.01, "amounts": 0.0
 """The share that is usual in a month, in a series that has no movements and too few months."""
 _WITH_MOVEMENTS = 0.0025
 """The same, in one that has movements."""
-_FEWEST_PEERS = 3
 _WHOLE_PLAN = 5
 """A plan of this many covers does not vanish by chance."""
 _SUM_MOVED = 0.02
@@ -37,6 +35,8 @@ _SUM_MOVED = 0.02
 _LIVELY = 7
 """A month in which this many covers should come, go or change has none once in 1,100 times."""
 _USUAL_ACTIVITY = 0.01
+_EXITS_IGNORED = 3
+"""If the movements end this many covers and none has gone, the extract is an old one."""
 
 _PAIRS = f"""
     select p.*, old.covers, old.total_sum, coalesce(new.file, old.file) as file,
@@ -103,8 +103,7 @@ class _Pair:
         return monthly_rate(count, self.row["covers"], self.months)
 
     def expected(self, rates: Sequence[float], otherwise: float) -> float:
-        rate = median(rates) if len(rates) >= _FEWEST_PEERS else otherwise
-        return expected_count(rate, self.row["covers"], self.months)
+        return expected_count(rates, otherwise, self.row["covers"], self.months)
 
 
 def compare_covers(build: Build) -> list[Comparison]:
@@ -124,7 +123,7 @@ def _comparisons(build: Build) -> Iterator[Comparison]:
     vanished = {row["pair"] for row in build.records(_VANISHED_PLANS)}
     for pair in pairs:
         peers = [other for other in pairs if other is not pair and other.series == pair.series]
-        broken = {test for test in _RATED if _is_unusual(pair, test, peers, earlier)}
+        broken: set[str] = {test for test in _RATED if _is_unusual(pair, test, peers, earlier)}
         broken |= {test for test in ("files", "columns") if pair.count(test)}
         if pair.row["pair"] in vanished or _has_shrunk(pair, build.company.inputs.max_shrinkage):
             broken.add("exits")
@@ -163,7 +162,7 @@ def _should_differ(build: Build, pair: _Pair, peers: Sequence[_Pair]) -> bool:
         return False
     usual = [peer.rate(peer.row["differences"]) for peer in peers]
     exits = build.scalar(_EXITS_RECORDED, number, since + timedelta(days=1), day)
-    return bool(pair.expected(usual, _USUAL_ACTIVITY) >= _LIVELY or exits >= _FEWEST_PEERS)
+    return bool(pair.expected(usual, _USUAL_ACTIVITY) >= _LIVELY or exits >= _EXITS_IGNORED)
 
 
 def _results(build: Build, pair: _Pair, broken: set[str]) -> Iterator[Comparison]:
