@@ -12,7 +12,7 @@ from .bases import Assumed, Stated
 from .booking import Booking
 from .catalogue import Catalogue
 from .files import FileOptions, Inputs
-from .operations import Engine, Notify, Reports, Schedule
+from .operations import Engine, Notify, Reports, Schedule, Timezone
 from .parsing import SettingError, validated
 from .plans import Plan
 from .selling import CommissionScale, Instalments
@@ -43,6 +43,8 @@ class Company(Section):
     as_of: Annotated[date, Field(strict=False, ge=date(1900, 1, 1), le=date(2200, 12, 31))]
     age_basis: Literal["last", "nearest"] = "last"
     price_index: Annotated[str, StringConstraints(min_length=1, to_lower=True)] = "inpc"
+    timezone: Timezone | None = None
+    """Where a time with a zone is turned into a date. By default, the schedule's."""
     inputs: Inputs = Inputs()
     files: dict[str, FileOptions] = Field(default_factory=dict)
     study: Study = Study()

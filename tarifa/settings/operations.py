@@ -1,4 +1,4 @@
-"""When and where a close runs, and who hears of it. Nothing here changes a figure."""
+"""When and where a close runs, and who hears of it. Only the time zone can change a figure."""
 
 import re
 from contextlib import suppress
@@ -15,12 +15,16 @@ from .values import Listed, Name, Section
 
 EngineName = Literal["duckdb", "spark"]
 MessageFormat = Literal["json", "slack", "teams", "google_chat"]
+DEFAULT_TIMEZONE = "America/Mexico_City"
 
 
 def _a_timezone(name: str) -> str:
     if name not in available_timezones():
         raise ValueError(tr('give a time zone such as "America/Mexico_City"'))
     return name
+
+
+Timezone = Annotated[str, AfterValidator(_a_timezone)]
 
 
 def web_address(url: str) -> str:
@@ -53,7 +57,7 @@ class Schedule(Section):
     monthly: bool = True
     day: Annotated[int, Field(ge=1, le=28)] = 1
     hour: Annotated[int, Field(ge=0, le=23)] = 6
-    timezone: Annotated[str, AfterValidator(_a_timezone)] = "America/Mexico_City"
+    timezone: Timezone = DEFAULT_TIMEZONE
     first_close: Annotated[date, Field(strict=False, ge=date(1900, 1, 1))] | None = None
     watch_files: bool = True
     quiet_seconds: Annotated[int, Field(ge=1)] = 120

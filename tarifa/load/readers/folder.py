@@ -100,6 +100,7 @@ def company_source(
         by_plan | {None: surcharges},
         as_of=company.as_of,
         price_index=company.price_index,
+        timezone=company.timezone or company.schedule.timezone,
     )
 
 

@@ -9,12 +9,19 @@ from pathlib import Path, PurePosixPath
 from tarifa.errors import DataError
 from tarifa.messages import joined, tr
 from tarifa.settings.files import FileOptions
+from tarifa.settings.operations import DEFAULT_TIMEZONE
 
 Row = tuple[int, list[str]]
 """A line number, and the cells that start on it."""
 
 NATIVE = "\x01"
-"""Marks a cell that its file holds as a number or a date, and that no convention can alter."""
+"""Marks a cell that its file holds as a number or a date, and that no convention can alter.
+
+A workbook's number ends as its format shows it: in `%`, or in `E3` if it is shown in thousands.
+"""
+
+UNCALCULATED = NATIVE + "0E0"
+"""A formula that was never calculated. It looks like a number, so that its column is not missed."""
 
 FLAGS = ("column", "sheet", "date_order", "decimal", "encoding", "per_thousand", "incremental")
 """The settings that `tarifa read` also takes as flags."""
@@ -37,6 +44,8 @@ class Source:
     """Its place among the files of a close."""
     as_of: date | None = None
     price_index: str = "inpc"
+    timezone: str = DEFAULT_TIMEZONE
+    """Where a time with a zone is turned into a date."""
 
     def as_declared(self) -> "Source":
         """To be read like a file that the settings point to."""
@@ -73,6 +82,16 @@ class Source:
     def choice_advice(self, key: str, *words: str) -> str:
         """For a setting that takes one of these words."""
         return self.advice(key, joined((f'"{word}"' for word in words), "or"))
+
+    def warning_of_midnights(self, header: str) -> str:
+        """Some programs write a plain date as its midnight in UTC."""
+        return tr(
+            "every time in '{header}' is midnight in UTC, and is read as the day before, which it "
+            'is in {zone}. If they are plain dates, export them as dates, or set timezone = "UTC" '
+            "at the top of company.toml.",
+            header=header,
+            zone=self.timezone,
+        )
 
     def header_advice(self, column: str) -> str:
         """How to say which of the file's headers is this column."""

@@ -167,18 +167,17 @@ def test_a_time_with_a_zone_stays_an_instant(server, monkeypatch):
     )
     for zone in ("UTC", "America/Mexico_City"):
         monkeypatch.setenv("BOOK_DB", f"{server}?options=-ctimezone%3D{zone}")
-        with one_snapshot() as queries:
-            found.append((rows_and_hash(query, select="a::varchar"), len(queries.warnings)))
-    (in_utc, none), (in_mexico, one) = found
-    assert in_utc == in_mexico and (none, one) == (0, 1)
+        found.append(rows_and_hash(query, select="a::varchar"))
+    in_utc, in_mexico = found
+    assert in_utc == in_mexico
     assert in_utc[0] == ["2025-01-01 02:00:00+00", "1900-01-01 12:00:00+00"]
 
 
-def test_a_day_that_utc_moves_is_warned_of(queried, server):
+@pytest.mark.parametrize("session", ["UTC", "Asia/Tokyo"])
+def test_an_instants_day_is_the_companys_whatever_the_sessions_zone(queried, server, session):
     query = "select poliza, timestamptz '2024-12-01 02:00Z' as emision, sa from vigor limit 3"
-    build = queried(query, url=f"{server}?options=-ctimezone%3DAmerica/Mexico_City")
-    assert build.scalar("select max(issue_date) from raw.policies") == date(2024, 12, 1)
-    assert build.count("audit.warnings where message like '%emision%another day: 3.%'") == 1
+    build = queried(query, url=f"{server}?options=-ctimezone%3D{session}")
+    assert build.scalar("select max(issue_date) from raw.policies") == date(2024, 11, 30)
 
 
 def test_a_lock_and_a_slow_query_are_not_waited_for(owner):

@@ -21,7 +21,7 @@ from . import postgresql
 from .download import Download, Spelling
 from .first_hashes import first_rows, is_first_hash
 from .other_drivers import batch_rows
-from .snapshots import ask, one_snapshot
+from .snapshots import ask
 
 if TYPE_CHECKING:
     import sqlalchemy
@@ -56,7 +56,6 @@ def fetched(
         if download.rows:
             spelt, file = file, Path(scratch) / "rows.parquet"
             _write_cells(connection, source, download, file)
-            _warn_of_zones(connection, source, download)
             spelt.unlink()
         rows = f"read_parquet({literal(glob.escape(str(file)))}, hive_partitioning = false)"
         if not scalar(connection, f"select count(*) from {rows}"):
@@ -103,22 +102,3 @@ def _hash(connection: Connection, download: Download, rows: str) -> str:
         from (select md5_number(concat({cells})) as digest from {rows})"""
     ).fetchall()
     return hashlib.sha256(json.dumps([download.names, totals]).encode()).hexdigest() + _HASH_FORM
-
-
-def _warn_of_zones(connection: Connection, source: Source, download: Download) -> None:
-    """The readers take an instant's day in UTC, and the database may show another."""
-    for n in (n for n, spelling in enumerate(download.spellings) if spelling == "zoned_time"):
-        moved = f"""select count(*) from {download.rows}
-            where split_part(c{n}, ' ', 1) <> c{n}::timestamptz::date::varchar"""
-        if count := scalar(connection, moved):
-            with one_snapshot() as snapshots:
-                snapshots.warnings.append(
-                    tr(
-                        "{file}: '{column}' holds times with a zone, which are read as their day "
-                        "in UTC. Rows for which the database shows another day: {count:,}. To "
-                        "keep its days, select {column}::date.",
-                        file=source.label,
-                        column=download.names[n],
-                        count=count,
-                    )
-                )

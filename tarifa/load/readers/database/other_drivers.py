@@ -3,9 +3,11 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from datetime import datetime
 from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+from zoneinfo import ZoneInfo
 
 from tarifa.load.readers.formats.workbooks import native
 from tarifa.load.readers.source import NATIVE, Source
@@ -29,7 +31,7 @@ def batch_rows(source: Source, path: Path, database: "Connection") -> Download:
         rows = result.cursor if database.dialect.name == "sqlite" else result
         with ParquetWriter(path, schema, use_dictionary=False, write_statistics=False) as file:
             while batch := rows.fetchmany(BATCH):
-                columns = [_cells(values) for values in zip(*batch, strict=True)]
+                columns = [_cells(values, source.timezone) for values in zip(*batch, strict=True)]
                 file.write_table(pa.table(columns, schema=schema))
     return Download(names, ["cell"] * len(names))
 
@@ -49,7 +51,7 @@ def _result(source: Source, database: "Connection") -> "CursorResult[Any]":
     return database.execute(text, {"as_of": source.as_of}, execution_options={"yield_per": BATCH})
 
 
-def _cells(values: Sequence[Any]) -> Any:
+def _cells(values: Sequence[Any], zone: str) -> Any:
     """Each value is judged alone, since one column of SQLite may hold numbers and texts."""
     import pyarrow as pa
     import pyarrow.compute as pc
@@ -61,12 +63,14 @@ def _cells(values: Sequence[Any]) -> Any:
         with suppress(OverflowError):
             digits = pa.array(values, pa.int64()).cast(pa.string())
             return pc.binary_join_element_wise(NATIVE, digits, "")
-    return pa.array(list(map(_cell, values)), pa.string())
+    return pa.array([_cell(value, zone) for value in values], pa.string())
 
 
-def _cell(value: Any) -> str | None:
+def _cell(value: Any, zone: str) -> str | None:
     if type(value) in (int, float):
         return NATIVE + repr(value).removesuffix(".0")
     if isinstance(value, Decimal):
         return NATIVE + re.sub(r"\.0+$", "", f"{value:f}")
+    if isinstance(value, datetime) and value.tzinfo and 1 < value.year < 9999:
+        value = value.astimezone(ZoneInfo(zone))
     return value if value is None or isinstance(value, str) else native(value)

@@ -1,12 +1,14 @@
 """Any tabular file as a header and rows of text. Its bytes tell the format, not its name."""
 
+import json
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import islice
 
-from tarifa.errors import suggestion
+from tarifa.errors import DataError, suggestion
 from tarifa.load.readers import limits
 from tarifa.load.readers.source import Reading, Row, Source, shown
 from tarifa.load.readers.values.dates import parse_date
@@ -15,9 +17,11 @@ from tarifa.messages import Later, tr
 from tarifa.warehouse.sql import Connection
 
 from . import parquet, workbooks
+from .continued_lists import goes_on_bare, repeats_header, sample
 from .delimited import DELIMITERS, text_rows
 from .encoding import Scan, file_hash, scan
 from .headerless import delimiter_of, fixed_rows
+from .merged_cells import filled
 
 Score = Callable[[list[str]], int]
 """How much a row looks like the header of this kind of file."""
@@ -48,6 +52,11 @@ class Sheet:
     titles: list[Row] = field(default_factory=list)
     misfits: dict[int, str] = field(default_factory=dict)
     """The lines, of those read so far, that do not fit the stated columns, and why."""
+    counts_from_1904: bool = False
+    """Whether its serial numbers of dates do, as in workbooks from old Macs."""
+    copies: set[tuple[int, str]] = field(default_factory=set)
+    """The position and text of the cells, of those read so far, that a merged cell filled."""
+    warnings: list[str] = field(default_factory=list)
 
     def rows(self) -> Iterator[Row]:
         """Those after the header that are not blank."""
@@ -87,7 +96,7 @@ class Sheet:
             if self.header_line
             else tr("no header")
         )
-        reading = Reading(sha256, f"{self.layout}, {header}")
+        reading = Reading(sha256, f"{self.layout}, {header}", warnings=list(self.warnings))
         for row in self.titles:
             reading.skip(row, tr("above the header"))
         return reading
@@ -147,6 +156,7 @@ def open_sheet(connection: Connection, source: Source, score: Score, limit: int)
     if form == "parquet":
         rows = partial(parquet.parquet_rows, connection, source)
         sheet = Sheet(source, form, rows, "Parquet").find_header(score)
+        sheet.warnings += map(source.warning_of_midnights, parquet.midnights(connection, source))
     else:
         sheet = _text(source, score) if form == "text" else _workbook(source, form, score)
     if not sheet.header:
@@ -174,22 +184,20 @@ def _text(source: Source, score: Score) -> Sheet:
 
 
 def _workbook(source: Source, form: str, score: Score) -> Sheet:
-    found = workbooks.xlsx_sheets(source) if form == "xlsx" else workbooks.xls_sheets(source)
+    every = workbooks.xlsx_sheets(source) if form == "xlsx" else workbooks.xls_sheets(source)
+    found = {name: each for name, each in every.items() if not each.is_hidden}
     if wanted := source.options.sheet:
-        named = {name: rows for name, rows in found.items() if spelling(name) == spelling(wanted)}
+        named = {name: each for name, each in every.items() if spelling(name) == spelling(wanted)}
         if not named:
             raise source.fault(
                 tr(
                     "it has no sheet '{sheet}'; {hint}",
                     sheet=wanted,
-                    hint=suggestion(wanted, found),
+                    hint=suggestion(wanted, every),
                 )
             )
         found = named
-    sheets = {
-        n: Sheet(source, form, rows, tr("sheet '{sheet}'", sheet=n)).find_header(score)
-        for n, rows in found.items()
-    }
+    sheets = {name: _worksheet(source, form, name, each, score) for name, each in found.items()}
     if not sheets:
         raise source.fault(tr("it has no visible sheet."))
     # A sheet of notes may name a column or two. One with half as many as the best may be data.
@@ -199,7 +207,7 @@ def _workbook(source: Source, form: str, score: Score) -> Sheet:
         rivals = [name for name, sheet in sheets.items() if any(sheet.rows())]
         best = sheets[rivals[0]] if rivals else best
     if len(rivals) > 1:
-        advice = source.advice("sheet", tr('"NAME"'))
+        advice = _one_sheet(source, tr('"NAME"'))
         raise source.fault(
             tr(
                 "several sheets could hold the data: {sheets}. {advice}",
@@ -207,6 +215,7 @@ def _workbook(source: Source, form: str, score: Score) -> Sheet:
                 advice=advice,
             )
         )
+    _ask_about_the_others(best, next(n for n, sheet in sheets.items() if sheet is best), every)
     if width := len(source.options.header):
         for line, cells in best.rows():
             if len(cells) > width:
@@ -219,3 +228,58 @@ def _workbook(source: Source, form: str, score: Score) -> Sheet:
                     line,
                 )
     return best
+
+
+def _worksheet(
+    source: Source, form: str, name: str, found: workbooks.Worksheet, score: Score
+) -> Sheet:
+    sheet = Sheet(
+        source,
+        form,
+        lambda: filled(found.rows(), found.merges),
+        tr("sheet '{sheet}'", sheet=name),
+        counts_from_1904=found.counts_from_1904,
+    ).find_header(score)
+    header = list(sheet.header), sheet.header_line
+    sheet.every_row = lambda: filled(found.rows(), found.merges, *header, sheet.copies)
+    return sheet
+
+
+def _ask_about_the_others(sheet: Sheet, name: str, every: dict[str, workbooks.Worksheet]) -> None:
+    """The setting `sheet` is the answer. But a month may overflow after it was set, so rows with
+    no header still draw a warning."""
+    source, options = sheet.source, sheet.source.options
+    if len(every) == 1 or not sheet.score or (options.sheet and options.header):
+        return
+    listed = sample(sheet.rows())
+    for other in (other for other in every if other != name):
+        rows = []
+        with suppress(DataError):  # the faults of a sheet that is not read do not matter
+            rows = sample(every[other].rows())
+        is_hidden, is_headed = every[other].is_hidden, repeats_header(sheet.header, rows)
+        if not (is_hidden and not options.sheet if is_headed else goes_on_bare(listed, rows)):
+            continue
+        cause = (
+            tr(
+                "the list in '{sheet}' may go on in the hidden sheet '{other}'.",
+                sheet=name,
+                other=other,
+            )
+            if is_hidden
+            else tr(
+                "the list in '{sheet}' may go on in the sheet '{other}'.", sheet=name, other=other
+            )
+        )
+        if not options.sheet:
+            advice = _one_sheet(source, json.dumps(name, ensure_ascii=False))
+            raise source.fault(f"{cause} {advice}")
+        advice = tr("That sheet is not read. Move its rows to the list, or remove it.")
+        sheet.warnings.append(f"{cause} {advice}")
+
+
+def _one_sheet(source: Source, name: str) -> str:
+    return tr(
+        "If they are one list, put all its rows on one sheet or in a CSV. To read one sheet "
+        "alone: {advice}",
+        advice=source.advice("sheet", name),
+    )

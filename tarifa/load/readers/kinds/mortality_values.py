@@ -4,6 +4,7 @@ import re
 from decimal import Decimal
 from itertools import pairwise
 
+from tarifa.load.readers.values.numbers import parse_number
 from tarifa.load.readers.values.spellings import spelling
 from tarifa.messages import tr
 
@@ -60,8 +61,11 @@ def death_rates(grid: Grid, rates: list[Rate], header: str, quantity: str = "q")
         said is None
         and ("‰" in header or _PER_THOUSAND.search(f"{grid.sheet.title} . {spelling(header)}"))
     ):
-        if not any("‰" in cell for _, cells in grid.rows for cell in cells):
-            rates = [r._replace(value=r.value and r.value / 1000) for r in rates]
+        whole = _written_as_shares(grid)
+        rates = [
+            r if (r.line, r.value) in whole else r._replace(value=r.value and r.value / 1000)
+            for r in rates
+        ]
     elif said is None and (high := next((r for r in rates if r.value and r.value > 1), None)):
         advice = source.advice("per_thousand", "true")
         raise source.fault(
@@ -87,6 +91,17 @@ def death_rates(grid: Grid, rates: list[Rate], header: str, quantity: str = "q")
         default=999,
     )
     return [r for r in rates if r.value or r.age is None or r.policy_year or r.age <= end]
+
+
+def _written_as_shares(grid: Grid) -> set[tuple[int, Decimal]]:
+    """The line and value of each cell with its own % or ‰, which is per unit already."""
+    return {
+        (line, value)
+        for line, cells in grid.rows
+        for cell in cells
+        if "%" in cell or "‰" in cell
+        for value in parse_number(cell).readings.values()
+    }
 
 
 def _without_blanks(rates: list[Rate]) -> list[Rate]:

@@ -25,6 +25,7 @@ def convert(
     """Each cell's value, and each unreadable cell's fault."""
     column, values, faults = found.column, {}, {}
     known = source.known.get(column.name, ())
+    accounts = source.options.accounts if column.name == "account" else {}
     own = {
         key(given): meant for given, meant in source.options.codes.get(column.header, {}).items()
     }
@@ -35,6 +36,10 @@ def convert(
     for cell, line in cells.items():
         refuse_long_cells(source, (line, [cell]))
         text = unicodedata.normalize("NFC", shown(tidy(cell)))
+        if cell.startswith(NATIVE + "0") and text not in known and key(text) not in spellings:
+            # The settings may give a code without the zeros that its format puts in front.
+            bare = text.lstrip("0") or "0"
+            text = bare if bare in spellings or bare in known or bare in accounts else text
         if spellings and text not in known:
             text = spellings.get(key(text.removesuffix(".0")), text)
         if text in _NULLS or (column.values and key(text) in _NO_CODE):

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -12,11 +13,21 @@ from tarifa.errors import DataError
 from tarifa.load.inputs import MONTH_DATE
 from tarifa.load.readers.formats.delimited import tidy
 from tarifa.load.readers.formats.sheet import Sheet
-from tarifa.load.readers.source import NATIVE, Reading, shown
+from tarifa.load.readers.source import NATIVE, UNCALCULATED, Reading, shown
 from tarifa.messages import joined, tr
 
 from . import codes
-from .dates import ORDERS, month_end, month_number, parse_date, parse_period
+from .dates import (
+    EXCEL_CENTURY,
+    ORDERS,
+    is_day_zero,
+    is_midnight_in_utc,
+    month_end,
+    month_number,
+    parse_date,
+    parse_period,
+    stands_for_no_date,
+)
 from .headers import Found, money_scale
 from .numbers import Number, parse_number
 
@@ -42,11 +53,9 @@ NO_VALUE = {
 _NOT_AVAILABLE = {"n/a", "na", "n/d", "nd", "n.d.", "n/e"}
 _ZERO_IF_EMPTY = ("debit", "credit", "costs")
 _NUMERIC = ("DOUBLE", "INTEGER", "DECIMAL(18, 2)")
-_NEVER = re.compile(
-    r"([29]999\D?[0-9]{1,2}\D?[0-9]{1,2}|[0-9]{1,2}\D?[0-9]{1,2}\D?[29]999|2958465(\.0)?)"
-    r"([ T][0-9:.]+( ?[ap]\.? ?m\.?)?)?"
-)
-_ZERO_DATES = {"0000-00-00", "00/00/0000", "00000000", "/  /", "nat", "infinity", "-infinity"}
+_UNITS = (10**3, 10**6, 10**9)
+_STARTS = ("issue_date", "date")
+"""The columns that say when a policy starts, which settle the century of its other dates."""
 
 
 @dataclass
@@ -63,6 +72,7 @@ class Converter:
     cells: Mapping[Found, Cells]
     date_order: str | None = None
     """The convention of the file's publisher."""
+    _converted_dates: dict[Found, Converted] = field(default_factory=dict)
 
     def convert_all(self) -> dict[Found, Converted]:
         """Every column's doubt is raised at once."""
@@ -77,8 +87,16 @@ class Converter:
         return converted
 
     def _convert(self, found: Found) -> Converted:
+        if UNCALCULATED in self.cells[found]:
+            cause = tr(
+                "its formula was never calculated. Open the workbook in a spreadsheet, recalculate "
+                "it (Ctrl+Alt+F9 in Excel) and save it."
+            )
+            raise self._doubt(found, UNCALCULATED, cause)
         if found.column.type == "DATE":
-            return self._dates(found)
+            if found not in self._converted_dates:
+                self._converted_dates[found] = self._dates(found)
+            return self._converted_dates[found]
         if found in self._numbers:
             return self._amounts(found)
         return Converted(*codes.convert(self.sheet.source, found, self.cells[found], self.reading))
@@ -107,6 +125,14 @@ class Converter:
             scale = Decimal(str(stated))
         for cell, number in numbers.items():
             value = number.readings.get(point)
+            # The unit that a header or a setting names is that of the numbers as they are shown.
+            unit = scale / number.shown_in if abs(scale) in _UNITS else scale
+            if value and column.money and (found.position, cell) in self.sheet.copies:
+                cause = tr(
+                    "an amount is in merged cells, so it could be of each or of all together. "
+                    "Unmerge them, and give each its own amount."
+                )
+                raise self._doubt(found, cell, cause)
             if value is None:
                 result.faults[cell] = (
                     tr(
@@ -120,10 +146,12 @@ class Converter:
                 result.faults[cell] = tr("a percentage, where a number is needed")
             elif column.type == "INTEGER" and (value != int(value) or abs(value) > 1e9):
                 result.faults[cell] = tr("not a whole number")
-            elif column.money and abs(value * scale) >= 1e15:
+            elif abs(unit) < 1 < abs(scale):
+                result.faults[cell] = tr("formatted in a larger unit than that of its column")
+            elif column.money and abs(value * unit) >= 1e15:
                 result.faults[cell] = tr("too large to be an amount")
             else:
-                result.values[cell] = f"{value * (1 if number.is_share else scale):f}"
+                result.values[cell] = f"{value * (1 if number.is_share else unit):f}"
         if column.name in _ZERO_IF_EMPTY:
             unknown = (c for c in self.cells[found] if tidy(c).lower() in _NOT_AVAILABLE)
             result.faults |= dict.fromkeys(unknown, tr("not a number; write 0 if there is none"))
@@ -178,8 +206,20 @@ class Converter:
         )
 
     def _dates(self, found: Found) -> Converted:
-        given = [cell for cell in self._given(found) if not _stands_for_no_date(tidy(cell))]
-        dates = {cell: parse_date(tidy(cell)) for cell in given}
+        given = [cell for cell in self._given(found) if not stands_for_no_date(tidy(cell))]
+        source, century = self.sheet.source, self._century(found)
+        from_1904 = self.sheet.counts_from_1904
+        dates = {
+            c: parse_date(tidy(c), source.timezone, century, from_1904=from_1904) for c in given
+        }
+        if found.column.name != "date":  # a series may well start in 1900
+            dates = {
+                c: days for c, days in dates.items() if not any(map(is_day_zero, days.values()))
+            }
+        if all(map(is_midnight_in_utc, dates)) and any(
+            days != parse_date(tidy(cell), None, century) for cell, days in dates.items()
+        ):
+            self.reading.warnings.append(source.warning_of_midnights(found.header))
         if found.column is MONTH_DATE:
             dates = {cell: days or _end_of_month(tidy(cell)) for cell, days in dates.items()}
         order = self._date_order(found, {cell: days for cell, days in dates.items() if days})
@@ -192,6 +232,22 @@ class Converter:
                     tr("not a date in {order} order", order=order) if days else tr("not a date")
                 )
         return result
+
+    def _century(self, found: Found) -> int:
+        """The first of the years that two digits stand for: no cover ends before the file's first
+        policy starts, and nobody is born after its last."""
+        name = found.column.name
+        start = next((other for other in self.cells if other.column.name in _STARTS), None)
+        if not start or name not in ("expiry_date", "paid_to", "birth_date"):
+            return EXCEL_CENTURY
+        years = []
+        with suppress(DataError):  # which is raised for that column
+            years = [int(day[:4]) for day in self._convert(start).values.values()]
+        if not years:
+            return EXCEL_CENTURY
+        if name == "birth_date":
+            return min(EXCEL_CENTURY, max(years) + 1 - 99)
+        return max(EXCEL_CENTURY, min(min(years) - 1, 2000))
 
     def _date_order(self, found: Found, dates: dict[str, dict[str, date]]) -> str:
         source, lines = self.sheet.source, self.cells[found]
@@ -257,8 +313,3 @@ def _end_of_month(cell: str) -> dict[str, date]:
 def _votes(numbers: Mapping[str, Number]) -> Counter[str]:
     """The decimal marks that some value needs."""
     return Counter(next(iter(n.readings)) for n in numbers.values() if len(n.readings) == 1)
-
-
-def _stands_for_no_date(cell: str) -> bool:
-    """Zeros, or a year such as 9999, which systems write for "never"."""
-    return cell.lower() in _ZERO_DATES or bool(_NEVER.fullmatch(shown(cell)))

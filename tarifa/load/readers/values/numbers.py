@@ -37,6 +37,8 @@ class Number:
     is_share: bool = False
     """Whether it was written with % or ‰, which the readings already allow for."""
     currency: str | None = None
+    shown_in: int = 1
+    """1,000 if a workbook shows it in thousands. The readings are of the whole number."""
 
     @property
     def is_open(self) -> bool:
@@ -66,4 +68,6 @@ def parse_number(cell: str) -> Number:
                 readings[point] = value.scaleb(_SHARES[shape["share"]]) + 0
     if cell.startswith(NATIVE) and "." in readings:
         readings[","] = readings["."]
-    return Number(readings, bool(shape["share"]), currency)
+    is_scaled = cell.startswith(NATIVE) and shape["power"] in ("E3", "E6", "E9")
+    shown_in = 10 ** int(shape["power"][1:]) if is_scaled else 1
+    return Number(readings, bool(shape["share"]), currency, shown_in)
