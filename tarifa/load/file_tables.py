@@ -19,6 +19,7 @@ FILE = (
     Column("form", "VARCHAR", "Its encoding or sheet, and where its header was found."),
     Column("rows", "BIGINT", "The rows of data read from it: those loaded and those rejected."),
     Column("sum_assured_rejected", "DOUBLE", "Of rejected policies, where it could be read."),
+    Column("title_date", "DATE", "The day at which a listing's title says that it was cut off."),
 )
 
 FILES = Table(

@@ -32,6 +32,7 @@ from .missing_inputs import no_valuation
 from .readers import KINDS
 from .readers.database import one_snapshot
 from .readers.folder import Snapshot, declared_paths, snapshot, sources, tabular
+from .readers.kinds.own_statements import DatedReading
 from .readers.kinds.registry import Kind, kinds_with
 from .readers.source import Reading, Source
 from .readers.storing import insert
@@ -170,7 +171,8 @@ def _like_the_policies(source: Source, kind: Kind) -> Source:
 
 def _record(build: Build, kind: str, table: Table, source: Source, reading: Reading) -> None:
     row = {"file": source.label, "kind": kind, "sha256": reading.sha256, "section": source.key}
-    build.append(FILES, [row | {"form": reading.form, "rows": reading.rows}])
+    dated = {"title_date": reading.title_date} if isinstance(reading, DatedReading) else {}
+    build.append(FILES, [{**row, **dated, "form": reading.form, "rows": reading.rows}])
     insert(
         build.connection,
         SKIPPED_ROWS,

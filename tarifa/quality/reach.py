@@ -8,8 +8,9 @@ from tarifa.errors import DataError
 from tarifa.load import inputs
 from tarifa.load.context import SETTINGS
 from tarifa.load.file_tables import FILES
+from tarifa.load.readers.kinds.own_statements import LAST_WORKING_DAY
 from tarifa.load.readers.values.dates import month_start
-from tarifa.messages import tr
+from tarifa.messages import Later, tr
 from tarifa.warehouse.build import Build
 
 from .silences import Reach, reach_of
@@ -19,17 +20,38 @@ Row = dict[str, Any]
 
 MONTHLY_KINDS = ("policies", "extracts", "movements", "claims", "triangle")
 """Those that a month's reserves rest on. The ledgers count only by whole years."""
-EXTRACT_DAYS = timedelta(days=4)
+EXTRACT_DAYS = LAST_WORKING_DAY
 """An extract may be of the month's last working day."""
 _LEDGER_MONTHS = 3
+_STILL = timedelta(days=546)
+"""Eighteen months at their shortest. No book is taken to have gone so long without an event."""
 _DAY = timedelta(days=1)
 _FORESEEN = "('maturity', 'expiry')"
 """A file may date these ahead, so they do not show when it was taken."""
+_DAYS = {
+    "policies": (inputs.POLICIES, "issue_date"),
+    "movements": (inputs.MOVEMENTS, "coalesce(reported_date, date)"),
+    "claims": (inputs.CLAIMS, "reported"),
+}
+_ADVICE = {
+    "title": Later(
+        "{file}: its title says that it stops at {day}, before the valuation date. Export it "
+        "again, or correct the title if it is wrong."
+    ),
+    "events": Later(
+        "{file} has no issue, exit or movement after {day}, 18 months or more before the valuation "
+        "date, so it is taken to be out of date. Export it again. If it is current, say so in a "
+        "line above its header, such as 'As of' and the valuation date, or give it as an extract."
+    ),
+}
 
 
 def write_reach(build: Build) -> None:
     with build.step(REACH):
-        build.append(REACH, _rows(build))
+        build.append(REACH, rows := _rows(build))
+        for row in rows:
+            if row["is_stale"] and (advice := _ADVICE.get(row["series"])) and row["kind"] in _DAYS:
+                build.warn(REACH, advice.say(file=row["file"], day=row["reaches"]))
 
 
 def refuse_stale_files(build: Build) -> None:
@@ -68,15 +90,39 @@ def _listings(build: Build) -> Iterator[Row]:
             build, "movements", "movements", moves, "coalesce(reported_date, date)", grace * undated
         ),
     ]
-    plans = build.company.plans.values()
+    as_of, plans = build.company.as_of, build.company.plans.values()
+    titles = [row for kind in _DAYS for row in _title(build, kind)]
+    is_dated = any(row["kind"] == "policies" for row in titles)
     is_selling = build.count(inputs.TARIFFS) or any(plan.pricing for plan in plans)
     for row in _events(build, "policies", "issues", str(inputs.POLICIES), "issue_date"):
         # Where exits go on after the last sale, the book is closed to new business.
         until = row["current_until"]
         is_closed = not is_selling or (until and any(other["reaches"] > until for other in book))
-        yield row | {"current_until": None} if is_closed else row
+        yield row | {"current_until": None} if is_closed or is_dated else row
+        last = max(other["reaches"] for other in (row, *book))
+        judged = [*([] if is_closed else [row]), *book]
+        is_found = any((other["current_until"] or as_of) < as_of for other in judged)
+        if as_of - last >= _STILL and not (is_dated or is_found):
+            yield _row("policies", "events", row["file"], last, last + _STILL - _DAY)
     yield from book
     yield from _events(build, "claims", "reports", str(inputs.CLAIMS), "reported")
+    yield from titles
+
+
+def _title(build: Build, kind: str) -> Iterator[Row]:
+    """Each policies file shows a moment, so the oldest counts. Other files may follow each other.
+
+    The titles decide nothing if a file without one goes on after them, or has policies too.
+    """
+    (table, day), as_of = _DAYS[kind], build.company.as_of
+    order = "title_date" if kind == "policies" else "title_date desc"
+    files = f"(from {FILES} where kind = '{kind}' and title_date is not null)"
+    for row in build.records(f"from {files} order by {order}, file limit 1"):
+        said = row["title_date"]
+        untitled = f"select max({day}) from {table} anti join {files} using (file)"
+        later, is_short = build.scalar(untitled), said + LAST_WORKING_DAY < as_of
+        if not later or (is_short if kind == "policies" else later <= said):
+            yield _row(kind, "title", row["file"], min(said, as_of), said + LAST_WORKING_DAY)
 
 
 def _events(

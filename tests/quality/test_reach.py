@@ -126,3 +126,29 @@ def test_a_monthly_ledger_may_be_a_quarter_behind(tmp_path, as_of, expected):
     build = judged(tmp_path, as_of, settings, expenses=ledger)
     assert stale(build) == expected
     refuse_stale_files(build)
+
+
+@pytest.mark.parametrize(
+    ("title", "issued", "expected"),
+    [
+        ("", "2023-06-30", {"events"}),
+        ("", "2023-07-31", set()),
+        ("Printed on 2024-12-31\n", "2023-06-30", {"events"}),
+        ("As of 2024-12-31\n", "2023-06-30", set()),
+        ("As of 2024-11-30\n", "2024-11-30", {"title"}),
+    ],
+)
+def test_a_still_book_is_out_of_date_unless_its_title_dates_it(tmp_path, title, issued, expected):
+    build = judged(tmp_path, END, PLAN, policies=title + policies([issued]))
+    assert stale(build) == expected
+    assert build.count("audit.warnings where table_name = 'audit.reach'") == len(expected)
+
+
+def test_the_title_of_the_latest_claims_file_says_how_far_they_reach(tmp_path):
+    settings = 'files.claims.path = "c*.csv"'
+    old = "Claims to 2023-12-31\n" + claims(["2023-05-05"])
+    assert stale(judged(tmp_path, END, settings, c1=old)) == {"title"}
+    assert stale(judged(tmp_path, END, settings, c2=claims([END]))) == set()
+    short = "Claims to 2024-11-30\n" + claims(["2024-05-05"])
+    (row,) = judged(tmp_path, END, settings, c2=short).records("from audit.reach where is_stale")
+    assert (row["file"], row["reaches"]) == ("c2.csv", date(2024, 11, 30))

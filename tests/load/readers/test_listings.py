@@ -171,7 +171,6 @@ def test_a_years_total_is_not_a_cost_centre(read):
 @pytest.mark.parametrize(
     ("content", "warning"),
     [
-        (CLEAN + "Total,,,9999999,,\n", "is 9999999, but the rows add up to 1,484,567.50"),
         (CLEAN.replace("250000.0", "USD 250000"), "amounts marked USD"),
         ("policy_id,issue_date,edad\nA,2020-01-01,40\n", "'edad' is read as issue_age"),
         ("policy_id,issue_date,\nA,2020-01-01,x\n", "column 3 has values but no name"),

@@ -17,6 +17,7 @@ from tarifa.load.readers.source import NATIVE, Reading, Row, Source
 from tarifa.load.readers.storing import insert, select_columns
 from tarifa.load.readers.values.codes import IGNORE
 from tarifa.load.readers.values.conversion import Converted, Converter
+from tarifa.load.readers.values.footers import stated_counts
 from tarifa.load.readers.values.headers import Found, count_names, match
 from tarifa.load.readers.values.spellings import CODES
 from tarifa.load.readers.values.titles_and_totals import TOTAL, why_not_data
@@ -26,6 +27,15 @@ from tarifa.warehouse.sql import Connection, identifier, literal, records, scala
 
 from .covers import completions
 from .listing_totals import check_totals, drop_yearly_totals
+from .own_statements import (
+    Furniture,
+    check_counts,
+    check_extract_title,
+    dated_reading,
+    refuse_database_errors,
+    refuse_other_headers,
+    refuse_repeated_export,
+)
 from .plain_listings import not_plain_text, read_plain
 from .rounded_ids import warn_of_rounded_ids
 from .shifted_cells import mask_shifted_cells
@@ -39,7 +49,7 @@ def read_listing(
     sheet = open_sheet(
         connection, source, partial(count_names, source, columns), limits.LISTING_BYTES
     )
-    reading = sheet.reading()
+    reading = dated_reading(sheet)
     stated = stated_values(connection, source, columns, sheet.header)
     found = match(sheet, [c for c in columns if c.name not in stated], reading)
     given = {*stated, *(item.column.name for item in found)}
@@ -50,6 +60,9 @@ def read_listing(
     own = replace(table, schema="temp", name="listing")
     connection.execute(f"create or replace temp table listing as from {table} limit 0")
     _read_rows(connection, sheet, own, found, reading)
+    if reading.title_date and "extract_date" in table.column_names:
+        taken = f"select max(extract_date) from ({_replacing(str(own), stated)})"
+        check_extract_title(sheet, scalar(connection, taken))
     if POSITION in table.columns:
         completed["position"] = f"{source.number << 32} + line"
     rows = _replacing(f"({_replacing(str(own), stated)})", completed)
@@ -76,17 +89,19 @@ def _read_rows(
         return reading
 
     misfits = fill_cells(connection, sheet)
-    totals = _drop_furniture(connection, sheet, found, reading, misfits)
+    furniture = _drop_furniture(connection, sheet, found, reading, misfits)
+    refuse_repeated_export(connection, source, found, furniture.headers)
+    check_counts(connection, sheet, furniture)
     _set_aside(connection, reading, misfits)
     cells = {item: _distinct(connection, source, item) for item in found}
     converted = Converter(sheet, reading, cells).convert_all()
     mask_shifted_cells(connection, source, len(sheet.header), converted)
     _insert(connection, source, table, converted)
     insert(connection, table, ["line"], [[line] for line in misfits], file=source.label)
-    _drop_ignored(connection, table, reading)
     drop_yearly_totals(connection, table, reading)
-    if not misfits:
-        check_totals(connection, table, found, totals, reading)
+    if not (misfits or any(result.faults for result in converted.values())):
+        check_totals(connection, source, table, found, furniture.totals, reading)
+    _drop_ignored(connection, table, reading)
     _warn_of_unnamed(connection, sheet, reading)
     warn_of_rounded_ids(connection, table, reading)
     connection.execute("drop table cells")
@@ -111,31 +126,54 @@ def _drop_furniture(
     found: Sequence[Found],
     reading: Reading,
     misfits: dict[int, str],
-) -> list[Row]:
-    """Returns the total rows."""
+) -> Furniture:
     required = [item.position for item in found if _is_key(item.column)] or [found[0].position]
     tail = scalar(
         connection, f"select min(line) from (from cells order by line desc limit {FOOTER_ROWS})"
     )
-    odd = [f"line >= {tail or 0}", f"c{required[0]} = {literal(sheet.header[required[0]])}"]
+    names = ", ".join(f"lower({literal(name)})" for name in sheet.header)
+    odd = [f"line >= {tail or 0}", f"lower(c{required[0]}) in ({names})"]
     odd += [
         f"coalesce(trim(c{n}), '') = '' or regexp_matches(c{n}, {literal(TOTAL + '|^[#=-]')})"
         for n in required
     ]
-    dropped, totals, last = [], [], True
-    for row in reversed(_rows(connection, " or ".join(odd))):
+    rows = _rows(connection, " or ".join(odd))
+    refuse_database_errors(sheet.source, rows)
+    refuse_other_headers(sheet, rows)
+    titles = [list(filter(None, cells)) for _, cells in sheet.titles]
+    dropped, furniture, last = [], Furniture(), True
+    for row in reversed(rows):
         last = last and row[0] >= tail
         is_blank = not any(row[1])
         reason = None if is_blank else why_not_data(row, sheet.header, required, last=last)
+        if not reason and list(filter(None, row[1])) in titles and not _fills(row, required):
+            reason = tr("a repeated title")
         last = last and (is_blank or bool(reason))
         if is_blank or reason:
             dropped.append(row[0])
             misfits.pop(row[0], None)
         if reason:
-            totals += [row] * (reason.key == "a total")
+            _note(furniture, row, reason.key)
             reading.skip(row, reason)
     _delete(connection, dropped)
-    return totals
+    return Furniture(furniture.totals[::-1], furniture.headers[::-1], furniture.counts)
+
+
+def _fills(row: Row, positions: Sequence[int]) -> bool:
+    return all(row[1][position] for position in positions)
+
+
+def _note(furniture: Furniture, row: Row, kind: str) -> None:
+    line, cells = row
+    if kind == "a repeated header":  # english
+        furniture.headers.append(line)
+    elif kind == "a total":
+        furniture.totals.append(row)
+    elif kind == "a count of rows":  # english
+        furniture.counts[line] = stated_counts(cells)
+        label, *amounts = filter(None, cells)
+        if amounts and stated_counts([label]) == furniture.counts[line]:
+            furniture.totals.append(row)
 
 
 def _is_key(column: Column) -> bool:

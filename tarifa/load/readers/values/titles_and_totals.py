@@ -7,6 +7,7 @@ from tarifa.load.readers.source import Row, shown
 from tarifa.messages import Message, tr
 
 from .dates import parse_date, parse_period
+from .footers import stated_counts
 from .numbers import parse_number
 from .spellings import key, spelling
 
@@ -36,6 +37,8 @@ def why_not_data(
     lacks_a_key = any(not cell or is_total(cell) for cell in keys)
     # A row with every key and a date or a year is a record, whatever it is called.
     is_record = all(keys) and (any(map(parse_date, keys)) or bool(_YEAR.fullmatch(shown(keys[0]))))
+    if not is_record and stated_counts(cells):
+        return tr("a count of rows")
     if any(map(is_total, filled)) and lacks_a_key and not is_record:
         return tr("a total")
     if not any(char.isalnum() for cell in filled for char in cell):
