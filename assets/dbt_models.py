@@ -117,7 +117,7 @@ def _step(manifest: dict[str, Any], name: str, own: list[Node]) -> dg.AssetsDefi
                 name: column_lineage(build, name, sql[name], engine.name, cache) for name in made
             }
             yield from materialized(build, made, lineage)
-        yield from map(_check_result, tested)
+        yield from (_check_result(test) for test in tested if not test.not_run_because)
         if faults := [test.message for test in tested if test.failing_rows and test.blocking]:
             raise DataError("\n\n".join(faults))
         if errors := [result["message"] for result in results if result["status"] == "error"]:

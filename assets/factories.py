@@ -1,5 +1,6 @@
 """An asset or a check, from a stage's function."""
 
+import logging
 from collections.abc import Callable, Iterator, Sequence
 
 import dagster as dg
@@ -8,9 +9,16 @@ from tarifa.errors import DataError
 from tarifa.messages import Later, tr
 from tarifa.warehouse.build import Build
 from tarifa.warehouse.declarations import Table
+from tarifa.warehouse.untested import nothing_to_test
 
 from .close import Close
 from .metadata import column_schema, key, materialized
+
+# A check with nothing to test gives no result, which Dagster shows as skipped. It would also log
+# that once for every later step, where audit.checks says it once, and says why.
+logging.getLogger("dagster._core.execution.plan.active").addFilter(
+    lambda record: "emitted no result" not in record.getMessage()  # english
+)
 
 
 def spec(table: Table, sources: Sequence[Table] = (), group: str | None = None) -> dg.AssetSpec:
@@ -66,13 +74,21 @@ def python_check(
         name, asset=key(after or table), blocking=True, description=f"Fails if: {fault.key}"
     )
 
-    @dg.multi_asset_check(name=name, specs=[spec])
+    @dg.multi_asset_check(name=name, specs=[spec], can_subset=True)
     def check(close: Close) -> Iterator[dg.AssetCheckResult]:
         with close.build([after or table]) as build:
             failures = count_failures(build)
+            idle = None if failures else nothing_to_test(build, str(table))
             build.record_check(
-                table, name, tool="tarifa", description=str(fault), failing_rows=failures
+                table,
+                name,
+                tool="tarifa",
+                description=str(fault),
+                failing_rows=failures,
+                not_run_because=idle,
             )
+        if idle:
+            return
         yield dg.AssetCheckResult(passed=not failures, metadata={"failing_rows": failures})
         if failures:
             raise DataError(

@@ -76,7 +76,8 @@ def own_assets(folder: Path, out: OutFolder) -> list[dg.AssetsDefinition]:
             if not faults:
                 made = [name for name in build.steps() if key(name) in context.selected_asset_keys]
                 yield from materialized(build, made)
-        for finding in findings:
+            tested = [each for each in findings if not own_results.not_run_because(build, each)]
+        for finding in tested:
             if _check_spec(finding.check).key in context.selected_asset_check_keys:
                 yield _check_result(finding)
         if faults:

@@ -40,7 +40,8 @@ def quality_gates(
         verdicts, may_go_on = run_gates(build, close.folder)
         fault = None if may_go_on else report_rejected_rows(build, close.folder)
     for gate, verdict in verdicts.items():
-        if _SPECS[gate].key in context.selected_asset_check_keys:
+        # Dagster shows a check that gives no result as skipped.
+        if verdict.has_run and _SPECS[gate].key in context.selected_asset_check_keys:
             yield _result(_SPECS[gate], verdict, tolerated=may_go_on)
     if fault:
         raise DataError(fault)

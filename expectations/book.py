@@ -4,16 +4,22 @@ from tarifa.load.context import PLANS, SETTINGS
 from tarifa.load.inputs import BASIC, EXTRACTS, INDICES, MOVEMENTS, POLICIES
 from tarifa.messages import Later
 
-from .rules import Rule
+from .rules import Need, Rule
 
 _WITH_ISSUE = f"(select checked.*, issue_date from checked join {POLICIES} using (policy_id))"
+_NO_EXTRACTS = f"not exists (select 1 from {EXTRACTS})"
+
+A_POLICIES_FILE = Need(f"exists (select 1 from {POLICIES})", Later("there is no policies file"))
+_PLANS = Need(f"exists (select 1 from {PLANS})", Later("company.toml has no plans"))
+_GONE = Later("with extracts, a policy may have left before the first or between two")
 
 KNOWN_PLAN = Rule(
     "references",
     "plan_is_defined",
     "plan",
     Later("company.toml has no such plan"),
-    f"exists (select 1 from {PLANS}) and plan not in (select plan from {PLANS})",
+    f"plan not in (select plan from {PLANS})",
+    needs=_PLANS,
 )
 
 _BASE_EXISTS = Rule(
@@ -39,6 +45,7 @@ _CURRENCY_RULES = (
             where date between as_of - 30 and as_of)""",
         source=f"""(select checked.* replace (coalesce(checked.currency, p.currency) as currency)
         from checked left join {PLANS} as p using (plan))""",
+        fills_column=True,
     ),
     Rule(
         "references",
@@ -47,6 +54,10 @@ _CURRENCY_RULES = (
         Later("its plan is in another currency"),
         f"""exists (select 1 from {PLANS} as p
         where p.plan = checked.plan and p.currency <> upper(checked.currency))""",
+        needs=Need(
+            f"exists (select 1 from {PLANS} where currency is not null)",
+            Later("no plan names its currency"),
+        ),
     ),
 )
 _LEDGER_RULES = (
@@ -55,18 +66,22 @@ _LEDGER_RULES = (
         "status_is_in_the_ledger",
         "status",
         Later("the movements have no such exit for this policy"),
-        f"""status not in ('active', 'maturity', 'expiry') and (select has_ledger from {SETTINGS})
+        f"""status not in ('active', 'maturity', 'expiry')
         and coalesce(exit_date, issue_date) <= (select as_of from {SETTINGS})
         and not exists (
             select 1 from {MOVEMENTS} as m
             where m.policy_id = checked.policy_id and m.movement = checked.status)""",
+        needs=Need(f"(select has_ledger from {SETTINGS})", Later("there are no movements")),
     ),
     Rule(
         "dates",
         "exit_has_a_date",
         "status",
         Later("an exit needs an exit_date"),
-        f"status <> 'active' and exit_date is null and not exists (select 1 from {MOVEMENTS})",
+        "status <> 'active' and exit_date is null",
+        needs=Need(
+            f"not exists (select 1 from {MOVEMENTS})", Later("the movements date the exits")
+        ),
     ),
 )
 _DATE_RULES = (
@@ -104,6 +119,10 @@ _DATE_RULES = (
         "issue_age",
         Later("more than a year from the age that birth_date gives"),
         "abs(issue_age - (issue_date - birth_date) / 365.25) > 1.01",
+        needs=Need(
+            "exists (select 1 from checked where birth_date is not null)",
+            Later("no row gives {column}", column="birth_date"),
+        ),
     ),
 )
 
@@ -133,6 +152,7 @@ _COVER_RULES = (
         Later("a rider needs a plan of this code, or of its own, whose `coverage` is not death"),
         f"cover <> '{BASIC}' and coverage = 'death'",
         source=_WITH_PLAN,
+        needs=_PLANS,
     ),
     Rule(
         "ranges",
@@ -143,6 +163,7 @@ _COVER_RULES = (
             then term >= 99 or term = 0
             else kind in ('whole_life', 'variable_life') and term > 0 and age + term < 95 end""",
         source=_WITH_PLAN,
+        needs=_PLANS,
     ),
     Rule(
         "dates",
@@ -155,6 +176,10 @@ _COVER_RULES = (
         and coalesce(plan_term, to_age) is not null
         and abs(expiry_date - issue_date - term * 365.25) > 32""",
         source=_WITH_PLAN,
+        needs=Need(
+            f"{_PLANS.condition} and exists (select 1 from checked where term is not null)",
+            Later("no row gives both a plan and a term"),
+        ),
     ),
     Rule(
         "ranges",
@@ -175,6 +200,7 @@ EXTRACT_RULES = (
         "policy_id",
         Later("the policies file has it too"),
         f"policy_id in (select policy_id from {POLICIES})",
+        needs=A_POLICIES_FILE,
     ),
     Rule(
         "keys",
@@ -195,10 +221,12 @@ EXTRACT_RULES = (
             from checked group by policy_id, issue_date
             having max(extract_date) - min(extract_date) >= 365))
         and (file, line) = (select max((file, line)) from checked)""",
+        needs=Need(
+            "(select max(extract_date) - min(extract_date) >= 365 from checked)",
+            Later("the extracts span less than a year"),
+        ),
     ),
 )
-
-_NO_EXTRACTS = f"not exists (select 1 from {EXTRACTS})"
 
 MOVEMENT_RULES = (
     KNOWN_PLAN,
@@ -208,8 +236,9 @@ MOVEMENT_RULES = (
         "policy_exists",
         "policy_id",
         Later("there is no such policy"),
-        f"policy_id is not null and {_NO_EXTRACTS} and policy_id not in "
+        "policy_id is not null and policy_id not in "
         f"(select policy_id from {POLICIES} where policy_id is not null)",
+        needs=Need(_NO_EXTRACTS, _GONE),
     ),
     Rule(
         "keys",
@@ -236,6 +265,7 @@ MOVEMENT_RULES = (
         "date",
         Later("before the policy's issue"),
         "date < issue_date",
+        needs=A_POLICIES_FILE,
         source=_WITH_ISSUE,
     ),
     Rule(
@@ -272,10 +302,16 @@ CLAIM_RULES = (
         "policy_exists",
         "policy_id",
         Later("there is no such policy"),
-        # A register with claim numbers, like one beside extracts, has policies that are long gone.
-        f"claim_id is null and {_NO_EXTRACTS} and exists (select 1 from {POLICIES}) and policy_id "
-        f"not in "
+        "claim_id is null and policy_id not in "
         f"(select policy_id from {POLICIES} where policy_id is not null)",
+        needs=Need(
+            f"{_NO_EXTRACTS} and {A_POLICIES_FILE.condition} "
+            "and exists (select 1 from checked where claim_id is null)",
+            Later(
+                "it needs a policies file, no extracts and claims with no claim_id; otherwise a "
+                "warning counts the claims on unknown policies"
+            ),
+        ),
     ),
     Rule(
         "references",
@@ -294,6 +330,10 @@ CLAIM_RULES = (
         "paid",
         Later("the claim is rejected"),
         "claim_status = 'rejected' and paid > 0",
+        needs=Need(
+            "exists (select 1 from checked where claim_status is not null)",
+            Later("no row gives {column}", column="claim_status"),
+        ),
     ),
     Rule(
         "keys",
@@ -317,6 +357,7 @@ CLAIM_RULES = (
         "occurred",
         Later("before the policy's issue"),
         "occurred < issue_date",
+        needs=A_POLICIES_FILE,
         source=_WITH_ISSUE,
     ),
 )

@@ -6,6 +6,7 @@ from time import perf_counter
 from typing import Any
 
 from tarifa.quality.tables import REJECTED_ROWS
+from tarifa.quality.unknown_policies import warn_of_unknown_policies
 from tarifa.warehouse.audit import CHECKS
 from tarifa.warehouse.build import Build
 from tarifa.warehouse.declarations import Table
@@ -16,6 +17,7 @@ from tarifa.warehouse.users_files import rewriting
 from .rejection import SHOWN, leave_out, reject, write_rejected_rows
 from .rules import Rule
 from .suites import SUITES
+from .untested import untested
 
 Gate = tuple[Table, str]
 """A table, and one of the checks into which its rules are grouped."""
@@ -32,12 +34,16 @@ STEP = "quality.gates"
 @dataclass(frozen=True)
 class Verdict:
     rules: list[dict[str, Any]]
-    """What each tested, and how many rows failed it."""
+    """What each tested, and how many rows failed it or why it was not run."""
     sample: list[dict[str, Any]]
 
     @property
     def failing_rows(self) -> int:
-        return sum(rule["failing_rows"] for rule in self.rules)
+        return sum(rule["failing_rows"] or 0 for rule in self.rules)
+
+    @property
+    def has_run(self) -> bool:
+        return not all(rule["not_run_because"] for rule in self.rules)
 
 
 def run_gates(build: Build, out: OutFolder) -> tuple[dict[Gate, Verdict], bool]:
@@ -73,17 +79,20 @@ def apply_gates(
     suites = {table: rules for table, rules in SUITES.items() if build.count(table)}
     failed = failed_rules(build.connection, suites)
     build.connection.execute(f"begin; delete from {REJECTED_ROWS} where left_out is null")
+    idle = {table: untested(build, table, rules) for table, rules in SUITES.items()}
     verdicts = {
-        (table, check): _record(build, table, rules, failed[table])
-        if table in suites
-        else Verdict([], [])
+        (table, check): _record(build, table, rules, failed.get(table, ()), idle[table])
         for (table, check), rules in GATES.items()
     }
     build.connection.commit()
-    return verdicts, not any(failed.values()) or leave_out(build)
+    if passed := not any(failed.values()) or leave_out(build):
+        warn_of_unknown_policies(build)
+    return verdicts, passed
 
 
-def _record(build: Build, table: Table, rules: list[Rule], failed: Collection[Rule]) -> Verdict:
+def _record(
+    build: Build, table: Table, rules: list[Rule], failed: Collection[Rule], idle: Mapping[str, str]
+) -> Verdict:
     results, sample = [], []
     for rule in rules:
         count = 0
@@ -93,12 +102,21 @@ def _record(build: Build, table: Table, rules: list[Rule], failed: Collection[Ru
                 raise RuntimeError(f"Expectation {rule.name} on {table} failed, but on no row")
             reject(build, table, rule)
             sample += build.records(f"{rule.query(table)} order by file, line limit {SHOWN}")
+        reason = None if count else idle.get(rule.name)
         build.record_check(
             table,
             rule.name,
             tool="great_expectations",
             description=rule.say_fault(),
             failing_rows=count,
+            not_run_because=reason,
         )
-        results.append({"rule": rule.name, "fails_if": rule.fault, "failing_rows": count})
+        results.append(
+            {
+                "rule": rule.name,
+                "fails_if": rule.fault,
+                "failing_rows": None if reason else count,
+                "not_run_because": reason,
+            }
+        )
     return Verdict(results, sample[:SHOWN])

@@ -5,7 +5,8 @@ from tarifa.load.inputs import CLAIM_AMOUNTS, EXTRACTS, INDICES, POLICIES
 from tarifa.load.payable_tables import IS_OWED
 from tarifa.messages import Later
 
-from .rules import Rule
+from .book import A_POLICIES_FILE
+from .rules import Need, Rule
 
 _COVERS = f"""(select policy_id, plan, currency from {POLICIES}
     union all select policy_id, plan, currency from {EXTRACTS})"""
@@ -58,6 +59,10 @@ PAYABLE_RULES = (
             select 1 from {CLAIM_AMOUNTS} as c
             where c.policy_id = checked.policy_id and c.payable > 0
             and abs(c.occurred - checked.due_date) <= 31)""",
+        needs=Need(
+            f"exists (select 1 from {CLAIM_AMOUNTS} where payable is not null)",
+            Later("no file says which claims are unpaid"),
+        ),
     ),
     Rule(
         "dates",
@@ -65,6 +70,7 @@ PAYABLE_RULES = (
         "due_date",
         Later("before the policy's issue"),
         "due_date < issue_date",
+        needs=A_POLICIES_FILE,
         source=f"(select checked.*, issue_date from checked join {POLICIES} using (policy_id))",
     ),
 )

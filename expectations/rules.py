@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextvars import Context
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from tarifa.load.conditions import Condition, declared_conditions
 from tarifa.load.file_tables import UNREADABLE
@@ -11,8 +12,18 @@ from tarifa.warehouse.declarations import Table
 from tarifa.warehouse.sql import identifier, literal
 
 
+class Need(NamedTuple):
+    condition: str
+    """SQL, true if the files and settings let the rule be tested at all."""
+    otherwise: Later
+
+
 @dataclass(frozen=True)
 class Rule(Condition):
+    needs: Need | None = None
+    fills_column: bool = False
+    """Whether it also tests the rows in which its column is empty."""
+
     @property
     def fault(self) -> str:
         """In English, whatever the language of the moment, since it describes a Dagster check."""
@@ -29,9 +40,10 @@ class Rule(Condition):
             else f"file, line, {literal(self.column)} as column_name, "
             f"cast({identifier(self.column)} as varchar) as value, {literal(self.reason)} as reason"
         )
+        where = f"({self.needs.condition}) and ({self.where})" if self.needs else self.where
         return (
             f"with checked as (select * from {table}) "
-            f"select {columns} from {self.source} where {self.where}"
+            f"select {columns} from {self.source} where {where}"
         )
 
 

@@ -4,7 +4,8 @@ from tarifa.load.context import EXPENSE_RULES, SETTINGS
 from tarifa.load.inputs import POLICIES
 from tarifa.messages import Later
 
-from .rules import Rule
+from .book import A_POLICIES_FILE
+from .rules import Need, Rule
 
 
 def _with_step(step: str, partition: str, rows: str = "checked") -> str:
@@ -38,6 +39,7 @@ TABLE_RULES = (
         f"and age in (select issue_age from {POLICIES}) "
         f"and age + policy_year - 2 >= (select min(age) from {_ULTIMATE} where {_EXPECTED})",
         source=_with_step("policy_year", "mortality_table, age", _SELECT),
+        needs=A_POLICIES_FILE,
     ),
     Rule(
         "gaps",
@@ -93,8 +95,11 @@ EXPENSE_LEDGER_RULES = (
         "cost_center_is_allocated",
         "cost_center",
         Later("company.toml allocates other cost_centers but not this one"),
-        f"exists (select 1 from {EXPENSE_RULES}) "
-        f"and cost_center not in (select cost_center from {EXPENSE_RULES})",
+        f"cost_center not in (select cost_center from {EXPENSE_RULES})",
+        needs=Need(
+            f"exists (select 1 from {EXPENSE_RULES})",
+            Later("company.toml has no cost_centers to allocate the expenses"),
+        ),
     ),
 )
 
@@ -113,6 +118,7 @@ INVESTMENT_RULES = (
         Later("a total, or no class, that is not the sum of the year's other rows"),
         "coalesce(lower(asset_class), 'total') = 'total' and classes > 1",
         source="(select *, count(*) over (partition by year) as classes from checked)",
+        fills_column=True,
     ),
 )
 

@@ -2,7 +2,7 @@
 
 from tarifa.messages import Later
 
-from .rules import Rule
+from .rules import Need, Rule
 
 TRIANGLE_RULES = (
     Rule(
@@ -23,5 +23,9 @@ TRIANGLE_RULES = (
         source="""(select *, first_value(period_end) over (
             partition by triangle order by origin_start desc, development desc) as diagonal
             from checked where amount is not null and origin_start is not null)""",
+        needs=Need(
+            "exists (select 1 from checked where origin_start is not null)",
+            Later("no origin is dated"),
+        ),
     ),
 )

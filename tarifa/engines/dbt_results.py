@@ -15,6 +15,7 @@ from tarifa.studies import warnings as studies
 from tarifa.warehouse.build import Build
 from tarifa.warehouse.declarations import Table
 from tarifa.warehouse.sql import identifier
+from tarifa.warehouse.untested import nothing_to_test
 
 Node = Mapping[str, Any]
 
@@ -47,6 +48,7 @@ class Tested:
     failing_rows: int
     sample: list[dict[str, Any]]
     sql: str
+    not_run_because: str | None = None
 
     @property
     def message(self) -> str:
@@ -66,7 +68,7 @@ def record_dbt_results(
     """The tables made and the tests run. `results` are in the order in which dbt finished them."""
     models = {node["name"]: node for node in nodes.values() if node["resource_type"] == "model"}
     outcomes = [(nodes[result["unique_id"]], result) for result in results]
-    made, built, tests, refused = [], [], [], set()
+    made, built, tests, reads, refused = [], [], [], [], set()
     for node, result in outcomes:
         if node["resource_type"] != "test":
             continue
@@ -74,7 +76,8 @@ def record_dbt_results(
         if result["status"] in ("error", "skipped"):
             refused.add(table)  # untested is not built
             continue
-        tests.append(test := _record_test(build, table, node, result))
+        tests.append(test := _tested(build, table, node, result))
+        reads.append(_tables_read(node, nodes))
         if test.failing_rows and test.blocking:
             refused.add(table)
     for node, result in outcomes:
@@ -86,7 +89,25 @@ def record_dbt_results(
                 reason = review(build, _DECLARED[name]) if name in _DECLARED else None
                 built.append((name, stage_of(node), result["execution_time"], reason))
     build.record_steps(built)
+    for test, tables in zip(tests, reads, strict=True):
+        if not test.failing_rows:
+            test.not_run_because = nothing_to_test(build, test.table, tables)
+        build.record_check(
+            test.table,
+            test.name,
+            tool="dbt",
+            description=test.description,
+            failing_rows=test.failing_rows,
+            blocking=test.blocking,
+            not_run_because=test.not_run_because,
+        )
     return made, tests
+
+
+def _tables_read(test: Node, nodes: Mapping[str, Node]) -> list[str]:
+    """Other than the settings, which always have their one row."""
+    models = [name_of(nodes[name]) for name in test["depends_on"]["nodes"] if name in nodes]
+    return models + [".".join(source) for source in test["sources"] if source[1] != "settings"]
 
 
 def fault_of(test: Node) -> str:
@@ -96,14 +117,11 @@ def fault_of(test: Node) -> str:
     return translated(test["config"]["meta"]["description"])
 
 
-def _record_test(build: Build, table: str, test: Node, result: Node) -> Tested:
+def _tested(build: Build, table: str, test: Node, result: Node) -> Tested:
     fault, failures = fault_of(test), result["failures"] or 0
     blocking = test["config"].get("severity", "error").lower() == "error"
-    build.record_check(
-        table, test["name"], tool="dbt", description=fault, failing_rows=failures, blocking=blocking
-    )
-    stored = f"from {test['schema']}.{identifier(test['alias'])} order by all limit {_SHOWN}"
-    rows = build.records(stored) if failures else []
+    stored = f"from {test['schema']}.{identifier(test['alias'])}"
+    rows = build.records(f"{stored} order by all limit {_SHOWN}") if failures else []
     for row in rows:
         if row.get("reason"):
             row["reason"] = translated(row["reason"])
@@ -118,6 +136,7 @@ def _record_test(build: Build, table: str, test: Node, result: Node) -> Tested:
                 count=failures,
                 first=first,
             ),
+            policies=f"select policy_id {stored}" if "policy_id" in rows[0] else None,
         )
     return Tested(table, test["name"], fault, blocking, failures, rows, result["compiled_code"])
 

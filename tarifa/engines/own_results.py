@@ -12,6 +12,7 @@ from tarifa.publish.own_tables import OWN, OWN_FILES
 from tarifa.warehouse import audit
 from tarifa.warehouse.build import Build
 from tarifa.warehouse.sql import create_tables, identifier, literal
+from tarifa.warehouse.untested import nothing_to_test
 
 from .own_project import SOURCES, OwnCheck, OwnModel
 
@@ -68,6 +69,11 @@ def fetch_models(build: Build, models: Iterable[OwnModel], database: Path) -> No
         execute("detach copies")
 
 
+def not_run_because(build: Build, finding: Finding) -> str | None:
+    check = finding.check
+    return None if finding.failing_rows else nothing_to_test(build, check.table, check.reads)
+
+
 def record_findings(build: Build, findings: Iterable[Finding]) -> None:
     for finding in findings:
         check, rows = finding.check, finding.failing_rows
@@ -78,6 +84,7 @@ def record_findings(build: Build, findings: Iterable[Finding]) -> None:
             description=f"{check.fault} ({check.file})",
             failing_rows=rows,
             blocking=finding.blocking,
+            not_run_because=not_run_because(build, finding),
         )
         if rows and not finding.blocking:
             build.warn(

@@ -65,7 +65,7 @@ _AMOUNTS = f"""
 
 # One that equals its policy's sum has plainly not been converted.
 _UNMARKED = f"""
-    select count(*) from {CLAIMS} as c semi join (
+    select count(*) as claims, total(c.amount) as amount from {CLAIMS} as c semi join (
         select policy_id, sum_assured, plan, currency from {POLICIES}
         union all select policy_id, sum_assured, plan, currency from {EXTRACTS}
     ) as p on c.policy_id = p.policy_id and c.amount = p.sum_assured and c.amount > 0
@@ -93,13 +93,14 @@ def write_claim_amounts(build: Build) -> None:
             ),
             at_stake=repeated["added"],
         )
-    if unmarked := build.scalar(_UNMARKED):
+    if (unmarked := build.records(_UNMARKED)[0])["claims"]:
         build.warn(
             CLAIMS,
             tr(
                 "Claims that name no currency, on policies in another currency: {claims:,}. They "
                 "are taken as in the reporting currency. If they are not, give the file a column "
                 "`currency`.",
-                claims=unmarked,
+                claims=unmarked["claims"],
             ),
+            at_stake=unmarked["amount"],
         )

@@ -13,7 +13,7 @@ from . import tables as history
 from .replaced import what_moved
 from .reports.verdicts import verdicts
 from .reports.wording import Words
-from .warning_amounts import ranked_warnings
+from .warning_amounts import RankedWarning, ranked_warnings
 
 _FIGURES: dict[str, tuple[Later, Later | str]] = {
     "policies_in_force": (Later("Policies in force"), "{covers}"),
@@ -49,7 +49,7 @@ def summary(out: OutFolder, company: Company) -> str:
     close = out.close(company.as_of)
     with published(close) as connection:
         (row,) = records(connection, f"from {history.CLOSES} where as_of = ?", company.as_of)
-        warnings = [warning.message for warning in ranked_warnings(connection)]
+        warnings = [_warning(each, company.currency) for each in ranked_warnings(connection)]
     lines = [
         *_figures(row, company),
         *_verdicts(row, company.currency),
@@ -65,6 +65,16 @@ def summary(out: OutFolder, company: Company) -> str:
             *(f"  {label:<{width}}{text}" for label, text in lines),
         ]
     )
+
+
+def _warning(warning: RankedWarning, currency: str) -> str:
+    if warning.at_stake:
+        size = tr(
+            "[at stake: {amount:,.0f} {currency}]", amount=warning.at_stake, currency=currency
+        )
+    else:
+        size = tr("[at stake: unknown, and may be large]") if warning.is_unknown else ""
+    return f"{warning.message} {size}".rstrip()
 
 
 def _figures(row: dict[str, Any], company: Company) -> Iterator[tuple[str, str]]:

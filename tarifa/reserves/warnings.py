@@ -5,17 +5,17 @@ from tarifa.load.missing_inputs import no_valuation
 from tarifa.messages import Later, tr
 from tarifa.studies.tables import POLICY_HISTORY
 from tarifa.warehouse.build import Build
-from tarifa.warehouse.cautions import Caution, warn_of
+from tarifa.warehouse.cautions import Caution, of_policies, warn_of
 from tarifa.warehouse.declarations import Table
 
 from . import tables as reserves
 from .payable_warnings import warn_of_payables
 
 CAUTIONS = (
-    Caution(
+    of_policies(
         reserves.POLICY_RESERVES,
-        f"""select (select count(*) from {reserves.POLICY_RESERVES} where lacks_loading)
-            + (select count(*) from {reserves.UNVALUED} where lacks_loading)""",
+        f"""(select policy_id from {reserves.POLICY_RESERVES} where lacks_loading
+            union all select policy_id from {reserves.UNVALUED} where lacks_loading)""",
         Later(
             "Paid-up or extended-term policies with no expense reserve, as no file has the premium "
             "that they paid: {found:,}. To have it worked out, give as annual_premium their "

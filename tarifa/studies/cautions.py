@@ -2,7 +2,7 @@
 
 from tarifa.load import context, inputs
 from tarifa.messages import Later
-from tarifa.warehouse.cautions import COUNT_AND_PLACE, Caution
+from tarifa.warehouse.cautions import COUNT_AND_PLACE, Caution, of_policies
 from tarifa.warehouse.declarations import Table
 from tarifa.warehouse.sql import literal
 
@@ -11,7 +11,7 @@ from . import tables as studies
 
 def _disagreements(*kinds: str) -> str:
     listed = ", ".join(map(literal, kinds))
-    return f"select count(distinct policy_id) from {studies.DISAGREEMENTS} where kind in ({listed})"
+    return f"{studies.DISAGREEMENTS} where kind in ({listed})"  # english
 
 
 ONE_EXTRACT = f"""select count(*) > 0 and min(extract_date) = max(extract_date)
@@ -58,9 +58,9 @@ CAUTIONS = (
             "files.extracts.path."
         ),
     ),
-    Caution(
+    of_policies(
         studies.POLICY_HISTORY,
-        f"""select count(*) from {inputs.POLICIES}
+        f"""{inputs.POLICIES}
         anti join {inputs.MOVEMENTS} using (policy_id) where status = 'paid_up'""",
         Later(
             "Paid-up policies that have no movements: {found:,}. Their sum assured in the policies "
@@ -69,9 +69,9 @@ CAUTIONS = (
             "the file as an extract, by naming it in files.extracts.path."
         ),
     ),
-    Caution(
+    of_policies(
         studies.POLICY_HISTORY,
-        f"""select count(*) from {inputs.POLICIES} cross join {context.SETTINGS}
+        f"""{inputs.POLICIES} cross join {context.SETTINGS}
         anti join (from {studies.POLICY_HISTORY} where valid_to is null or ended_with_base)
             using (policy_id)
         where status = 'active' and issue_date <= as_of""",
@@ -81,9 +81,9 @@ CAUTIONS = (
             "still in force, correct their term or their movements. If not, correct their status."
         ),
     ),
-    Caution(
+    of_policies(
         studies.POLICY_HISTORY,
-        f"""select count(*) from {studies.POLICY_HISTORY} join {context.PLANS} using (plan)
+        f"""{studies.POLICY_HISTORY} join {context.PLANS} using (plan)
         where opened_by = 'first_extract' and status = 'extended_term' and valid_to is null
         and ending = 'maturity' and extended_to >= cover_end and kind like '%endowment'
         and cover_end >= issue_date + to_years(coalesce(own_term, term, to_age - issue_age))""",
@@ -94,7 +94,7 @@ CAUTIONS = (
             "those amounts separately."
         ),
     ),
-    Caution(
+    of_policies(
         studies.DISAGREEMENTS,
         _disagreements("only_in_movements"),
         Later(
@@ -105,7 +105,7 @@ CAUTIONS = (
             "that none is still in force."
         ),
     ),
-    Caution(
+    of_policies(
         studies.DISAGREEMENTS,
         _disagreements("no_cause"),
         Later(
@@ -114,7 +114,7 @@ CAUTIONS = (
             'lapses only if you set study.unknown_exits = "lapse".'
         ),
     ),
-    Caution(
+    of_policies(
         studies.DISAGREEMENTS,
         _disagreements(
             "not_in_extract", "other_month", "other_sum", "no_movement", "no_such_policy"
@@ -153,9 +153,9 @@ CAUTIONS = (
         ),
         f"select total(amount) from {_UNRECORDED_DEATHS}",
     ),
-    Caution(
+    of_policies(
         studies.POLICY_HISTORY,
-        f"select count(*) from {studies.POLICY_HISTORY} where ended_with_base",
+        f"{studies.POLICY_HISTORY} where ended_with_base",
         Later(
             "Riders with no exit of their own, which were ended with their base policy: {found:,}. "
             "Check that none of them should have stayed in force."

@@ -66,8 +66,9 @@ CHECKS = Table(
         Column("tool", "VARCHAR", "great_expectations, dbt or tarifa."),
         Column("description", "VARCHAR", "What a failing row would mean."),
         Column("blocking", "BOOLEAN", "Whether a failure stops the close."),
-        Column("passed", "BOOLEAN", "Whether no row failed."),
+        Column("passed", "BOOLEAN", "Whether no row failed. Empty if it was not run."),
         Column("failing_rows", "BIGINT", "How many did."),
+        Column("not_run_because", "VARCHAR", "Why it had nothing to test, or did not apply."),
     ),
 )
 
@@ -94,8 +95,11 @@ WARNINGS = Table(
         TABLE_NAME,
         Column("message", "VARCHAR", "The warning, in the close's language."),
         Column("plans", "VARCHAR[]", "Every plan that it is about. The message names only a few."),
-        Column("at_stake", "DOUBLE", "The amount that it bears on, in the reporting currency."),
+        Column(
+            "at_stake", "DOUBLE", "What it bears on, in the reporting currency. Empty if unknown."
+        ),
         Column("subject", "VARCHAR", "The same for repeats on other plans.", published=False),
+        Column("policies", "VARCHAR", "A query of the policies it is about.", published=False),
     ),
 )
 

@@ -134,10 +134,19 @@ class Build:
             self.connection.execute(f"insert into {table} by name from new_rows")
             self.connection.unregister("new_rows")
 
-    def warn(self, table: Table | str, message: str, at_stake: float | None = None) -> None:
-        """`at_stake` is the amount that it bears on, in the reporting currency, if that is
-        known."""
-        record_warning(self.connection, str(table), message, at_stake)
+    def warn(
+        self,
+        table: Table | str,
+        message: str,
+        at_stake: float | None = None,
+        policies: str | None = None,
+    ) -> None:
+        """`at_stake` is the amount that it bears on, in the reporting currency.
+
+        Before the reserves are known, give `policies`: a query of the `policy_id` that it is about.
+        With neither, see `tarifa.publish.warning_amounts`.
+        """
+        record_warning(self.connection, str(table), message, at_stake, policies)
 
     def record_check(
         self,
@@ -148,14 +157,16 @@ class Build:
         description: str,
         failing_rows: int,
         blocking: bool = True,
+        not_run_because: str | None = None,
     ) -> None:
+        outcome = [None, None] if not_run_because else [failing_rows == 0, failing_rows]
         key = [str(table), name]
         self.connection.execute(
             f"delete from {audit.CHECKS} where table_name = ? and name = ?", key
         )
         self.connection.execute(
-            f"insert into {audit.CHECKS} values (?, ?, ?, ?, ?, ?, ?)",
-            [*key, tool, description, blocking, failing_rows == 0, failing_rows],
+            f"insert into {audit.CHECKS} values (?, ?, ?, ?, ?, ?, ?, ?)",
+            [*key, tool, description, blocking, *outcome, not_run_because and str(not_run_because)],
         )
 
     @contextmanager

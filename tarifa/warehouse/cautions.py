@@ -20,6 +20,14 @@ class Caution(NamedTuple):
     """The value fills its gap `{found}`. A list fills `{plans}` instead, if the gap is so named."""
     at_stake: str | None = None
     """A query for the amount that it bears on, in the reporting currency."""
+    policies: str | None = None
+    """Or a query of the `policy_id` whose reserves it bears on."""
+
+
+def of_policies(table: Table, rows: str, message: Later) -> Caution:
+    """Counts the policies that are in `rows`, and bears on their reserves."""
+    count = f"select count(distinct policy_id) from {rows}"
+    return Caution(table, count, message, policies=f"select policy_id from {rows}")
 
 
 def warn_of(build: Build, table: Table, cautions: Iterable[Caution]) -> None:
@@ -31,4 +39,4 @@ def warn_of(build: Build, table: Table, cautions: Iterable[Caution]) -> None:
                 shown = listed(found) if isinstance(found, list) else found
                 message = caution.message.say(found=shown)
             amount = build.scalar(caution.at_stake) if caution.at_stake else None
-            build.warn(table, message, at_stake=None if amount is None else abs(amount))
+            build.warn(table, message, amount, caution.policies)

@@ -62,6 +62,8 @@ def test_the_output_shows_progress_and_a_summary(example):
 
 def test_checks_of_all_three_tools_passed(example):
     checks = example.frame("from audit.checks")
+    assert (checks.passed.isna() == checks.not_run_because.notna()).all()
+    checks = checks[checks.passed.notna()]
     assert checks.passed.all()
     assert set(checks.tool) == {"great_expectations", "dbt", "tarifa"}
     last = "extracts/in_force_202412.csv"

@@ -54,10 +54,12 @@ def test_a_warning_of_the_header_is_known_as_one(read):
 
 
 def test_a_total_is_still_checked_against_the_rows(read):
-    reading, _ = read("policies", f"Cartera\n{HEADER}\n1,T,2020-01-01,30,1000\nTotal,,,,7777\n")
+    book = f"Cartera\n{HEADER}\n1,T,2020-01-01,30,1000\nTotal,,,,"
+    reading, _ = read("policies", book + "1000\n")
     assert reading.form == "texto utf-8 separado por comas, encabezado en la línea 2"
     assert [why for _, why, _ in reading.skipped] == ["texto anterior al encabezado", "un total"]
-    assert "es 7777, pero las filas suman 1,000.00" in reading.warnings[0]
+    with pytest.raises(DataError, match=r"es 7777, pero las filas suman 1,000\.00"):
+        read("policies", book + "7777\n")
 
 
 def test_the_reasons_of_unreadable_cells_are_stored_in_spanish(read):

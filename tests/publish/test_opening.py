@@ -132,7 +132,7 @@ def test_the_decisions_come_with_their_amounts():
     assert "best estimate by +12 MXN" in decide
     *quoted, rest = decide.splitlines()[-4:]
     assert [line[-1] for line in quoted] == ["b", "e", "d"]
-    assert "has 2 more. Those with no amount (1)" in rest
+    assert "has 2 more. Those whose amount is unknown (1)" in rest
 
 
 def test_plans_that_were_not_tested_are_not_said_to_have_a_deficiency():

@@ -10,6 +10,7 @@ import pytest
 from tarifa.errors import DataError
 from tarifa.pipelines.definitions import JOB, definitions
 from tarifa.warehouse.folder import OutFolder
+from tarifa.warehouse.sql import connect
 from tests.harness import HEAD, Close, close, in_process, tarifa, write_company
 from tests.pages import Page
 
@@ -129,8 +130,10 @@ def test_one_dbt_model_can_be_rerun_alone(first, out):
     assert [event.asset_key.path for event in result.get_asset_materialization_events()] == [
         ["studies", "lapse"]
     ]
-    passed = {check.check_name for check in result.get_asset_check_evaluations() if check.passed}
-    assert passed == {"lapse_grain", "lapses_reconcile"}
+    assert not result.get_asset_check_evaluations()  # with no policies, they have nothing to test
+    with connect(OutFolder(out).build) as build:
+        idle = "select name from audit.checks where table_name = 'studies.lapse' and passed is null"
+        assert set(build.execute(idle).df().name) == {"lapse_grain", "lapses_reconcile"}
 
 
 def test_one_table_of_a_step_can_be_rerun_alone(first, out):

@@ -59,7 +59,8 @@ def write_reserves_book(closed: PublishedClose, path: Path) -> list[str]:
     sheets += [_recoverables(booked, words)] if booked.recoverables else []
     sheets += [_bridge(booked, words)] if booked.bridge else []
     if found := ranked_warnings(closed.connection):
-        lines = [_Line([warning.message, warning.at_stake], "note") for warning in found]
+        unknown = closed.words("at_stake_unknown")
+        lines = [_Line([w.message, unknown if w.is_unknown else w.at_stake], "note") for w in found]
         text = closed.words("warnings_text")
         sheets.append(_Sheet("warnings", text, (), ("warning", "at_stake"), lines))
     as_of = closed.run["as_of"]

@@ -11,7 +11,7 @@ HEADER = "policy_id,issue_date,sum_assured,annual_premium\n"
 ROWS = [f"P{n},2020-01-15,1000,10\n" for n in range(300)]
 THREE = HEADER + "".join(ROWS[:3])
 CLAIMS = "claim_id,occurred,reported,amount\n"
-PAID = [f"S{n},2024-08-19,2024-09-30,750\n" for n in range(6)]
+PAID = [f"S{n},2024-08-19,2024-09-30,75{n}\n" for n in range(6)]
 
 
 @pytest.mark.parametrize(

@@ -165,14 +165,14 @@ def _fills(row: Row, positions: Sequence[int]) -> bool:
 
 def _note(furniture: Furniture, row: Row, kind: str) -> None:
     line, cells = row
-    if kind == "a repeated header":  # english
+    if kind == tr("a repeated header").key:
         furniture.headers.append(line)
-    elif kind == "a total":
+    elif kind == tr("a total").key:
         furniture.totals.append(row)
-    elif kind == "a count of rows":  # english
+    elif kind == tr("a count of rows").key:
         furniture.counts[line] = stated_counts(cells)
         label, *amounts = filter(None, cells)
-        if amounts and stated_counts([label]) == furniture.counts[line]:
+        if amounts and stated_counts([label]) == furniture.counts[line][:1]:
             furniture.totals.append(row)
 
 

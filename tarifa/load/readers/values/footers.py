@@ -53,7 +53,7 @@ def stated_counts(cells: Sequence[str], *, in_title: bool = False) -> list[int]:
     """
     filled = [shown(cell) for cell in cells if cell]
     patterns = [_LABELLED] if in_title else [_LABELLED, _REPORTED, _COPIED]
-    texts = [",".join(filled), *_whole(cells), *filled[:1], " ".join(filled[:2])]
+    texts = [",".join(cells).strip(","), *filled[:1], " ".join(filled[:2]), *_whole(cells)]
     found = (pattern.fullmatch(text) for text in texts for pattern in patterns)
     return list(dict.fromkeys(int(re.sub(r"\D", "", each["count"])) for each in found if each))
 

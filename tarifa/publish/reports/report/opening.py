@@ -99,10 +99,10 @@ def _warnings(closed: PublishedClose, words: Words) -> Iterator[str]:
         return
     sized = [warning for warning in found if warning.at_stake is not None]
     quoted = sized[:_QUOTED_WARNINGS]
-    for message, amount, plans in quoted:
+    for message, amount, plans, _ in quoted:
         short = message.replace(listed(plans), listed(plans, _QUOTED_PLANS)) if plans else message
         yield words("warning", amount=closed.money(amount or 0), message=short)
     if len(found) > len(quoted):
         text = words("other_warnings" if quoted else "all_warnings", count=len(found) - len(quoted))
-        unsized = len(found) - len(sized)
-        yield text + words("unsized", count=unsized) * bool(quoted and unsized)
+        unsized = sum(warning.is_unknown for warning in found)
+        yield text + words("unsized", count=unsized) * bool(unsized)

@@ -92,12 +92,14 @@ def warnings(closed: PublishedClose) -> Iterator[Block]:
     words = closed.words
     if not (found := ranked_warnings(closed.connection)):
         return
-    if found[0].at_stake is None:
+    if not (found[0].at_stake or found[0].is_unknown):
         yield Grid("", (), [[warning.message] for warning in found], is_prose=True)
         return
     yield words("warnings_text")
     headers = [words("warning"), words("at_stake", currency=closed.currency)]
-    yield Grid("", headers, [[w.message, number(w.at_stake)] for w in found], is_prose=True)
+    unknown = words("at_stake_unknown")
+    rows = [[w.message, unknown if w.is_unknown else number(w.at_stake)] for w in found]
+    yield Grid("", headers, rows, is_prose=True)
 
 
 def _label(closed: PublishedClose, name: str) -> str:

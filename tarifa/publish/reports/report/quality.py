@@ -2,15 +2,21 @@
 
 from collections.abc import Iterator
 
+from tarifa.messages import listed
 from tarifa.publish.reports.page import Block, Chart, Grid
 from tarifa.publish.reports.published_close import PublishedClose, column
 from tarifa.publish.reports.wording import number
 
 from .charts import GREEN, RED, Canvas, margin_for, sideways, whole_numbers
 
+_NAMED = 3
 _CHECKS = """
-    select tool, count(*) filter (passed) as passed, count(*) filter (not passed) as failed
+    select tool, count(*) filter (passed) as passed, count(*) filter (not passed) as failed,
+        count(*) filter (passed is null) as not_run
     from audit.checks group by tool order by count(*) desc"""
+_NOT_RUN = """
+    select not_run_because, count(*) as checks, list(distinct name order by name) as names
+    from audit.checks where passed is null group by all order by all"""
 _BREAKS = "from audit.continuity where not passed order by date desc, kind, series, test"
 _FILES = """
     select *, (select count(*) from audit.skipped_rows as s where s.file = i.file) as rows_skipped
@@ -38,6 +44,18 @@ def data_quality(closed: PublishedClose) -> Iterator[Block]:
     sideways(axes, labels)
     whole_numbers(axes)
     yield Chart(words("checks"), canvas.svg(), words("checks_note"))
+
+    if any(column(tools, "not_run")):  # an earlier version's close has none
+        yield Grid(
+            words("checks_idle"),
+            [words("checks_idle_reason"), words("checks"), words("checks_idle_count")],
+            [
+                [row["not_run_because"], listed(row["names"], _NAMED), number(row["checks"])]
+                for row in closed.rows(_NOT_RUN)
+            ],
+            labels=2,
+            is_prose=True,
+        )
 
     if breaks := closed.has("audit.continuity") and closed.rows(_BREAKS):
         yield Grid(
