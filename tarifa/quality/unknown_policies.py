@@ -15,14 +15,14 @@ _UNKNOWN = f"""
     from {CLAIM_AMOUNTS} semi join (
         select file, line from {CLAIMS} as c
         anti join ({_NAMED}) as n on coalesce(c.policy_number, c.policy_id) = n.name
-        where policy_id is not null
+        where policy_id is not null and reported <= ?
     ) using (file, line)"""
 
 
 def warn_of_unknown_policies(build: Build) -> None:
     if not (build.count(CLAIMS) and (build.count(POLICIES) or build.count(EXTRACTS))):
         return
-    (found,) = build.records(_UNKNOWN)
+    (found,) = build.records(_UNKNOWN, build.company.as_of)
     if found["claims"]:
         message = tr(
             "Claims on policies that are in no file of policies, extracts or movements: "

@@ -65,7 +65,7 @@ def test_a_databases_error_is_refused_and_only_its_code_is_shown(read, footer, c
 
 
 def test_what_only_looks_like_an_error(read):
-    rows = "policy_id,issue_date,nota\nORA-01555,2020-01-15,ERROR: de captura\nError: 0\n"
+    rows = "nota,policy_id,issue_date\nERROR: de captura,ORA-01555,2020-01-15\nError: 0\n"
     assert len(read("policies", rows)) == 1
 
 

@@ -11,6 +11,7 @@ from tarifa.errors import DataError
 from tarifa.load.readers.formats.sheet import Sheet
 from tarifa.load.readers.source import Reading, Row, Source, shown
 from tarifa.load.readers.storing import select_columns
+from tarifa.load.readers.values.dates import parse_date
 from tarifa.load.readers.values.footers import database_error, stated_counts
 from tarifa.load.readers.values.headers import Found
 from tarifa.load.readers.values.spellings import key
@@ -59,7 +60,12 @@ def check_extract_title(sheet: Sheet, taken: date | None) -> None:
 
 
 def refuse_database_errors(source: Source, rows: Sequence[Row]) -> None:
-    errors = [(line, code) for line, cells in rows if (code := database_error(cells)) is not None]
+    """A row with a date is a record, whatever its first cell says."""
+    errors = [
+        (line, code)
+        for line, cells in rows
+        if (code := database_error(cells)) is not None and not any(map(parse_date, cells))
+    ]
     if errors:
         line, code = next((error for error in errors if error[1]), errors[0])
         cause = tr(
