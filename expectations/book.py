@@ -209,6 +209,10 @@ EXTRACT_RULES = (
         Later("another series of extracts has it too; if they are one, give both the same `book`"),
         """policy_id in (
             select policy_id from checked group by policy_id having min(book) <> max(book))""",
+        needs=Need(
+            "(select min(book) <> max(book) from checked)",
+            Later("there is only one series of extracts"),
+        ),
     ),
     Rule(
         "dates",
@@ -343,6 +347,9 @@ CLAIM_RULES = (
         "first_file <> file",
         source="""(select *, min(file) over (partition by claim_id, policy_id, occurred, reported,
             amount, paid, paid_date) as first_file from checked)""",
+        needs=Need(
+            "(select min(file) <> max(file) from checked)", Later("the rows are all in one file")
+        ),
     ),
     Rule(
         "dates",

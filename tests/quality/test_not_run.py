@@ -7,7 +7,7 @@ from tests.harness import HEAD, loaded
 
 BOOK = "policy_id,issue_date,sum_assured\nA,2020-01-15,1000\n"
 CLAIMED = "policy_id,occurred,reported,amount\nA,2024-05-01,2024-06-01,1000\n"
-NOWHERE = "X,2024-05-01,2024-06-01,700\nY,2024-05-02,2024-06-01,50\n"
+NOWHERE = "GONE,2021-01-01,2021-02-01,9\nX,2024-05-01,2024-06-01,700\nY,2024-05-02,2024-06-01,50\n"
 
 
 def outcome(build, table, name):
@@ -18,14 +18,16 @@ def outcome(build, table, name):
 
 def test_with_extracts_claims_on_unknown_policies_are_counted_and_do_not_pass(tmp_path):
     settings = HEAD + 'files.extracts.path = "v_*"'
-    build = loaded(tmp_path, settings, v_202412=BOOK, claims=CLAIMED + NOWHERE)
+    build = loaded(tmp_path, settings, v_202312=BOOK, v_202412=BOOK, claims=CLAIMED + NOWHERE)
     assert apply_gates(build, failed_in_sql)[1]
     for name in ("policy_exists", "claim_follows_issue"):
         passed, rows, reason = outcome(build, "claims", name)
         assert (passed, rows, "policies file" in reason) == (None, None, True)
-    (warning,) = build.records("from audit.warnings where message like 'Claims on policies%'")
-    assert warning["at_stake"] == 750
-    assert ": 2, for 750.00 MXN. The first is in claims.csv, line 3." in warning["message"]
+    about = "from audit.warnings where message like 'Claims on policies%' order by at_stake"
+    early, warning = build.records(about)
+    assert (early["at_stake"], warning["at_stake"]) == (9, 750)
+    assert "before the first extract" in early["message"]
+    assert ": 2, for 750.00 MXN. The first is in claims.csv, line 4." in warning["message"]
 
 
 def test_a_rule_needs_its_file_its_column_and_its_settings(tmp_path):
