@@ -10,4 +10,5 @@ class SeriesLayout(Section):
     period: Literal["month", "quarter"] | None = None
     term_unit: Literal["days", "months", "years"] | None = None
     rate_unit: Literal["percent", "fraction"] | None = None
+    compounding: Literal["yearly", "simple_360", "continuous"] | None = None
     curve_date: date | None = None

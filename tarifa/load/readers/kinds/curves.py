@@ -20,6 +20,7 @@ from tarifa.load.readers.values.tenors import YEARS, parse_tenor, unit_in, unlik
 from tarifa.messages import tr
 from tarifa.warehouse.sql import Connection
 
+from .curve_compounding import compounded_yearly
 from .curve_labels import DAYS_OLD, currency_of, date_in_series, date_in_title, is_fresh
 from .curve_layouts import RATE, TERM, Layout, Point, find_layout, score
 from .grid import Grid
@@ -28,7 +29,6 @@ from .stated_values import date_in_name
 _HIGH = Decimal("0.25")
 """A rate that is rare as a fraction, and as rarely the highest of a curve in percent."""
 _PERCENT = r"\b(per ?cent(age)?|por ?ciento|porcentaje|pct)\b"
-_NOT_SPOT = r"\b(cetes|tiie|simple|par yield|continuous(ly)?|continua)\b"
 
 
 def read_curve(connection: Connection, source: Source) -> Reading:
@@ -59,23 +59,16 @@ def read_curve(connection: Connection, source: Source) -> Reading:
         [Decimal(value) if value else None for value in column]
         for column in Grid(sheet, reading, cells).convert(columns)
     )
-    years = _in_years(sheet, reading, layout.term_header, terms, [unit for _, unit in tenors])
-    fractions = _as_fractions(sheet, reading, points, rates)
-    words = spelling(" ".join([sheet.title, *{f"{p.header} {p.series}" for p in points}]))
-    if said := re.search(_NOT_SPOT, words):
-        reading.warnings.append(
-            tr(
-                "it says '{words}', but its rates are read as spot rates compounded yearly. "
-                "Convert them if they are not.",
-                words=said[0],
-            )
-        )
-    rows = list(zip((p.line for p in points), years, fractions, strict=True))
+    units = _units(sheet, reading, layout.term_header, terms, [unit for _, unit in tenors])
+    years = [None if t is None else float(t * YEARS[u]) for t, u in zip(terms, units, strict=True)]
+    quotes = list(zip(years, _as_fractions(sheet, reading, points, rates), strict=True))
+    yearly = compounded_yearly(sheet, reading, points, quotes, in_days=set(units) == {"days"})
+    rows = list(zip((p.line for p in points), years, yearly, strict=True))
     said_of_it = {"date": day, "currency": currency_of(sheet, points)}
     labels = {name: str(value) for name, value in said_of_it.items() if value}
     names = ("line", "term", "rate")
     insert(connection, CURVES, names, rows, curve=source.name, file=source.label, **labels)
-    reading.rows = len(rows)
+    reading.rows = len({p.line for p in points})  # a row may hold every term
     return reading
 
 
@@ -92,6 +85,10 @@ def _of_one_series(sheet: Sheet, points: list[Point]) -> list[Point]:
     if "" in names and (blank := next(p for p in points if not p.series)):
         raise source.fault(tr("the row does not say which curve it is of. Fill it in."), blank.line)
     chosen = {name for name in names if _code(name) == _code(wanted or source.name)}
+    if not chosen:  # by its label alone, if that has one column of rates
+        labels = {p.series: p.series.removesuffix(p.header) for p in points}
+        alike = {name for name in names if _code(labels[name]) == _code(wanted or source.name)}
+        chosen = alike if len(alike) == 1 else chosen
     if not chosen:
         cause = (
             tr("it has no curve '{name}'", name=wanted)
@@ -206,13 +203,14 @@ def _latest(
     return day, by_day[day]
 
 
-def _in_years(
+def _units(
     sheet: Sheet,
     reading: Reading,
     header: str,
     terms: Sequence[Decimal | None],
     units: Sequence[str | None],
-) -> list[float | None]:
+) -> list[str]:
+    """That of each term. `units` are those that the cells give."""
     source = sheet.source
     is_scaled = "term" in source.options.scales
     usual = "years" if is_scaled else source.options.term_unit or unit_in(header)
@@ -236,10 +234,7 @@ def _in_years(
                     advice=advice,
                 )
             )
-    return [
-        None if term is None else float(term * YEARS[unit or usual or "years"])
-        for term, unit in zip(terms, units, strict=True)
-    ]
+    return [unit or usual or "years" for unit in units]
 
 
 def _as_fractions(
