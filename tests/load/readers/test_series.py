@@ -110,7 +110,7 @@ def test_what_is_understood(read, kind, content, flags, rows):
             "age,qx 1990,qx 2000\n40,0.1,0.2\n",
             "which of its tables to read: qx 1990, qx 2000",
         ),
-        ("table", "age,1,2\n40,0.1,0.2\n", "a column of ages and one of qx or lx"),
+        ("table", "age,1,2\n40,0.1,0.2\n", "none is named as ultimate"),
         ("table", xtbml(BY_DURATION), "not shaped as a mortality table"),
         ("table", xtbml((["Age", "Year"], BY_DURATION[1]), BY_AGE), "1: by Age and Year"),
         ("table", xtbml(BY_AGE, content="Projection Scale"), "its content is 'Projection Scale'"),

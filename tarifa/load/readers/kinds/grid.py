@@ -1,7 +1,8 @@
 """A small file held whole in memory: tables, indices, curves and triangles."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 
 from tarifa.load.readers.formats.sheet import Sheet
 from tarifa.load.readers.source import Reading, Row, shown
@@ -9,6 +10,25 @@ from tarifa.load.readers.values.conversion import Converter
 from tarifa.load.readers.values.headers import Found
 from tarifa.load.readers.values.titles_and_totals import why_not_data
 from tarifa.messages import tr
+
+
+def join_header_rows(sheet: Sheet, is_whole: Callable[[list[str]], bool]) -> str:
+    """A name may span several columns, whose own names are in the next row.
+
+    If `is_whole` accepts the two rows as one, that becomes the header, and the upper row a title.
+    Returns the names that gave way.
+    """
+    line, cells = next(sheet.rows(), (0, []))
+    pairs = list(zip_longest(sheet.header, map(shown, cells), fillvalue=""))
+    above = [upper for upper, lower in pairs if lower and lower != upper]
+    spans = "" in above or len(set(above)) < len(above)
+    upper, lower = next((pair for pair in pairs if any(pair)), ("", ""))
+    joined = [lower or upper for upper, lower in pairs]
+    if not (spans and lower in ("", upper) and is_whole(joined)):
+        return ""
+    sheet.titles.append((sheet.header_line, sheet.header))
+    sheet.header, sheet.header_line = joined, line
+    return " ".join(dict.fromkeys(filter(None, above)))
 
 
 @dataclass

@@ -4,6 +4,7 @@ import json
 import re
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 from tarifa.load.inputs import MORTALITY_TABLES
 from tarifa.load.readers import limits
@@ -20,12 +21,30 @@ from tarifa.warehouse.sql import Connection
 
 from .grid import Grid
 from .mortality_ages import Rate, abridged, at_their_ages
+from .mortality_headers import Part, complete_header, parts_of, unnamed_column
 from .mortality_layouts import AGE, POLICY_YEAR, QX, Layout, age_columns, layouts, unread_rates
 from .mortality_values import death_rates, falls
 
-_OPEN_AGE = re.compile(r"([0-9]+) ?(\+|[yo] m[aá]s|(and|&|or) (over|older|above))", re.IGNORECASE)
-_AGE_GROUP = re.compile(r"([0-9]{1,3}) ?(?:-|\N{EN DASH}|a|to) ?([0-9]{1,3})")
+_YEARS = r"(?: ?(?:a[nñ]os?|years?|ans))?"
+_AGE = re.compile(rf"(?i)([0-9]{{1,3}}){_YEARS}")
+_OPEN_AGE = re.compile(  # english
+    rf"(?i)(?:>=|≥) ?([0-9]+){_YEARS}|([0-9]+){_YEARS} ?(?:\+|(?:[^\W\d]{{1,4}}|&) "
+    rf"(?:m[aá]s|mais|adelante|over|older|above|up|more|plus|mehr|älter|più|oltre)){_YEARS}"
+)
+_AGE_GROUP = re.compile(rf"([0-9]{{1,3}}) ?(?:-|\N{{EN DASH}}|a|to) ?([0-9]{{1,3}}){_YEARS}")
 _CENTRAL_RATES = re.compile(r"death rates (period|cohort) [0-9]+x[0-9]")
+
+
+class _Table(NamedTuple):
+    part: Part
+    grid: Grid
+    layout: Layout
+    sex: str | None
+    rates: list[Rate]
+
+    @property
+    def name(self) -> str:
+        return f"{self.part.label} {self.layout.name}".strip()
 
 
 def read_table(connection: Connection, source: Source) -> Reading:
@@ -46,7 +65,9 @@ def read_table(connection: Connection, source: Source) -> Reading:
             )
             tables = {"": _published(sheet, reading, soa.csv_rates(sheet))}
         else:
+            warnings = complete_header(sheet)
             reading = sheet.reading()
+            reading.warnings += warnings
             tables = _tabulated(sheet, reading)
     for suffix, rates in tables.items():
         if not rates:
@@ -69,6 +90,8 @@ def _score(source: Source, cells: list[str]) -> int:
         return 0
     if spelling(cells[0]) == "row column":
         return 3
+    if unnamed_column(source, cells) is not None:
+        return 1
     return bool(age_columns(source, cells)) * (1 + bool(layouts(source, cells)))
 
 
@@ -91,13 +114,12 @@ def _published(sheet: Sheet, reading: Reading, table: soa.Published) -> list[Rat
 
 
 def _tabulated(sheet: Sheet, reading: Reading) -> dict[str, list[Rate]]:
-    source, header = sheet.source, sheet.header
+    source = sheet.source
     if _CENTRAL_RATES.search(sheet.title):
         raise source.fault(
             tr("it holds central death rates, mx. Use the life table, which has qx.")
         )
-    ages, found = age_columns(source, header), layouts(source, header)
-    if not (ages and found):
+    if not (parts := parts_of(sheet)):
         advice = source.advice("columns", tr('{{ age = "HEADER", qx = "HEADER" }}'))
         cause = tr(
             "it needs a column of ages and one of qx or lx. {columns} {advice}",
@@ -105,7 +127,8 @@ def _tabulated(sheet: Sheet, reading: Reading) -> dict[str, list[Rate]]:
             advice=advice,
         )
         raise source.fault(cause, sheet.header_line)
-    grid, aged = Grid.of(sheet, reading, ages[0]), Found(AGE, ages[0], header[ages[0]])
+    grid = Grid.of(sheet, reading, parts[0].aged.position)
+    found = [layout for part in parts for layout in part.layouts]
     if unread := unread_rates(grid, found):
         raise source.fault(
             tr(
@@ -118,31 +141,59 @@ def _tabulated(sheet: Sheet, reading: Reading) -> dict[str, list[Rate]]:
             ),
             sheet.header_line,
         )
-    wanted = None if _keep_one_year(grid, aged) else source.options.column
-    _spell_out_ages(grid, aged)
-    tables = [
-        (layout, sex, rates) for layout in found for sex, rates in layout.rates(grid, aged).items()
-    ]
+    grids = [part.rows_of(grid) for part in parts]
+    by_year = [_keep_one_year(own, part.aged) for own, part in zip(grids, parts, strict=True)]
+    tables = _chosen(sheet, _tables(parts, grids), None if any(by_year) else source.options.column)
+    return {
+        f"_{table.sex}" * (len(tables) > 1): at_their_ages(
+            source,
+            death_rates(table.grid, table.rates, table.layout.name, table.layout.quantity),
+            table.layout.select_ages(table.grid, table.part.aged),
+            warnings=reading.warnings if candidates(source, sheet.header, POLICY_YEAR) else None,
+        )
+        for table in tables
+    }
+
+
+def _tables(parts: list[Part], grids: list[Grid]) -> list[_Table]:
+    """A table that goes on under the same names, at other ages, is one table."""
+    tables: list[_Table] = []
+    for part, grid in zip(parts, grids, strict=True):
+        _spell_out_ages(grid, part.aged)
+        for layout in part.layouts:
+            for sex, rates in layout.rates(grid, part.aged).items():
+                table = _Table(part, grid, layout, sex, rates)
+                start = next((t for t in tables if (t.name, t.sex) == (table.name, sex)), None)
+                if start and {r.age for r in start.rates}.isdisjoint(r.age for r in rates):
+                    start.rates.extend(rates)
+                else:
+                    tables.append(table)
+    return tables
+
+
+def _chosen(sheet: Sheet, tables: list[_Table], wanted: str | None) -> list[_Table]:
+    """One, or one of each sex. Tables that share a name go by their number."""
+    source, names = sheet.source, [table.name for table in tables]
+    if len({(table.name, table.sex) for table in tables}) < len(tables):
+        names = [str(number) for number in range(1, len(tables) + 1)]
     if wanted:
+        named = [
+            table
+            for table, name in zip(tables, names, strict=True)
+            if key(wanted) in map(key, (name, table.part.label, table.layout.name))
+        ]
         sex = Layout.sex_of(wanted)
-        tables = [t for t in tables if key(t[0].name) == key(wanted) or (sex and t[1] == sex)]
-    sexes = sorted(sex or "" for _, sex, _ in tables)
-    if len(tables) != 1 and (wanted or sexes != ["F", "M"]):
-        names = ", ".join(layout.name for layout in found)
-        advice = source.advice("column", tr('"NAME"'))
+        tables = named or [table for table in tables if sex and table.sex == sex]
+    if len(tables) != 1 and (wanted or sorted(t.sex or "" for t in tables) != ["F", "M"]):
         raise source.fault(
-            tr("say which of its tables to read: {names}. {advice}", names=names, advice=advice),
+            tr(
+                "say which of its tables to read: {names}. {advice}",
+                names=", ".join(dict.fromkeys(names)),
+                advice=source.advice("column", tr('"NAME"')),
+            ),
             sheet.header_line,
         )
-    return {
-        f"_{sex}" * (len(tables) > 1): at_their_ages(
-            source,
-            death_rates(grid, rates, layout.name, layout.quantity),
-            layout.select_ages(grid, aged),
-            warnings=reading.warnings if candidates(source, header, POLICY_YEAR) else None,
-        )
-        for layout, sex, rates in tables
-    }
+    return tables
 
 
 def _keep_one_year(grid: Grid, aged: Found) -> bool:
@@ -172,18 +223,32 @@ def _keep_one_year(grid: Grid, aged: Found) -> bool:
 
 
 def _spell_out_ages(grid: Grid, aged: Found) -> None:
-    """An open last age, 110+, is that age. Select rates at 40-44 are those of each of the five."""
+    """An open last age, 110+, is that age. Select rates at 40-44 are those of each of the five.
+
+    Where a group ends at the age at which another starts, as in 97-98 and 98-99, none has its end.
+    """
     source, at, rows = grid.sheet.source, aged.position, []
     years = candidates(source, grid.sheet.header, POLICY_YEAR)
-    starts = (re.match(r"[0-9]{1,3}", shown(cell)) for cell in grid.column(at))
+    given = set(grid.column(at))
+    starts = (re.search(r"[0-9]{1,3}", cell) for cell in given)
     oldest = max((int(start[0]) for start in starts if start), default=0)
+    groups = {
+        cell: (int(group[1]), int(group[2]))
+        for cell in given
+        if (group := _AGE_GROUP.fullmatch(cell)) and int(group[1]) < int(group[2])
+    }
+    meet = {first for first, _ in groups.values()} & {end for _, end in groups.values()}
     for line, cells in grid.rows:
         ages, is_select = [cells[at]], bool(years and cells[years[0]])
-        if (last := _OPEN_AGE.fullmatch(ages[0])) and last[1] == str(oldest) and not is_select:
-            ages = [last[1]]
-        elif (group := _AGE_GROUP.fullmatch(ages[0])) and int(group[1]) < int(group[2]):
-            ages = [str(age) for age in range(int(group[1]), int(group[2]) + 1)]
-            if not is_select:
+        last = _OPEN_AGE.fullmatch(ages[0])
+        if last and str(oldest) in last.groups() and not is_select:
+            ages = [str(oldest)]
+        elif plain := _AGE.fullmatch(ages[0]):
+            ages = [plain[1]]
+        elif ages[0] in groups:
+            first, end = groups[ages[0]]
+            ages = [str(age) for age in range(first, end + (not meet))]
+            if len(ages) > 1 and not is_select:
                 raise source.fault(abridged(len(ages)), line)
         rows += [(line, [*cells[:at], age, *cells[at + 1 :]]) for age in ages]
     grid.rows = rows

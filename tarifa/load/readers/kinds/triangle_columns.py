@@ -45,14 +45,19 @@ def period_columns(source: Source, header: list[str]) -> dict[int, str]:
     return dates if len(dates) > 1 and len(dates) >= len(found) else found
 
 
-def score(source: Source, cells: list[str]) -> int:
+def is_wide(source: Source, cells: list[str]) -> bool:
+    """Whether these are the names of development periods, in order."""
     periods = period_columns(source, cells)
     numbers = [int(period) for period in periods.values() if period.isdecimal()]
     even = len({b - a for a, b in pairwise(numbers)}) == 1
     counts_up = even and numbers[0] in (0, 1, 3, 6, 12)
     dates = len(periods) > 1 and 0 not in periods and all(map(is_calendar, periods.values()))
+    return counts_up or (dates and (even or not numbers))
+
+
+def score(source: Source, cells: list[str]) -> int:
     named = count_names(_with_other_names(source, cells), TRIANGLES.columns[1:5], cells)
-    return 2 * named + 2 * (counts_up or (dates and (even or not numbers)))
+    return 2 * named + 2 * is_wide(source, cells)
 
 
 def find_columns(sheet: Sheet, periods: dict[int, str], reading: Reading) -> dict[str, Found]:

@@ -25,6 +25,7 @@ _HALVES = (
     rf"(?P<half>[12]) ?{_HALF} ?(?P<year>\d{{4}})",
     rf"{_HALF} ?(?P<half>[12]) (?P<year>\d{{4}})",
 )
+_TWO_YEARS = re.compile(r"(?:[a-z]+ ?){0,2}((?:19|20)\d\d) (\d\d|\d{4})")
 
 
 @dataclass(frozen=True)
@@ -32,20 +33,22 @@ class Origins:
     labels: list[str | None]
     """For each row, in one standard spelling."""
     starts: dict[str, int]
-    """Each origin's first month. Numbered origins are spaced as if they were years."""
+    """Each origin's first month. Undated origins are spaced as if they were years."""
     months: int
     """In one period."""
     form: str
-    """How they are written: a key of `MONTHS`, `date` or `number`."""
+    """How they are written: a key of `MONTHS`, `date`, `fiscal` or `number`."""
 
     @property
     def dated(self) -> bool:
-        return self.form != "number"
+        return self.form not in ("number", "fiscal")
 
     def label(self, start: int) -> str:
         """For an origin that the file leaves out, written like the others."""
         if self.form == "number":
             return str(start // self.months)
+        if self.form == "fiscal":
+            return _fiscal_label(start // self.months)
         model, its_start = next(iter(self.starts.items()))
         if self.form == "date":
             first = model.endswith("-01")
@@ -83,7 +86,8 @@ def read_origins(grid: Grid, found: Found) -> Origins:
         ]
         origins = Origins(labels, {n: 12 * int(n) for n in labels if n}, 12, "number")
     else:
-        origins = _dated(grid, found) if parse_date(first) else _periods(grid, found)
+        read = _dated if parse_date(first) else _periods
+        origins = _fiscal(grid, cells) or read(grid, found)
     for (line, _), cell, label in zip(grid.rows, cells, origins.labels, strict=True):
         if cell and label is None:
             raise grid.sheet.source.fault(
@@ -100,6 +104,33 @@ def read_origins(grid: Grid, found: Found) -> Origins:
 def _label(year: int, number: int, unit: str) -> str:
     within = {"year": "", "half": f"H{number}", "quarter": f"Q{number}", "month": f"-{number:02}"}
     return f"{year}{within[unit]}"
+
+
+def _fiscal_label(year: int) -> str:
+    return f"{year}/{(year + 1) % 100:02}"
+
+
+def _fiscal(grid: Grid, cells: list[str]) -> Origins | None:
+    """Years that run into the next, as 2009-10 and 2010-11 do. Alone, either is a month."""
+    given = set(filter(None, cells))
+    years = {
+        cell: int(found[1])
+        for cell in given
+        if (found := _TWO_YEARS.fullmatch(spelling(shown(cell))))
+        and str(int(found[1]) + 1).endswith(found[2])
+    }
+    if 2 * len(years) <= len(given) or (len(given) == 1 and period_of(min(given))):
+        return None
+    grid.reading.warnings.append(
+        tr(
+            "its origins are financial years, and it does not say in which month they start. So "
+            "the triangle is taken whole, whatever the valuation date. To date it, write each "
+            "origin as its first day, such as {year}-07-01.",
+            year=min(years.values()),
+        )
+    )
+    labels = [_fiscal_label(years[cell]) if cell in years else None for cell in cells]
+    return Origins(labels, {_fiscal_label(y): 12 * y for y in years.values()}, 12, "fiscal")
 
 
 def _periods(grid: Grid, found: Found) -> Origins:

@@ -17,7 +17,7 @@ from tarifa.warehouse.sql import Connection
 
 from . import triangle_columns as columns
 from . import triangle_development as developments
-from .grid import Grid
+from .grid import Grid, join_header_rows
 from .triangle_cells import Cell, Layout, is_incremental
 from .triangle_periods import Origins, last_day, read_origins
 
@@ -38,15 +38,17 @@ class _Entry(NamedTuple):
 
 def read_triangle(connection: Connection, source: Source) -> Reading:
     sheet = open_sheet(connection, source, partial(columns.score, source), limits.SERIES_BYTES)
+    above = join_header_rows(sheet, partial(columns.is_wide, source))
     reading, periods = sheet.reading(), columns.period_columns(source, sheet.header)
     named = columns.find_columns(sheet, periods, reading)
     grid = Grid.of(sheet, reading, named["origin"].position)
     origins = read_origins(grid, named["origin"])
     given = list(periods.values()) or grid.column(named["development"].position)
     calendar = developments.is_calendar(next(filter(None, given), ""))
-    entries = _entries(grid, origins, named, periods, calendar=calendar)
+    entries = _entries(grid, origins, named, periods, above, calendar=calendar)
     placed = [entry for entry in entries if entry.origin and entry.development]
     words = sheet.title + spelling(named["amount"].header if "amount" in named else "")
+    rows = []
     if placed:
         place = _by_calendar if calendar else _by_number
         layout, cells = place(grid, origins, placed, words)
@@ -59,7 +61,12 @@ def read_triangle(connection: Connection, source: Source) -> Reading:
         if not (entry.origin and entry.development)
     ]
     insert(connection, TRIANGLES, _STORED, unplaced, file=source.label)
-    reading.rows = len(grid.rows)
+    # Only a row with no claims may be passed over. Any other that is not stored fails to reconcile.
+    empty = {line for line, _ in grid.rows} - {row[0] for row in (*rows, *unplaced)}
+    empty -= {entry.line for entry in entries if entry.amount}
+    for line in sorted(empty):
+        reading.skip((line, []), tr("an empty cell outside the triangle"))
+    reading.rows = len(grid.rows) - len(empty)
     return reading
 
 
@@ -68,10 +75,12 @@ def _entries(
     origins: Origins,
     named: dict[str, Found],
     periods: dict[int, str],
+    above: str,
     *,
     calendar: bool,
 ) -> list[_Entry]:
-    wide = [Found(columns.AMOUNT, position, grid.sheet.header[position]) for position in periods]
+    """`above` is what a first row of the header calls the periods. It may give their unit."""
+    wide = [Found(columns.AMOUNT, n, f"{above} {grid.sheet.header[n]}".strip()) for n in periods]
     as_written = ("origin", "development") if calendar else ("origin",)
     numbers = [found for name, found in named.items() if name not in as_written] + wide
     values = dict(zip(numbers, grid.convert(numbers), strict=True))
