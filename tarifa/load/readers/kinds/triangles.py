@@ -48,7 +48,7 @@ def read_triangle(connection: Connection, source: Source) -> Reading:
     entries = _entries(grid, origins, named, periods, above, calendar=calendar)
     placed = [entry for entry in entries if entry.origin and entry.development]
     words = sheet.title + spelling(named["amount"].header if "amount" in named else "")
-    rows = []
+    rows: list[tuple[object, ...]] = []
     if placed:
         place = _by_calendar if calendar else _by_number
         layout, cells = place(grid, origins, placed, words)
