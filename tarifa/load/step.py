@@ -49,7 +49,7 @@ def load(
     """`out` holds the company's earlier closes."""
     before = snapshot(folder)
     with ExitStack() as databases:
-        queries = databases.enter_context(one_snapshot())
+        databases.enter_context(one_snapshot())
         settings = read_company(folder, as_of)
         with build.step(*LOADED):
             write_settings(build, settings.company, settings.written)
@@ -58,8 +58,6 @@ def load(
             finally:
                 databases.close()  # an open snapshot holds up those who write
                 _refuse_changes(before, snapshot(folder))
-            for warning in queries.warnings:
-                build.warn(context.SETTINGS, warning)
             _complete(build, folder, settings.written, out)
 
 

@@ -97,6 +97,7 @@ def test_the_issue_dates_settle_a_century(tmp_path, column, issued, cell, day):
 @pytest.mark.parametrize(
     "cell",
     [
+        "1900-01-01",
         "01/01/1900",
         "1900-01-01 00:00:00.000",
         "1900-01-01T00:00:00Z",

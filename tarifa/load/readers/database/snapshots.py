@@ -40,8 +40,6 @@ _BEGIN = {  # english
 @dataclass
 class Snapshots:
     transactions: "dict[URL, Connection]" = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
-    """On the rows that were fetched."""
 
 
 _CURRENT: ContextVar[Snapshots | None] = ContextVar("snapshots", default=None)

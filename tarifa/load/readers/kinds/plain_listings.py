@@ -171,7 +171,7 @@ def _is_odd(sheet: Sheet, found: Sequence[Found]) -> str:
         if column.required:
             tests.append(f"{name} is null")
         if column.type == "DATE":
-            tests.append(f"{name} not between '1800-01-01' and '2299-12-31'")  # english
+            tests.append(f"{name} not between '1900-01-02' and '2299-12-31'")  # english
         elif column.type == "DOUBLE":
             tests.append(f"not abs({name}) < 1e15")
         elif allowed:
