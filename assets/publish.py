@@ -23,7 +23,7 @@ from .written import note_written
 WAREHOUSE = dg.AssetKey("warehouse")
 
 _TESTS = {  # english
-    "data": "a file stops short of the valuation date or rows were rejected",
+    "data": "a file stops short, does not follow from the month before, or has rejected rows",
     "reserves": "a plan's reserves fail the gross premium valuation",
     "sufficiency": "claims exceed the risk premiums earned by more than chance explains",
     "premiums": "a rate on sale misses its profit target",

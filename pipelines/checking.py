@@ -70,22 +70,7 @@ def check(folder: Path, as_of: date | None, out: OutFolder | None = None) -> int
             print("\n\n".join(_understood(build)))
             rows = list(_rows_at_fault(build))
             errors, tolerated = [*([] if passed else rows), *_contract_faults(build)], rows * passed
-        for row in findings(build):
-            if row["is_open"]:
-                errors.append(f"{row['message']} {what_to_do(row)}")
-            else:
-                build.warn(CONTINUITY, f"{row['message']} {what_to_do(row)}".strip())
-        for row in build.records(
-            f"select distinct file, reaches from {REACH} where is_stale order by all"
-        ):
-            build.warn(
-                REACH,
-                tr(
-                    "{file} reaches only {day}, so the close will fail its data verdict.",
-                    file=row["file"],
-                    day=row["reaches"],
-                ),
-            )
+        errors += _breaks(build)
         warnings = [row["message"] for row in build.records(f"from {WARNINGS} order by rowid")]
     warnings += [tr("left out, within the tolerance: {row}", row=row) for row in tolerated]
     for message in warnings:
@@ -98,6 +83,21 @@ def check(folder: Path, as_of: date | None, out: OutFolder | None = None) -> int
             tr("The files and plans pass. Each policy's history and value are checked in a close.")
         )
     return int(bool(errors))
+
+
+def _breaks(build: Build) -> Iterator[str]:
+    """Those that are not accepted. The rest, and files that stop short, become warnings."""
+    for row in findings(build):
+        message = f"{row['message']} {what_to_do(row)}".strip()
+        if row["is_open"]:
+            yield message
+        else:
+            build.warn(CONTINUITY, message)
+    stale = f"select file, min(reaches) as day from {REACH} where is_stale group by 1 order by 1"
+    for row in build.records(stale):
+        build.warn(
+            REACH, tr("{file} reaches only {day}, so the close will fail its data verdict.", **row)
+        )
 
 
 def _understood(build: Build) -> Iterator[str]:
