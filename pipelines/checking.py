@@ -21,6 +21,7 @@ from tarifa.messages import tr
 from tarifa.plans.product import Product
 from tarifa.plans.risk_classes import risk_classes
 from tarifa.publish.catalog import TABLES
+from tarifa.quality.accepted_inputs import lost_rows
 from tarifa.quality.continuity.step import findings, what_to_do, write_continuity
 from tarifa.quality.reach import write_reach
 from tarifa.quality.tables import CONTINUITY, REACH, REJECTED_ROWS
@@ -70,6 +71,7 @@ def check(folder: Path, as_of: date | None, out: OutFolder | None = None) -> int
             print("\n\n".join(_understood(build)))
             rows = list(_rows_at_fault(build))
             errors, tolerated = [*([] if passed else rows), *_contract_faults(build)], rows * passed
+            errors += lost_rows(build) if passed else []
         errors += _breaks(build)
         warnings = [row["message"] for row in build.records(f"from {WARNINGS} order by rowid")]
     warnings += [tr("left out, within the tolerance: {row}", row=row) for row in tolerated]

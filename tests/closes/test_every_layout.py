@@ -9,7 +9,7 @@ import pytest
 
 from tarifa.expectations.gates import apply_gates, failed_in_sql
 from tarifa.quality.accepted_inputs import accept_inputs, files_with_lost_rows, lost_rows
-from tests.harness import HEAD, loaded, quick_close, warnings, write_company
+from tests.harness import HEAD, in_process, loaded, quick_close, warnings, write_company
 from tests.pages import blocks
 
 MXN = [(1, 0.098), (5, 0.1), (10, 0.104)]
@@ -275,3 +275,12 @@ def test_a_file_whose_rows_do_not_add_up_is_named(tmp_path):
     assert message.startswith("curves/mxn.csv: 3 rows were read, but 2 were loaded")
     accept_inputs(build)
     assert (files_with_lost_rows(build), warnings(build)) == (1, message)
+
+
+def test_check_sees_rows_that_do_not_add_up(tmp_path, monkeypatch):
+    write_company(tmp_path, curves__mxn=CURVES["row_per_date"][0])
+    assert in_process("check", tmp_path).returncode == 0
+    monkeypatch.setattr("tarifa.load.readers.kinds.curves.insert", lambda *_, **__: None)
+    result = in_process("check", tmp_path)
+    assert result.returncode == 1
+    assert "error: curves/mxn.csv: 1 rows were read, but 0 were loaded" in result.stderr
