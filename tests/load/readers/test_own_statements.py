@@ -123,3 +123,8 @@ def test_an_extracts_title_must_agree_with_its_name(tmp_path, title, status):
     assert result.returncode == status
     assert ("line 1: its title says that it is of 2024-11-30" in result.stderr) == bool(status)
     assert "ZQ" not in result.stdout + result.stderr
+
+
+def test_a_table_that_ends_in_a_databases_error_is_refused(read):
+    refusal = read("table", "age,qx\n40,0.001\n41,0.002\nORA-03113: end-of-file\n")
+    assert "line 4: the database reported an error here (ORA-03113)" in refusal

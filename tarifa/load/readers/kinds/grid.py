@@ -11,6 +11,8 @@ from tarifa.load.readers.values.headers import Found
 from tarifa.load.readers.values.titles_and_totals import why_not_data
 from tarifa.messages import tr
 
+from .own_statements import refuse_database_errors
+
 
 def join_header_rows(sheet: Sheet, is_whole: Callable[[list[str]], bool]) -> str:
     """A name may span several columns, whose own names are in the next row.
@@ -48,6 +50,7 @@ class Grid:
         for row in reversed(list(sheet.rows()) if rows is None else rows):
             line, cells = row
             if reason := why_not_data(row, sheet.header, [key], last=not data):
+                refuse_database_errors(sheet.source, [row])
                 reading.skip(row, reason)
                 continue
             if line in sheet.misfits:
