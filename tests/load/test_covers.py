@@ -102,12 +102,6 @@ def test_the_extracts_must_reach_the_valuation_date(tmp_path, name, fault):
         extract(tmp_path, name=name)
 
 
-def test_an_extract_that_has_shrunk_draws_a_warning(tmp_path):
-    extract(tmp_path, rows=10)
-    extract(tmp_path, rows=10, name="x_202411")
-    assert "has 7 covers in force, against 10" in warnings(extract(tmp_path, rows=7))
-
-
 def test_a_policies_file_reads_a_term_only_when_it_is_mapped(tmp_path):
     policies = "policy_id,issue_date,Plazo\nA,2020-01-01,15\n"
     build = loaded(tmp_path, policies=policies)

@@ -17,7 +17,7 @@ from tarifa.warehouse.build import Build
 from tarifa.warehouse.checksums import RECORD
 from tarifa.warehouse.folder import OutFolder
 from tarifa.warehouse.publishing import KEPT_DRAFTS, drafting
-from tests.harness import HEAD, Close, close, in_process, write_company
+from tests.harness import HEAD, Close, in_process, quick_close, write_company
 from tests.pages import Page
 from tests.publish.kept_closes import DAY, EARLIER, IBNR, TRIANGLE, contents, republish
 
@@ -135,7 +135,7 @@ def test_only_the_last_drafts_are_kept_and_any_that_is_signed_or_touched(tmp_pat
 
 def test_a_rerun_keeps_what_it_replaces_and_says_what_moved(folder, out):
     (folder / "exports" / "a.csv").write_text(TRIANGLE.replace("20,", "40,"))
-    result = close(folder / "company", out.root)
+    result = quick_close(folder / "company", out.root)
     assert "IBNR +10.00; Total to book +10.00" in result.stdout
     assert "Files changed      ../exports/a.csv (a)" in result.stdout
     assert Close(out.version(DAY, 1), "").frame(IBNR).ibnr.iloc[-1] == 10

@@ -11,7 +11,7 @@ from tarifa.errors import DataError
 from tarifa.pipelines.definitions import JOB, definitions
 from tarifa.warehouse.folder import OutFolder
 from tarifa.warehouse.sql import connect
-from tests.harness import HEAD, Close, close, in_process, tarifa, write_company
+from tests.harness import HEAD, Close, close, in_process, quick_close, tarifa, write_company
 from tests.pages import Page
 
 pytestmark = pytest.mark.slow
@@ -169,7 +169,7 @@ def test_tolerated_rows_are_left_out_and_counted(out, tmp_path):
         movements="policy_id,date,movement\nA,2021-01-01,lapse\nB,2021-01-01,lapse\n",
         indices__usd="date,value\n2025-12-31,20\n",
     )
-    result = close(company, out)
+    result = quick_close(company, out)
     assert "5 rejected rows, with 2,200 MXN of sum assured" in result.stdout
     rejected = result.frame("select file, line from audit.rejected_rows").to_numpy().tolist()
     assert rejected == [["movements.csv", 3], *(["policies.csv", line] for line in (3, 4, 5, 6))]

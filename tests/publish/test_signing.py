@@ -13,7 +13,7 @@ from tarifa.errors import DataError
 from tarifa.load.readers.folder import matches
 from tarifa.warehouse.checksums import RECORD
 from tarifa.warehouse.signatures import is_date_signed
-from tests.harness import Close, close, in_process
+from tests.harness import Close, in_process, quick_close
 from tests.pages import Page
 from tests.publish.kept_closes import (
     DAY,
@@ -90,7 +90,7 @@ def test_the_copy_closes_to_the_same_tables_and_reopening_keeps_the_signed_versi
     copy = shutil.copytree(out.close(DAY).with_name("inputs"), folder / "audited")
     shutil.rmtree(folder / "exports")
     monkeypatch.delenv("PRICES")
-    again = close(copy, out.root, "--reopen", "The auditor asked")
+    again = quick_close(copy, out.root, "--reopen", "The auditor asked", documents=True)
     (version,) = out.versions(DAY)
     assert contents(version) == signed
     assert verify(out).stdout.startswith(f"{version} is as it was signed")

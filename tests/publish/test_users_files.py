@@ -6,7 +6,7 @@ import pytest
 
 from tarifa.errors import DataError
 from tarifa.pipelines.definitions import JOB, definitions
-from tests.harness import Close, close, in_process
+from tests.harness import Close, in_process, quick_close
 from tests.pages import Page
 from tests.publish.kept_closes import DAY, EARLIER, IBNR, contents, republish, sign
 
@@ -60,7 +60,7 @@ def test_signing_and_reopening(folder, out, planted):
 
 
 def test_running_again(folder, out, planted):
-    result = close(folder / "company", out.root)
+    result = quick_close(folder / "company", out.root, documents=True)
     assert f"you edited: {EDITED}. They are kept in {out.version(DAY, 1)}" in result.stdout
     assert result.stdout.count("was moved to") == 2
     assert_kept(out, planted)

@@ -11,6 +11,8 @@ from tests.harness import in_process, write_company
 
 from .months import DAYS, DECEMBER, NOVEMBER, PLANS, SETTINGS, Book, breaks, policies
 
+pytestmark = pytest.mark.slow
+
 RNG = np.random.default_rng(1)
 EITHER = pytest.mark.parametrize("has_movements", [True, False])
 
@@ -78,6 +80,12 @@ def test_with_two_extracts_alone_a_sixth_of_the_book_cannot_go(tmp_path):
     book = Book.drawn(days=DAYS[-2:], has_movements=False)
     assert breaks(book.judged(tmp_path)) == {}
     assert list(breaks(book.alter(lambda r: r[:750]).judged(tmp_path))) == [(12, "exits")]
+
+
+def test_max_shrinkage_holds_the_latest_month_closer_than_its_usual_rate(tmp_path):
+    book = Book.drawn(lapse=0.06, has_movements=False)
+    assert breaks(book.judged(tmp_path)) == {}
+    assert list(breaks(book.judged(tmp_path, "inputs.max_shrinkage = 0.02"))) == [(12, "exits")]
 
 
 def test_a_damaged_month_stays_a_break_in_later_closes(tmp_path):
