@@ -2,10 +2,13 @@
 
 import csv
 import io
+import sqlite3
+from contextlib import closing, contextmanager
 
 import duckdb
 import openpyxl
 import pytest
+import xlwt
 
 from tarifa.expectations.gates import apply_gates, failed_in_sql
 from tarifa.quality.accepted_inputs import accept_inputs, files_with_lost_rows, lost_rows
@@ -82,6 +85,7 @@ TRIANGLES = {
     "quarters": ("origin,1,2,3\n" + ROWS.format("2024Q2", "2024Q3", "2024Q4"), ""),
     "months": ("origin,1,2,3\n" + ROWS.format("2024-10", "2024-11", "2024-12"), ""),
     "dates": ("origin,1,2,3\n" + ROWS.format("2022-12-31", "2023-12-31", "2024-12-31"), ""),
+    "mid_year": ("origin,6,18,30\n" + ROWS.format("2022-07", "2023-07", "2024-07"), ""),
     "numbers": ("origin,1,2,3\n" + ROWS.format(1, 2, 3), ""),
     "fiscal": ("origin,1,2,3\n" + ROWS.format("2021/22", "2022/23", "2023/24"), ""),
     "premiums": ("origin,premium,1,2,3\n" + ROWS.format("2022,200", "2023,220", "2024,240"), ""),
@@ -96,6 +100,12 @@ TRIANGLES = {
         "origin,development,amount\n2022,1,100\n2022,2,50\n2022,3,15\n"
         "2023,1,120\n2023,2,60\n2023,3,\n2024,1,140\n2024,2,\n",
         "incremental = true",
+    ),
+    "quarters_of_years": (
+        "origin,3,6,9,12,15,18,21,24,27,30,33,36\n"
+        "2022,25,50,75,100,110,120,140,150,155,160,162,165\n"
+        "2023,30,60,90,120,132,144,168,180,,,,\n2024,35,70,105,140,,,,,,,,\n",
+        "",
     ),
     "parts": (
         "line,origin,1,2,3\n" + "".join(f"{p},{row}\n" for p in "AB" for row in YEARS.split()),
@@ -130,6 +140,8 @@ policies = { path = "cartera.csv", columns = { sum_assured = "SA básica" }, ign
 "policies/family".path = "coberturas.csv"
 "policies/dressed".path = "dressed.csv"
 "policies/workbook".path = "book.xlsx"
+"policies/old_workbook".path = "book.xls"
+"policies/query" = { database = "LAYOUTS_DB", query = "select * from policies" }
 "policies/parquet".path = "book.parquet"
 "policies/bare".path = "bare.csv"
 "policies/bare".header = ["policy_id", "plan", "issue_date", "issue_age", "sum_assured"]
@@ -186,10 +198,25 @@ def company(folder):
     for row in csv.reader(io.StringIO(POLICY.format("X1"))):
         book.active.append(row)
     book.save(folder / "book.xlsx")
+    old = xlwt.Workbook()
+    sheet = old.add_sheet("policies")
+    for line, row in enumerate(csv.reader(io.StringIO(POLICY.format("O1")))):
+        for position, cell in enumerate(row):
+            sheet.write(line, position, cell)
+    old.save(folder / "book.xls")
     row = dict(zip(*csv.reader(io.StringIO(POLICY.format("Q1"))), strict=True))
     values = ", ".join(f"'{value}' as {name}" for name, value in row.items())
     duckdb.sql(f"select {values}").write_parquet(str(folder / "book.parquet"))
+    with closing(sqlite3.connect(folder / "book.db")) as database, database:
+        database.execute(f"create table policies as select {values.replace('Q1', 'S1')}")
     return settings, files
+
+
+@contextmanager
+def its_database(folder):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("LAYOUTS_DB", f"sqlite:///{folder / 'book.db'}")
+        yield
 
 
 def assert_accepted(build):
@@ -202,7 +229,8 @@ def assert_accepted(build):
 def build(tmp_path_factory):
     folder = tmp_path_factory.mktemp("layouts")
     settings, files = company(folder)
-    return loaded(folder, settings, **files)
+    with its_database(folder):
+        return loaded(folder, settings, **files)
 
 
 def rows(build, query, name):
@@ -233,18 +261,19 @@ def test_each_index_ends_on_the_valuation_date(build, name):
 @pytest.mark.slow
 def test_they_all_close(tmp_path):
     settings, files = company(tmp_path)
-    result = quick_close(write_company(tmp_path, settings, **files), tmp_path / ".out")
+    with its_database(tmp_path):
+        result = quick_close(write_company(tmp_path, settings, **files), tmp_path / ".out")
     query = (
         "select count(*) from audit.inputs where rows = rows_loaded and file not like 'bundled:%'"
     )
-    assert result.value(query) == len(files) + 1  # two that are not text, less November's curve
+    assert result.value(query) == len(files) + 3  # four that are not text, less November's curve
     ibnr = result.frame(
         """select triangle, sum(ibnr) as ibnr from reserves.ibnr
         where method = 'chain_ladder' and triangle <> 'claims' group by all"""
     )
     assert list(ibnr.ibnr) == pytest.approx([IBNR] * (len(TRIANGLES) + 1))
     valued = set(result.frame("from reserves.policies").policy_id)
-    assert valued >= {"D-104", "T-212", "F-530/1/MA", "C1", "B1", "F1", "X1", "Q1"}
+    assert valued >= {"D-104", "T-212", "F-530/1/MA", "C1", "B1", "F1", "X1", "Q1", "O1", "S1"}
 
 
 def test_extracts_which_cannot_share_that_company(tmp_path):

@@ -1,5 +1,6 @@
 """Queries on SQLite, and on a database that tarifa knows nothing of."""
 
+import random
 import sqlite3
 from contextlib import closing
 
@@ -7,6 +8,7 @@ import pytest
 
 from tarifa.errors import DataError
 from tarifa.load.readers.database import one_snapshot, other_drivers
+from tarifa.load.readers.database.other_drivers import _cells, _uniform_columns
 from tarifa.warehouse.sql import connect
 from tests.harness import HEAD, loaded
 from tests.queries import cells, changes_at_signing, rows_and_hash
@@ -113,3 +115,20 @@ def test_another_database_gets_the_date_as_a_parameter(monkeypatch):
     assert cells("select :as_of::date as a -- :note") == ["#2024-12-31"]
     assert cells("select 'a :b 5%' as a") == ["a :b 5%"]
     assert cells("select 123.00 as a") == ["#123"]
+
+
+def test_the_quick_way_spells_each_value_as_the_slow_one_does():
+    """Else a row's hash would depend on the rows that came in its batch."""
+    rng = random.Random(0)
+    amounts = [
+        round(rng.uniform(-1, 1) * 10 ** rng.randint(0, 9), rng.randint(0, 4)) for _ in range(500)
+    ]
+    for values in [
+        [*amounts, None, 0, -0.0, 7, 1e-4, 9_999_999_999, 0.1 + 0.2],
+        [1, 1e-5, 10**10, 1e16, float("inf")],
+        [None, "a", "", "año".encode()],
+    ]:
+        (quick,) = _uniform_columns([(value,) for value in values])
+        assert quick.to_pylist() == _cells(values, "UTC").to_pylist()
+    for mixed in ([1, "2"], ["1", 2], [2**53 + 1], [b"\xff"]):
+        assert _uniform_columns([(value,) for value in mixed]) is None
