@@ -68,6 +68,7 @@ def summary(out: OutFolder, company: Company) -> str:
 
 
 def _warning(warning: RankedWarning, currency: str) -> str:
+    size: str
     if warning.at_stake:
         size = tr(
             "[at stake: {amount:,.0f} {currency}]", amount=warning.at_stake, currency=currency

@@ -159,7 +159,7 @@ class Build:
         blocking: bool = True,
         not_run_because: str | None = None,
     ) -> None:
-        outcome = [None, None] if not_run_because else [failing_rows == 0, failing_rows]
+        outcome = (None, None) if not_run_because else (failing_rows == 0, failing_rows)
         key = [str(table), name]
         self.connection.execute(
             f"delete from {audit.CHECKS} where table_name = ? and name = ?", key

@@ -62,7 +62,8 @@ def read_triangle(connection: Connection, source: Source) -> Reading:
     ]
     insert(connection, TRIANGLES, _STORED, unplaced, file=source.label)
     # Only a row with no claims may be passed over. Any other that is not stored fails to reconcile.
-    empty = {line for line, _ in grid.rows} - {row[0] for row in (*rows, *unplaced)}
+    stored = {row[0] for row in (*rows, *unplaced)}
+    empty = {line for line, _ in grid.rows if line not in stored}
     empty -= {entry.line for entry in entries if entry.amount}
     for line in sorted(empty):
         reading.skip((line, []), tr("an empty cell outside the triangle"))
