@@ -108,8 +108,11 @@ def _invoke(
     project: Path = dbt_project.FOLDER,
 ) -> dbtRunnerResult:
     """The installed package may be read-only, so dbt writes only in `work`."""
+    from dbt.adapters.base.impl import DEFAULT_BASE_BEHAVIOR_FLAGS
     from dbt.adapters.duckdb.connections import DuckDBConnectionManager
 
+    # Each adapter adds its own to this list, so every call would be slower than the one before.
+    behaviours = list(DEFAULT_BASE_BEHAVIOR_FLAGS)
     options = {
         "--project-dir": project.absolute(),
         "--profiles-dir": project.absolute(),
@@ -125,6 +128,7 @@ def _invoke(
                 [*command, *flags, "--no-send-anonymous-usage-stats", "--no-use-colors"]
             )
         finally:
+            DEFAULT_BASE_BEHAVIOR_FLAGS[:] = behaviours
             DuckDBConnectionManager.close_all_connections()  # type: ignore[no-untyped-call]
             _close_log()
     if outcome.exception:

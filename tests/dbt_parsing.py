@@ -20,9 +20,12 @@ def _remembered(function, key):
 @cache
 def remember_dbts_parsing():
     from dbt import compilation  # seconds to import
+    from dbt_common.behavior_flags import BehaviorFlagRendered
     from dbt_common.clients.jinja import MacroFuzzEnvironment as Jinja
 
     compilation.inject_ctes_into_sql = _remembered(
         compilation.inject_ctes_into_sql, lambda sql, ctes: (sql, *(cte.sql for cte in ctes))
     )
+    # It reads the whole stack to name a flag's source, which is slow under pytest's workers.
+    BehaviorFlagRendered._default_source = staticmethod(cache(BehaviorFlagRendered._default_source))
     Jinja.compile = _remembered(Jinja.compile, lambda jinja, source: (type(jinja), source))
