@@ -119,6 +119,7 @@ def test_the_documents_in_spanish(example, tmp_path):
             """update audit.warnings set message = 'Aviso';
             update audit.stages set skip_reason = 'motivo' where skip_reason is not null;
             update audit.tables set skip_reason = 'motivo' where skip_reason is not null;
+            update audit.checks set not_run_because = 'motivo' where passed is null;
             update adequacy.expected_flows set note = null;
             update adequacy.back_test set note = null"""
         )

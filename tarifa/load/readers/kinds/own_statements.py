@@ -82,7 +82,8 @@ def refuse_other_headers(sheet: Sheet, rows: Sequence[Row]) -> None:
     for line, cells in rows:
         names = _names(cells)
         shared = set(names.values()) & set(own.values())
-        if names != own and len(shared) >= max(2, len(names) / 2):
+        is_like = names != own and len(shared) >= max(2, len(names) / 2)
+        if is_like and not any(map(parse_date, cells)):  # a header has no dates
             cause = tr(
                 "a second header starts here, whose columns are not those of the first, or not in "
                 "the same order. Put each export in a file of its own."
