@@ -100,7 +100,7 @@ def copy_previous_inputs(build: Build, close: Connection, out: OutFolder) -> Non
     copy(PREVIOUS_COVERS, EXTRACTS, _LAST_EXTRACTS)
     copy(PREVIOUS_EVENTS, MOVEMENTS, _MOVEMENTS)
     copy(PREVIOUS_EVENTS, CLAIMS, _CLAIMS)
-    copy_rows(build, PREVIOUS_YEARS, close, f"from {YEARS}")
+    copy(PREVIOUS_YEARS, EXPENSES, f"from {YEARS}")
 
 
 def copy_earlier_rates(build: Build, close: Connection) -> None:

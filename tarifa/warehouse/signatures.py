@@ -7,7 +7,7 @@ from pathlib import Path
 
 from .checksums import recorded
 from .folder import SIGNATURE, WAREHOUSE, DamagedError, OutFolder, published, run_of
-from .sql import records
+from .sql import has_table, records
 
 
 def is_signed(close: Path) -> bool:
@@ -32,6 +32,7 @@ def signer(out: OutFolder, as_of: date) -> str | None:
 def signers_in_history(out: OutFolder) -> dict[date, str]:
     if out.warehouse.exists():
         with suppress(DamagedError), published(out.warehouse) as latest:
-            rows = records(latest, "from history.closes")
+            has_history = has_table(latest, "history.closes")
+            rows = records(latest, "from history.closes") if has_history else []
             return {row["as_of"]: row["signed_by"] for row in rows if row.get("signed_by")}
     return {}
