@@ -7,6 +7,7 @@ from typing import Any
 from tabulate import tabulate
 
 from tarifa.load import context, inputs
+from tarifa.load.exchange_rates import LATEST_RATES
 from tarifa.load.file_tables import FILES, UNREADABLE
 from tarifa.load.step import derive_from_rows
 from tarifa.messages import tr, trn
@@ -92,11 +93,7 @@ def _remove_listed(build: Build) -> bool:
                 qualify row_number() over (partition by policy_id order by extract_date desc) = 1
             ) as policy
             left join {context.PLANS} as plan using (plan)
-            left join (
-                select upper(index_name) as unit, arg_max(value, date) as rate
-                from {inputs.INDICES}, {context.SETTINGS}
-                where date <= as_of and unit <> currency group by unit
-            ) on unit = upper(coalesce(policy.currency, plan.currency))
+            left join ({LATEST_RATES}) on unit = upper(coalesce(policy.currency, plan.currency))
             where policy.file = files.file
         ) where kind in ('policies', 'extracts')"""
     )

@@ -13,9 +13,10 @@ import duckdb
 from tarifa.errors import DataError
 from tarifa.load.readers import KINDS
 from tarifa.load.readers.folder import sources
+from tarifa.load.readers.kinds.own_statements import LAST_WORKING_DAY
 from tarifa.load.readers.kinds.stated_values import date_in_name
 from tarifa.load.readers.source import Source
-from tarifa.quality.reach import EXTRACT_DAYS, MONTHLY_KINDS
+from tarifa.quality.reach import MONTHLY_KINDS
 from tarifa.quality.tables import REACH
 from tarifa.settings import Company
 from tarifa.warehouse.folder import OutFolder, published
@@ -55,7 +56,7 @@ def _is_of(as_of: date, source: Source, company: Company) -> bool:
     if source.options.query:
         return True
     if source.key.lower().startswith("extracts") and (named := date_in_name(source.path.stem)):
-        return named >= as_of - EXTRACT_DAYS
+        return named >= as_of - LAST_WORKING_DAY
     written = datetime.fromtimestamp(
         source.path.stat().st_mtime, ZoneInfo(company.schedule.timezone)
     )

@@ -6,7 +6,13 @@ from tarifa.messages import tr
 from tarifa.settings import Company, Plan, SettingError
 from tarifa.warehouse.build import Build
 
+from .context import SETTINGS
 from .inputs import INDICES
+
+LATEST_RATES = f"""
+    select upper(index_name) as unit, arg_max(value, date) as rate from {INDICES}, {SETTINGS}
+    where date <= as_of and unit <> currency group by unit"""
+"""However old. They serve to size a fault, and not to value a policy."""
 
 
 @dataclass(frozen=True)

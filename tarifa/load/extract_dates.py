@@ -9,11 +9,10 @@ from tarifa.warehouse.build import Build
 
 from .context import PLANS, SETTINGS
 from .inputs import EXTRACTS
+from .readers.kinds.own_statements import LAST_WORKING_DAY
 from .readers.kinds.stated_values import date_in_name
 from .readers.source import Source
 
-_LAST_WORKING_DAY = timedelta(days=4)
-"""How long before the valuation date an extract may have been taken."""
 _DATES = f"""
     select book, extract_date, min(file) as file,
         bool_and(coalesce(kind = 'short_term', false)) as is_short_term
@@ -40,7 +39,7 @@ def check_extract_dates(build: Build) -> None:
         rows = list(group)
         books.discard(book)
         last, day = rows[-1], rows[-1]["extract_date"]
-        if company.as_of - day > _LAST_WORKING_DAY:
+        if company.as_of - day > LAST_WORKING_DAY:
             raise DataError(
                 tr(
                     "The last extract of {book} by {as_of} is {file}, of {day}. Add the one of the "

@@ -20,8 +20,6 @@ Row = dict[str, Any]
 
 MONTHLY_KINDS = ("policies", "extracts", "movements", "claims", "triangle")
 """Those that a month's reserves rest on. The ledgers count only by whole years."""
-EXTRACT_DAYS = LAST_WORKING_DAY
-"""An extract may be of the month's last working day."""
 _LEDGER_MONTHS = 3
 _STILL = timedelta(days=546)
 """Eighteen months at their shortest. No book is taken to have gone so long without an event."""
@@ -144,7 +142,7 @@ def _extracts(build: Build) -> Iterator[Row]:
         from {inputs.EXTRACTS} where extract_date <= ? group by book order by book""",
         build.company.as_of,
     ):
-        yield _row("extracts", row["book"], row["file"], row["day"], row["day"] + EXTRACT_DAYS)
+        yield _row("extracts", row["book"], row["file"], row["day"], row["day"] + LAST_WORKING_DAY)
 
 
 def _triangles(build: Build) -> Iterator[Row]:

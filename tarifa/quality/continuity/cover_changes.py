@@ -7,6 +7,7 @@ The work is done on the covers that differ, which are few unless a list is damag
 # english: all, as it is SQL
 
 from tarifa.load.context import PLANS, SETTINGS
+from tarifa.load.exchange_rates import LATEST_RATES
 from tarifa.load.inputs import CLAIMS, EXTRACTS, IN_FORCE, INDICES, MOVEMENTS, POLICIES
 from tarifa.load.previous_inputs import COVER_COLUMNS, PREVIOUS_COVERS
 from tarifa.warehouse.build import Build
@@ -44,10 +45,6 @@ COVERS = f"""(select *, coalesce(status, 'active') in {IN_FORCE} as in_force fro
     union all select kind, series, date, true, {_COLUMNS} from {PREVIOUS_COVERS}))"""
 """`is_kept` marks the lists that the previous close read."""
 
-_RATES = f"""
-    select upper(index_name) as unit, arg_max(value, date) as rate from {INDICES}, {SETTINGS}
-    where date <= as_of and unit <> currency group by unit"""
-
 _PARTS = f"""
     select kind, series, day, is_kept, file, plan, count(*) filter (in_force) as covers,
         sum(sum_assured * coalesce(rate, 1)) filter (in_force) as total_sum,
@@ -55,7 +52,7 @@ _PARTS = f"""
             lambda name: name is not null) as filled
     from {COVERS} as c
     left join (select plan, currency as plans_currency from {PLANS}) using (plan)
-    left join ({_RATES}) on unit = upper(coalesce(currency, plans_currency))
+    left join ({LATEST_RATES}) on unit = upper(coalesce(currency, plans_currency))
     group by kind, series, day, is_kept, file, plan"""
 
 # Where the previous close read the earlier list, it is taken as that close read it. A series that
@@ -108,7 +105,8 @@ _DIFFERENCES = f"""
     from {_whole(IS_OLD, "old")} full join {_whole(IS_NEW, "new")} using (pair, policy_id)
     join list_pairs as p using (pair)
     left join {PLANS} as plan on plan.plan = coalesce(new.plan, old.plan)
-    left join ({_RATES}) on unit = upper(coalesce(new.currency, old.currency, plan.currency))"""
+    left join ({LATEST_RATES})
+        on unit = upper(coalesce(new.currency, old.currency, plan.currency))"""
 
 _NOTICES = f"""
     select pair, d.policy_id,
